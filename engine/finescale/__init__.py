@@ -1,0 +1,1 @@
+"""Finescale: stochastic downscaling of climate model output."""

@@ -1,0 +1,1 @@
+"""From files to clean fields. Units, calendars and projections end here."""

@@ -1,0 +1,1 @@
+"""Scores and diagnostics that compare a simulation with observations."""

@@ -1,0 +1,1 @@
+"""Downscaling methods and their catalogue."""

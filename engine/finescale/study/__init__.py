@@ -1,0 +1,1 @@
+"""The study: its description, running it, and its saved results."""

@@ -1,0 +1,37 @@
+"""Fixtures for every test, and the rule that CI skips nothing."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("finescale", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("finescale")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache():
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FINESCALE_CACHE", folder)
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and R's answers, which is not part of the project."""
+    if not SHARED.is_dir():
+        pytest.skip("needs the real data in ../shared")
+    return SHARED
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped in CI: {report.longrepr}"
+    return report
