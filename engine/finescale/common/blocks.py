@@ -1,0 +1,92 @@
+"""Work on large arrays a block at a time, on all cores.
+
+Blocks depend on the data alone and results come back in order, so no number depends on the count of threads.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from finescale.common.progress import report
+
+Block = TypeVar("Block")
+Result = TypeVar("Result")
+
+BLOCK_VALUES = 2_000_000
+
+
+def thread_count() -> int:
+    """FINESCALE_THREADS, or the number of cores up to eight, beyond which memory is the bottleneck."""
+    return max(1, int(os.environ.get("FINESCALE_THREADS", min(os.cpu_count() or 1, 8))))
+
+
+def slices(length: int, width: int, values: int = BLOCK_VALUES) -> list[slice]:
+    """Cut `length` items of `width` values each into blocks of about `values` values."""
+    step = max(1, values // max(1, width))
+    return [slice(start, min(start + step, length)) for start in range(0, length, step)]
+
+
+def runs(labels: np.ndarray) -> list[slice]:
+    """The stretches over which `labels` stays the same."""
+    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
+    return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
+
+
+def map_blocks(function: Callable[[Block], Result], blocks: Iterable[Block]) -> Iterator[Result]:
+    """Yield `function(block)` in order, computed in threads, with few results waiting at any time."""
+    blocks = list(blocks)
+    workers = min(thread_count(), len(blocks))
+    if workers <= 1:
+        for done, block in enumerate(blocks):
+            report(done / len(blocks))
+            yield function(block)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        waiting: deque[Future[Result]] = deque(pool.submit(function, block) for block in blocks[:workers])
+        for done in range(len(blocks)):
+            report(done / len(blocks))
+            if done + workers < len(blocks):
+                waiting.append(pool.submit(function, blocks[done + workers]))
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def each_block(function: Callable[[Block], object], blocks: Iterable[Block]) -> None:
+    """`map_blocks` for a function that stores its own result."""
+    deque(map_blocks(function, blocks), maxlen=0)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+_limit_lock = threading.Lock()
+_limits: list[Any] = []
+
+
+@contextmanager
+def serial_algebra() -> Iterator[None]:
+    """Hold BLAS to one thread: its own threads would fight those of `map_blocks` and change the last digits."""
+    # The limit is process-wide, so the first to enter sets it and the last to leave lifts it.
+    with _limit_lock:
+        _limits.append(None if _limits else _libraries().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _limit_lock:
+            if limit := _limits.pop():
+                limit.restore_original_limits()
