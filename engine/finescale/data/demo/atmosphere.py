@@ -1,0 +1,73 @@
+"""The large-scale state of each day, from which temperature, precipitation and the predictors all follow."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from finescale.data.demo.noise import generator, persistent, waves
+from finescale.data.demo.runs import WINTER, Run
+
+_WAVES = 14
+
+
+@dataclass(frozen=True)
+class Atmosphere:
+    """Standard normal daily series. All but `warmth` are independent of one another."""
+
+    westerly: np.ndarray
+    southerly: np.ndarray
+    pressure: np.ndarray
+    fronts: np.ndarray
+    moisture: np.ndarray
+    stability: np.ndarray
+    warmth: np.ndarray
+    """Of the air mass: mild with westerlies in winter, warm under high pressure in summer."""
+    warmth_waves: np.ndarray
+    """(day, wave) weights of `wave_patterns`."""
+    front_waves: np.ndarray
+
+
+def wave_patterns(east: np.ndarray, north: np.ndarray) -> np.ndarray:
+    """(wave, cell) patterns of the size of air masses and depressions."""
+    return waves(generator("waves"), east, north, _WAVES, shortest=170)
+
+
+def _steady(series: np.ndarray) -> np.ndarray:
+    """Take out the chance swings between decades, in mean and spread, so that the change signal is the only change."""
+
+    def decadal(values: np.ndarray) -> np.ndarray:
+        return gaussian_filter1d(gaussian_filter1d(values, 4, axis=0), 9, axis=1, mode="wrap")
+
+    years = series.reshape(-1, 365)
+    for _ in range(2):
+        years = years - decadal(years)
+    return (years / np.sqrt(decadal(years**2))).ravel()
+
+
+@cache
+def atmosphere(run: Run) -> Atmosphere:
+    days = run.days
+    random = generator("atmosphere", run.name)
+
+    def series(memory: float, carry: float, slow: float) -> np.ndarray:
+        """Weather of a few days, and a share `slow` of regimes that last for months."""
+        quick, lasting = persistent(random, (len(days),), memory, carry), persistent(random, (len(days),), 0.985)
+        return _steady(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
+
+    westerly, southerly, pressure = series(0.62, 0.3, 0.14), series(0.55, 0.3, 0.05), series(0.72, 0.3, 0.06)
+    winter = WINTER[days.day_of_year - 1]
+    shares = np.array([0.03 + 0.5 * winter, 0.3 + 0 * winter, 0.1 - 0.25 * winter])
+    own = np.sqrt(1 - (shares**2).sum(axis=0)) * series(0.66, 0.55, 0.16)
+    return Atmosphere(
+        westerly,
+        southerly,
+        pressure,
+        fronts=series(0.15, 0.15, 0.02),
+        moisture=series(0.3, 0, 0.03),
+        stability=series(0.55, 0.2, 0.05),
+        warmth=_steady(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
+        warmth_waves=persistent(random, (2 * _WAVES, len(days)), 0.6, 0.3).T,
+        front_waves=persistent(random, (2 * _WAVES, len(days)), 0.2).T,
+    )

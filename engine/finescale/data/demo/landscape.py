@@ -1,0 +1,62 @@
+"""What the weather feels of the ground: height, hollows, slopes and the nearness of the sea."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy import ndimage
+
+from finescale.data.demo.region import GRID, on_land, places
+from finescale.data.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """One value for each cell of `grid`. Lengths and heights are in km."""
+
+    grid: Grid
+    east: np.ndarray
+    north: np.ndarray
+    height: np.ndarray
+    relief: np.ndarray
+    """Height above the surroundings; negative in valleys."""
+    inland: np.ndarray
+    """From 0 by the open sea to 1 far from any sea."""
+    rise_east: np.ndarray
+    """The slope that a westerly wind must climb."""
+    rise_north: np.ndarray
+    missing: np.ndarray
+    """True where there are no data."""
+
+    @classmethod
+    def of(cls, grid: Grid, elevation: np.ndarray) -> "Landscape":
+        """From (row, column) metres on a 1 km grid, NaN at sea."""
+        height = np.nan_to_num(elevation.astype(float)) / 1000
+        land = on_land(grid, lakes=False)
+        from_ocean = ndimage.distance_transform_edt(ndimage.gaussian_filter(land.astype(float), 10) > 0.3)
+        from_fjord = ndimage.gaussian_filter(ndimage.distance_transform_edt(land), 3)
+        inland = (
+            1 - 0.7 * np.exp(-((ndimage.gaussian_filter(from_ocean, 6) / 85) ** 1.5)) - 0.3 * np.exp(-from_fjord / 30)
+        )
+        relief = height - ndimage.gaussian_filter(height, 9)
+        # Air rises over a range as a whole, and less over each of its hills.
+        rise_north, rise_east = np.gradient(
+            ndimage.gaussian_filter(height, 12) + 0.3 * ndimage.gaussian_filter(height, 3)
+        )
+        maps = (height, relief, inland, rise_east, rise_north, np.isnan(elevation))
+        return cls(grid, *places(grid), *(values.ravel() for values in maps))
+
+    @property
+    def fine(self) -> bool:
+        return bool(self.grid.crs == GRID.crs)
+
+    def coarsened(self, grid: Grid) -> "Landscape":
+        """As a climate model sees it: smoothed, without its valleys, and with weather over the sea too."""
+        east, north = places(grid)
+        where = [north - self.north[0], east - self.east[0]]
+
+        def sampled(values: np.ndarray) -> np.ndarray:
+            smooth = ndimage.gaussian_filter(values.reshape(self.grid.shape), 5)
+            return ndimage.map_coordinates(smooth, where, order=1, mode="nearest")
+
+        maps = {field.name: sampled(getattr(self, field.name)) for field in fields(self)[3:-1]}
+        return replace(self, grid=grid, east=east, north=north, missing=np.zeros(len(east), bool), **maps)

@@ -1,0 +1,108 @@
+"""Synthetic daily precipitation: fronts that the wind lifts over the terrain, and showers on top of them."""
+
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+from scipy.special import ndtr
+
+from finescale.data.demo.atmosphere import atmosphere, wave_patterns
+from finescale.data.demo.landscape import Landscape
+from finescale.data.demo.noise import Canvas, generator, texture
+from finescale.data.demo.runs import MONTH_WEIGHTS, Run, keeping_means, seasonal
+from finescale.data.demo.source import Products, Synthetic
+
+# The climate is a blend of two annual cycles, in mm/day: the coast's peaks in autumn, the interior's in summer.
+_CYCLES = np.array([
+    (5.3, 4.9, 4.2, 3.4, 2.4, 3.1, 3.1, 3.5, 6.0, 5.8, 5.2, 6.1),
+    (0.9, 0.9, 0.9, 0.9, 1.2, 2.3, 2.8, 2.5, 1.7, 1.1, 0.9, 0.9),
+])  # fmt: skip
+
+# East and north in km, and the weights of the two cycles there. The first nine are fitted to the catchments' means.
+_BLEND = np.array([
+    (106, 77, 0.2, 0.8),
+    (20, 200, 0.55, 0.15), (110, 310, 0.6, 0.15), (10, 110, 0.8, 0.3), (210, 300, 0.75, 0.3), (110, 155, 0.35, 0.5),
+    (40, 15, 0.1, 0.6), (140, 15, 0.06, 0.75), (260, 30, 0.07, 0.85), (270, 140, 0.14, 0.85),
+])  # fmt: skip
+
+_SHOWER_SHARE = np.array([0.04, 0.04, 0.05, 0.1, 0.24, 0.36, 0.4, 0.34, 0.16, 0.07, 0.04, 0.04])
+_SHOWER_THRESHOLD = 1.25
+_CURVE = 0.3
+"""Frontal precipitation goes as g + _CURVE × g², where g is the lift beyond a threshold."""
+
+
+def _monthly_means(land: Landscape) -> np.ndarray:
+    """(month, cell) mm/day."""
+    blend = RBFInterpolator(_BLEND[:, :2], np.log(_BLEND[:, 2:]), kernel="multiquadric", epsilon=0.1, degree=0)
+    weights = np.exp(blend(np.column_stack([land.east, land.north])))
+    return keeping_means(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
+
+
+def _excess(threshold: np.ndarray | float, curve: float) -> np.ndarray:
+    """The mean of g + curve × g², where g is by how much a standard normal value passes `threshold`."""
+    density, beyond = np.exp(-np.square(threshold) / 2) / np.sqrt(2 * np.pi), ndtr(-threshold)
+    return density - threshold * beyond + curve * ((1 + np.square(threshold)) * beyond - threshold * density)
+
+
+class Precipitation(Synthetic):
+    variable = "precipitation"
+
+    def __init__(self, run: Run, land: Landscape) -> None:
+        super().__init__(run, land.grid)
+        air, days = atmosphere(run), self.days
+        random = generator("precipitation", run.name)
+        months = MONTH_WEIGHTS[days.day_of_year - 1]
+        everywhere = np.ones(len(land.east))
+        means = _monthly_means(land)
+        showery = _SHOWER_SHARE[:, None] * (0.45 + 0.75 * land.inland)
+
+        # Bands lie along the day's wind.
+        bands = [texture(random, 5 if land.fine else 25, 90, 1.7, 2.2, angle) for angle in (0, 45, 90, 135)]
+        showers = [texture(random, 7 if land.fine else 25, 30, 1.5, 1.3, angle) for angle in (0, 45, 90, 135)]
+        self._bands = Canvas([0.3 * band for band in bands], land.east, land.north)
+        self._showers = Canvas([0.75 * shower for shower in showers], land.east, land.north)
+        heading = np.rint(np.arctan2(air.southerly + 0.4, air.westerly + 0.8) / (np.pi / 4)).astype(int) % 4
+        self._band_draws = self._bands.draws(random, len(days), heading)
+        self._shower_draws = self._showers.draws(random, len(days), heading)
+
+        # Lift has unit variance in every cell, so the mean that it gives is known. Westerlies wet the coast and the
+        # slopes that face them, and leave the far side of the mountains in their lee.
+        seaward = np.tanh((land.north - 0.9 * land.east + 110) / 70) - 0.35 * land.inland
+        causes = np.array([
+            0.2 + 0.42 * seaward + 0.4 * np.tanh(land.rise_east / 0.02),
+            -0.2 * seaward + 0.4 * np.tanh(land.rise_north / 0.02),
+            -0.42 * everywhere, 0.55 * everywhere, 0.45 * everywhere,
+        ])  # fmt: skip
+        causes *= np.sqrt((1 - 0.3**2) / (causes**2).sum(axis=0))
+        frontal = means * (1 - showery)
+        threshold = 0.4 - 0.48 * np.log(frontal) - run.drizzle / 2
+        self._lift = Products(
+            [
+                (np.column_stack([air.westerly, air.southerly, air.pressure, air.fronts]), causes[:4]),
+                (air.front_waves, causes[4] * wave_patterns(land.east, land.north)),
+                (months, -threshold),
+            ]
+        )
+
+        # Some air masses carry far more water than others, which makes the tail heavier than a gamma's.
+        water = np.exp(0.36 * air.moisture - 0.36**2 / 2) * run.wetting(days) * seasonal(run.precipitation_bias, days)
+        scale = np.where(land.missing, np.nan, frontal / _excess(threshold, _CURVE))
+        self._frontal_scale = Products([(water[:, None] * months, scale)])
+        self._shower_scale = Products([(water[:, None] * months, means * showery / _excess(_SHOWER_THRESHOLD, 1))])
+        unrest = np.array([-0.5, -0.5, 0.7]) @ [air.stability, air.pressure, air.fronts]
+        self._unrest = (np.sqrt(1 - 0.75**2) * unrest / unrest.std() - _SHOWER_THRESHOLD).astype(np.float32)
+        self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
+
+    def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        lift = self._lift.read(index, rows)
+        lift += self._bands.read(self._band_draws[rows], index)
+        unrest = self._showers.read(self._shower_draws[rows], index)
+        unrest += self._unrest[rows, None]
+        values = _falling(lift, _CURVE, self._frontal_scale.read(index, rows))
+        values += _falling(unrest, 1, self._shower_scale.read(index, rows))
+        if self._drizzle is not None:
+            values += self._drizzle[rows, None] * np.clip(lift + 1, 0, 1)
+        return values
+
+
+def _falling(lift: np.ndarray, curve: float, scale: np.ndarray) -> np.ndarray:
+    beyond = np.maximum(lift, 0)
+    return scale * beyond * (1 + curve * beyond)

@@ -1,0 +1,53 @@
+"""What the demo's sources share: they compute their values on demand, a few days at a time."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from finescale.common.blocks import slices
+from finescale.common.errors import InputError
+from finescale.data.cells import Cells
+from finescale.data.days import Days
+from finescale.data.demo.runs import OBSERVED, Run
+from finescale.data.grid import Grid
+from finescale.data.source import Source
+
+
+class Synthetic(Source):
+    synthetic = True
+
+    def __init__(self, run: Run, grid: Grid) -> None:
+        self.label = "Synthetic observations" if run is OBSERVED else f"Synthetic model ({run.name})"
+        self.origin = "the demo's observations" if run is OBSERVED else f"the demo's model '{run.name}'"
+        self.layout = grid
+        self.days = run.days
+
+    @abstractmethod
+    def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """(day, cell) values for the cells `index` on the days `self.days[rows]`."""
+
+    def read(self, cells: Cells, days: Days) -> np.ndarray:
+        rows = days.number - self.days.number[0]
+        if ((rows < 0) | (rows >= len(self.days))).any():
+            first, last = self.days.period
+            raise InputError(f"There are no data outside {first}–{last} in {self.origin}. Choose years within those.")
+        values = np.empty((len(days), len(cells)), np.float32)
+        # Tiles that fit in the processor's cache are several times faster than whole arrays.
+        for columns in slices(len(cells), 1, 600):
+            for part in slices(len(days), 1, 365):
+                values[part, columns] = self._values(cells.index[columns], rows[part])
+        return values
+
+
+class Products:
+    """A sum of terms, each a daily series times a map, read as one matrix product."""
+
+    def __init__(self, terms: Iterable[tuple[np.ndarray, np.ndarray]]) -> None:
+        """Each term is a series and a map, or (day, k) series and (k, cell) maps."""
+        series, maps = zip(*terms, strict=True)
+        self._series = np.concatenate([part.reshape(len(part), -1) for part in series], axis=1, dtype=np.float32)
+        self._maps = np.concatenate([np.atleast_2d(part).T for part in maps], axis=1, dtype=np.float32).copy("C")
+
+    def read(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return self._series[rows] @ self._maps[index].T
