@@ -34,16 +34,17 @@ def wave_patterns(east: np.ndarray, north: np.ndarray) -> np.ndarray:
     return waves(generator("waves"), east, north, _WAVES, shortest=170)
 
 
+def decadal(series: np.ndarray) -> np.ndarray:
+    """A daily series of whole years, averaged over the weeks around each date and the decade around each year."""
+    years = series.reshape(-1, 365)
+    return gaussian_filter1d(gaussian_filter1d(years, 4, axis=0), 9, axis=1, mode="wrap").ravel()
+
+
 def _steady(series: np.ndarray) -> np.ndarray:
     """Take out the chance swings between decades, in mean and spread, so that the change signal is the only change."""
-
-    def decadal(values: np.ndarray) -> np.ndarray:
-        return gaussian_filter1d(gaussian_filter1d(values, 4, axis=0), 9, axis=1, mode="wrap")
-
-    years = series.reshape(-1, 365)
     for _ in range(2):
-        years = years - decadal(years)
-    return (years / np.sqrt(decadal(years**2))).ravel()
+        series = series - decadal(series)
+    return series / np.sqrt(decadal(series**2))
 
 
 @cache
@@ -56,10 +57,10 @@ def atmosphere(run: Run) -> Atmosphere:
         quick, lasting = persistent(random, (len(days),), memory, carry), persistent(random, (len(days),), 0.985)
         return _steady(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
 
-    westerly, southerly, pressure = series(0.62, 0.3, 0.14), series(0.55, 0.3, 0.05), series(0.72, 0.3, 0.06)
+    westerly, southerly, pressure = series(0.68, 0.3, 0.12), series(0.55, 0.3, 0.05), series(0.72, 0.3, 0.06)
     winter = WINTER[days.day_of_year - 1]
-    shares = np.array([0.03 + 0.5 * winter, 0.3 + 0 * winter, 0.1 - 0.25 * winter])
-    own = np.sqrt(1 - (shares**2).sum(axis=0)) * series(0.66, 0.55, 0.16)
+    shares = np.array([0.05 + 0.52 * winter, np.full(len(days), 0.25), 0.07 - 0.27 * winter])
+    own = np.sqrt(1 - (shares**2).sum(axis=0)) * series(0.74, 0.5, 0.12)
     return Atmosphere(
         westerly,
         southerly,
@@ -68,6 +69,6 @@ def atmosphere(run: Run) -> Atmosphere:
         moisture=series(0.3, 0, 0.03),
         stability=series(0.55, 0.2, 0.05),
         warmth=_steady(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
-        warmth_waves=persistent(random, (2 * _WAVES, len(days)), 0.6, 0.3).T,
+        warmth_waves=persistent(random, (2 * _WAVES, len(days)), 0.68, 0.3).T,
         front_waves=persistent(random, (2 * _WAVES, len(days)), 0.2).T,
     )

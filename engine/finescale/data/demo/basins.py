@@ -1,5 +1,7 @@
 """The catchments' shapes: grown around their main valleys until each has its true area."""
 
+from bisect import bisect_left
+
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -22,36 +24,40 @@ def grow() -> np.ndarray:
     """A (row, column) array with the number of each cell's gauge, or −1."""
     rows, columns = GRID.shape
     first, second, length = neighbours(GRID.shape)
-    effort = np.exp(0.75 * texture(generator("divides"), 4, 25, 1.2)[:rows, :columns]).ravel()
-    inland = ndimage.binary_erosion(on_land(lakes=True), np.ones((3, 3)), iterations=2, border_value=1).ravel()
+    effort = np.exp(0.5 * texture(generator("watersheds"), 1.5, 7, 0.8)[:rows, :columns]).ravel()
+    inland = on_land(lakes=True, margin=1).ravel()
     basin = np.full(rows * columns, -1, np.int8)
     north, east = np.divmod(np.arange(len(basin)), columns)
     for number, gauge in sorted(enumerate(GAUGES), key=lambda item: item[1].area):
-        valley = traced((gauge.outlet, *gauge.course))
-        free = inland & (basin < 0)
+        valley = np.concatenate([traced(course) for course in gauge.valleys])
+        away = np.array([east - gauge.outlet[0], north - gauge.outlet[1]])
+        from_outlet = np.hypot(*away)
+        upstream = np.subtract(gauge.course[0], gauge.outlet)
+        below_outlet = (from_outlet < 12) & (upstream @ away < -0.2 * np.hypot(*upstream) * from_outlet)
+        free = inland & (basin < 0) & ~below_outlet
         usable = free[first] & free[second]
         # Growth is slow near the outlet, so that the basin narrows towards it.
-        from_outlet = np.hypot(east - gauge.outlet[0], north - gauge.outlet[1])
-        cost = effort * (1 + 8 * np.exp(-from_outlet / (0.17 * np.sqrt(gauge.area))))
+        cost = effort * (1 + 4 * np.exp(-from_outlet / (0.13 * np.sqrt(gauge.area))))
         weight = (length * (cost[first] + cost[second]))[usable]
         links = coo_array((weight, (first[usable], second[usable])), shape=(len(basin), len(basin)))
         distance = csgraph.dijkstra(links, directed=False, indices=valley, min_only=True, limit=100)
-        basin[_nearest(distance, valley, round(gauge.area))] = number
+        others = (basin >= 0).reshape(GRID.shape)
+        basin[_nearest(distance, valley, free.reshape(GRID.shape), others, round(gauge.area))] = number
     return basin.reshape(GRID.shape)
 
 
-def _nearest(distance: np.ndarray, valley: np.ndarray, count: int) -> np.ndarray:
-    """About `count` cells nearest the valley, as one piece without holes."""
-    distance[valley] = 0
+def _nearest(distance: np.ndarray, valley: np.ndarray, free: np.ndarray, others: np.ndarray, count: int) -> np.ndarray:
+    """About `count` cells nearest the valley: one piece, without holes, narrow inlets or slivers towards `others`."""
     order = np.argsort(distance, kind="stable")
-    taken = count
-    for _ in range(4):
+
+    def basin(taken: int) -> np.ndarray:
         inside = np.zeros(GRID.shape, bool)
         inside.flat[order[:taken]] = True
-        pieces = ndimage.label(ndimage.binary_fill_holes(inside))[0].ravel()
-        cells = np.flatnonzero(pieces == pieces[valley[len(valley) // 2]])
-        taken += count - len(cells)
-    return cells
+        hemmed_in = ndimage.uniform_filter(1.0 * (inside | others), 5) > 0.62
+        pieces = ndimage.label(ndimage.binary_fill_holes(inside | others | (hemmed_in & free)) & ~others)[0].ravel()
+        return np.flatnonzero(pieces == pieces[valley[len(valley) // 2]])
+
+    return basin(bisect_left(range(count + 50), count, lo=count * 3 // 4, key=lambda taken: len(basin(taken))))
 
 
 def outlines(basin: np.ndarray) -> list[Catchment]:

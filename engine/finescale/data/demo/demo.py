@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from finescale.common.blocks import serial_algebra
 from finescale.common.errors import InputError, suggest
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
@@ -48,7 +49,8 @@ class Demo:
     def _once(self, key: Hashable, make: Callable[[], Part]) -> Part:
         with self._lock:
             if key not in self._parts:
-                self._parts[key] = make()
+                with serial_algebra():
+                    self._parts[key] = make()
             return self._parts[key]
 
     @property

@@ -19,6 +19,8 @@ class Landscape:
     height: np.ndarray
     relief: np.ndarray
     """Height above the surroundings; negative in valleys."""
+    hollow: np.ndarray
+    """Depth below the wider surroundings, without the gullies that are too small to hold cold air."""
     inland: np.ndarray
     """From 0 by the open sea to 1 far from any sea."""
     rise_east: np.ndarray
@@ -38,11 +40,12 @@ class Landscape:
             1 - 0.7 * np.exp(-((ndimage.gaussian_filter(from_ocean, 6) / 85) ** 1.5)) - 0.3 * np.exp(-from_fjord / 30)
         )
         relief = height - ndimage.gaussian_filter(height, 9)
+        hollow = ndimage.gaussian_filter(height, 18) - ndimage.gaussian_filter(height, 0.5)
         # Air rises over a range as a whole, and less over each of its hills.
         rise_north, rise_east = np.gradient(
-            ndimage.gaussian_filter(height, 12) + 0.3 * ndimage.gaussian_filter(height, 3)
+            ndimage.gaussian_filter(height, 12) + 0.15 * ndimage.gaussian_filter(height, 4)
         )
-        maps = (height, relief, inland, rise_east, rise_north, np.isnan(elevation))
+        maps = (height, relief, hollow, inland, rise_east, rise_north, np.isnan(elevation))
         return cls(grid, *places(grid), *(values.ravel() for values in maps))
 
     @property

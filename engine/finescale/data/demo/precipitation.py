@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.special import ndtr
 
-from finescale.data.demo.atmosphere import atmosphere, wave_patterns
+from finescale.data.demo.atmosphere import atmosphere, decadal, wave_patterns
 from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.noise import Canvas, generator, texture
 from finescale.data.demo.runs import MONTH_WEIGHTS, Run, keeping_means, seasonal
@@ -13,20 +13,21 @@ from finescale.data.demo.source import Products, Synthetic
 # The climate is a blend of two annual cycles, in mm/day: the coast's peaks in autumn, the interior's in summer.
 _CYCLES = np.array([
     (5.3, 4.9, 4.2, 3.4, 2.4, 3.1, 3.1, 3.5, 6.0, 5.8, 5.2, 6.1),
-    (0.9, 0.9, 0.9, 0.9, 1.2, 2.3, 2.8, 2.5, 1.7, 1.1, 0.9, 0.9),
+    (1.1, 1.1, 1.0, 0.9, 1.3, 2.2, 2.8, 2.4, 2.0, 1.4, 1.1, 1.1),
 ])  # fmt: skip
 
 # East and north in km, and the weights of the two cycles there. The first nine are fitted to the catchments' means.
 _BLEND = np.array([
-    (106, 77, 0.2, 0.8),
+    (104, 75, 0.21, 0.78), (65, 100, 0.28, 0.71), (95, 187, 0.96, 0.07), (122, 223, 0.9, 0.07), (235, 249, 0.37, 0.46),
+    (198, 182, 0.49, 0.59), (171, 165, 0.29, 0.83), (157, 153, 0.33, 0.77), (137, 121, 0.28, 0.98),
     (20, 200, 0.55, 0.15), (110, 310, 0.6, 0.15), (10, 110, 0.8, 0.3), (210, 300, 0.75, 0.3), (110, 155, 0.35, 0.5),
     (40, 15, 0.1, 0.6), (140, 15, 0.06, 0.75), (260, 30, 0.07, 0.85), (270, 140, 0.14, 0.85),
 ])  # fmt: skip
 
-_SHOWER_SHARE = np.array([0.04, 0.04, 0.05, 0.1, 0.24, 0.36, 0.4, 0.34, 0.16, 0.07, 0.04, 0.04])
-_SHOWER_THRESHOLD = 1.25
+_SHOWER_SHARE = np.array([0.01, 0.01, 0.02, 0.08, 0.25, 0.38, 0.42, 0.36, 0.14, 0.04, 0.01, 0.01])
+_SHOWER_THRESHOLD = 0.85
 _CURVE = 0.3
-"""Frontal precipitation goes as g + _CURVE × g², where g is the lift beyond a threshold."""
+"""Precipitation goes as g + _CURVE × g², where g is the lift beyond a threshold."""
 
 
 def _monthly_means(land: Landscape) -> np.ndarray:
@@ -36,10 +37,10 @@ def _monthly_means(land: Landscape) -> np.ndarray:
     return keeping_means(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
 
 
-def _excess(threshold: np.ndarray | float, curve: float) -> np.ndarray:
-    """The mean of g + curve × g², where g is by how much a standard normal value passes `threshold`."""
+def _excess(threshold: np.ndarray | float) -> np.ndarray:
+    """The mean of g + _CURVE × g², where g is by how much a standard normal value passes `threshold`."""
     density, beyond = np.exp(-np.square(threshold) / 2) / np.sqrt(2 * np.pi), ndtr(-threshold)
-    return density - threshold * beyond + curve * ((1 + np.square(threshold)) * beyond - threshold * density)
+    return density - threshold * beyond + _CURVE * ((1 + np.square(threshold)) * beyond - threshold * density)
 
 
 class Precipitation(Synthetic):
@@ -55,8 +56,8 @@ class Precipitation(Synthetic):
         showery = _SHOWER_SHARE[:, None] * (0.45 + 0.75 * land.inland)
 
         # Bands lie along the day's wind.
-        bands = [texture(random, 5 if land.fine else 25, 90, 1.7, 2.2, angle) for angle in (0, 45, 90, 135)]
-        showers = [texture(random, 7 if land.fine else 25, 30, 1.5, 1.3, angle) for angle in (0, 45, 90, 135)]
+        bands = [texture(random, 5 if land.fine else 25, 110, 1.8, 2.2, angle) for angle in (0, 45, 90, 135)]
+        showers = [texture(random, 8 if land.fine else 25, 45, 1.8, 1.3, angle) for angle in (0, 45, 90, 135)]
         self._bands = Canvas([0.3 * band for band in bands], land.east, land.north)
         self._showers = Canvas([0.75 * shower for shower in showers], land.east, land.north)
         heading = np.rint(np.arctan2(air.southerly + 0.4, air.westerly + 0.8) / (np.pi / 4)).astype(int) % 4
@@ -73,7 +74,7 @@ class Precipitation(Synthetic):
         ])  # fmt: skip
         causes *= np.sqrt((1 - 0.3**2) / (causes**2).sum(axis=0))
         frontal = means * (1 - showery)
-        threshold = 0.4 - 0.48 * np.log(frontal) - run.drizzle / 2
+        threshold = 0.15 - 0.45 * np.log(frontal) - run.drizzle / 2
         self._lift = Products(
             [
                 (np.column_stack([air.westerly, air.southerly, air.pressure, air.fronts]), causes[:4]),
@@ -82,27 +83,39 @@ class Precipitation(Synthetic):
             ]
         )
 
-        # Some air masses carry far more water than others, which makes the tail heavier than a gamma's.
-        water = np.exp(0.36 * air.moisture - 0.36**2 / 2) * run.wetting(days) * seasonal(run.precipitation_bias, days)
-        scale = np.where(land.missing, np.nan, frontal / _excess(threshold, _CURVE))
-        self._frontal_scale = Products([(water[:, None] * months, scale)])
-        self._shower_scale = Products([(water[:, None] * months, means * showery / _excess(_SHOWER_THRESHOLD, 1))])
+        scale = np.where(land.missing, np.nan, frontal / _excess(threshold))
+        self._frontal_scale = Products([(months, scale)])
+        self._shower_scale = Products([(months, means * showery / _excess(_SHOWER_THRESHOLD))])
         unrest = np.array([-0.5, -0.5, 0.7]) @ [air.stability, air.pressure, air.fronts]
         self._unrest = (np.sqrt(1 - 0.75**2) * unrest / unrest.std() - _SHOWER_THRESHOLD).astype(np.float32)
+
+        # Some air masses carry far more water than others, which makes the tail heavier than a gamma's.
+        water = np.exp(0.36 * air.moisture)
+        # A few cells tell how wet each decade came out by chance. Dividing by that leaves only the change signal.
+        probes = random.choice(np.flatnonzero(~land.missing), 40)
+        chance = water * self._relative(probes, np.arange(len(days)))[0].mean(axis=1)
+        water *= decadal(months @ means[:, probes].mean(axis=1)) / decadal(chance)
+        self._water = (water * run.wetting(days) * seasonal(run.precipitation_bias, days)).astype(np.float32)
         self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
 
-    def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def _relative(self, index: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What would fall from air of the usual water content, and the lift of the fronts."""
         lift = self._lift.read(index, rows)
         lift += self._bands.read(self._band_draws[rows], index)
         unrest = self._showers.read(self._shower_draws[rows], index)
         unrest += self._unrest[rows, None]
-        values = _falling(lift, _CURVE, self._frontal_scale.read(index, rows))
-        values += _falling(unrest, 1, self._shower_scale.read(index, rows))
+        values = _falling(lift, self._frontal_scale.read(index, rows))
+        values += _falling(unrest, self._shower_scale.read(index, rows))
+        return values, lift
+
+    def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        values, lift = self._relative(index, rows)
+        values *= self._water[rows, None]
         if self._drizzle is not None:
             values += self._drizzle[rows, None] * np.clip(lift + 1, 0, 1)
         return values
 
 
-def _falling(lift: np.ndarray, curve: float, scale: np.ndarray) -> np.ndarray:
+def _falling(lift: np.ndarray, scale: np.ndarray) -> np.ndarray:
     beyond = np.maximum(lift, 0)
-    return scale * beyond * (1 + curve * beyond)
+    return scale * beyond * (1 + _CURVE * beyond)

@@ -32,17 +32,36 @@ class Gauge:
     median_elevation: float
     course: tuple[Place, ...]
     """Roughly where the main valley runs, upstream from the outlet."""
+    branches: tuple[tuple[Place, ...], ...] = ()
+
+    @property
+    def valleys(self) -> tuple[tuple[Place, ...], ...]:
+        return (self.outlet, *self.course), *self.branches
 
 
 GAUGES = (
-    Gauge("Gaulfoss", (79, 106), 3086.41, 735, ((80, 94), (80, 80), (98, 80), (116, 74), (138, 68))),
+    Gauge(
+        "Gaulfoss",
+        (79, 106),
+        3086.41,
+        735,
+        ((80, 94), (96, 85), (116, 76), (138, 69)),
+        (((80, 94), (73, 84)), ((88, 89), (86, 67)), ((106, 80), (108, 65))),
+    ),
     Gauge("Aamot", (58, 111), 282.36, 460, ((64, 105), (66, 94))),
     Gauge("Krinsvatn", (85, 183), 206.61, 348, ((92, 186), (101, 190))),
     Gauge("Oeyungen", (130, 230), 239.07, 294, ((124, 224), (117, 220))),
-    Gauge("Trangen", (198, 247), 852.39, 558, ((216, 250), (236, 253), (250, 247), (265, 239))),
+    Gauge("Trangen", (198, 247), 852.39, 558, ((216, 250), (236, 253), (250, 247), (262, 241))),
     Gauge("Veravatn", (188, 176), 176.13, 518, ((195, 179), (202, 186))),
-    Gauge("Dillfoss", (160, 174), 479.64, 507, ((160, 168), (172, 165), (183, 161))),
-    Gauge("Hoeggaas", (138, 145), 494.72, 505, ((148, 153), (160, 155), (170, 150))),
+    Gauge("Dillfoss", (160, 174), 479.64, 507, ((163, 169), (172, 165), (182, 162)), (((163, 169), (155, 168)),)),
+    Gauge(
+        "Hoeggaas",
+        (138, 145),
+        494.72,
+        505,
+        ((148, 153), (160, 155), (170, 150)),
+        (((148, 153), (149, 159), (155, 159)), ((163, 158), (160, 155), (165, 146))),
+    ),
     Gauge("Kjeldstad", (125, 121), 145.0, 576, ((133, 122), (143, 120))),
 )
 
@@ -71,8 +90,6 @@ def model_window(grid: Grid) -> Grid:
             "grid_mapping_name": "rotated_latitude_longitude",
             "grid_north_pole_latitude": 39.25,
             "grid_north_pole_longitude": -162.0,
-            # Naming the datum spares pyproj a search of half a second.
-            "geographic_crs_name": "WGS 84",
         }
     )
     europe = Grid(crs, np.round(-28.375 + 0.11 * np.arange(424), 3), np.round(-23.375 + 0.11 * np.arange(412), 3))
@@ -81,9 +98,9 @@ def model_window(grid: Grid) -> Grid:
 
 
 @lru_cache(maxsize=4)
-def on_land(grid: Grid = GRID, *, lakes: bool) -> np.ndarray:
-    """A (row, column) mask of the cells whose centres lie on land; with `lakes`, on dry land."""
+def on_land(grid: Grid = GRID, *, lakes: bool, margin: float = 0) -> np.ndarray:
+    """A (row, column) mask of the cells whose centres lie `margin` km or more from the sea, and from any `lakes`."""
     lon, lat = _rim(grid)
     shore = world.land((lon.min() - 0.5, lat.min() - 0.5, lon.max() + 0.5, lat.max() + 0.5), lakes=lakes)
     projected = shapely.transform(shore, grid.from_lonlat, interleaved=False)
-    return shapely.contains_xy(projected, *np.meshgrid(grid.x, grid.y))
+    return shapely.contains_xy(projected.buffer(-1000 * margin) if margin else projected, *np.meshgrid(grid.x, grid.y))

@@ -58,7 +58,7 @@ class Run:
 
     def _annual_warming(self, days: Days) -> np.ndarray:
         def shapes(when: Days) -> np.ndarray:
-            year = when.number / 365
+            year = when.year
             return np.array([np.tanh((year - 1988) / 12), np.maximum(year - 2006, 0) ** 1.2])
 
         base, recent, late = (

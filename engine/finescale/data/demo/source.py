@@ -2,10 +2,11 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
-from finescale.common.blocks import slices
+from finescale.common.blocks import serial_algebra, slices
 from finescale.common.errors import InputError
 from finescale.data.cells import Cells
 from finescale.data.days import Days
@@ -33,9 +34,9 @@ class Synthetic(Source):
             first, last = self.days.period
             raise InputError(f"There are no data outside {first}–{last} in {self.origin}. Choose years within those.")
         values = np.empty((len(days), len(cells)), np.float32)
-        # Tiles that fit in the processor's cache are several times faster than whole arrays.
-        for columns in slices(len(cells), 1, 600):
-            for part in slices(len(days), 1, 365):
+        # Tiles that fit in the processor's cache are faster than whole arrays.
+        with serial_algebra():
+            for columns, part in product(slices(len(cells), 1, 600), slices(len(days), 1, 365)):
                 values[part, columns] = self._values(cells.index[columns], rows[part])
         return values
 

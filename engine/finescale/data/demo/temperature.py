@@ -11,29 +11,29 @@ from finescale.data.demo.source import Products, Synthetic
 
 # By month, fitted to the nine catchments' monthly means: °C at sea level by the open sea, and what is added far inland
 # and for each 100 km northward.
-_COAST = (0.5, 0.3, 1.6, 4.4, 8.6, 11.6, 13.6, 13.7, 10.8, 7.3, 3.5, 1.5)
-_INLAND = (-6, -5.5, -3.5, -1.5, 0, 1, 1.5, 0.5, -1, -2, -4, -5.5)
-_NORTHWARD = (0,) * 12
+_COAST = (-0.4, -0.6, 0.7, 3.8, 8.3, 11.4, 13.4, 13.4, 9.8, 6.3, 2.0, 0.3)
+_INLAND = (-5.3, -5.2, -2.8, -1.5, -0.5, 1.3, 1.6, 0.5, -0.5, -1.7, -2.9, -4.0)
+_NORTHWARD = (-0.9, -1.1, -0.7, -0.6, -0.6, -0.2, 0.0, -0.1, 0.0, -0.2, -0.4, -0.4)
 _LAPSE = (-4.6, -4.9, -5.6, -6.2, -6.4, -6.4, -6.1, -5.9, -5.7, -5.3, -4.9, -4.6)
 
-_SPREAD = (5.6, 5.2, 4.2, 3.4, 3.35, 3.6, 3.2, 2.95, 2.65, 3.1, 4.1, 4.9)
-_SKEW = (-0.3, -0.27, -0.27, -0.15, 0.15, 0.17, 0.13, 0.15, 0.06, -0.1, -0.3, -0.26)
+_SPREAD = (5.8, 5.25, 3.9, 3.1, 3.25, 3.75, 3.2, 2.9, 2.6, 2.85, 3.9, 5.0)
+_SKEW = (-0.62, -0.5, -0.55, -0.22, 0.3, 0.28, 0.24, 0.28, 0.1, -0.15, -0.7, -0.5)
 
 # Patches: the days from one pattern to the next, and their size in °C.
-_PATCHES = ((3, 0.55), (40, 0.3))
+_PATCHES = ((3, 0.45), (40, 0.25))
 
 
 def air_mass(run: Run) -> np.ndarray:
     """The daily anomaly inland, in °C, with a long cold tail in winter and a warm one in summer."""
     bounded = 4.4 * np.tanh(atmosphere(run).warmth / 4.2)
-    bend = np.sqrt(1 + bounded**2)
-    return by_day(_SPREAD, run.days) * (bounded + by_day(_SKEW, run.days) * 1.25 * (bend - bend.mean()))
+    bend = np.sqrt(0.45 + bounded**2)
+    return by_day(_SPREAD, run.days) * (bounded + by_day(_SKEW, run.days) * (bend - bend.mean()))
 
 
 def _inversion(air: Atmosphere, winter: np.ndarray) -> np.ndarray:
     """The °C by which a deep valley cools: much on cold, calm winter days, nothing in wind or in summer."""
     calm = np.exp(-((air.westerly + 0.8) ** 2 + air.southerly**2) / 3)
-    return 11 * winter**2 * calm * expit(-2 * air.warmth + 0.6 * air.pressure + 0.6 * air.stability - 0.5)
+    return 10 * winter**2 * calm * expit(-2 * air.warmth + 0.6 * air.pressure + 0.6 * air.stability - 0.5)
 
 
 class Temperature(Synthetic):
@@ -45,7 +45,7 @@ class Temperature(Synthetic):
         winter = (1 + WINTER[days.day_of_year - 1]) / 2
         spread = run.spread_bias * run.spread(days)
         random = generator("temperature", run.name)
-        textures = [texture(random, 1.5 if land.fine else 25, 110, 1.55) for _ in range(3)]
+        textures = [texture(random, 1.5 if land.fine else 25, 170, 1.65) for _ in range(3)]
         self._canvas = Canvas(textures, land.east, land.north)
         self._draws = [self._canvas.draws(random, len(days) // step + 2) for step, _ in _PATCHES]
         self._patchiness = spread * (0.65 + 0.85 * winter)
@@ -60,18 +60,18 @@ class Temperature(Synthetic):
         pools = np.column_stack([np.minimum(inversion, 3), np.maximum(inversion - 3, 0)])
         usual_pools = pools.reshape(-1, 365, 2).mean(axis=0)
         usual_pools = by_day(MONTH_WEIGHTS.T @ usual_pools / MONTH_WEIGHTS.sum(axis=0)[:, None], days)
-        hollows = np.array([expit((-0.1 - land.relief) / 0.04), 1.3 * expit(-land.relief / 0.07) - 0.55]) * land.inland
+        hollows = land.inland**2 * np.array([expit((land.hollow - 0.12) / 0.05), expit(land.hollow / 0.09) - 0.4])
 
         maritime = 0.15 + 0.4 * winter
-        lapse = (0.6 + 0.5 * winter) * air.stability - 0.7 * winter * air.warmth
-        lee = (0.25 + 0.35 * winter)[:, None] * np.column_stack([air.westerly, air.southerly])
+        lapse = (0.6 + 0.5 * winter) * air.stability - 0.55 * winter * air.warmth
+        lee = (0.2 + 0.25 * winter)[:, None] * np.column_stack([air.westerly, air.southerly])
         weather = [
             (air_mass(run), everywhere),
             (air_mass(run) * maritime, land.inland - 0.8),
             (lapse, land.height - 0.6),
             (pools - usual_pools, -hollows),
             (lee, -np.tanh(np.array([land.rise_east, land.rise_north]) / 0.02)),
-            ((0.8 + 1.0 * winter)[:, None] * air.warmth_waves, wave_patterns(land.east, land.north)),
+            ((0.8 + 1.3 * winter)[:, None] * air.warmth_waves, wave_patterns(land.east, land.north)),
         ]
         level = run.warming(days) + seasonal(run.temperature_bias, days)
         self._sum = Products(
