@@ -1,0 +1,101 @@
+"""A record as a source: whole days in a calendar of 365-day years."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from finescale.common.blocks import runs, slices
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.cells import Cells
+from finescale.data.days import Days
+from finescale.data.field import Variable
+from finescale.data.reading.part import SLAB_VALUES
+from finescale.data.reading.record import Record
+from finescale.data.source import Source
+
+# The day of a 360-day year that is at the same point of the seasons as each day of a 365-day year.
+_DAY_OF_360 = ((np.arange(365) + 0.5) * 360 / 365).astype(int)
+
+
+class FileSource(Source):
+    def __init__(self, record: Record, variable: Variable, label: str, synthetic: bool) -> None:
+        self.variable, self.label, self.synthetic = variable, label, synthetic
+        self.origin, self.layout, self._record = record.origin, record.layout, record
+        self.days, self._first_step = whole_days(record)
+
+    def read(self, cells: Cells, days: Days) -> np.ndarray:
+        if not len(cells) or not len(days):
+            return np.empty((len(days), len(cells)), np.float32)
+        rows = np.searchsorted(self.days.number, days.number).clip(max=len(self.days) - 1)
+        if (absent := self.days.number[rows] != days.number).any():
+            raise InputError(
+                f"{self.origin} has no data for {days.date(int(absent.argmax()))}. "
+                f"Choose years from {self.days.period[0]} to {self.days.period[1]} that it covers."
+            )
+        starts, order = np.unique(self._first_step[rows], return_inverse=True)
+        means = list(self._daily_means(starts, cells.index))
+        values = means[0] if len(means) == 1 else np.concatenate(means)
+        return values if np.array_equal(order, np.arange(len(starts))) else values[order]
+
+    def _daily_means(self, starts: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
+        per_day = self._record.step.per_day
+        for block in slices(len(starts), len(index) * per_day, SLAB_VALUES):
+            values, impossible = self._record.read((starts[block, None] + np.arange(per_day)).ravel(), index)
+            if impossible:
+                notify("data", f"{self.origin} holds impossible values, such as −999; they are treated as missing.")
+            # Amounts are rates in mm/day by now, so their mean is the day's total.
+            yield values if per_day == 1 else values.reshape(-1, per_day, len(index)).mean(1, float).astype(np.float32)
+
+
+def whole_days(record: Record) -> tuple[Days, np.ndarray]:
+    """The days that a record can give, and the first of the steps of each."""
+    origin, step = record.origin, record.step
+    if not step.per_day:
+        raise InputError(
+            f"{origin} has {step.name} time steps, but fitting needs daily ones. Give daily or hourly data."
+        )
+    dates, starts, counts = np.unique(record.dates, return_index=True, return_counts=True)
+    whole = counts == step.per_day
+    if step.per_day > 1:
+        lacking = f" Days that lack some of their steps are left out: {np.sum(~whole):,}." if not whole.all() else ""
+        notify("data", f"The {step.name} steps of {origin} are aggregated to days.{lacking}")
+    year, month, day = dates // 10_000, dates // 100 % 100, dates % 100
+    if record.calendars == ["360_day"]:
+        notify(
+            "data",
+            f"{origin} has a 360-day calendar; five evenly spread days of each year are used twice to make 365.",
+        )
+        stored = (year * 360 + (month - 1) * 30 + day - 1)[whole]
+        # Only the months that the files have: a winter must not spill into March.
+        days = Days.of_years(np.unique(year), np.unique(month))
+        wanted = days.year * 360 + _DAY_OF_360[days.day_of_year - 1]
+        present = np.isin(wanted, stored)
+        days, starts = days[present], starts[whole][np.searchsorted(stored, wanted[present])]
+    else:
+        leap = (month == 2) & (day == 29)
+        if leap.any():
+            notify("data", f"29 February is left out of {origin}: every year has 365 days.")
+        kept = whole & ~leap
+        days, starts = Days.from_dates(year[kept], month[kept], day[kept]), starts[kept]
+    if not len(days):
+        raise InputError(f"{origin} holds no whole day other than 29 February. Give files that cover whole years.")
+    if gaps := gaps_in(days):
+        notify("data", f"{origin} {gaps}.")
+    return days, starts
+
+
+def gaps_in(days: Days) -> str:
+    """What is absent between the first and the last day, as the end of a sentence. Whole seasons don't count."""
+    years = np.unique(days.year)
+    absent_years = np.setdiff1d(np.arange(years[0], years[-1] + 1), years)
+    expected = Days.of_years(years, days.months).number
+    absent = Days(np.setdiff1d(expected[(expected > days.number[0]) & (expected < days.number[-1])], days.number))
+    findings = []
+    if len(absent_years):
+        spans = (absent_years[run] for run in runs(absent_years - np.arange(len(absent_years))))
+        named = ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans)
+        findings.append(f"the year{'s' * (len(absent_years) > 1)} {named}")
+    if len(absent):
+        findings.append(f"{len(absent):,} days, the first {absent.date(0)}" if len(absent) > 1 else absent.date(0))
+    return f"is missing {' and '.join(findings)}" if findings else ""

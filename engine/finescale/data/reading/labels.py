@@ -1,0 +1,41 @@
+"""What data call themselves."""
+
+import re
+
+from finescale.data.reading.part import Part
+
+_SENORGE_NAMES = {"tg", "tx", "tn", "rr", "mean_temperature", "precipitation_amount"}
+_PRODUCTS = {
+    "E-OBS": r"\bE-?OBS\b",
+    "ERA5": r"\bERA-?5\b",
+    "ERA-Interim": r"\bERA-?Interim\b",
+    "NCEP": r"\bNCEP\b",
+    "Daymet": r"\bDaymet\b",
+    "UKCP18": r"\bUKCP18\b",
+}
+
+
+def is_synthetic(part: Part) -> bool:
+    return part.store.text("synthetic").lower() == "true"
+
+
+def label_of(part: Part) -> str:
+    store = part.store
+    title = store.text("title")
+    if is_synthetic(part):
+        return title if "synthetic" in title.lower() and len(title) <= 40 else "Synthetic data"
+    if store.text("source").startswith("Finescale"):  # made from what its attributes name, but not the same thing
+        return title if 0 < len(title) <= 40 and title != "seNorge" else "Finescale"
+    # seNorge2 never gives its name, but nothing else of MET Norway's has these variables on this grid mapping.
+    from_met = re.search(r"met\.no|MET Norway|Norwegian Meteorological", store.text("institution"))
+    on_its_grid = part.array.text("grid_mapping") == "UTM_Zone_33"
+    if part.array.name in _SENORGE_NAMES and ((from_met and on_its_grid) or title.lower().startswith("senorge")):
+        return "seNorge"
+    if model := store.text("model_id") or store.text("source_id"):
+        return model
+    if store.attributes.keys() & {"Ensembles_ECAD", "E-OBS_version"}:
+        return "E-OBS"
+    words = title or store.text("source")
+    if product := next((name for name, pattern in _PRODUCTS.items() if re.match(pattern, words)), None):
+        return product
+    return title if 0 < len(title) <= 50 else re.sub(r"\.\w+$", "", store.origin.rpartition(" in ")[2])

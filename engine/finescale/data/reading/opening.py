@@ -1,0 +1,127 @@
+"""Opening temperature or precipitation: from stores to a checked record, and on to a source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.common.progress import report
+from finescale.data.field import Variable
+from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, variable_of
+from finescale.data.reading.daily import FileSource
+from finescale.data.reading.formats import open_stores, origin_of
+from finescale.data.reading.labels import is_synthetic, label_of
+from finescale.data.reading.part import Part
+from finescale.data.reading.placement import Placement, place
+from finescale.data.reading.plausibility import advice, check_values
+from finescale.data.reading.record import Piece, Record
+from finescale.data.reading.store import Store
+from finescale.data.reading.times import Stamps, common_step, read_stamps, time_axis
+from finescale.data.reading.units import Conversion, Units, parse_units
+from finescale.data.source import Source
+
+
+@dataclass(frozen=True)
+class Opened:
+    record: Record
+    variable: Variable
+    label: str
+    synthetic: bool
+
+    def source(self, label: str | None) -> Source:
+        return FileSource(self.record, self.variable, label or self.label, self.synthetic)
+
+
+def open_source(
+    files: Sequence[Path],
+    *,
+    variable: Variable | None,
+    name: str | None = None,
+    units: str | None = None,
+    member: str | None = None,
+    label: str | None = None,
+) -> Source:
+    """Daily data from NetCDF, Zarr, tables or zips. Only coordinates and a small sample are read now.
+
+    `variable=None` infers the variable. `name` and `member` choose among several; `units` overrule the files' own.
+    """
+    return open_record(open_stores(files, name), variable=variable, name=name, units=units, member=member).source(label)
+
+
+def open_record(
+    stores: Sequence[Store], *, variable: Variable | None, name: str | None, units: str | None, member: str | None
+) -> Opened:
+    name = choose_name(stores, variable, name)
+    found = _parts(stores, name, member)
+    step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
+    variable = variable or variable_of(found[0][0].array)
+    by_units: dict[str, list[tuple[Part, Stamps]]] = {}
+    for part, stamps in found:
+        by_units.setdefault(units or part.array.text("units"), []).append((part, stamps))
+    pieces = []
+    for text, alike in by_units.items():
+        meaning = _meaning(alike[0][0], text, variable)
+        variable = meaning.variable
+        for part, stamps in alike[:: max(1, len(alike) - 1)]:  # the first and the last
+            with part.store.opened():
+                check_values(part, stamps, step, meaning, text, overruled=bool(units))
+        pieces += [Piece(part, stamps, Conversion.of(meaning, step.seconds)) for part, stamps in alike]
+    assert variable is not None
+    record, first = Record(pieces, step), found[0][0]
+    if units and (own := first.array.text("units")) and parse_units(own) != meaning:
+        notify("data", f"{record.origin} says '{own}', but is read as '{units}' as you asked.")
+    if variable == "precipitation" and meaning.seconds is None and step.per_day > 1:
+        notify("data", f"Each value in {record.origin} is taken as the amount that fell in its own {step.name} step.")
+    return Opened(record, variable, label_of(first), any(is_synthetic(part) for part, _ in found))
+
+
+def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple[Part, Stamps]]:
+    """The variable in each file that holds it for the chosen member."""
+    known: dict[Any, Placement] = {}
+    by_member: dict[str, list[tuple[Part, Stamps]]] = {}
+    without = []
+    for done, store in enumerate(stores):
+        report(done / len(stores))
+        if (array := store.arrays.get(name)) is None or (axis := time_axis(store, array)) is None:
+            without.append(store)
+            continue
+        with store.opened():
+            placement = place(store, array, axis.dimensions, known)
+            others = [other for other in array.dimensions if other not in axis.dimensions + placement.dimensions]
+            fixed = choose_member(store, array, others, member)
+            part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
+            by_member.setdefault(member_of(store, array, fixed), []).append((part, read_stamps(store, array, axis)))
+    if without := [store for store in without if not store.text("one_of_a_set")]:
+        notify("data", f"There is no '{name}' in {origin_of(store.origin for store in without)}, so it is not read.")
+    found = [pair for pairs in by_member.values() for pair in pairs]
+    origin, members = origin_of(part.store.origin for part, _ in found), sorted(by_member.keys() - {""})
+    if member is not None and str(member) in members:
+        return by_member[str(member)]
+    if member is not None and not members:
+        notify("data", f"{origin} names no ensemble members, so `member` has no effect.")
+    elif member is not None or (len(members) > 1 and _overlap(by_member)):
+        raise member_error(f"{origin} holds these ensemble members", members, member)
+    return found
+
+
+def _overlap(by_member: dict[str, list[tuple[Part, Stamps]]]) -> bool:
+    dates = [np.unique(np.concatenate([stamps.dates for _, stamps in pairs])) for pairs in by_member.values()]
+    return len(np.unique(np.concatenate(dates))) < sum(map(len, dates))
+
+
+def _meaning(part: Part, text: str, variable: Variable | None) -> Units:
+    subject = f"'{part.array.name}' in {part.store.origin}"
+    if (units := parse_units(text)) is None:
+        wanted = variable or "temperature or precipitation"
+        cause = f"has the units '{text}', which are not known for {wanted}" if text else "has no units"
+        raise InputError(f"{subject} {cause}. {advice(part, variable)}")
+    if variable not in (None, units.variable):
+        raise InputError(
+            f"{subject} is read in '{text}', a unit of {units.variable}, but {variable} is wanted. "
+            "Choose another variable with `name =`, or correct `units =`."
+        )
+    return units

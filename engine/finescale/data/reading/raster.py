@@ -1,0 +1,149 @@
+"""Elevation and other fields that don't change in time, brought to the cells of the observations."""
+
+from pathlib import Path
+
+import numpy as np
+
+from finescale.common.blocks import slices
+from finescale.common.errors import InputError, suggest
+from finescale.common.notices import notify
+from finescale.common.progress import report
+from finescale.data.cells import Cells
+from finescale.data.grid import Grid, on_sphere
+from finescale.data.reading.choosing import data_arrays
+from finescale.data.reading.formats import open_stores
+from finescale.data.reading.part import Part
+from finescale.data.reading.placement import place, role, same_layout
+from finescale.data.reading.store import Array, Store
+from finescale.data.reading.units import Conversion, metres_in
+
+_ELEVATION_NAMES = {
+    "elevation", "elev", "elevtn", "orog", "orography", "altitude", "alt", "dem", "dtm", "topo", "topography", "height",
+    "hgt", "hsurf", "z", "surface_altitude", "height_above_mean_sea_level", "geopotential", "surface_geopotential",
+}  # fmt: skip
+
+
+def read_elevation(path: Path, cells: Cells, *, name: str | None = None) -> np.ndarray:
+    """Metres for each cell, NaN where unknown."""
+    part = _open(path, name, _ELEVATION_NAMES)
+    units = part.array.text("units")
+    if not units:
+        notify("elevation", f"{part.store.origin} gives no units for the elevation; metres are assumed.")
+    elif metres_in(units) is None:
+        raise InputError(
+            f"'{part.array.name}' in {part.store.origin} is in '{units}', which is no unit of height. "
+            "Give a file with the elevation in metres."
+        )
+    # The shore of the Dead Sea is at −430 m; anything lower is sea bed or a code for a gap.
+    return _on_cells(part, Conversion(metres_in(units) or 1.0, lowest=-450, highest=9000), cells, "elevation")
+
+
+def read_raster(path: Path, cells: Cells, *, name: str | None = None) -> np.ndarray:
+    """Any static covariate for each cell, in the file's own units, NaN where unknown."""
+    return _on_cells(_open(path, name, set()), Conversion(codes=(-999, -9999, -999.99)), cells, "covariates")
+
+
+def _open(path: Path, name: str | None, usual_names: set[str]) -> Part:
+    store, *others = open_stores([path])
+    if others:
+        raise InputError(f"{path.name} holds several files. Give the one NetCDF file with the field.")
+    array = _choose(store, name, usual_names)
+    with store.opened():
+        placement = place(store, array, (), {})
+    extra = [dimension for dimension in array.dimensions if dimension not in placement.dimensions]
+    if varying := [dimension for dimension in extra if array.size(dimension) != 1]:
+        raise InputError(
+            f"'{array.name}' in {store.origin} varies along '{varying[0]}'. Give a field with one value for each cell."
+        )
+    return Part(store, array, placement, None, dict.fromkeys(extra, 0))
+
+
+def _choose(store: Store, name: str | None, usual_names: set[str]) -> Array:
+    listed = [*data_arrays(store), *(array for array in store.arrays.values() if role(array) == "elevation")]
+    arrays = {array.name: array for array in listed if role(array) in (None, "elevation") and array.dimensions}
+    arrays = {key: array for key, array in arrays.items() if "grid_mapping_name" not in array.attributes}
+    if not arrays:
+        raise InputError(f"{store.origin} holds no field of values. Give a NetCDF file with one value for each cell.")
+    if name is not None:
+        if name not in arrays:
+            raise InputError(f"{store.origin} has no variable '{name}'. {suggest(name, arrays)}")
+        return arrays[name]
+    usual = [array for array in arrays.values() if {array.name.lower(), array.text("standard_name")} & usual_names]
+    candidates = usual or list(arrays.values())
+    if len(candidates) > 1:
+        names = ", ".join(array.name for array in candidates)
+        raise InputError(f"{store.origin} holds several candidates: {names}. Name one, or give a file with only one.")
+    return candidates[0]
+
+
+def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> np.ndarray:
+    def values_at(index: np.ndarray) -> np.ndarray:
+        """NaN for −1."""
+        values = np.full(index.shape, np.nan)
+        if (inside := index >= 0).any():
+            taken, impossible = conversion.apply(part.take(np.zeros(1, int), index[inside]))
+            values[inside] = taken[0]
+            if impossible:
+                notify(topic, f"{origin} holds impossible values, such as −9999; they are treated as unknown.")
+        return values
+
+    raster, origin = part.placement.layout, part.store.origin
+    if not len(cells) or same_layout(raster, cells.layout):
+        return values_at(cells.index)
+    if not cells.located or not isinstance(raster, Grid):
+        lacking = "is not a grid" if cells.located else "can't be matched to series that have no positions"
+        raise InputError(f"{origin} {lacking}. Give a grid that covers located observations, or leave it out.")
+    holders = raster.locate(*cells.lonlat)
+    inside = holders >= 0
+    if not inside.any():
+        raise InputError(f"{origin} does not cover the area around {cells.name(0)}. Give a file that does.")
+    ratio = 1.0  # of the area of a cell to that of a cell of the raster
+    if cells.grid is not None:
+        area = float(np.median(cells.grid.areas(cells.index[inside][:100])))
+        ratio = area / float(np.median(raster.areas(holders[inside][:100])))
+        shifts = on_sphere(*Cells(raster, holders[inside]).lonlat) - on_sphere(*cells.lonlat)[inside]
+        if abs(ratio - 1) < 0.05 and np.linalg.norm(shifts, axis=1).max() < 0.02 * area**0.5:
+            return values_at(holders)  # another window of the same grid
+    if cells.grid is None or ratio < 2:
+        notify(topic, f"{origin} is on another grid than the observations and is interpolated bilinearly.")
+        corners, weights = _bilinear(raster, cells)
+        values = values_at(np.where(inside, corners, -1))
+        weights = np.where(np.isnan(values), 0, weights)
+        with np.errstate(invalid="ignore"):
+            return np.nansum(weights * values, axis=0) / weights.sum(axis=0)
+
+    notify(topic, f"{origin} is on a finer grid than the observations and is averaged over each cell.")
+    total, count = np.zeros(len(cells)), np.zeros(len(cells))
+    rows, columns = _window(raster, cells)
+    for band in slices(len(rows), len(columns), 500_000):
+        report(band.start / len(rows))
+        fine = Cells(raster, (rows[band, None] * len(raster.x) + columns).ravel())
+        owners, values = cells.grid.locate(*fine.lonlat), values_at(fine.index)
+        positions = np.searchsorted(cells.index, owners).clip(max=len(cells) - 1)
+        counted = (cells.index[positions] == owners) & np.isfinite(values)
+        total += np.bincount(positions[counted], values[counted], len(cells))
+        count += np.bincount(positions[counted], minlength=len(cells))
+    # Long, narrow cells of the raster can leave a cell without any centre in it.
+    return np.where(count > 0, total / np.maximum(count, 1), values_at(np.where(count > 0, -1, holders)))
+
+
+def _window(raster: Grid, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns of the raster under the cells."""
+    assert cells.grid is not None
+    x, y = raster.from_lonlat(*(corner.ravel() for corner in cells.grid.corners(cells.index)))
+    rows, columns = (
+        np.flatnonzero((edges[1:] >= along[np.isfinite(along)].min()) & (edges[:-1] <= along[np.isfinite(along)].max()))
+        for edges, along in ((raster.y_edges, y), (raster.x_edges, x))
+    )
+    return rows, columns
+
+
+def _bilinear(raster: Grid, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """The four cells of the raster around each cell, and their weights."""
+    sides = []
+    for centres, along in zip((raster.x, raster.y), raster.from_lonlat(*cells.lonlat), strict=True):
+        position = np.interp(np.nan_to_num(along), centres, np.arange(len(centres)))
+        below = position.astype(int)
+        sides.append([(below, 1 - position + below), (np.minimum(below + 1, len(centres) - 1), position - below)])
+    corners = [(row * len(raster.x) + column, across * up) for column, across in sides[0] for row, up in sides[1]]
+    return np.array([index for index, _ in corners]), np.array([weight for _, weight in corners])

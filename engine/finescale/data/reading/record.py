@@ -1,0 +1,117 @@
+"""The files of one variable, joined along time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.reading.formats import origin_of
+from finescale.data.reading.part import Memo, Part
+from finescale.data.reading.placement import same_layout
+from finescale.data.reading.times import Stamps, Step, date_text
+from finescale.data.reading.units import DAY, Conversion
+
+
+@dataclass(frozen=True)
+class Piece:
+    """All that is needed to read final values from one file."""
+
+    part: Part
+    stamps: Stamps
+    conversion: Conversion
+
+
+class Record:
+    """Steps in order of time, each once, whichever files hold them."""
+
+    def __init__(self, pieces: Sequence[Piece], step: Step) -> None:
+        self.pieces, self.step = sorted(pieces, key=lambda piece: piece.stamps.dates.min()), step
+        self.origin = origin_of(piece.part.store.origin for piece in self.pieces)
+        self.layout = self.pieces[0].part.placement.layout
+        self.calendars = list(dict.fromkeys(piece.stamps.calendar for piece in self.pieces))
+        self._refuse_unlike_files()
+        self._memo = Memo()
+
+        # A copy is one stored step; several may be copies of the same step.
+        sizes = [len(piece.stamps.seconds) for piece in self.pieces]
+        self._piece = np.repeat(np.arange(len(sizes)), sizes)
+        self._position = np.concatenate([np.arange(size) for size in sizes])
+        dates = np.concatenate([piece.stamps.dates for piece in self.pieces])
+        clock = np.concatenate([(piece.stamps.seconds - piece.stamps.closing) % DAY for piece in self.pieces])
+        keys = dates * DAY + (clock // int(step.seconds) if step.per_day else clock)
+        _, self._first_copy, self._step_of = np.unique(keys, return_index=True, return_inverse=True)
+        self._other_copies = np.setdiff1d(np.arange(len(keys)), self._first_copy, assume_unique=True)
+        self.stored_steps = len(keys)
+        self.dates = dates[self._first_copy]
+        """YYYYMMDD for each step."""
+        if len(self._other_copies):
+            self._check_overlap()
+
+    def _refuse_unlike_files(self) -> None:
+        first = self.pieces[0]
+        for piece in self.pieces[1:]:
+            both = f"{first.part.store.origin} and {piece.part.store.origin}"
+            if not same_layout(self.layout, piece.part.placement.layout):
+                raise InputError(f"{both} have different grids or stations. Give only the files of one data set.")
+            if (first.stamps.calendar == "360_day") != (piece.stamps.calendar == "360_day"):
+                raise InputError(
+                    f"{both} have the calendars {first.stamps.calendar} and {piece.stamps.calendar}, which can't be "
+                    "joined into one series. Give only the files of one data set."
+                )
+
+    def _check_overlap(self) -> None:
+        """Compare a little now, so that most conflicts show at once; `read` compares all that it is asked for."""
+        repeated = np.unique(self._step_of[self._other_copies])
+        orders = self.pieces[0].part.placement.orders
+        middle = int(np.ravel_multi_index([len(order) // 2 for order in orders], [*map(len, orders)])) if orders else 0
+        self.read(repeated[:3], np.arange(max(middle - 10, 0), middle + 1))
+        first, last = (date_text(date) for date in self.dates[repeated[[0, -1]]])
+        notify(
+            "data",
+            f"{len(repeated):,} time steps from {first} to {last} occur more than once in {self.origin}; "
+            "each is used once.",
+        )
+
+    def read(self, steps: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, int]:
+        """Final (step, cell) values for ascending `steps`, and the count of impossible ones that became NaN."""
+        values, impossible = self._read_copies(self._first_copy[steps], index)
+        others = self._other_copies[np.isin(self._step_of[self._other_copies], steps)]
+        while len(others):
+            repeated, once = np.unique(self._step_of[others], return_index=True)
+            rows = np.searchsorted(steps, repeated)
+            kept, again = values[rows], self._read_copies(others[once], index)[0]
+            differ = np.abs(kept - again) > self.pieces[0].conversion.tolerance + 1e-4 * np.abs(kept)
+            if differ.any():
+                raise self._conflict(others[once][differ.any(axis=1).argmax()])
+            values[rows] = np.where(np.isnan(kept), again, kept)
+            others = np.delete(others, once)
+        return values, impossible
+
+    def _read_copies(self, copies: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, int]:
+        values, impossible = np.empty((len(copies), len(index)), np.float32), 0
+        for number in np.unique(self._piece[copies]):
+            piece, rows = self.pieces[number], np.flatnonzero(self._piece[copies] == number)
+            rows = rows[np.argsort(self._position[copies[rows]])]
+            block, count = piece.conversion.apply(piece.part.take(self._position[copies[rows]], index, self._memo))
+            if np.array_equal(rows, np.arange(len(copies))):
+                return block, count
+            values[rows], impossible = block, impossible + count
+        return values, impossible
+
+    def _conflict(self, copy: int) -> InputError:
+        step = self._step_of[copy]
+        one, other = (self.pieces[self._piece[which]].part for which in (self._first_copy[step], copy))
+        date = date_text(self.dates[step])
+        if one is other:
+            return InputError(f"{one.store.origin} has {date} twice, with conflicting values. Remove one of them.")
+        return InputError(
+            f"{one.store.origin} and {other.store.origin} both hold {date}, with conflicting values. "
+            "Leave one out: they may be different runs, scenarios or versions."
+        )
+
+    def effort(self, index: np.ndarray) -> int:
+        """The values that are decompressed for each step read for these cells."""
+        part = self.pieces[0].part
+        return part.effort(part.window(index))
