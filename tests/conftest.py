@@ -1,5 +1,6 @@
 """Fixtures for every test, and the rule that CI skips nothing."""
 
+import json
 import os
 import tempfile
 from pathlib import Path
@@ -26,6 +27,12 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the real data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    """R's answers by the name of their file."""
+    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,0 +1,229 @@
+"""Linear predictors in time and space, and Newton's method on them, without ever building a design matrix.
+
+Every coefficient multiplies a term in time (1, a harmonic or the trend) and a term in space (1, a covariate or a
+spline). A likelihood therefore only has to supply, for each cell, its gradient and information in the time terms.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from finescale.stats.seasons import EVERY_DAY, Dates, harmonic_names, harmonic_terms
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """A seasonal cycle for each cell, plus one trend for all."""
+
+    by_cell: np.ndarray
+    """(1 + 2 · harmonics, cell): the coefficients of `harmonic_terms`."""
+    trend: float
+    """Per decade."""
+    first_year: int
+
+    @property
+    def harmonics(self) -> int:
+        return len(self.by_cell) // 2
+
+    @cached_property
+    def _single(self) -> np.ndarray:
+        return self.by_cell.astype(np.float32)
+
+    def decades(self, year: np.ndarray) -> np.ndarray:
+        return (year - self.first_year) / 10
+
+    def at(self, dates: Dates, rows: slice) -> np.ndarray:
+        """A new float32 (day, cell) array."""
+        values = harmonic_terms(dates.day_of_year[rows], self.harmonics).astype(np.float32) @ self._single
+        if self.trend:
+            values += (self.trend * self.decades(dates.year[rows])).astype(np.float32)[:, None]
+        return values
+
+    def level(self, dates: Dates) -> np.ndarray:
+        """Each cell's mean over `dates`. Over part of a year the harmonics don't average zero, so they count too."""
+        terms = harmonic_terms(dates.day_of_year, self.harmonics).mean(axis=0)
+        return terms @ self.by_cell + self.trend * self.decades(dates.year).mean()
+
+    def season(self, dates: Dates) -> np.ndarray:
+        """The seasonal cycle of the average cell on 365 days, centred over `dates`; NaN on days that they lack."""
+        cycle = harmonic_terms(EVERY_DAY, self.harmonics) @ self.by_cell.mean(axis=1)
+        return np.where(np.isin(EVERY_DAY, dates.day_of_year), cycle - cycle[dates.day_of_year - 1].mean(), np.nan)
+
+    def with_level(self, level: np.ndarray, dates: Dates) -> "Predictor":
+        """Shifted so that each cell's mean over `dates` is `level`."""
+        by_cell = self.by_cell.copy()
+        by_cell[0] += level - self.level(dates)
+        return replace(self, by_cell=by_cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Named (cell,) terms in space. Each penalty is a matrix on a run of them, which starts at its key."""
+
+    terms: dict[str, np.ndarray]
+    penalties: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+def independent_covariates(covariates: dict[str, np.ndarray]) -> list[str]:
+    """The covariates that say something which a constant and those before them don't."""
+    kept: list[str] = []
+    for name, values in covariates.items():
+        before = np.column_stack(
+            [np.ones(len(values)), *(covariates[other] - covariates[other].mean() for other in kept)]
+        )
+        rest = values - before @ np.linalg.lstsq(before, values, rcond=None)[0]
+        if rest.std() > max(1e-3 * values.std(), 1e-9 * np.abs(values).max()):
+            kept.append(name)
+    return kept
+
+
+class Design:
+    """The coefficients of a predictor: `baseline` terms, harmonics times 1 and the `seasonal` terms, and a trend."""
+
+    def __init__(
+        self,
+        cells: int,
+        *,
+        baseline: Space,
+        harmonics: int,
+        trend: bool,
+        first_year: int,
+        seasonal: dict[str, np.ndarray] | None = None,
+    ) -> None:
+        self.harmonics, self.trend, self.first_year = harmonics, trend, first_year
+        ones = np.ones(cells)
+        groups = [{"intercept": ones, **baseline.terms}]
+        for wave in harmonic_names(harmonics)[1:]:
+            groups.append({wave: ones, **{f"{wave}:{name}": values for name, values in (seasonal or {}).items()}})
+        if trend:
+            groups.append({"trend": ones})
+        self.names = [name for group in groups for name in group]
+        self._spaces = [np.column_stack(list(group.values())) for group in groups]
+        ends = np.cumsum([len(group) for group in groups])
+        self._parts = [slice(end - len(group), end) for end, group in zip(ends, groups, strict=True)]
+        self.penalties = []
+        for start, matrix in baseline.penalties.items():
+            before = self.names.index(start)
+            self.penalties.append(np.pad(matrix, (before, len(self.names) - before - len(matrix))))
+
+    def time_terms(self, dates: Dates, rows: slice) -> np.ndarray:
+        """(day, time term)."""
+        terms = harmonic_terms(dates.day_of_year[rows], self.harmonics)
+        return np.column_stack([terms, (dates.year[rows] - self.first_year) / 10]) if self.trend else terms
+
+    def predictor(self, coefficients: np.ndarray) -> Predictor:
+        by_cell = np.array([space @ coefficients[part] for space, part in zip(self._spaces, self._parts, strict=True)])
+        return Predictor(by_cell[: 1 + 2 * self.harmonics], coefficients[-1] if self.trend else 0.0, self.first_year)
+
+    def gradient(self, by_cell: np.ndarray) -> np.ndarray:
+        """From (time term, cell) to one value for each coefficient."""
+        return np.concatenate([row @ space for row, space in zip(by_cell, self._spaces, strict=True)])
+
+    def information(self, by_cell: np.ndarray) -> np.ndarray:
+        """From (time term, time term, cell) to the matrix for the coefficients."""
+        return np.block(
+            [
+                [left.T @ (by_cell[i, j, :, None] * right) for j, right in enumerate(self._spaces)]
+                for i, left in enumerate(self._spaces)
+            ]
+        )
+
+
+def cell_information(terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Σ over days of weight · termᵢ · termⱼ as (i, j, cell), from (day, term) terms and (day, cell) weights."""
+    i, j = np.triu_indices(terms.shape[1])
+    pair = np.empty((terms.shape[1],) * 2, int)
+    pair[i, j] = pair[j, i] = np.arange(len(i))
+    return ((terms[:, i] * terms[:, j]).T.astype(weights.dtype) @ weights)[pair]
+
+
+def invert(information: np.ndarray) -> np.ndarray:
+    """A pseudo-inverse that doesn't mind the units of the coefficients."""
+    scale = 1 / np.sqrt(np.maximum(np.diag(information), 1e-300))
+    return np.linalg.pinv(information * scale * scale[:, None], rcond=1e-14, hermitian=True) * scale * scale[:, None]
+
+
+class Newton:
+    """The coefficients of one design on their way to the optimum, with any smoothness chosen as they go.
+
+    With `hold_intercept` the intercept is zero throughout.
+    """
+
+    def __init__(self, design: Design, intercept: float, *, hold_intercept: bool = False) -> None:
+        self.design = design
+        self._held = hold_intercept
+        self.coefficients = np.zeros(len(design.names))
+        self.coefficients[0] = intercept
+        self._strengths: np.ndarray | None = None
+
+    @property
+    def predictor(self) -> Predictor:
+        return self.design.predictor(self.coefficients)
+
+    def step(
+        self, gradient: np.ndarray, information: np.ndarray, *, dispersion: float = 1.0, largest: float = np.inf
+    ) -> None:
+        """Take one step, which changes the predictor by at most `largest`; `moved` is its weighted root mean square."""
+        matrix = self.design.information(information)
+        aim = self.design.gradient(gradient) + matrix @ self.coefficients
+        if self._held:
+            self.inverse = np.pad(invert(matrix[1:, 1:]), (1, 0))
+        else:
+            self.inverse = self._smoothed_inverse(matrix, aim, dispersion)
+        self.freedom = np.einsum("ij,ji->i", self.inverse, matrix)
+        change = self.inverse @ aim - self.coefficients
+        reach = np.abs(self.design.predictor(change).by_cell).sum(axis=0).max()
+        self.coefficients = self.coefficients + change * min(1.0, largest / max(reach, 1e-300))
+        self.moved = float(np.sqrt(max(change @ matrix @ change, 0) / max(matrix[0, 0], 1e-300)))
+
+    def _smoothed_inverse(self, matrix: np.ndarray, aim: np.ndarray, dispersion: float) -> np.ndarray:
+        """Choose the strength of each penalty by REML on the working model (Wood and Fasiolo 2017)."""
+        penalties = self.design.penalties
+        if not penalties:
+            return invert(matrix)
+        neutral = np.array([np.diag(matrix)[np.diag(penalty) > 0].sum() / np.trace(penalty) for penalty in penalties])
+        strengths = 1e-3 * neutral if self._strengths is None else self._strengths
+        ranks = [np.count_nonzero(np.diag(penalty)) for penalty in penalties]
+        for _ in range(100):
+            inverse = invert(matrix + np.tensordot(strengths, penalties, 1))
+            solution = inverse @ aim
+            free = ranks - strengths * np.tensordot(penalties, inverse, 2)
+            roughness = np.maximum(np.array(penalties) @ solution @ solution, 1e-300)
+            former, strengths = strengths, np.clip(dispersion * free / roughness, 1e-9 * neutral, 1e6 * neutral)
+            if np.allclose(former, strengths, rtol=1e-3, atol=0):
+                break
+        self._strengths = former
+        return inverse
+
+
+def cell_step(gradient: np.ndarray, information: np.ndarray, offset: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """Each cell's own Newton step, as (term, cell), with a Gaussian prior that pulls `offset` towards zero."""
+    matrices = information.transpose(2, 0, 1) + np.diag(precision)
+    return np.linalg.solve(matrices, (gradient - precision[:, None] * offset).T[..., None])[..., 0].T
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A fitted design."""
+
+    design: Design
+    coefficients: np.ndarray
+    inverse_information: np.ndarray
+    """Times the dispersion, the covariance that the coefficients would have if all cell-days were independent."""
+    freedom: np.ndarray
+    """The effective degrees of freedom of each coefficient: 1 unless it is penalized."""
+
+    @classmethod
+    def of(cls, newton: Newton) -> "Estimate":
+        return cls(newton.design, newton.coefficients, newton.inverse, newton.freedom)
+
+    @property
+    def predictor(self) -> Predictor:
+        return self.design.predictor(self.coefficients)
+
+    def clustered_covariance(self, gradients: np.ndarray, year: np.ndarray) -> np.ndarray:
+        """The sandwich covariance with years as clusters, from the (block, coefficient) gradients of blocks of days."""
+        yearly = np.array([gradients[year == one].sum(axis=0) for one in np.unique(year)])
+        influence = (yearly - yearly.mean(axis=0)) @ self.inverse_information
+        return influence.T @ influence * len(yearly) / max(len(yearly) - 1, 1)
