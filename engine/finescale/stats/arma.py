@@ -1,0 +1,161 @@
+"""Zero-mean ARMA models by exact maximum likelihood, for series with gaps: each unbroken stretch starts afresh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy.optimize import least_squares
+from scipy.signal import lfilter
+
+from finescale.common.blocks import runs
+from finescale.common.progress import report
+
+Order = tuple[int, int]
+_MOST_PARTIAL = 0.999
+
+
+def _state_space(ar: np.ndarray, ma: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Harvey's form with unit innovations: the padded AR terms, the loadings and the state's stationary covariance."""
+    size = max(len(ar), len(ma) + 1)
+    transition, loading = np.eye(size, k=1), np.zeros(size)
+    transition[: len(ar), 0] = ar
+    loading[: len(ma) + 1] = [1, *ma]
+    squared = np.einsum("ij,kl->ikjl", transition, transition).reshape(size**2, size**2)
+    stationary = np.linalg.solve(np.eye(size**2) - squared, np.outer(loading, loading).ravel())
+    return transition[:, 0].copy(), loading, stationary.reshape(size, size)
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _innovations(
+    series: np.ndarray, follows: np.ndarray, ar: np.ndarray, loading: np.ndarray, stationary: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The Kalman filter's standardized innovations, and the sum of the logs of their variances."""
+    size = len(ar)
+    state, gain = np.zeros(size + 1), np.zeros(size + 1)
+    covariance = np.zeros((size + 1, size + 1))
+    innovations = np.empty(len(series))
+    log_variances, settled = 0.0, False
+    for day in range(len(series)):
+        if day == 0 or not follows[day]:
+            settled = False
+            for i in range(size):
+                state[i] = 0
+                for j in range(size):
+                    covariance[i, j] = stationary[i, j]
+        error = series[day] - state[0]
+        innovations[day] = error
+        if not settled:
+            variance = max(covariance[0, 0], 1.0)
+            innovations[day] /= np.sqrt(variance)
+            log_variances += np.log(variance)
+            settled = variance - 1 < 1e-12 and day > size and follows[day]
+            for i in range(size):
+                gain[i] = covariance[i, 0] / variance
+            for i in range(size):
+                for j in range(size):
+                    unexplained = covariance[i + 1, j + 1] - gain[i + 1] * gain[j + 1] * variance
+                    covariance[i, j] = unexplained + loading[i] * loading[j]
+        for i in range(size):
+            state[i] = ar[i] * series[day] + state[i + 1] + gain[i + 1] * error
+    return innovations, log_variances
+
+
+@dataclass(frozen=True, eq=False)
+class Arma:
+    """xₜ = Σ arᵢ xₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ."""
+
+    ar: np.ndarray
+    ma: np.ndarray
+    innovation_variance: float = 1.0
+    log_likelihood: float = np.nan
+    at_bound: bool = False
+    """Whether the fit ended on the edge of stationarity or invertibility."""
+
+    @property
+    def order(self) -> Order:
+        return len(self.ar), len(self.ma)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (sum(self.order) + 1) - 2 * self.log_likelihood
+
+    def autocorrelation(self, lags: int) -> np.ndarray:
+        """At lags 0 to `lags`."""
+        ar, _, stationary = _state_space(self.ar, self.ma)
+        state, covariances = stationary[:, 0], []
+        for _lag in range(lags + 1):
+            covariances.append(state[0])
+            state = ar * state[0] + np.append(state[1:], 0)
+        return np.array(covariances) / covariances[0]
+
+    def simulate(self, follows: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+        """A series of unit variance, each stretch of which starts from the stationary distribution."""
+        ar, loading, stationary = _state_space(self.ar, self.ma)
+        variances, axes = np.linalg.eigh(stationary - np.outer(loading, loading))
+        series = generator.standard_normal(len(follows))
+        for stretch in runs(np.cumsum(~follows)):
+            memory = axes @ (np.sqrt(np.maximum(variances, 0)) * generator.standard_normal(len(ar)))
+            series[stretch] = lfilter(np.append(loading, 0), np.append(1, -ar), series[stretch], zi=memory)[0]
+        return series / np.sqrt(stationary[0, 0])
+
+
+def _from_free(free: np.ndarray) -> np.ndarray:
+    """Any real numbers to a stationary AR polynomial, by way of its partial autocorrelations."""
+    coefficients: list[float] = []
+    for partial in (_MOST_PARTIAL * np.tanh(free)).tolist():
+        coefficients = [*(a - partial * b for a, b in zip(coefficients, coefficients[::-1], strict=True)), partial]
+    return np.array(coefficients)
+
+
+def _to_free(coefficients: np.ndarray) -> np.ndarray:
+    partials = []
+    while len(coefficients):
+        partials.append(np.clip(coefficients[-1], -0.998, 0.998))
+        coefficients = (coefficients[:-1] + partials[-1] * coefficients[-2::-1]) / (1 - partials[-1] ** 2)
+    return np.arctanh(np.array(partials[::-1]) / _MOST_PARTIAL)
+
+
+def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> Arma:
+    """The nearest maximum of the likelihood, which is a sum of squares once the variance is concentrated out."""
+    split, days = len(ar), len(series)
+
+    def filtered(free: np.ndarray) -> tuple[np.ndarray, float]:
+        return _innovations(series, follows, *_state_space(_from_free(free[:split]), -_from_free(free[split:])))
+
+    def residuals(free: np.ndarray) -> np.ndarray:
+        innovations, log_variances = filtered(free)
+        return innovations * np.exp(log_variances / (2 * days))
+
+    free = np.concatenate([_to_free(ar), _to_free(-ma)])
+    if len(free):
+        free = least_squares(residuals, free, method="lm", ftol=0.005 / days, max_nfev=40, x_scale=1.0).x
+    innovations, log_variances = filtered(free)
+    variance = max(float(np.mean(innovations**2)), 1e-12)
+    likelihood = -(days * (np.log(2 * np.pi * variance) + 1) + log_variances) / 2
+    at_bound = bool((np.abs(np.tanh(free)) > 0.998).any())
+    return Arma(_from_free(free[:split]), -_from_free(free[split:]), variance, likelihood, at_bound)
+
+
+def fit_orders(series: np.ndarray, follows: np.ndarray, largest: Order) -> dict[Order, Arma]:
+    """Every order up to `largest`, each started from those that it contains, so that it never fits worse than they."""
+    fits: dict[Order, Arma] = {}
+    for p in range(largest[0] + 1):
+        for q in range(largest[1] + 1):
+            report(len(fits) / ((largest[0] + 1) * (largest[1] + 1)))
+            nested = [fits[order] for order in ((p - 1, q), (p, q - 1)) if order in fits]
+            best = max(nested, key=lambda fit: fit.log_likelihood, default=Arma(np.zeros(0), np.zeros(0)))
+            starts = [(np.pad(best.ar, (0, p - len(best.ar))), np.pad(best.ma, (0, q - len(best.ma))))]
+            if p and q:
+                # Slow memory lies in a basin of its own: reach it from two slow factors that nearly cancel.
+                smaller = fits[p - 1, q - 1]
+                starts.append(
+                    (-np.convolve([1, *-smaller.ar], [1, -0.9])[1:], np.convolve([1, *smaller.ma], [1, -0.88])[1:])
+                )
+            climbed = [_climb(series, follows, *start) for start in starts]
+            fits[p, q] = max(climbed, key=lambda fit: fit.log_likelihood)
+    return fits
+
+
+def lowest_aic(fits: dict[Order, Arma]) -> Arma:
+    """Among the fits that are safely stationary and invertible; white noise always is."""
+    return min((fit for fit in fits.values() if not fit.at_bound), key=lambda fit: fit.aic)
