@@ -1,0 +1,148 @@
+"""The distribution of a wet day's amount about its mean, and rain from a latent Gaussian field."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import digamma, gammainccinv, gammaln, log_ndtr
+
+from finescale.common.blocks import map_blocks
+from finescale.common.storage import Table
+from finescale.stats.regression import Predictor
+from finescale.stats.seasons import Dates, day_blocks
+
+SHAPE_BOUNDS = (0.05, 100.0)
+_BIN, _BINS = 0.01, 2400
+_REACH, _STEPS = 8.0, 512
+_LOG_NORMAL = log_ndtr(np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS)
+
+
+@dataclass(frozen=True, eq=False)
+class Ratios:
+    """A summary of amount / fitted mean over all wet cell-days."""
+
+    count: float
+    total: float
+    log_total: float
+    squared_misses: float
+    log_amounts: float
+    histogram: np.ndarray
+    """Of the log ratio."""
+
+    @property
+    def deviance(self) -> float:
+        return 2 * (self.total - self.count - self.log_total)
+
+
+def summarize_ratios(values: Table, dates: Dates, log_mean: Predictor) -> Ratios:
+    def block(rows: slice) -> np.ndarray:
+        amounts = values[rows]
+        wet = np.flatnonzero(amounts > 0)
+        log_amounts = np.log(amounts.take(wet))
+        logs = log_amounts - log_mean.at(dates, rows).take(wet)
+        ratios = np.exp(logs)
+        histogram = np.bincount(np.clip(logs / _BIN + _BINS / 2, 0, _BINS - 1).astype(np.intp), minlength=_BINS)
+        sums = [part.sum(dtype=float) for part in (ratios, logs, np.square(ratios - 1), log_amounts)]
+        return np.concatenate([[len(wet)], sums, histogram])
+
+    sums = np.sum(list(map_blocks(block, day_blocks(dates, values.shape[1]))), axis=0)
+    return Ratios(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5:])
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Amount / mean is a multiple of G^(1/power), with G gamma distributed. A power under 1 gives a heavier tail."""
+
+    shape: float
+    power: float = 1.0
+
+    @property
+    def _log_scale(self) -> float:
+        return float(gammaln(self.shape) - gammaln(self.shape + 1 / self.power))
+
+    def exceeded(self, probability: np.ndarray) -> np.ndarray:
+        """The ratio that is exceeded with this probability."""
+        return np.exp(self._log_scale) * gammainccinv(self.shape, probability) ** (1 / self.power)
+
+    def log_likelihood(self, ratios: Ratios) -> float:
+        """Of the amounts themselves."""
+        total = ratios.total
+        if self.power != 1:
+            total = ratios.histogram @ np.exp(self.power * (np.arange(_BINS) + 0.5 - _BINS / 2) * _BIN)
+        scaled_logs = self.power * (ratios.log_total - ratios.count * self._log_scale)
+        constant = ratios.count * (np.log(self.power) - gammaln(self.shape)) - ratios.log_amounts
+        return float(constant + self.shape * scaled_logs - total * np.exp(-self.power * self._log_scale))
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """Against √(−log exceedance), in which the quantile is smooth at both ends."""
+        return self.exceeded(np.exp(-((np.arange(6 * _STEPS + 2) / _STEPS) ** 2)))
+
+    def rain(self, latent: np.ndarray, occurrence: np.ndarray, log_mean: np.ndarray, trace: float) -> np.ndarray:
+        """Step 3 of Yuan et al. (2021), section 3.4. A wet day gets at least `trace`, or it would count as dry."""
+        amounts = np.exp(log_mean)
+        _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), _LOG_NORMAL, self._table, trace)
+        return amounts
+
+
+@njit(nogil=True, cache=True, inline="always")
+def _interpolate(table: np.ndarray, place: float) -> float:
+    place = min(max(place, 0.0), len(table) - 2.0)
+    row = np.uint32(place)
+    return table[row] + (place - row) * (table[row + np.uint32(1)] - table[row])
+
+
+@njit(nogil=True, cache=True)
+def _rain(
+    latent: np.ndarray,
+    occurrence: np.ndarray,
+    means: np.ndarray,
+    log_normal: np.ndarray,
+    ratios: np.ndarray,
+    trace: float,
+) -> None:
+    for i in range(len(latent)):
+        if latent[i] + occurrence[i] > 0:
+            log_wet = _interpolate(log_normal, (occurrence[i] + _REACH) * _STEPS)
+            log_wetter = _interpolate(log_normal, (_REACH - latent[i]) * _STEPS)
+            means[i] = max(means[i] * _interpolate(ratios, np.sqrt(max(log_wet - log_wetter, 0.0)) * _STEPS), trace)
+        else:
+            means[i] = 0
+
+
+def pearson_gamma(ratios: Ratios, parameters: float) -> Amounts:
+    """The shape as R gives it: one over the Pearson dispersion."""
+    dispersion = ratios.squared_misses / max(ratios.count - parameters, 1)
+    return Amounts(float(np.clip(1 / max(dispersion, 1e-9), *SHAPE_BOUNDS)))
+
+
+def likeliest_gamma(ratios: Ratios) -> Amounts:
+    def gap(shape: float) -> float:
+        return float(np.log(shape) - digamma(shape))
+
+    wanted = np.clip(ratios.deviance / (2 * max(ratios.count, 1)), gap(SHAPE_BOUNDS[1]), gap(SHAPE_BOUNDS[0]))
+    return Amounts(brentq(lambda shape: gap(shape) - wanted, *SHAPE_BOUNDS))
+
+
+def heavy_tailed(ratios: Ratios) -> Amounts:
+    """The generalized gamma that has the ratios' variance and mean logarithm.
+
+    The plain gamma can match only one of the two. The full likelihood would do no better: it is ruled by the smallest
+    amounts, which the wet threshold distorts, and takes the tail with it.
+    """
+    log_second_moment = np.log1p(1 / pearson_gamma(ratios, 0).shape)
+
+    def with_variance(power: float) -> Amounts:
+        def excess(log_shape: float) -> float:
+            terms = gammaln(np.exp(log_shape) + np.array([0, 1, 2]) / power)
+            return float(terms[0] - 2 * terms[1] + terms[2] - log_second_moment)
+
+        return Amounts(float(np.exp(brentq(excess, -8, 10))), power)
+
+    def miss(power: float) -> float:
+        amounts = with_variance(power)
+        return abs(amounts._log_scale + digamma(amounts.shape) / power - ratios.log_total / max(ratios.count, 1))
+
+    return with_variance(float(minimize_scalar(miss, bounds=(0.25, 2.0), method="bounded").x))

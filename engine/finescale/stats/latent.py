@@ -1,0 +1,220 @@
+"""The correlation of the Gaussian field behind precipitation, estimated for pairs of daily series.
+
+Every estimator takes (series, day) arrays, with dry days as zeros and gaps as NaN, and the rows to pair. It gives NaN
+for a pair that says nothing, such as one with a series that never rains.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtri
+
+from finescale.common.blocks import map_blocks
+from finescale.common.storage import Table
+from finescale.stats.seasons import Dates
+from finescale.stats.variogram import Semivariogram, lag_classes
+
+Estimator = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_ANCHORS, _PAIRS_A_CLASS, _TEMPORAL_CELLS = 100, 10, 400
+
+
+@njit(nogil=True, cache=True)
+def _rank(series: np.ndarray, order: np.ndarray) -> np.ndarray:
+    ranks = np.zeros(series.shape, np.int32)
+    for row in range(len(series)):
+        start = 0
+        while start < series.shape[1] and not np.isnan(series[row, order[row, start]]):
+            stop = start + 1
+            while stop < series.shape[1] and series[row, order[row, stop]] == series[row, order[row, start]]:
+                stop += 1
+            for place in range(start, stop):
+                ranks[row, order[row, place]] = start + stop + 1
+            start = stop
+    return ranks
+
+
+def _doubled_ranks(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Twice the mid-rank, which is a whole number, with 0 for a gap; and the order that sorts each series."""
+    order = np.argsort(series, axis=1)
+    return _rank(np.ascontiguousarray(series), order), order
+
+
+@njit(nogil=True, cache=True)
+def _tau(ranks: np.ndarray, order: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Walk up x a group of ties at a time, counting the earlier y that are lower with a Fenwick tree."""
+    days = ranks.shape[1]
+    result = np.full(len(first), np.nan)
+    for pair in range(len(first)):
+        x, y, walk = ranks[first[pair]], ranks[second[pair]], order[first[pair]]
+        tree, equal = np.zeros(2 * days + 2, np.int64), np.zeros(2 * days + 2, np.int64)
+        start = seen = score = untied_x = untied_y = 0
+        while start < days and x[walk[start]]:
+            stop = start
+            while stop < days and x[walk[stop]] == x[walk[start]]:
+                rank = np.int64(y[walk[stop]])
+                if rank:
+                    lower, node = 0, rank - 1
+                    while node > 0:
+                        lower += tree[node]
+                        node &= node - 1
+                    score += 2 * lower + equal[rank] - seen
+                    untied_x += seen
+                stop += 1
+            for place in range(start, stop):
+                rank = np.int64(y[walk[place]])
+                if rank:
+                    untied_y += seen - equal[rank]
+                    equal[rank] += 1
+                    seen += 1
+                    node = rank
+                    while node < len(tree):
+                        tree[node] += 1
+                        node += node & -node
+            start = stop
+        if untied_x and untied_y:
+            result[pair] = score / np.sqrt(np.float64(untied_x) * untied_y)
+    return result
+
+
+def kendall_tau(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """τ-b over all days, dry ones included."""
+    return _tau(*_doubled_ranks(series), first, second)
+
+
+def from_kendall(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """sin(πτ/2), which is exact without ties and comes out low where many days are dry."""
+    return np.sin(np.pi / 2 * kendall_tau(series, first, second))
+
+
+@njit(nogil=True, cache=True)
+def _below(a: float) -> float:
+    return 0.5 * math.erfc(-a / math.sqrt(2))
+
+
+@njit(nogil=True, cache=True)
+def _both_below(a: float, b: float, rho: float) -> float:
+    """The bivariate normal distribution function, as an integral over the correlation."""
+    half, total = math.asin(rho) / 2, 0.0
+    for i in range(len(_NODES)):
+        sine = math.sin(half * (_NODES[i] + 1))
+        total += _WEIGHTS[i] * math.exp(-(a * a + b * b - 2 * a * b * sine) / (2 * (1 - sine * sine)))
+    return _below(a) * _below(b) + half * total / (2 * math.pi)
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _likeliest(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Scores are −∞ on dry days."""
+    result = np.full(len(first), np.nan)
+    wet, dry_below = np.empty(scores.shape[1]), np.empty(scores.shape[1])
+    for pair in range(len(first)):
+        a, b = thresholds[first[pair]], thresholds[second[pair]]
+        if not (a < np.inf and b < np.inf):
+            continue
+        both_wet = one_wet = both_dry = 0
+        squares = products = 0.0
+        for day in range(scores.shape[1]):
+            x, y = scores[first[pair], day], scores[second[pair], day]
+            if np.isnan(x) or np.isnan(y):
+                continue
+            if min(x, y) > -np.inf:
+                both_wet, squares, products = both_wet + 1, squares + x * x + y * y, products + x * y
+            elif max(x, y) > -np.inf:
+                wet[one_wet], dry_below[one_wet] = max(x, y), b if x > y else a
+                one_wet += 1
+            else:
+                both_dry += 1
+        low, high = -1.5, 4.5  # of atanh ρ
+        best, best_value = np.nan, -np.inf
+        for step in range(16 if both_wet + one_wet else 0):  # golden section
+            trial = low + high - best if step else low + 0.381966011 * (high - low)
+            rho = math.tanh(trial)
+            rest = 1 - rho * rho
+            value = -both_wet * math.log(rest) / 2 - (squares - 2 * rho * products) / (2 * rest)
+            for day in range(one_wet):
+                value += math.log(max(_below((dry_below[day] - rho * wet[day]) / math.sqrt(rest)), 1e-300))
+            if both_dry:
+                value += both_dry * math.log(max(_both_below(a, b, rho), 1e-300))
+            if value > best_value:
+                best, trial, best_value = trial, best, value
+            if step:
+                low, high = (trial, high) if trial < best else (low, trial)
+        result[pair] = math.tanh(best)
+    return result
+
+
+def censored(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Maximum likelihood on normal scores, where a dry day says only that the field was below a threshold."""
+    count = np.maximum((~np.isnan(series)).sum(axis=1), 1)
+    wet = series > 0
+    scores = np.where(series == 0, -np.inf, np.nan)
+    scores[wet] = ndtri(((_doubled_ranks(series)[0] - 1) / (2 * count[:, None]))[wet])
+    return _likeliest(scores, ndtri(1 - wet.sum(axis=1) / count), first, second)
+
+
+@njit(nogil=True, cache=True)
+def _matching(a: np.ndarray, b: np.ndarray, both: np.ndarray) -> np.ndarray:
+    result = np.full(len(both), np.nan)
+    for pair in range(len(both)):
+        if np.isfinite(a[pair]) and np.isfinite(b[pair]):
+            result[pair] = 0
+            for step in range(1, 15):
+                result[pair] += 0.5**step * (1 if _both_below(a[pair], b[pair], result[pair]) < both[pair] else -1)
+    return result
+
+
+def tetrachoric(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The correlation that gives the observed share of days on which both are wet, and so the right mean spell."""
+    known = ~np.isnan(series[first] + series[second])
+    x, y, count = known & (series[first] > 0), known & (series[second] > 0), np.maximum(known.sum(axis=1), 1)
+    return _matching(ndtri(x.sum(axis=1) / count), ndtri(y.sum(axis=1) / count), (x & y).sum(axis=1) / count)
+
+
+def lag_one(values: Table, dates: Dates, estimator: Estimator) -> np.ndarray:
+    """For each month, the median over (a seeded sample of) the cells of the correlation between consecutive days."""
+    series = _columns(values, dates, np.sort(np.random.default_rng(0).permutation(values.shape[1])[:_TEMPORAL_CELLS]))
+    cells = np.arange(len(series))
+
+    def of_month(month: int) -> float:
+        days = np.flatnonzero((dates.month == month) & dates.follows)
+        if len(days) == 0:
+            return np.nan
+        found = estimator(np.concatenate([series[:, days - 1], series[:, days]]), cells, cells + len(cells))
+        return float(np.nanmedian(found)) if np.isfinite(found).any() else np.nan
+
+    return np.array(list(map_blocks(of_month, range(1, 13))))
+
+
+def _columns(values: Table, dates: Dates, cells: np.ndarray) -> np.ndarray:
+    return np.concatenate(list(map_blocks(lambda rows: values[rows, cells].T, dates.year_blocks)), axis=1)
+
+
+def correlogram(
+    values: Table, dates: Dates, positions: np.ndarray, edges: np.ndarray, estimator: Estimator
+) -> Semivariogram:
+    """Monthly semivariograms 1 − ρ from a seeded sample of the pairs in each class, weighted up to all of its pairs."""
+    generator = np.random.default_rng(0)
+    anchors = generator.permutation(len(positions))[:_ANCHORS]
+    classes = np.concatenate([lag_classes(positions - positions[anchor], edges) for anchor in anchors])
+    members = [np.flatnonzero(classes == number) for number in np.unique(classes[classes >= 0])]
+    drawn = [generator.choice(pairs, min(len(pairs), _PAIRS_A_CLASS), replace=False) for pairs in members]
+    weights = np.concatenate(
+        [np.full(len(some), len(pairs) / len(some)) for some, pairs in zip(drawn, members, strict=True)]
+    )
+    anchor, partner = np.divmod(np.concatenate(drawn), len(positions))
+    cells, place = np.unique([anchors[anchor], partner], return_inverse=True)
+    first, second = place.reshape(2, -1)
+    series = _columns(values, dates, cells)
+
+    def of_month(month: int) -> np.ndarray:
+        days = np.flatnonzero(dates.month == month)
+        return estimator(series.take(days, axis=1), first, second) if len(days) else np.full(len(first), np.nan)
+
+    rho = np.array(list(map_blocks(of_month, range(1, 13))))
+    pairs = weights * np.isfinite(rho)
+    return Semivariogram.from_pairs(
+        positions[partner] - positions[anchors[anchor]], edges, pairs, pairs * np.nan_to_num(1 - rho)
+    )
