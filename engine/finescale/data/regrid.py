@@ -1,0 +1,130 @@
+"""Between scales: true overlap areas across two projections, and bilinear weights."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from finescale.common.blocks import slices
+from finescale.common.progress import report
+from finescale.data.cells import Cells, Stations
+from finescale.data.grid import Grid, on_sphere, wrap
+
+_SLIVER = 1e-4
+"""An overlap under this share of the smaller cell is the rounding error of a shared edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    """How some fine cells lie on the coarse cells that they touch."""
+
+    coarse: Cells
+    areas: sparse.csr_array
+    """(fine cell, coarse cell) in km²; a station counts as 1."""
+    coverage: np.ndarray
+    """The share of each coarse cell that the fine ones cover; 1 where either side is stations."""
+
+    @cached_property
+    def _weights(self) -> sparse.csr_array:
+        return self.areas.T.tocsr().astype(np.float32)
+
+    def average(self, values: np.ndarray) -> np.ndarray:
+        """(…, fine cell) to (…, coarse cell): the area-weighted mean of the values that aren't NaN."""
+        gaps = np.isnan(values)
+        if not gaps.any():
+            return (self._weights @ values.T).T / self._weights.sum(axis=1)
+        with np.errstate(invalid="ignore"):
+            return ((self._weights @ np.where(gaps, 0, values).T) / (self._weights @ (~gaps).astype(np.float32).T)).T
+
+
+def nearest(cells: Cells, others: Cells) -> np.ndarray:
+    """For each of `cells`, the position in `others` of the closest."""
+    if len(others) == 1:
+        return np.zeros(len(cells), int)
+    return KDTree(on_sphere(*others.lonlat)).query(on_sphere(*cells.lonlat))[1]
+
+
+def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each overlap as a position in `index`, a coarse index and a share of the fine cell."""
+    x, y = coarse.from_lonlat(*fine.corners(index))
+    if coarse.wraps:
+        x = wrap(x, x[:, :1])
+    mapped = np.flatnonzero(np.isfinite(x + y).all(axis=1))
+    x, y = x[mapped], y[mapped]
+
+    def span(edges: np.ndarray, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        first = np.maximum(np.searchsorted(edges, corners.min(axis=1), side="right") - 1, 0)
+        return first, np.maximum(np.minimum(np.searchsorted(edges, corners.max(axis=1)), len(edges) - 1) - first, 0)
+
+    (first_column, columns), (first_row, rows) = span(coarse.x_edges, x), span(coarse.y_edges, y)
+    counts = rows * columns
+    cell = np.repeat(np.arange(len(x)), counts)
+    up, right = np.divmod(np.arange(len(cell)) - np.repeat(np.cumsum(counts) - counts, counts), columns[cell])
+    row, column = first_row[cell] + up, first_column[cell] + right
+    west, east, south, north = (
+        coarse.x_edges[column],
+        coarse.x_edges[column + 1],
+        coarse.y_edges[row],
+        coarse.y_edges[row + 1],
+    )
+    x, y = x[cell], y[cell]
+    cut = (x.min(axis=1) < west) | (x.max(axis=1) > east) | (y.min(axis=1) < south) | (y.max(axis=1) > north)
+    outlines = shapely.polygons(np.stack([x[cut], y[cut]], axis=-1))
+    boxes = shapely.box(west[cut], south[cut], east[cut], north[cut])
+    pieces = shapely.area(shapely.intersection(shapely.make_valid(outlines), boxes))
+    share = np.ones(len(cell))
+    share[cut] = np.where(
+        pieces > _SLIVER * np.minimum(shapely.area(outlines), shapely.area(boxes)), pieces / shapely.area(outlines), 0
+    )
+    return mapped[cell[share > 0]], (row * len(coarse.x) + column)[share > 0], share[share > 0]
+
+
+def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
+    """A station lies in the cell that holds it; anything belongs to the nearest of a model's stations or series."""
+    cell, areas = np.arange(len(fine)), np.ones(len(fine))
+    if isinstance(coarse, Stations):
+        if fine.located and Cells.all_of(coarse).located:
+            index = nearest(fine, Cells.all_of(coarse))
+        else:  # without positions, one model series serves all, and several are matched by name
+            place = {name: number for number, name in enumerate(coarse.names)}
+            index = np.array([0 if len(place) == 1 else place.get(fine.name(one), -1) for one in cell])
+    elif fine.grid is None:
+        index = coarse.locate(*fine.lonlat)
+    else:
+        parts = []
+        for block in slices(len(fine), 100):
+            report(block.start / len(fine))
+            position, holder, share = _shares(fine.grid, fine.index[block], coarse)
+            parts.append((block.start + position, holder, share * fine.grid.areas(fine.index[block])[position]))
+        cell, index, areas = map(np.concatenate, zip(*parts, strict=True))
+    touched, column = np.unique(index[index >= 0], return_inverse=True)
+    matrix = sparse.csr_array((areas[index >= 0], (cell[index >= 0], column)), shape=(len(fine), len(touched)))
+    coverage = np.ones(len(touched))
+    if isinstance(coarse, Grid) and fine.grid is not None and len(touched):
+        coverage = matrix.sum(axis=0) / coarse.areas(touched)
+    return Overlap(Cells(coarse, touched), matrix, coverage)
+
+
+def bilinear(fine: Cells, coarse: Cells) -> sparse.csr_array:
+    """(fine cell, coarse cell) weights from the four centres around each fine cell.
+
+    Centres that are not among `coarse` are left out; where none remains, the nearest is taken.
+    """
+    grid = coarse.grid
+    if grid is None:
+        raise ValueError("Bilinear weights need a grid")
+    x, y = grid.from_lonlat(*fine.lonlat)
+    across, up = np.interp(x, grid.x, np.arange(len(grid.x))), np.interp(y, grid.y, np.arange(len(grid.y)))
+    column, row = across.astype(int)[:, None] + [0, 1, 0, 1], up.astype(int)[:, None] + [0, 0, 1, 1]
+    weights = (1 - np.abs(column - across[:, None])) * (1 - np.abs(row - up[:, None]))
+    index = row * len(grid.x) + column
+    place = np.minimum(np.searchsorted(coarse.index, index), len(coarse) - 1)
+    weights[coarse.index[place] != index] = 0
+    if (alone := weights.sum(axis=1) < 1e-9).any():
+        place[alone], weights[alone] = nearest(fine[alone], coarse)[:, None], 1
+    weights /= weights.sum(axis=1, keepdims=True)
+    cell = np.nonzero(weights)[0]
+    return sparse.csr_array((weights[weights > 0], (cell, place[weights > 0])), (len(fine), len(coarse)), np.float32)
