@@ -95,7 +95,7 @@ def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple
             fixed = choose_member(store, array, others, member)
             part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
             by_member.setdefault(member_of(store, array, fixed), []).append((part, read_stamps(store, array, axis)))
-    if without := [store for store in without if not store.text("one_of_a_set")]:
+    if without := [store for store in without if not store.one_of_a_set]:
         notify("data", f"There is no '{name}' in {origin_of(store.origin for store in without)}, so it is not read.")
     found = [pair for pairs in by_member.values() for pair in pairs]
     origin, members = origin_of(part.store.origin for part, _ in found), sorted(by_member.keys() - {""})

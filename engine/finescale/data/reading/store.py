@@ -68,6 +68,8 @@ class Store(ABC):
     origin: str
     attributes: Mapping[str, Any]
     arrays: dict[str, Array]
+    one_of_a_set: bool = False
+    """Whether its format puts each variable in a file of its own, so that passing it over needs no notice."""
     keep: object = None
     """Whatever must live as long as the store, such as the folder that it was unpacked to."""
 

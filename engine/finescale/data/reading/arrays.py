@@ -1,0 +1,45 @@
+"""xarray objects as sources."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from finescale.data.field import Variable
+from finescale.data.reading.opening import open_record
+from finescale.data.reading.store import MemoryStore
+from finescale.data.source import Source
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def source_from_array(
+    array: "xarray.DataArray",
+    *,
+    variable: Variable | None,
+    units: str | None = None,
+    member: str | None = None,
+    label: str | None = None,
+) -> Source:
+    """Like `open_source`, for an array in memory or behind dask. A grid mapping must be among its coordinates."""
+    name = str(array.name or "values")
+    store = MemoryStore(f"the array '{name}'" if array.name else "the array", array.attrs)
+    for key, coordinate in array.coords.items():
+        store.add(str(key), tuple(map(str, coordinate.dims)), *_encoded(coordinate))
+    attributes = {key: array.encoding[key] for key in ("grid_mapping",) if key in array.encoding} | dict(array.attrs)
+    attributes["coordinates"] = " ".join(map(str, array.coords))
+    store.add(name, tuple(map(str, array.dims)), array.variable, attributes)
+    return open_record([store], variable=variable, name=name, units=units, member=member).source(label or name)
+
+
+def _encoded(coordinate: "xarray.DataArray") -> tuple[np.ndarray, dict[str, Any]]:
+    """A coordinate as a file would hold it: times are numbers again."""
+    import cftime
+
+    values, units = coordinate.to_numpy(), "seconds since 1970-01-01"
+    if values.dtype.kind == "M":
+        seconds = (values - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
+        return np.asarray(seconds), {"units": units, "calendar": "proleptic_gregorian"}
+    if values.size and isinstance(first := values.flat[0], cftime.datetime):
+        return np.asarray(cftime.date2num(values, units)), {"units": units, "calendar": first.calendar}
+    return values, dict(coordinate.attrs)

@@ -1,0 +1,163 @@
+"""Finding the header, the dates and the columns of a sheet."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.reading.dates import is_date, parse_dates
+from finescale.data.reading.sheet import Sheet, is_missing, is_number, parse_numbers
+from finescale.data.reading.units import parse_units
+
+_WORDS = {
+    "year": r"years?|yyyy|yr|år|aar|jahr|ann[ée]e",
+    "month": r"months?|mm|mon?|måned|mnd|monat|mois",
+    "day": r"days?|dd|dy|dag|tag|jour",
+    "hour": r"hours?|hh|hr",
+    "date": r"dat[eoa]|datum|date ?time|time( ?stamp)?|tid|fecha|yyyymmdd|mess datum",
+    "station": r"(station|stasjon|site|gauge|location)s? ?(id|no|nr|number|code)?|id|staid",
+    "name": r"((station|stasjon|site)s? ?)?(name|navn)",
+    "lon": r"lon|long|longitude|lng",
+    "lat": r"lat|latitude",
+    "elevation": r"alt|altitude|elev|elevation|height|masl|moh",
+    "units": r"units?",
+}
+
+
+def meaning(heading: str) -> str | None:
+    """Which of the keys of `_WORDS` a heading is."""
+    words = re.sub(r"[\s_.-]+", " ", re.sub(r"[(\[].*|_(m|deg)$", "", heading.lower())).strip()
+    return next((key for key, pattern in _WORDS.items() if re.fullmatch(pattern, words)), None)
+
+
+def units_in(heading: str) -> str:
+    """The units in "tas (K)", "rain [mm]" or "temperature_degC"; empty if there are none."""
+    if match := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", heading):
+        return match[1].strip() if parse_units(match[1]) else ""
+    tails = (heading[match.end() :] for match in re.finditer(r"[_\s,]+", heading))
+    # After an underscore, a lone "m" or "in" is too often something else.
+    return next((tail for tail in tails if parse_units(tail) and tail.lower() not in ("m", "in", "min")), "")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text under their headings."""
+
+    origin: str
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+    def find(self, wanted: str) -> str | None:
+        return next((heading for heading in self.columns if meaning(heading) == wanted), None)
+
+    def numbers(self, heading: str) -> np.ndarray:
+        return parse_numbers(self.columns[heading], self.lines, heading, self.origin)
+
+
+@dataclass(frozen=True)
+class DatedTable(Table):
+    seconds: np.ndarray
+    calendar: str
+    notes: Table
+    """The rows of units and positions under the header, turned so that each column of the table is a row."""
+
+
+def plain_table(sheet: Sheet) -> Table:
+    """A table with no dates, such as a list of stations."""
+    header = next((row for row, cells in enumerate(sheet.rows) if sum(map(bool, cells)) > 1), 0)
+    rows, lines = sheet.rows[header + 1 :], sheet.lines[header + 1 :]
+    headings = sheet.rows[header] if sheet.rows else []
+    return Table(sheet.origin, {name: _column(rows, number) for number, name in enumerate(headings)}, lines)
+
+
+def _column(rows: list[list[str]], number: int) -> list[str]:
+    return [row[number] if number < len(row) else "" for row in rows]
+
+
+def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
+    """The first row of data, and the column of dates or those of year, month and day."""
+    for row, cells in enumerate(sheet.rows[:200]):
+        meanings = [meaning(cell) for cell in cells[:12]]
+        if {"year", "month", "day"} <= set(meanings):
+            columns = [meanings.index(key) for key in ("year", "month", "day", "hour") if key in meanings]
+            years = _column(sheet.rows[row + 1 : row + 10], columns[0])
+            return next(((row + 1 + below, columns) for below, year in enumerate(years) if is_number(year)), None)
+        dated = [number for number, cell in enumerate(cells[:12]) if is_date(cell)]
+        # A title may hold a date too, but it has no dates below it, nor a header above.
+        dated = [number for number in dated if all(map(is_date, _column(sheet.rows[row + 1 : row + 2], number)))]
+        above = sheet.rows[row - 1] if row else []
+        if dated and not cells[0].startswith("#") and sum(map(bool, cells)) + sum(map(bool, above)) > 2:
+            headed = [number for number in dated if meaning(_column([above], number)[0]) == "date"]
+            return row, (headed or [number for number in dated if not cells[number].isdigit()] or dated)[:1]
+    return None
+
+
+def dated_table(sheet: Sheet) -> DatedTable | None:
+    """None for a sheet without dates."""
+    if (found := _date_columns(sheet)) is None:
+        return None
+    (start, dated), origin = found, sheet.origin
+    header, notes = _header(sheet, start, dated[0])
+    headings = [cell.lstrip("# ") for cell in sheet.rows[header]]
+    kept = [row for row in range(start, len(sheet.rows)) if sheet.rows[row] != sheet.rows[header]]
+    kept = [row for row in kept if not sheet.rows[row][0].startswith("#")]
+    while len(dated) == 1 and not re.match(r"\d", _column([sheet.rows[kept[-1]]], dated[0])[0]):
+        if is_date(_column([sheet.rows[kept[-1]]], dated[0])[0]):
+            break
+        notify("data", f"Line {sheet.lines[kept.pop()]} of {origin} has no date and is left out as a footer.")
+    rows, lines = [sheet.rows[row] for row in kept], [sheet.lines[row] for row in kept]
+    if all(len(row) == len(headings) + 1 and row[-1] for row in rows[:50]) and dated[0] == 1 and rows[0][0] == "1":
+        headings = ["", *headings]  # R's row names have no heading
+    while headings and not headings[-1]:
+        headings.pop()
+    width = max(len(headings), dated[0] + 1)
+    for row, line in zip(rows, lines, strict=True):
+        if any(row[width:]):
+            raise InputError(
+                f"Line {line} of {origin} has more cells than the header's {width}. Give every column a heading; "
+                "with decimal commas, set the columns apart by semicolons."
+            )
+    if len(rows) > 1 and len(rows[-1]) < min(width, *map(len, rows[:-1])):
+        raise InputError(f"Line {lines[-1]} of {origin} is cut short, as in a truncated file. Get the file again.")
+
+    texts = _column(rows, dated[0])
+    if len(dated) > 1:
+        parts = zip(*(_column(rows, number) for number in dated), strict=True)
+        whole = ([part.removesuffix(".0") for part in date] for date in parts)
+        texts = [f"{'-'.join(date[:3])} {''.join(date[3:])}".strip() for date in whole]
+    elif clock := [number for number, cell in enumerate(rows[0]) if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)][:1]:
+        texts, dated = (
+            [f"{date} {time}" for date, time in zip(texts, _column(rows, clock[0]), strict=True)],
+            dated + clock,
+        )
+    numbered = [(name, number) for number, name in enumerate(headings) if name and number not in dated]
+    if repeated := [name for name, number in numbered if name in headings[:number]]:
+        raise InputError(f"{origin} has two columns called '{repeated[0]}'. Give each its own heading.")
+    columns = {name: _column(rows, number) for name, number in numbered}
+    turned = {key: [_column([cells], number)[0] for _, number in numbered] for key, cells in notes.items()}
+    below = Table(origin, turned, [sheet.lines[header + 1]] * len(numbered))
+    return DatedTable(origin, columns, lines, *parse_dates(texts, lines, origin), below)
+
+
+def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[str]]]:
+    """The row of headings: the nearest above the data that is not one of units, positions or dashes."""
+    notes: dict[str, list[str]] = {}
+    for row in reversed(range(start)):
+        cells = sheet.rows[row]
+        others = [cell for number, cell in enumerate(cells) if number != dated and cell]
+        key = meaning(_column([cells], dated)[0])
+        if key in ("units", "lon", "lat", "elevation"):
+            notes[key] = cells
+        elif row and key is None and _are_units(others) and len(sheet.rows[row - 1]) == len(cells):
+            notes["units"] = cells
+        elif others and not all(is_missing(cell) or not cell.strip("-=_") for cell in others):
+            if key is None and re.match(r"\d", _column([cells], dated)[0]):
+                parse_dates([cells[dated]], [sheet.lines[row]], sheet.origin)  # a row of data with a faulty date
+            return row, notes
+    raise InputError(f"{sheet.origin} has no header. Add a first line such as 'date,temperature (degC)'.")
+
+
+def _are_units(cells: list[str]) -> bool:
+    return any(parse_units(cell) for cell in cells) and not any(meaning(cell) in ("year", "day") for cell in cells)

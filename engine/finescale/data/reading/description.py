@@ -1,0 +1,144 @@
+"""What was found in some files, and what was assumed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from finescale.common import limits
+from finescale.common.blocks import slices
+from finescale.common.errors import InputError
+from finescale.common.notices import collecting, notify
+from finescale.common.progress import report
+from finescale.data.cells import Cells, Stations
+from finescale.data.field import Variable
+from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.data.reading.daily import gaps_in, whole_days
+from finescale.data.reading.formats import open_stores
+from finescale.data.reading.opening import open_record
+from finescale.data.reading.record import Record
+from finescale.data.reading.times import date_text, dates_of
+from finescale.data.reading.units import DAY
+
+_BLOCK_VALUES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Description:
+    """Plain values only, so that `dataclasses.asdict` gives JSON."""
+
+    variable: str
+    """Its name in the file."""
+    units: str
+    """As stored, or as given where the file has none."""
+    calendar: str
+    steps: int
+    """As stored, repeated ones included."""
+    days: int
+    """The dates that have a step, 29 February included."""
+    cells: int
+    """Those with any data."""
+    mean: float | None
+    """In °C or mm/day, over all steps and cells; None if there are no data."""
+    kind: Variable
+    label: str
+    period: tuple[str, str]
+    """The first and the last date, as YYYY-MM-DD."""
+    step: str
+    grid: str
+    gaps: str
+    notices: tuple[str, ...]
+    refusal: str | None
+    """Why no days can be made of these steps; None if they can."""
+
+
+def describe(
+    files: Sequence[Path],
+    *,
+    name: str | None = None,
+    units: str | None = None,
+    member: str | None = None,
+    variable: Variable | None = None,
+) -> Description:
+    """Read all of the data, a block at a time. Files that are too short or too coarse to fit are described too."""
+    with collecting() as notices:
+        opened = open_record(open_stores(files, name), variable=variable, name=name, units=units, member=member)
+        record, refusal, gaps = opened.record, None, []
+        try:
+            if absent := gaps_in(whole_days(record)[0]):
+                gaps.append(f"the series {absent}")
+        except InputError as error:
+            refusal = str(error)
+        counts, total, impossible = _tally(record)
+        if impossible:
+            notify(
+                "data", f"Impossible values in {record.origin}, such as −999, are treated as missing: {impossible:,}."
+            )
+    steps, cells = len(record.dates), int(np.count_nonzero(counts))
+    place = "stations" if isinstance(record.layout, Stations) else "cells"
+    if cells < len(counts):
+        gaps.append(f"{len(counts) - cells:,} of {len(counts):,} {place} have no data")
+    if lacking := int(cells * steps - counts.sum()):
+        gaps.append(f"{lacking:,} values are missing in {np.sum((counts > 0) & (counts < steps)):,} of the {place}")
+    dates = _dates(record)
+    array = record.pieces[0].part.array
+    return Description(
+        variable=array.name,
+        units=array.text("units") or units or "",
+        calendar=", ".join(record.calendars),
+        steps=record.stored_steps,
+        days=len(dates),
+        cells=cells,
+        mean=total / int(counts.sum()) if cells else None,
+        kind=opened.variable,
+        label=opened.label,
+        period=(date_text(dates[0]), date_text(dates[-1])),
+        step=record.step.name,
+        grid=layout_in_words(record.layout),
+        gaps="; ".join(gaps) or "none",
+        notices=tuple(notice.text for notice in notices),
+        refusal=refusal,
+    )
+
+
+def _dates(record: Record) -> np.ndarray:
+    """Hours from 00 to 23 and from 01 to 24 are both one day, whichever end of a step the stamps mark."""
+    stamped = [dates_of(piece.stamps.seconds // DAY, piece.stamps.calendar) for piece in record.pieces]
+    return min(np.unique(record.dates), np.unique(np.concatenate(stamped)), key=len)
+
+
+def _tally(record: Record) -> tuple[np.ndarray, float, int]:
+    """The count of values in each cell, their sum, and the count of impossible ones."""
+    layout, steps = record.layout, np.arange(len(record.dates))
+    size = len(layout.names) if isinstance(layout, Stations) else len(layout.x) * len(layout.y)
+    cure = "Inspect fewer files at a time; a study reads only its catchments."
+    limits.refuse_beyond(limits.CELL_DAYS, size * len(steps), f"cells × steps in {record.origin}", cure)
+    counts, total, impossible = np.zeros(size, np.int32), 0.0, 0
+    for cells in slices(size, 1, _BLOCK_VALUES):
+        index = np.arange(cells.start, cells.stop)
+        for block in slices(len(steps), len(index), _BLOCK_VALUES):
+            report((cells.start + len(index) * block.start / len(steps)) / size)
+            values, count = record.read(steps[block], index)
+            present = ~np.isnan(values)
+            counts[cells] += present.sum(axis=0, dtype=np.int32)
+            total, impossible = total + float(values.sum(dtype=float, where=present)), impossible + count
+    return counts, total, impossible
+
+
+def layout_in_words(layout: Grid | Stations) -> str:
+    if isinstance(layout, Stations):
+        what = "one series" if len(layout.names) == 1 else f"{len(layout.names):,} stations"
+        return what if Cells.all_of(layout).located else f"{what} without a position"
+    rows, columns = layout.shape
+    width, height = (float(np.median(np.diff(edges))) for edges in (layout.x_edges, layout.y_edges))
+    if isinstance(layout, CurvilinearGrid):
+        side = layout.areas(np.array([rows // 2 * columns + columns // 2]))[0] ** 0.5
+        return f"{columns} × {rows} cells of about {side:.3g} km, curvilinear"
+    scale, unit = (1000, " km") if layout.crs.is_projected else (1, "°")
+    spacing = " × ".join(dict.fromkeys(f"{abs(side) / scale:.3g}{unit}" for side in (width, height)))
+    if layout.crs.is_projected:
+        system = f"UTM zone {zone}" if (zone := layout.crs.utm_zone) else layout.crs.to_cf().get("grid_mapping_name")
+    else:
+        system = "rotated pole" if layout.crs.is_derived else "longitude and latitude"
+    return f"{columns} × {rows} cells of {spacing}, {(system or layout.crs.name).replace('_', ' ')}"

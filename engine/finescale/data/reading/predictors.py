@@ -1,0 +1,112 @@
+"""Large-scale predictors of any quantity, under names and in units on which reanalyses and models agree."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.grid import Grid
+from finescale.data.reading.choosing import data_arrays, variable_of
+from finescale.data.reading.daily import FileSource
+from finescale.data.reading.formats import open_stores, origin_of
+from finescale.data.reading.labels import is_synthetic, label_of
+from finescale.data.reading.part import Part
+from finescale.data.reading.placement import Placement, place
+from finescale.data.reading.plausibility import check_values
+from finescale.data.reading.record import Piece, Record
+from finescale.data.reading.store import Array, Store
+from finescale.data.reading.times import Stamps, Step, common_step, read_stamps, time_axis
+from finescale.data.reading.units import DAY, GRAVITY, Conversion, metres_in, parse_units, si_factor, spelled
+from finescale.data.source import Source
+
+_ALIASES = {
+    "ta": ("t", "air"), "hus": ("q", "shum"), "hur": ("r", "rhum"), "z": ("zg", "hgt", "gh"), "ua": ("u", "uwnd"),
+    "va": ("v", "vwnd"), "wap": ("w", "omega"), "psl": ("msl", "slp", "mslp", "prmsl"), "ps": ("sp",),
+    "tas": ("t2m", "2t"), "uas": ("u10",), "vas": ("v10",), "pr": ("tp", "prate"),
+}  # fmt: skip
+_NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases}
+_PRESSURES = ("pa", "hpa", "mb", "mbar", "millibar", "millibars")
+
+
+def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
+    """Every gridded variable and pressure level, by CMIP's name and the level in hPa, such as "ta850" or "psl".
+
+    Values are in SI units: K, Pa, kg/kg, fractions of one, m/s and kg m-2 s-1. "z" is geopotential, in m² s⁻².
+    """
+    stores = open_stores(files)
+    known: dict[Any, Placement] = {}
+    found: dict[str, list[tuple[Part, Stamps]]] = {}
+    for store in stores:
+        with store.opened():
+            for array in data_arrays(store):
+                if (axis := time_axis(store, array)) is None or len(array.shape) - len(axis.shape) < 2:
+                    continue
+                placement, stamps = place(store, array, axis.dimensions, known), read_stamps(store, array, axis)
+                others = [other for other in array.dimensions if other not in axis.dimensions + placement.dimensions]
+                for key, fixed in _levels(store, array, others) if isinstance(placement.layout, Grid) else ():
+                    part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
+                    found.setdefault(key, []).append((part, stamps))
+    if not found:
+        origin = origin_of(store.origin for store in stores)
+        raise InputError(f"{origin} holds no gridded variable that varies in time. Give daily fields as NetCDF.")
+    used = {part.store for pairs in found.values() for part, _ in pairs}
+    if unused := [store.origin for store in stores if store not in used]:
+        notify("data", f"There is no gridded daily variable in {origin_of(unused)}, so it gives no predictor.")
+    return {key: _source(key, pairs) for key, pairs in sorted(found.items())}
+
+
+def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple[str, dict[str, int]]]:
+    """The key of each level, and its index along the `dimensions` that are neither time nor space."""
+    quantity, in_name = re.fullmatch(r"(.*?)_?(\d{3,4})?", array.name).groups("")  # type: ignore[union-attr]
+    quantity = _NAMES.get(array.name.lower()) or _NAMES.get(quantity.lower(), quantity)
+    candidates = (store.arrays.get(name) for name in [*dimensions, *array.text("coordinates").split()])
+    level = next((one for one in candidates if one and len(one.shape) <= 1 and _is_pressure(one)), None)
+    if several := [name for name in dimensions if array.size(name) > 1 and not (level and name in level.dimensions)]:
+        raise InputError(
+            f"'{array.name}' in {store.origin} varies along '{several[0]}', which is not a pressure level. "
+            "Cut the file to one member, on pressure levels or at the surface."
+        )
+    fixed = dict.fromkeys(dimensions, 0)
+    if level is None:
+        yield f"{quantity}{in_name}", fixed
+        return
+    for index, hectopascals in enumerate(store.coordinate(level).ravel() * si_factor(level.text("units")) / 100):
+        yield f"{quantity}{hectopascals:.0f}", fixed | dict.fromkeys(level.dimensions, index)
+
+
+def _is_pressure(array: Array) -> bool:
+    return array.numeric and spelled(array.text("units")) in _PRESSURES
+
+
+def _source(key: str, found: list[tuple[Part, Stamps]]) -> Source:
+    step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
+    checked: dict[str, Conversion] = {}
+    for part, stamps in found:
+        if part.array.text("units") not in checked:
+            checked[part.array.text("units")] = _to_si(key, part, stamps, step)
+    record = Record([Piece(part, stamps, checked[part.array.text("units")]) for part, stamps in found], step)
+    synthetic = any(is_synthetic(part) for part, _ in found)
+    return FileSource(record, "precipitation" if key == "pr" else "temperature", label_of(found[0][0]), synthetic)
+
+
+def _to_si(key: str, part: Part, stamps: Stamps, step: Step) -> Conversion:
+    text, codes = part.array.text("units"), (-999, -9999, -999.99)
+    units, variable = parse_units(text), variable_of(part.array)
+    if not text:
+        notify("data", f"'{part.array.name}' in {part.store.origin} has no units; SI units are assumed.")
+    if re.fullmatch(r"z\d*", key):
+        return Conversion(GRAVITY * (metres_in(text) or 1 / GRAVITY), codes=(-9999,))
+    if units and units.variable == "temperature":
+        if re.fullmatch(r"tas|ta(850|925|1000)", key):  # higher up, the air can be colder than any on the ground
+            check_values(part, stamps, step, units, text, overruled=False)
+        return Conversion(units.scale, units.offset + 273.15, lowest=100, highest=400, tolerance=0.02)
+    if units and variable == "precipitation":
+        check_values(part, stamps, step, units, text, overruled=False)
+        daily = Conversion.of(units, step.seconds)
+        lowest, highest = np.array([daily.lowest, daily.highest]) / DAY
+        return Conversion(daily.scale / DAY, lowest=lowest, highest=highest, nonnegative=True, tolerance=0.02 / DAY)
+    return Conversion(si_factor(text), codes=codes)

@@ -1,0 +1,165 @@
+"""Tables as stores of (time, station) arrays: one series, a row or a column for each station, or a VALUE folder."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from finescale.common import limits
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.reading.choosing import variable_in_words
+from finescale.data.reading.dated import DatedTable, Table, dated_table, meaning, plain_table, units_in
+from finescale.data.reading.sheet import is_missing, is_number, read_sheet
+from finescale.data.reading.store import Array, MemoryStore, Store
+from finescale.data.reading.times import date_text, dates_of, ordinals_of
+from finescale.data.reading.units import DAY
+
+_PLACE = ("lon", "lat", "elevation")
+_Places = dict[str, dict[str, float]]
+"""From each of `_PLACE` to its value for each station."""
+
+
+def open_tables(files: dict[Path, str], name: str | None, container: str | None) -> list[Store]:
+    """`files` gives each file's own name. A table without dates may list the stations, or the variables' units."""
+    origins = {path: f"{own} in {container}" if container else own for path, own in files.items()}
+    stems = {path: PurePosixPath(own).stem for path, own in files.items()}
+    listing = next((path for path, own in files.items() if own.lower() == "variables.txt"), None)
+    variables = {} if listing is None else _variables(plain_table(read_sheet(listing, origins[listing])))
+    wanted = [path for path in files if path != listing and stems[path] not in variables]
+    if variables:  # of a VALUE folder, parse only what may be asked for
+        listed = [path for path in files if stems[path] in variables]
+        likely = [path for path in listed if (stems[path] == name if name else variable_in_words(stems[path]))]
+        wanted += likely or listed
+    dated: dict[Path, DatedTable] = {}
+    places: _Places = {}
+    for path in wanted:
+        sheet = read_sheet(path, origins[path])
+        plain = plain_table(sheet) if len(sheet.rows) < 100_000 else None
+        lists_stations = plain and plain.find("lon") and plain.find("lat") and not plain.find("date")
+        if not (lists_stations and stems[path].lower() == "stations") and (table := dated_table(sheet)):
+            dated[path] = table
+        elif plain and lists_stations:
+            identifiers = plain.columns[plain.find("station") or plain.find("name") or next(iter(plain.columns))]
+            places = _places(plain, identifiers)
+        elif not container:
+            raise InputError(
+                f"{origins[path]} has no column of dates. A table needs a header and one row a day, with dates such as "
+                "2020-01-31; dates that a spreadsheet shows as plain numbers must be formatted as dates."
+            )
+        elif not variables:
+            notify("data", f"{origins[path]} has no column of dates and is not read.")
+    return [_store(table, stems[path], name, places, variables.get(stems[path])) for path, table in dated.items()]
+
+
+def _variables(table: Table) -> dict[str, dict[str, str]]:
+    """The attributes of each variable of a VALUE folder."""
+    blank = [""] * len(table.lines)
+    units, codes = table.columns.get(table.find("units") or "", blank), table.columns.get("missing_code", blank)
+    names = next(iter(table.columns.values()), [])
+    return {name: {"units": unit, "missing_value": code} for name, unit, code in zip(names, units, codes, strict=True)}
+
+
+def _places(table: Table, stations: list[str]) -> _Places:
+    places: _Places = {}
+    for key in _PLACE:
+        if heading := table.find(key):
+            pairs = zip(stations[::-1], table.numbers(heading)[::-1].tolist(), strict=True)
+            places[key] = {station: value for station, value in pairs if not np.isnan(value)}
+    return places
+
+
+def _store(table: DatedTable, stem: str, name: str | None, places: _Places, listed: dict[str, str] | None) -> Store:
+    store = MemoryStore(table.origin)
+    store.one_of_a_set = listed is not None
+    headings = [heading for heading in table.columns if meaning(heading) is None or heading == name]
+    headings = [heading for heading in headings if heading == name or _holds_numbers(table.columns[heading])]
+    if not headings:
+        raise InputError(f"{table.origin} has dates but no column of numbers. Add the values, under a heading.")
+    stated = dict(zip(table.columns, table.notes.columns.get("units", []), strict=False))
+    units = {heading: stated.get(heading) or units_in(heading) for heading in headings}
+    station_column = table.find("station") or table.find("name")
+    places = places | _places(table.notes, list(table.columns))
+    known = [heading for heading in headings if heading in places.get("lon", {})]
+    by_columns = not station_column and (name in (None, stem) or listed is not None) and name not in headings
+    seconds = table.seconds
+    if listed is not None or (by_columns and (known or _are_stations(headings))):
+        stations = headings
+        if len(set(units.values())) > 1:
+            raise InputError(
+                f"The columns of {table.origin} have different units, so they are not stations. Choose one with "
+                f"`name =`: {', '.join(headings)}."
+            )
+        if listed is None:
+            notify("data", f"Each of the {len(stations)} columns of {table.origin} is taken as a station.")
+        attributes = listed or {"units": units[headings[0]], "long_name": stem}
+        shape = len(seconds), len(stations)
+        _add(store, stem if listed or name else "values", shape, attributes, partial(_side_by_side, table, headings))
+    else:
+        rows = table.columns[station_column] if station_column else ["series"] * len(seconds)
+        stations, places = sorted(set(rows)), places | _places(table, rows)
+        position = {station: number for number, station in enumerate(stations)}
+        seconds, when = np.unique(seconds, return_inverse=True)
+        slots = when * len(stations) + np.array([position[station] for station in rows])
+        shape = len(seconds), len(stations)
+        limits.refuse_beyond(limits.UPLOAD_BYTES, shape[0] * shape[1], f"dates × stations in {table.origin}", "Cut it.")
+        for heading in headings:
+            _add(store, heading, shape, {"units": units[heading]}, partial(_spread, table, heading, slots, shape))
+    _add_coordinates(store, table, seconds, stations, places)
+    return store
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in set(cells) if not is_missing(cell)]
+    return not filled or any(is_number(cell) or cell[:1].isdigit() for cell in filled)
+
+
+def _are_stations(headings: list[str]) -> bool:
+    """Several columns, none of which is named as temperature or precipitation is."""
+    return len(headings) > 1 and not any(variable_in_words(heading) for heading in headings)
+
+
+def _add(
+    store: MemoryStore, name: str, shape: tuple[int, int], attributes: dict[str, str], make: Callable[[], np.ndarray]
+) -> None:
+    """Parsed only when it is read, so that a fault in another column does no harm."""
+    made = cache(make)
+    store.add_later(Array(name, (":time", "station"), shape, np.dtype(float), attributes), lambda index: made()[index])
+
+
+def _side_by_side(table: DatedTable, headings: list[str]) -> np.ndarray:
+    return np.column_stack([table.numbers(heading) for heading in headings])
+
+
+def _spread(table: DatedTable, heading: str, slots: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """A column as a (time, station) array; `slots` is where each row goes."""
+    numbers, values = table.numbers(heading), np.full(shape[0] * shape[1], np.nan)
+    given = np.flatnonzero(~np.isnan(numbers))
+    values[slots[given[::-1]]] = numbers[given[::-1]]
+    if len(conflicts := given[values[slots[given]] != numbers[given]]):
+        row = conflicts[0]
+        date = date_text(dates_of(table.seconds[[row]] // DAY, table.calendar)[0])
+        raise InputError(
+            f"Line {table.lines[row]} of {table.origin} repeats {date} with a conflicting value of '{heading}'. "
+            "Remove one of the rows, or add a 'station' column if they are different places."
+        )
+    if repeats := len(slots) - len(np.unique(slots)):
+        notify("data", f"{table.origin} repeats {repeats:,} of its rows; each is used once.")
+    return values.reshape(shape)
+
+
+def _add_coordinates(
+    store: MemoryStore, table: DatedTable, seconds: np.ndarray, stations: list[str], places: _Places
+) -> None:
+    """Under names with a colon, which no heading is likely to have."""
+    minutes = (seconds - ordinals_of(np.array([1950_01_01]), table.calendar)[0] * DAY) // 60
+    store.add(":time", (":time",), minutes, {"units": "minutes since 1950-01-01", "calendar": table.calendar})
+    store.add(":name", ("station",), np.array(stations), {})
+    for key, standard_name in zip(_PLACE, ("longitude", "latitude", "surface_altitude"), strict=True):
+        if key in places:
+            values = np.array([places[key].get(station, np.nan) for station in stations])
+            store.add(f":{key}", ("station",), values, {"standard_name": standard_name})
+            if key == "lon" and np.isnan(values).any():
+                lacking = stations[int(np.isnan(values).argmax())]
+                notify("data", f"Not every station of {table.origin} has a position; '{lacking}' has none.")
