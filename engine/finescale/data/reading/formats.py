@@ -95,6 +95,9 @@ def _open_together(files: dict[Path, str], name: str | None, container: str | No
 def origin_of(names: Iterable[str]) -> str:
     """What to call several files in a message."""
     first, *others = dict.fromkeys(names)
+    containers = {name.rpartition(" in ")[2] for name in (first, *others)}
+    if others and len(containers) == 1:
+        return containers.pop()
     if len(others) > 1:
         return f"{first} and {len(others)} more files"
     return " and ".join([first, *others])

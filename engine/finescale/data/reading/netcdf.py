@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.data.reading.hdf5_links import hdf5_library, points_elsewhere
 from finescale.data.reading.store import Array, Index, Store
 
 NETCDF_LOCK = threading.RLock()
@@ -25,6 +27,7 @@ class NetcdfStore(Store):
         self._path = path.resolve()  # absolute, so that the library can't take it for a web address
         self._version = self._current_version()
         self._dataset: Any = None
+        self._refuse_links()
         with self.opened() as dataset:
             self.attributes = dataset.__dict__
             self.arrays = {name: _described(variable) for name, variable in dataset.variables.items()}
@@ -36,11 +39,31 @@ class NetcdfStore(Store):
         status = self._path.stat()
         return status.st_size, status.st_mtime_ns
 
+    def _refuse_links(self) -> None:
+        with self._path.open("rb") as file:
+            if file.read(len(HDF5_SIGNATURE)) != HDF5_SIGNATURE:
+                return
+        with NETCDF_LOCK, self._named_faults():
+            if (library := hdf5_library()) is None:
+                notify("data", "On this system, NetCDF-4 files can't be checked for links to other files.")
+            elif points_elsewhere(library, self._path):
+                raise InputError(f"{self.origin} links to other files, which are not followed. Save it as one file.")
+
+    @contextmanager
+    def _named_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise InputError(f"{self.origin} has been moved or deleted. Open it again.") from None
+        except (OSError, RuntimeError, UnicodeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{self.origin} is truncated or damaged ({cause}). Download or copy it again.") from None
+
     @contextmanager
     def opened(self) -> Iterator[Any]:
         import netCDF4
 
-        with NETCDF_LOCK:
+        with NETCDF_LOCK, self._named_faults():
             if self._dataset is not None:
                 yield self._dataset
                 return
@@ -51,13 +74,6 @@ class NetcdfStore(Store):
                     self._dataset.set_auto_maskandscale(False)
                     self._dataset.set_auto_chartostring(False)
                     yield self._dataset
-            except FileNotFoundError:
-                raise InputError(f"{self.origin} has been moved or deleted. Open it again.") from None
-            except (OSError, RuntimeError, UnicodeError) as error:
-                raise InputError(
-                    f"{self.origin} is truncated or damaged ({getattr(error, 'strerror', None) or error}). "
-                    "Download or copy it again."
-                ) from None
             finally:
                 self._dataset = None
 

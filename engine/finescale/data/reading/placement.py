@@ -171,7 +171,7 @@ def _stations(store: Store, array: Array, space: set[str], found: dict[str | Non
         raise InputError(f"{store.origin} holds stations as a ragged array. Save it with dimensions (time, station).")
     identified = [other.dimensions[:1] for other in store.arrays.values() if other.text("cf_role") == "timeseries_id"]
     named = [(name,) for name in sorted(space) if name.lower() in _STATION_DIMENSIONS or (name,) in identified]
-    dimensions = named[0] if named else ()
+    dimensions: tuple[str, ...] = named[0] if named else ()
     if found and (found["lon"].dimensions or not named):
         dimensions = found["lon"].dimensions
     elif sum(array.size(name) > 1 for name in space - set(dimensions)) > 1:

@@ -82,7 +82,7 @@ def _store(table: DatedTable, stem: str, name: str | None, places: _Places, list
     station_column = table.find("station") or table.find("name")
     places = places | _places(table.notes, list(table.columns))
     known = [heading for heading in headings if heading in places.get("lon", {})]
-    by_columns = not station_column and (name in (None, stem) or listed is not None) and name not in headings
+    by_columns = not station_column and (name in (None, stem, "values") or listed is not None) and name not in headings
     seconds = table.seconds
     if listed is not None or (by_columns and (known or _are_stations(headings))):
         stations = headings
@@ -95,7 +95,7 @@ def _store(table: DatedTable, stem: str, name: str | None, places: _Places, list
             notify("data", f"Each of the {len(stations)} columns of {table.origin} is taken as a station.")
         attributes = listed or {"units": units[headings[0]], "long_name": stem}
         shape = len(seconds), len(stations)
-        _add(store, stem if listed or name else "values", shape, attributes, partial(_side_by_side, table, headings))
+        _add(store, stem if listed else name or "values", shape, attributes, partial(_side_by_side, table, headings))
     else:
         rows = table.columns[station_column] if station_column else ["series"] * len(seconds)
         stations, places = sorted(set(rows)), places | _places(table, rows)

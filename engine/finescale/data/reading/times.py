@@ -101,7 +101,7 @@ def decode_times(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
     else:
         raise ValueError(units)
     rounded = np.round(seconds / 60).astype(np.int64) * 60
-    first, last = ordinals_of(np.array([1_01_01, 9999_01_01]), calendar) * DAY
+    first, last = (_month_starts(year, year, calendar)[0] * DAY for year in (1, 9999))
     if rounded.min() < first or rounded.max() > last:
         raise ValueError(units)
     # 23:59:59 is how some producers write the end of a day.

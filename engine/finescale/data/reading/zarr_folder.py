@@ -41,7 +41,7 @@ class ZarrStore(Store):
                 documents = [json.loads(file.read_bytes()) for file in _metadata_files(folder)]
                 if unknown := {codec for document in documents for codec in _codecs(document)} - _CODECS:
                     raise InputError(
-                        f"{self.origin} is encoded with '{min(unknown)}', which is not read. Save it with zstd or blosc."
+                        f"{self.origin} is encoded with '{min(unknown)}', which is not read. Save it with zstd."
                     )
                 if documents and isinstance(array := group[folder.name], zarr.Array):
                     self._arrays[folder.name], self.arrays[folder.name] = array, _described(folder.name, array)

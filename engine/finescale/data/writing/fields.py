@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from math import ceil, prod
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,7 +76,7 @@ def to_dataarray(fields: Sequence[Field]) -> "xarray.DataArray":
     frame, (name, about) = frame_of(fields[0].cells), _VARIABLES[fields[0].variable]
     values = np.full((len(fields[0].days), len(fields), *frame.sizes.values()), np.nan, np.float32)
     for number, field in enumerate(fields):
-        values[(slice(None), number, *frame.positions)] = field.values[:]
+        values[:, number][:, *frame.positions] = field.values[:]
     coordinates: dict[str, Any] = {"time": time_coordinate(fields[0].days), **frame.coordinates}
     coordinates["realization"] = (("realization",), np.arange(1, len(fields) + 1, dtype=np.int32), REALIZATION)
     about = about | {key: value for key, value in frame.references.items() if key != "coordinates"}
@@ -93,7 +93,7 @@ def _global_attributes(title: str, attributes: Attributes) -> dict[str, Any]:
 def _plan(path: Path, field: Field, frame: Frame, attributes: Attributes, members: dict[str, int]) -> Plan:
     # Tiles that hold none of the cells are never written and take no room, which does the work of compression.
     side = (32 if len(frame.sizes) == 2 else 1024) * (2 if path.suffix == ".zarr" else 1)
-    tile = [ceil(size / ceil(size / side)) for size in frame.sizes.values()]
+    tile = frame.tile(side)
     chunk_values = 400_000 if path.suffix == ".zarr" else 30_000
     length = max(1, min(chunk_values // prod(tile), 4 * _BLOCK_VALUES // prod(frame.sizes.values()), len(field.days)))
     name, about = _VARIABLES[field.variable]

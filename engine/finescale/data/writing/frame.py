@@ -1,6 +1,7 @@
 """The CF description of days and cells: dimensions, coordinates and the grid mapping."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ class Frame:
     coordinates: dict[str, Coordinate]
     positions: tuple[np.ndarray, ...]
     """Where each cell lies along each dimension."""
+
+    def tile(self, side: int) -> list[int]:
+        """The shape of equal tiles, at most `side` long, that cover the frame with the least left over."""
+        return [ceil(size / ceil(size / side)) for size in self.sizes.values()]
 
     @property
     def references(self) -> dict[str, str]:

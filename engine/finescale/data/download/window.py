@@ -1,0 +1,90 @@
+"""The part of seNorge's grid that a download covers, found in each remote file by coordinate value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+
+from finescale.common.errors import InputError
+from finescale.data.catchment import Catchment
+from finescale.data.download.opendap import RemoteStore
+from finescale.data.grid import LONLAT, Grid
+from finescale.data.reading.placement import role
+from finescale.data.reading.store import Array
+
+MARGIN_METRES = 25_000
+"""Two cells of a 12.5 km climate model, so that every model cell that touches a catchment is whole."""
+
+_UTM_33 = 32633
+_SENORGE = shapely.box(-75_000, 6_450_000, 1_120_000, 8_000_000)
+
+
+@dataclass(frozen=True)
+class Area:
+    """Catchments in UTM zone 33, and the window around them."""
+
+    outlines: dict[str, shapely.Geometry]
+    bounds: tuple[int, int, int, int]
+
+    @classmethod
+    def around(cls, catchments: Sequence[Catchment]) -> "Area":
+        to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
+        outlines = {}
+        for catchment in catchments:
+            near_norway = shapely.segmentize(catchment.outline & shapely.box(-15, 55, 40, 75), 0.05)
+            outlines[catchment.name] = shapely.transform(near_norway, to_utm, interleaved=False)
+            if not outlines[catchment.name].intersects(_SENORGE):
+                raise InputError(
+                    f"'{catchment.name}' lies outside seNorge, which covers Norway. Choose an area there, and check "
+                    "that longitude comes before latitude."
+                )
+        edges = shapely.total_bounds(list(outlines.values())) + MARGIN_METRES * np.array([-1, -1, 1, 1])
+        west, south, east, north = (1000 * round(edge / 1000) for edge in edges.tolist())
+        return cls(outlines, (west, south, east, north))
+
+
+@dataclass(frozen=True)
+class Window:
+    """The area within one remote array."""
+
+    store: RemoteStore
+    array: Array
+    grid: Grid
+    spans: dict[str, slice]
+    """Along the dimensions of rows and of columns."""
+    flips: tuple[slice, slice]
+
+    @classmethod
+    def of(cls, store: RemoteStore, name: str, area: Area) -> "Window":
+        array, (west, south, east, north) = store.array(name), area.bounds
+        axes = {role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
+        if not {"x", "y"} <= axes.keys():
+            raise InputError(f"{store.origin} is not on seNorge's grid. Check the address of the service.")
+        spans, centres, flips = {}, [], []
+        for dimension, low, high in ((axes["y"], south, north), (axes["x"], west, east)):
+            values = store.coordinate(store.arrays[dimension])
+            inside = np.flatnonzero((values >= low) & (values <= high))
+            if len(inside) < 2:
+                raise InputError(f"{store.origin} does not cover '{next(iter(area.outlines))}'. Choose another area.")
+            spans[dimension] = slice(int(inside[0]), int(inside[-1]) + 1)
+            flips.append(slice(None, None, 1 if values[inside[0]] < values[inside[-1]] else -1))
+            centres.append(values[spans[dimension]][flips[-1]])
+        grid = Grid(CRS.from_epsg(_UTM_33), centres[1], centres[0])
+        covered = shapely.box(grid.x_edges[0], grid.y_edges[0], grid.x_edges[-1], grid.y_edges[-1])
+        if outside := [key for key, outline in area.outlines.items() if not outline.intersects(covered)]:
+            raise InputError(f"{store.origin} does not cover '{outside[0]}'. Choose another area.")
+        return cls(store, array, grid, spans, (flips[0], flips[1]))
+
+    @property
+    def cells(self) -> int:
+        return len(self.grid.x) * len(self.grid.y)
+
+    def read(self, steps: slice) -> np.ndarray:
+        """(step, row, column) values on `grid`, with NaN where they are missing."""
+        dimensions = self.array.dimensions
+        stored = self.store.stored(self.array.name, tuple(self.spans.get(name, steps) for name in dimensions))
+        ordered = np.moveaxis(stored, [dimensions.index(name) for name in self.spans], [-2, -1])
+        values = self.array.decode(ordered.reshape(-1, *self.grid.shape))
+        return values[:, self.flips[0], self.flips[1]].astype(np.float32)
