@@ -6,7 +6,9 @@ import numpy as np
 
 from finescale.common.blocks import runs, slices
 from finescale.common.errors import InputError
+from finescale.common.limits import CELL_DAYS
 from finescale.common.notices import notify
+from finescale.common.progress import report
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Variable
@@ -16,6 +18,7 @@ from finescale.data.source import Source
 
 # The day of a 360-day year that is at the same point of the seasons as each day of a 365-day year.
 _DAY_OF_360 = ((np.arange(365) + 0.5) * 360 / 365).astype(int)
+_BLOCK_EFFORT = 40_000_000
 
 
 class FileSource(Source):
@@ -37,6 +40,18 @@ class FileSource(Source):
         means = list(self._daily_means(starts, cells.index))
         values = means[0] if len(means) == 1 else np.concatenate(means)
         return values if np.array_equal(order, np.arange(len(starts))) else values[order]
+
+    def blocks(self, cells: Cells, days: Days) -> Iterator[tuple[slice, np.ndarray]]:
+        """Shorter blocks where a few cells cost a whole map to decompress, so that the work can be cancelled."""
+        effort = self._record.effort(cells.index) * self._record.step.per_day if len(cells) else 0
+        if 365 * effort <= _BLOCK_EFFORT or effort < 10 * len(cells) or len(cells) * len(days) > CELL_DAYS:
+            yield from super().blocks(cells, days)
+            return
+        for year in days.year_blocks:
+            for part in slices(year.stop - year.start, effort, _BLOCK_EFFORT):
+                rows = slice(year.start + part.start, year.start + part.stop)
+                report(rows.start / len(days))
+                yield rows, self.read(cells, days[rows])
 
     def _daily_means(self, starts: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
         per_day = self._record.step.per_day
@@ -70,6 +85,8 @@ def whole_days(record: Record) -> tuple[Days, np.ndarray]:
         # Only the months that the files have: a winter must not spill into March.
         days = Days.of_years(np.unique(year), np.unique(month))
         wanted = days.year * 360 + _DAY_OF_360[days.day_of_year - 1]
+        month_start = days.year * 360 + (days.month - 1) * 30  # nor lose its first day for want of November
+        wanted = np.where(np.isin(wanted, stored), wanted, wanted.clip(month_start, month_start + 29))
         present = np.isin(wanted, stored)
         days, starts = days[present], starts[whole][np.searchsorted(stored, wanted[present])]
     else:

@@ -148,6 +148,8 @@ def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[s
         cells = sheet.rows[row]
         others = [cell for number, cell in enumerate(cells) if number != dated and cell]
         key = meaning(_column([cells], dated)[0])
+        if is_date(_column([cells], dated)[0]):
+            break
         if key in ("units", "lon", "lat", "elevation"):
             notes[key] = cells
         elif row and key is None and _are_units(others) and len(sheet.rows[row - 1]) == len(cells):

@@ -32,7 +32,7 @@ class Part:
     fixed: Mapping[str, int]
     """The index taken along each other dimension: an ensemble member, a level."""
 
-    def _chunk(self, dimension: str | None) -> int:
+    def chunk(self, dimension: str | None) -> int:
         if self.array.chunks is None or dimension is None:
             return 1
         return min(self.array.chunks[self.array.dimensions.index(dimension)], self.array.size(dimension))
@@ -43,7 +43,7 @@ class Part:
 
     def effort(self, window: Window) -> int:
         """The values that are decompressed for each step read from `window`."""
-        chunks = (self._chunk(dimension) for dimension in self.placement.dimensions)
+        chunks = (self.chunk(dimension) for dimension in self.placement.dimensions)
         return prod((ceil(span.stop / n) - span.start // n) * n for span, n in zip(window, chunks, strict=True))
 
     def slab(self, steps: slice, window: Window) -> np.ndarray:
@@ -78,7 +78,7 @@ class Part:
     def _remembered(self, steps: slice, window: Window, memo: Memo) -> np.ndarray:
         last = memo.last  # once, since another thread may replace it
         if not (last and last[:2] == (self, window) and last[2].start <= steps.start and steps.stop <= last[2].stop):
-            chunk = self._chunk(self.time)
+            chunk = self.chunk(self.time)
             room = SLAB_VALUES // prod(span.stop - span.start for span in window)
             stop = min(ceil(steps.stop / chunk) * chunk, steps.start + room)
             if chunk <= 366 or stop <= steps.stop:

@@ -59,7 +59,9 @@ def _open(path: Path, name: str | None, usual_names: set[str]) -> Part:
 
 
 def _choose(store: Store, name: str | None, usual_names: set[str]) -> Array:
-    listed = [*data_arrays(store), *(array for array in store.arrays.values() if role(array) == "elevation")]
+    listed = data_arrays(store)
+    if not any(role(array) == "elevation" for array in listed):  # a file of weather may have it as a coordinate
+        listed += [array for array in store.arrays.values() if role(array) == "elevation"]
     arrays = {array.name: array for array in listed if role(array) in (None, "elevation") and array.dimensions}
     arrays = {key: array for key, array in arrays.items() if "grid_mapping_name" not in array.attributes}
     if not arrays:

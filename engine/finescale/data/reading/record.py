@@ -112,6 +112,6 @@ class Record:
         )
 
     def effort(self, index: np.ndarray) -> int:
-        """The values that are decompressed for each step read for these cells."""
+        """The values decompressed for each step read for these cells; 0 if shorter reads would save nothing."""
         part = self.pieces[0].part
-        return part.effort(part.window(index))
+        return part.effort(part.window(index)) if part.chunk(part.time) == 1 else 0

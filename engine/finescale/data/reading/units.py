@@ -41,7 +41,7 @@ def spelled(units: str) -> str:
     """One spelling of many: "kg m**-2 s^-1" and "kg/m²/s" are both "kg/m2/s"."""
     text = units.casefold().translate(str.maketrans("⁻−¹²º˚", "--12°°")).replace("℃", "°c").replace("℉", "°f")
     text = re.sub(r"\*\*|[\^{}()\[\]]|â(?=°)|of water( equivalent)?", "", text.replace("_", " "))
-    text = re.sub(r"[ .*·]*(\d*[ ]?[a-zø]+)-(\d)", lambda match: f"/{match[1]}{match[2].strip('1')}", text)
+    text = re.sub(r"[ .*·]*((?:\b\d+ ?)?[a-zø]+)-(\d)", lambda match: f"/{match[1]}{match[2].strip('1')}", text)
     return re.sub(r"\s+", "", text.replace(" per ", "/"))
 
 

@@ -42,8 +42,12 @@ class Frame:
     def references(self) -> dict[str, str]:
         """The attributes by which a variable points at its coordinates."""
         auxiliary = [name for name in self.coordinates if name not in self.sizes and name != "crs"]
-        mapping = {"grid_mapping": "crs"} if "crs" in self.coordinates else {}
-        return mapping | ({"coordinates": " ".join(auxiliary)} if auxiliary else {})
+        references = {"coordinates": " ".join(auxiliary)} if auxiliary else {}
+        if "crs" in self.coordinates:
+            references["grid_mapping"] = "crs"
+        if "station" in self.sizes and "lon" in self.coordinates:
+            references["CDI_grid_type"] = "unstructured"  # or CDO takes realizations for the rows of a grid
+        return references
 
 
 def time_coordinate(days: Days) -> Coordinate:
