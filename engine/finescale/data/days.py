@@ -21,6 +21,11 @@ Period = tuple[int, int]
 """The first and last calendar year."""
 
 
+def month_list(months: Iterable[int]) -> str:
+    names = [MONTH_NAMES[month - 1] for month in months]
+    return "every month" if len(names) == 12 else ", ".join(names)
+
+
 @dataclass(frozen=True, eq=False)
 class Days:
     """Days numbered from 1 January of year 0. There may be gaps, and pooled realizations repeat the same days."""

@@ -128,3 +128,15 @@ def bilinear(fine: Cells, coarse: Cells) -> sparse.csr_array:
     weights /= weights.sum(axis=1, keepdims=True)
     cell = np.nonzero(weights)[0]
     return sparse.csr_array((weights[weights > 0], (cell, place[weights > 0])), (len(fine), len(coarse)), np.float32)
+
+
+def largest_overlap(fine: Cells, coarse: Cells) -> np.ndarray:
+    """For each fine cell, the position in `coarse` of the cell that it overlaps most; failing any, of the nearest."""
+    found = overlap(fine, coarse.layout)
+    _, touched, place = np.intersect1d(found.coarse.index, coarse.index, return_indices=True)
+    areas = found.areas[:, touched]
+    alone = areas.sum(axis=1) == 0
+    result = np.zeros(len(fine), int) if alone.all() else place[areas.argmax(axis=1)]
+    if alone.any():
+        result[alone] = nearest(fine[alone], coarse)
+    return result

@@ -70,10 +70,10 @@ class Moments:
     mean: Predictor
     log_sd: Predictor
 
-    def sd(self, dates: Dates, rows: slice) -> np.ndarray:
+    def sd(self, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
         return np.maximum(np.exp(self.log_sd.at(dates, rows)), np.float32(LEAST_SD))
 
-    def standardize(self, values: Table, dates: Dates, rows: slice) -> np.ndarray:
+    def standardize(self, values: Table, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
         """The residuals Z of equation 7 on some days."""
         residuals = values[rows] - self.mean.at(dates, rows)
         residuals /= self.sd(dates, rows)

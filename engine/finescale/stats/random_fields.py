@@ -184,10 +184,12 @@ class RandomFields:
 def persist(fields: np.ndarray, correlation: np.ndarray, follows: np.ndarray, previous: np.ndarray | None) -> None:
     """Turn independent daily fields into an AR(1) series in place: εₜ = ρₜ εₜ₋₁ + √(1 − ρₜ²) ηₜ.
 
-    `previous` is the day before the first. A day that follows none keeps its draw, which is a stationary start.
+    ρ is one number a day, or one for each column. `previous` is the day before the first. A day that follows none
+    keeps its draw, which is a stationary start.
     """
-    for field, rho, joined in zip(fields, correlation.tolist(), follows, strict=True):
+    correlation = correlation.astype(fields.dtype)
+    for field, rho, fresh, joined in zip(fields, correlation, np.sqrt(1 - correlation**2), follows, strict=True):
         if joined and previous is not None:
-            field *= (1 - rho**2) ** 0.5
+            field *= fresh
             field += rho * previous
         previous = field

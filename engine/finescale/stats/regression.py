@@ -33,7 +33,7 @@ class Predictor:
     def decades(self, year: np.ndarray) -> np.ndarray:
         return (year - self.first_year) / 10
 
-    def at(self, dates: Dates, rows: slice) -> np.ndarray:
+    def at(self, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
         """A new float32 (day, cell) array."""
         values = harmonic_terms(dates.day_of_year[rows], self.harmonics).astype(np.float32) @ self._single
         if self.trend:

@@ -1,0 +1,112 @@
+"""The one shape of method: a case goes in, and out comes a fitted model that simulates with an explicit seed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+
+from finescale.common.stages import Stage
+from finescale.data.days import Days
+from finescale.data.field import Field, Variable
+from finescale.methods.options import Options
+
+Covariates = dict[str, np.ndarray]
+Seed = tuple[int, ...]
+
+
+def generator(seed: Seed, *stream: int) -> np.random.Generator:
+    """Random numbers that depend on the seed and the stream alone, whichever thread or worker draws them."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    """A climate model in the training and the target years, on the same cells, with no gaps left."""
+
+    past: Stage[Field]
+    future: Stage[Field]
+
+
+@dataclass(frozen=True)
+class ModelScale:
+    """The model cells that the observations cover by at least half, and the observations averaged over them."""
+
+    run: ModelRun
+    observed: Stage[Field]
+    covariates: Stage[Covariates]
+    holder: Stage[np.ndarray]
+    """For each fine cell, the position among these cells of the one that it overlaps most."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """One area, one split into training and target years, and at most one climate model.
+
+    Everything is a stage, so a method reads only what it uses. The target years' observations are not here.
+    """
+
+    variable: Variable
+    options: Options
+    observed: Stage[Field]
+    """The training years; precipitation under the trace is zero."""
+    covariates: Stage[Covariates]
+    target: Stage[Days]
+    nearby: ModelRun | None = None
+    """The model on its cells in and just around the area, for regridding."""
+    scale: ModelScale | None = None
+    predictors: dict[str, ModelRun] = field(default_factory=dict)
+    """Large-scale fields by name: the reanalysis in the training years, and in the target years what drives them."""
+
+
+class Fitted(Protocol):
+    """A frozen dataclass of plain arrays, which needs neither the observations nor any file."""
+
+    def simulate(self, seed: Seed) -> Field: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Fixed:
+    """The fitted form of a method with nothing random in it."""
+
+    result: Field
+
+    def simulate(self, seed: Seed) -> Field:
+        return self.result
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A row of parameters.csv. Those of the fine-scale training fit belong to no climate model."""
+
+    component: str
+    term: str
+    value: float
+    standard_error: float = np.nan
+    of_model: bool = False
+
+
+def joined(*lists: list[Parameter]) -> list[Parameter]:
+    return [row for rows in lists for row in rows]
+
+
+@dataclass(frozen=True)
+class Method:
+    """An entry of the catalogue."""
+
+    name: str
+    title: str
+    family: str
+    variables: tuple[Variable, ...]
+    fit: Callable[[Case], Stage[Fitted]]
+    citation: str
+    needs: Literal["observations", "model", "predictors"] = "model"
+    scale: Literal["fine", "model"] = "fine"
+    random: bool = False
+    """Whether realizations differ; if not, there is only one."""
+    options: tuple[str, ...] = ()
+    """The keys of `Options` that it reads."""
+    parameters: Callable[[Case], Stage[list[Parameter]]] | None = None
+
+
+BOTH: tuple[Variable, ...] = ("temperature", "precipitation")

@@ -1,0 +1,12 @@
+"""The training years as the prediction: the score that any method has to beat."""
+
+from finescale.common.stages import Stage
+from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
+
+
+def _fit(case: Case) -> Stage[Fitted]:
+    """All of the training days, under their own dates."""
+    return Stage(Fixed, case.observed)
+
+
+METHODS = (Method("climatology", "Training years", "Baseline", BOTH, _fit, "Yuan et al. (2021)", needs="observations"),)

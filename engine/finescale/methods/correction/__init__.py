@@ -1,0 +1,1 @@
+"""Bias correction: methods that adjust a climate model's own days."""

@@ -1,0 +1,104 @@
+"""The settings of all methods: the `[options]` table of a study."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from finescale.data.field import Variable
+from finescale.methods.correction.options import CorrectionOptions
+from finescale.methods.prognosis.options import PrognosisOptions
+from finescale.stats.covariance import Family
+
+Preset = Literal["refined", "published"]
+Climate = Literal["shared", "surfaces", "cell"]
+SignalPart = Literal[
+    "amount-level", "amount-season", "amount-trend",
+    "occurrence-level", "occurrence-season", "occurrence-trend",
+    "shape", "persistence",
+]  # fmt: skip
+ArmaTerms = Annotated[int, Field(ge=0, le=5)]
+
+
+class Options(PrognosisOptions, CorrectionOptions):
+    """The defaults are the papers' models for temperature; `preset_values` gives what differs from them.
+
+    Each description is shown beside its control in the dashboard.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    preset: Preset = Field(
+        "published", description="The papers' models to the letter, or with every refinement that helps."
+    )
+
+    covariates: tuple[str, ...] = Field(
+        ("lat", "lon", "elevation"), description="What explains differences between cells."
+    )
+    harmonics: int = Field(2, ge=0, le=4, description="Pairs of sine and cosine waves that shape the year.")
+    trend: bool = Field(True, description="A straight-line change over the years.")
+    climate: Climate = Field(
+        "shared", description="One seasonal cycle for all cells, smooth surfaces, or one for each cell."
+    )
+    amount_surface: Literal["linear", "smooth", "smooth-elevation"] = Field(
+        "smooth", description="How the mean wet-day amount varies over the map."
+    )
+    amount_distribution: Literal["gamma-pearson", "gamma", "heavy-tailed"] = Field(
+        "gamma-pearson",
+        description="The spread of wet-day amounts: gamma with R's or the likeliest shape, or a heavier tail.",
+    )
+
+    marginal: Literal["split-normal", "gaussian"] = Field(
+        "split-normal", description="A split normal lets winters have a long cold tail."
+    )
+    arma: Literal["auto"] | tuple[ArmaTerms, ArmaTerms] = Field(
+        "auto", description="The memory of the areal mean. Automatic takes the lowest AIC up to (3, 3)."
+    )
+    yearly_variability: bool = Field(False, description="Adds the differences between years that daily memory misses.")
+    latent_correlation: Literal["kendall", "censored"] = Field(
+        "kendall", description="Kendall's τ is too low where many days are dry; censoring them is not."
+    )
+
+    variogram: Family = Field("exponential", description="How quickly cells grow unlike with distance.")
+    nugget: bool = Field(True, description="Noise that even neighbours don't share.")
+    anisotropy: bool = Field(False, description="Lets the range depend on direction.")
+    centre_field: bool = Field(False, description="Keeps the random field from adding to the areal mean a second time.")
+    field_persistence: bool = Field(False, description="Lets local anomalies last from one day to the next.")
+    patterns: int = Field(0, ge=0, le=12, description="Recurring maps, such as inversions, learnt from the data.")
+
+    model_area: Literal["covered", "catchment"] = Field(
+        "covered", description="Fit the model scale wherever observations cover it, or in the catchment only."
+    )
+    extrapolate_trend: bool = Field(True, description="Carries the observed trend on into the target period.")
+    signal: tuple[SignalPart, ...] = Field(
+        ("amount-level", "amount-season", "amount-trend", "occurrence-level", "occurrence-season", "occurrence-trend"),
+        description="The changes taken from the climate model.",
+    )
+    significance: Literal["independent", "years", "none"] = Field(
+        "independent", description="Keeps a change in season or trend only if it passes this test at the 0.05 level."
+    )
+
+    interval: Literal["years", "cells"] = Field(
+        "years",
+        description="What a score's 90% interval resamples. Cells, as in the papers, give far too narrow a one.",
+    )
+
+
+def preset_values(preset: str, variable: Variable) -> dict[str, Any]:
+    """What a preset sets for one variable, where it differs from the defaults of `Options`."""
+    values: dict[str, Any] = {"preset": preset}
+    if variable == "precipitation":
+        values |= {"variogram": "matern", "model_area": "catchment"}
+    if preset == "refined":
+        values |= {
+            "climate": "cell",
+            "amount_distribution": "gamma",
+            "yearly_variability": True,
+            "latent_correlation": "censored",
+            "anisotropy": True,
+            "centre_field": True,
+            "field_persistence": True,
+            "patterns": 4,
+            "extrapolate_trend": False,
+            "significance": "years",
+        }
+    return values

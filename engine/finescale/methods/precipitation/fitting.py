@@ -1,0 +1,200 @@
+"""The stages that fit the fine-scale precipitation model (Yuan et al. 2021, sections 3.1 and 3.2)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr
+
+from finescale.common.blocks import map_blocks
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.common.progress import activity
+from finescale.common.stages import Stage
+from finescale.data.days import month_list
+from finescale.data.field import Field
+from finescale.methods.base import Case, Covariates, Parameter
+from finescale.methods.designs import Surface, build_design, coefficient_rows
+from finescale.methods.space import covariance_rows, fit_covariance, lag_edges
+from finescale.stats import amounts, latent, rain_regression
+from finescale.stats.amounts import Amounts, Ratios
+from finescale.stats.rain_regression import LinkFit
+from finescale.stats.residuals import yearly_excess
+from finescale.stats.seasons import day_blocks, smooth_months
+from finescale.stats.variogram import Semivariogram, daily_mean
+from finescale.stats.variogram_fit import VariogramFit
+
+Part = Literal["occurrence", "amount"]
+PARTS: tuple[Part, Part] = ("occurrence", "amount")
+FIT = {"occurrence": rain_regression.fit_occurrence, "amount": rain_regression.fit_amount}
+_SCORES = {"occurrence": rain_regression.probit_scores, "amount": rain_regression.gamma_scores}
+_FEWEST_WET = 20
+
+
+def with_enough_rain(field: Field, whose: str) -> float:
+    """Refuse a field with too little rain to fit, and name what never rains. Returns the largest amount."""
+
+    def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
+        values = field.values[rows]
+        wet = values > 0
+        return wet.any(axis=0), wet.any(axis=1), float(np.fmax.reduce(values, axis=None))
+
+    cells, days, largest = zip(*map_blocks(block, day_blocks(field.days, len(field.cells))), strict=True)
+    wet_days, dry_cells = np.concatenate(days), np.flatnonzero(~np.any(cells, axis=0))
+    first, last = field.days.period
+    if wet_days.sum() < _FEWEST_WET:
+        raise InputError(
+            f"{whose} have {wet_days.sum()} wet days in {first}–{last}, and a generator needs {_FEWEST_WET}. "
+            "Check their units, or choose more years."
+        )
+    if len(dry_cells):
+        notify("data", f"{whose} never rain in {len(dry_cells)} cells, the first at {field.cells.name(dry_cells[0])}.")
+    if dry_months := set(field.days.months) - set(field.days.month[wet_days]):
+        notify("data", f"{whose} never rain in {month_list(sorted(dry_months))} of {first}–{last}.")
+    return float(np.nanmax(largest))
+
+
+def _checked(part: Part, fit: LinkFit) -> LinkFit:
+    if not fit.converged:
+        notify("climate", f"The fit of the {part} did not converge, as happens where it always or never rains.")
+    return fit
+
+
+def fit_part(
+    part: Part, field: Field, covariates: Covariates, _largest: float, *, harmonics: int, trend: bool,
+    surface: Surface = "linear", seasonal_covariates: bool = False, where: str = "of the area",
+) -> LinkFit:  # fmt: skip
+    """`_largest` is there so that `with_enough_rain` comes first."""
+    with activity(f"Fitting the {part}"):
+        design = build_design(
+            field,
+            covariates,
+            harmonics=harmonics,
+            trend=trend,
+            surface=surface,
+            seasonal_covariates=seasonal_covariates,
+            where=where,
+        )
+        return _checked(part, FIT[part](field.values, field.days, design, None))
+
+
+def _by_cell(part: Part, field: Field, shared: LinkFit) -> LinkFit:
+    with activity(f"Fitting each cell's {part}"):
+        return _checked(part, rain_regression.refine_by_cell(_SCORES[part], field.values, field.days, shared))
+
+
+def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
+    with activity("Fitting the spread of amounts"):
+        return amounts.summarize_ratios(field.values, field.days, amount.predictor)
+
+
+def fit_distribution(ratios: Ratios, amount: LinkFit, kind: str) -> Amounts:
+    if kind == "gamma-pearson":
+        return amounts.pearson_gamma(ratios, amount.parameters)
+    return amounts.likeliest_gamma(ratios) if kind == "gamma" else amounts.heavy_tailed(ratios)
+
+
+@dataclass(frozen=True, eq=False)
+class Persistence:
+    """The lag-1 correlation of the latent field."""
+
+    monthly: np.ndarray
+    daily: np.ndarray
+
+
+def fit_persistence(field: Field, *, censored: bool) -> Persistence:
+    """When censored, only wet or dry counts: amounts are less persistent than occurrence and would shorten the spells."""
+    with activity("Fitting the persistence"):
+        monthly = latent.lag_one(field.values, field.days, latent.tetrachoric if censored else latent.kendall_tau)
+    if np.isnan(monthly).all():
+        notify("latent_correlation", "No month has both wet and dry days, so the days are taken to be independent.")
+        return Persistence(monthly, np.zeros(365))
+    if censored:
+        return Persistence(monthly, np.clip(smooth_months(monthly), -0.98, 0.98))
+    return Persistence(np.sin(np.pi / 2 * monthly), np.clip(np.sin(np.pi / 2 * smooth_months(monthly)), -0.98, 0.98))
+
+
+def estimate_correlogram(field: Field, *, censored: bool) -> Semivariogram | None:
+    if len(field.cells) == 1:
+        return None
+    with activity("Estimating the correlation"):
+        estimator = latent.censored if censored else latent.from_kendall
+        return latent.correlogram(field.values, field.days, field.cells.positions, lag_edges(field.cells), estimator)
+
+
+def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -> float:
+    """From the areal share of wet cells, which to first order is a multiple of the latent field's areal mean."""
+    days, sample = field.days, slice(None, None, max(1, len(field.cells) // 200))
+
+    def anomaly(rows: slice) -> np.ndarray:
+        values = field.values[rows, sample]
+        return daily_mean(np.sign(values) - ndtr(occurrence.predictor.at(days, rows)[:, sample]))
+
+    series = np.nan_to_num(np.concatenate(list(map_blocks(anomaly, day_blocks(days, len(field.cells))))))
+    rho = max(float(persistence.daily[days.day_of_year - 1].mean()), 0.05)
+    latent_variance = max(float(np.mean(series[1:] * series[:-1])) / rho, 1e-9)
+    autocovariance = np.append(series.var(), latent_variance * rho ** np.arange(1, 365))
+    return min(yearly_excess(series, days, autocovariance) / latent_variance, 0.3)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The stages of one fit. Each is cached on its own settings and those before it."""
+
+    largest: Stage[float]
+    occurrence: Stage[LinkFit]
+    amount: Stage[LinkFit]
+    ratios: Stage[Ratios]
+    distribution: Stage[Amounts]
+    persistence: Stage[Persistence]
+    yearly_share: Stage[float] | float
+    space: Stage[VariogramFit | None]
+
+
+def chain(case: Case) -> Chain:
+    options, field = case.options, case.observed
+    largest = Stage(with_enough_rain, field, "The observations")
+    surfaces, censored = options.climate == "surfaces", options.latent_correlation == "censored"
+
+    def link(part: Part, surface: Surface) -> Stage[LinkFit]:
+        shared = Stage(
+            fit_part, part, field, case.covariates, largest, harmonics=options.harmonics, trend=options.trend,
+            surface=surface, seasonal_covariates=surfaces,
+        )  # fmt: skip
+        return Stage(_by_cell, part, field, shared) if options.climate == "cell" else shared
+
+    occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
+    ratios = Stage(summarize_ratios, field, amount)
+    distribution = Stage(fit_distribution, ratios, amount, options.amount_distribution)
+    persistence = Stage(fit_persistence, field, censored=censored)
+    yearly_share = Stage(_yearly_share, field, occurrence, persistence) if options.yearly_variability else 0.0
+    space = Stage(
+        fit_covariance, Stage(estimate_correlogram, field, censored=censored), field.pick("cells"),
+        family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
+    )  # fmt: skip
+    return Chain(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)
+
+
+def _rows(
+    occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts, persistence: Persistence,
+    yearly_share: float, space: VariogramFit | None,
+) -> list[Parameter]:  # fmt: skip
+    months = np.flatnonzero(np.isfinite(persistence.monthly))
+    return [
+        *coefficient_rows("occurrence", occurrence.estimate, occurrence.clustered_covariance),
+        *coefficient_rows("amount", amount.estimate, amount.clustered_covariance),
+        Parameter("amount_distribution", "shape", distribution.shape),
+        Parameter("amount_distribution", "power", distribution.power),
+        Parameter("amount_distribution", "deviance", ratios.deviance),
+        *(Parameter("persistence", f"rho_{month + 1:02d}", persistence.monthly[month]) for month in months),
+        Parameter("yearly", "variance_share", yearly_share),
+        *covariance_rows("correlation", space),
+    ]
+
+
+def parameters(case: Case) -> Stage[list[Parameter]]:
+    stages = chain(case)
+    return Stage(
+        _rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
+        stages.yearly_share, stages.space,
+    )  # fmt: skip

@@ -1,0 +1,153 @@
+"""WGs, WG.1 and WG.2: one latent field decides where it rains and how much (Yuan et al. 2021, section 3.4)."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from finescale.common.blocks import each_block, map_blocks
+from finescale.common.notices import notify
+from finescale.common.progress import activity
+from finescale.common.stages import Stage
+from finescale.common.storage import allocate
+from finescale.data.days import Days
+from finescale.data.field import TRACE, Field
+from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, generator, joined
+from finescale.methods.precipitation import fitting, signal
+from finescale.methods.precipitation.fitting import Part, Persistence
+from finescale.methods.precipitation.signal import Change
+from finescale.methods.space import FieldModel, field_model
+from finescale.stats.amounts import SHAPE_BOUNDS, Amounts
+from finescale.stats.rain_regression import LinkFit
+from finescale.stats.random_fields import persist
+from finescale.stats.regression import Predictor
+from finescale.stats.seasons import day_blocks
+
+
+@dataclass(frozen=True, eq=False)
+class RainGenerator:
+    space: FieldModel
+    occurrence: Predictor
+    amount: Predictor
+    distribution: Amounts
+    persistence: np.ndarray
+    yearly_share: float
+    largest_mean: float
+    """The wettest day observed. It caps the mean amount, which is otherwise unbounded in a season that never rains."""
+    days: Days
+
+    def simulate(self, seed: Seed) -> Field:
+        space, days, share = self.space.prepared(), self.days, self.yearly_share
+        values = allocate(len(days), len(space.cells))
+        # A field that lasts all year takes its share of the variance and of the persistence, so both totals stay.
+        persistence = np.maximum((self.persistence - share) / (1 - share), -0.98)
+
+        def draw(rows: slice) -> np.ndarray:
+            """The year's days, and after them the field that lasts all year."""
+            day = days.day_of_year[rows]
+            return space.draw(np.append(day, day[len(day) // 2]), generator(seed, int(days.year[rows.start])))
+
+        def to_rain(rows: slice) -> None:
+            log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
+            values[rows] = self.distribution.rain(values[rows], self.occurrence.at(days, rows), log_mean, TRACE)
+
+        with activity("Simulating"):
+            previous = None
+            for rows, drawn in zip(days.year_blocks, map_blocks(draw, days.year_blocks), strict=True):
+                latent = drawn[:-1]
+                persist(latent, persistence[days.day_of_year[rows] - 1], days.follows[rows], previous)
+                previous = latent[-1].copy()
+                if share:
+                    latent *= (1 - share) ** 0.5
+                    latent += share**0.5 * drawn[-1]
+                values[rows] = latent
+            each_block(to_rain, day_blocks(days, len(space.cells)))
+        return Field("precipitation", values, days, space.cells)
+
+
+def _projected(
+    part: Part, fit: LinkFit, training: Days, target: Days, change: Change | None, holder: np.ndarray | None,
+    *, taken: tuple[str, ...], extrapolate: bool,
+) -> Predictor:  # fmt: skip
+    """The predictor for the target period; `taken` is which of level, season and trend come from the model."""
+    fitted = fit.predictor
+    level = fitted.level(training)
+    own = fitted if extrapolate else replace(fitted, trend=0.0).with_level(level, target)
+    if "level" not in taken:
+        level = own.level(target)
+        _note_far_trend(part, own, training, target)
+    if change is None:
+        return own
+    by_cell, trend = own.by_cell.copy(), own.trend
+    if "level" in taken:
+        level = level + change.level[holder]
+    if "season" in taken:
+        by_cell[1:] += change.season.kept[:, None]
+    if "trend" in taken:
+        trend += float((change.trend if extrapolate else change.future_trend).kept.sum())
+    return Predictor(by_cell, trend, target.period[0]).with_level(level, target)
+
+
+def _note_far_trend(part: Part, predictor: Predictor, training: Days, target: Days) -> None:
+    (first, last), (start, end) = training.period, target.period
+    if predictor.trend and max(end - last, first - start) > last - first + 1:
+        what, value = ("wet share", ndtr) if part == "occurrence" else ("mean wet-day amount", np.exp)
+        before, after = (value(predictor.level(days)).mean() for days in (training, target))
+        notify(
+            "extrapolate_trend",
+            f"The trend of {first}–{last} is carried far past those years, taking the {what} from {before:.2f} to "
+            f"{after:.2f} in {start}–{end}. Set extrapolate_trend = false unless that is meant.",
+        )
+
+
+def _reshaped(distribution: Amounts, past: Amounts, future: Amounts) -> Amounts:
+    return replace(distribution, shape=float(np.clip(distribution.shape * future.shape / past.shape, *SHAPE_BOUNDS)))
+
+
+def shifted_persistence(own: Persistence, past: Persistence, future: Persistence) -> np.ndarray:
+    return np.clip(own.daily + future.daily - past.daily, -0.98, 0.98)
+
+
+def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
+    """`parts` is what may be taken from the climate model; the option `signal` says how much of it is."""
+    stages, options = fitting.chain(case), case.options
+    model = signal.model_signal(case) if parts else None
+    predictors = []
+    for part, link in zip(fitting.PARTS, (stages.occurrence, stages.amount), strict=True):
+        taken = tuple(
+            term for term in ("level", "season", "trend") if part in parts and f"{part}-{term}" in options.signal
+        )
+        change, holder = (model.changes[part], case.scale.holder) if model and case.scale and taken else (None, None)
+        periods = case.observed.pick("days"), case.target
+        predictors.append(
+            Stage(_projected, part, link, *periods, change, holder, taken=taken, extrapolate=options.extrapolate_trend)
+        )
+    distribution, persistence = stages.distribution, stages.persistence.pick("daily")
+    if model and "shape" in options.signal:
+        distribution = Stage(_reshaped, distribution, *model.shapes)
+    if model and "persistence" in options.signal:
+        persistence = Stage(shifted_persistence, stages.persistence, *model.persistence)
+    space = Stage(field_model, case.observed.pick("cells"), stages.space)
+    return Stage(
+        RainGenerator, space, *predictors, distribution, persistence, stages.yearly_share, stages.largest, case.target
+    )
+
+
+def _both_scales(case: Case) -> Stage[list[Parameter]]:
+    return Stage(joined, fitting.parameters(case), Stage(signal.change_rows, signal.model_signal(case).changes))
+
+
+_OPTIONS = (
+    "preset", "covariates", "harmonics", "trend", "climate", "amount_surface", "amount_distribution",
+    "latent_correlation", "yearly_variability", "variogram", "nugget", "anisotropy", "extrapolate_trend",
+)  # fmt: skip
+_entry = partial(Method, family="Generators", variables=("precipitation",), citation="Yuan et al. (2021)", random=True)
+_with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_both_scales)
+METHODS = (
+    _entry(
+        "wg-stationary", "WG stationary", fit=fit, needs="observations", options=_OPTIONS, parameters=fitting.parameters
+    ),
+    _with_model("wg-amount", "WG amount", fit=partial(fit, parts=("amount",))),
+    _with_model("wg-full", "WG full", fit=partial(fit, parts=fitting.PARTS)),
+)

@@ -1,0 +1,163 @@
+"""The change in precipitation between two periods at model scale (Yuan et al. 2021, section 3.3)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import stats
+
+from finescale.common.stages import Stage
+from finescale.data.days import Days
+from finescale.data.field import WET, Field
+from finescale.methods.base import Case, Parameter
+from finescale.methods.precipitation import fitting
+from finescale.methods.precipitation.fitting import Part, Persistence
+from finescale.stats.amounts import Amounts
+from finescale.stats.rain_regression import LinkFit
+from finescale.stats.regression import Design, Predictor, Space, invert
+from finescale.stats.seasons import harmonic_names
+
+LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A change in some coefficients, and the p-value of the joint test that it is zero."""
+
+    change: np.ndarray
+    p_value: float
+
+    @property
+    def kept(self) -> np.ndarray:
+        return self.change * (self.p_value < LEVEL)
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """Of occurrence or amount, on the link scale."""
+
+    past: Predictor
+    future: Predictor
+    level: np.ndarray
+    """For each model cell. It is always estimated freely and never tested, so that the mean change is the model's."""
+    season: Term
+    trend: Term
+    future_trend: Term
+    """The trend within the later period itself."""
+
+
+def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> Term:
+    if significance == "none" or len(change) == 0:
+        return Term(change, 0.0)
+    wald, size = change @ invert(covariance) @ change, len(change)
+    if significance == "independent":
+        return Term(change, float(stats.chi2.sf(wald, size)))
+    # A covariance from few years is itself uncertain: Hotelling's T², not χ².
+    return Term(
+        change,
+        float(stats.f.sf(wald * (years - size) / (size * (years - 1)), size, years - size)) if years > size else 1.0,
+    )
+
+
+def _change(
+    part: Part, past: LinkFit, future: LinkFit, field: Field, training: Days, target: Days, *, significance: str
+) -> Change:
+    design = future.estimate.design
+    season, trend = harmonic_names(design.harmonics)[1:], ["trend"] * (design.trend and past.estimate.design.trend)
+    years = min(len(np.unique(days.year)) for days in (training, field.days))
+
+    def of(fit: LinkFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        index = [fit.estimate.design.names.index(name) for name in names]
+        covariance = fit.clustered_covariance if significance == "years" else fit.naive_covariance
+        return fit.estimate.coefficients[index], covariance[np.ix_(index, index)]
+
+    if significance != "years" and target.period[0] == training.period[1] + 1:
+        # As in the paper: the baseline goes on from where the training period's trend left it.
+        offset = replace(past.predictor, by_cell=past.predictor.by_cell.copy(), first_year=design.first_year)
+        offset.by_cell[0] += past.predictor.trend * past.predictor.decades(np.array(design.first_year))
+        steps = Design(
+            len(field.cells),
+            baseline=Space({}),
+            harmonics=design.harmonics,
+            trend=design.trend,
+            first_year=design.first_year,
+        )
+        stepped = fitting.FIT[part](field.values, field.days, steps, offset)
+        changes = [of(stepped, names) for names in (season, trend)]
+    else:
+        pairs = [(of(future, names), of(past, names)) for names in (season, trend)]
+        changes = [(after[0] - before[0], after[1] + before[1]) for after, before in pairs]
+    terms = [_tested(*change, significance, years) for change in (*changes, of(future, trend))]
+    return Change(
+        past.predictor, future.predictor, future.predictor.level(target) - past.predictor.level(training), *terms
+    )
+
+
+def without_traces(field: Field) -> Field:
+    values = field.values[:]
+    return replace(field, values=np.where(values < WET, np.float32(0), values))
+
+
+def link_stage(case: Case, part: Part, field: Stage[Field], whose: str) -> Stage[LinkFit]:
+    """The linear fit of any field at model scale, whose traces must already be zero."""
+    assert case.scale is not None
+    largest, options = Stage(fitting.with_enough_rain, field, whose), case.options
+    return Stage(
+        fitting.fit_part,
+        part,
+        field,
+        case.scale.covariates,
+        largest,
+        harmonics=options.harmonics,
+        trend=options.trend,
+        where="at model scale",
+    )
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Stages for every change between two fields at model scale. Pairs are (past, future)."""
+
+    changes: dict[Part, Stage[Change]]
+    shapes: tuple[Stage[Amounts], ...]
+    persistence: tuple[Stage[Persistence], ...]
+
+
+def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "The model's data") -> Signal:
+    options, fields = case.options, [Stage(without_traces, field) for field in (past, future)]
+    fits = {part: [link_stage(case, part, field, whose) for field in fields] for part in fitting.PARTS}
+    training, kind = (
+        case.observed.pick("days"),
+        "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma",
+    )
+    return Signal(
+        {
+            part: Stage(_change, part, *fits[part], fields[1], training, case.target, significance=options.significance)
+            for part in fits
+        },
+        tuple(
+            Stage(fitting.fit_distribution, Stage(fitting.summarize_ratios, field, fit), fit, kind)
+            for field, fit in zip(fields, fits["amount"], strict=True)
+        ),
+        tuple(
+            Stage(fitting.fit_persistence, field, censored=options.latent_correlation == "censored") for field in fields
+        ),
+    )
+
+
+def model_signal(case: Case) -> Signal:
+    assert case.scale is not None
+    return signal(case, case.scale.run.past, case.scale.run.future)
+
+
+def change_rows(changes: dict[Part, Change]) -> list[Parameter]:
+    rows = []
+    for part, change in changes.items():
+        terms = {"level": change.level.mean()}
+        terms |= dict(zip(harmonic_names(change.past.harmonics)[1:], change.season.change, strict=True))
+        terms |= {
+            "trend": change.trend.change.sum(),
+            "season_p_value": change.season.p_value,
+            "trend_p_value": change.trend.p_value,
+        }
+        rows += [Parameter(f"{part}_change", term, value, of_model=True) for term, value in terms.items()]
+    return rows

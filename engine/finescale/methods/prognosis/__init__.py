@@ -1,0 +1,1 @@
+"""Perfect prognosis: local weather from large-scale predictors."""

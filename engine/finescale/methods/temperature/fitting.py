@@ -1,0 +1,172 @@
+"""The stages that fit the fine-scale temperature model: moments → residuals → marginal → time → space."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from finescale.common.notices import notify
+from finescale.common.progress import activity
+from finescale.common.stages import Stage
+from finescale.data.field import Field
+from finescale.methods.base import Case, Covariates, Parameter
+from finescale.methods.designs import build_design, coefficient_rows
+from finescale.methods.space import covariance_rows, fit_covariance, lag_edges
+from finescale.stats import moments as gaussian
+from finescale.stats.arma import Arma, Order, fit_orders, lowest_aic
+from finescale.stats.moments import DailySums, MomentFit
+from finescale.stats.residuals import Decomposition, decompose, leading_patterns, split, yearly_excess
+from finescale.stats.seasons import harmonic_names, supported_harmonics
+from finescale.stats.split_normal import SplitNormal, fit_split_normal
+from finescale.stats.variogram import Semivariogram, monthly_semivariogram
+from finescale.stats.variogram_fit import VariogramFit
+
+AUTOMATIC_ORDER = (3, 3)
+
+
+def _sums(field: Field) -> DailySums:
+    with activity("Summing the days"):
+        return gaussian.daily_sums(field.values, field.days)
+
+
+def _checked(fit: MomentFit) -> MomentFit:
+    if not fit.converged:
+        notify("climate", "The fit of the mean and spread stopped before it had converged.")
+    return fit
+
+
+def _moments(
+    field: Field, sums: DailySums, covariates: Covariates, *, harmonics: int, trend: bool, surfaces: bool, where: str
+) -> MomentFit:
+    design = partial(
+        build_design, field, covariates, harmonics=harmonics, surface="smooth" if surfaces else "linear",
+        seasonal_covariates=surfaces, where=where,
+    )  # fmt: skip
+    with activity("Fitting mean and spread"):
+        return _checked(gaussian.fit_moments(sums, design(trend=trend), design(trend=False)))
+
+
+def _by_cell(sums: DailySums, shared: MomentFit) -> MomentFit:
+    with activity("Fitting each cell's seasons"):
+        return _checked(gaussian.fit_by_cell(sums, shared))
+
+
+def moments_stage(
+    case: Case, field: Stage[Field], covariates: Stage[Covariates], *, at_model_scale: bool = False
+) -> Stage[MomentFit]:
+    """The model scale always has the paper's shared seasonal cycle: a change that differed by cell would show as blocks."""
+    options, sums = case.options, Stage(_sums, field)
+    climate = "shared" if at_model_scale else options.climate
+    shared = Stage(
+        _moments, field, sums, covariates, harmonics=options.harmonics, trend=options.trend,
+        surfaces=climate == "surfaces", where="at model scale" if at_model_scale else "of the area",
+    )  # fmt: skip
+    return Stage(_by_cell, sums, shared) if climate == "cell" else shared
+
+
+def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
+    fields = partial(fit.moments.standardize, field.values, field.days)
+    if (supported := min(patterns, len(field.cells) // 4)) < patterns and len(field.cells) > 1:
+        notify("patterns", f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
+    with activity("Splitting the residuals"):
+        return decompose(fields, field.days, leading_patterns(fields, *field.values.shape, supported))
+
+
+def _marginal(field: Field, residuals: Decomposition, *, skewed: bool) -> SplitNormal:
+    harmonics = supported_harmonics(2, len(field.days.months))
+    with activity("Fitting the marginal"):
+        return fit_split_normal(residuals.areal, field.days.day_of_year, harmonics=harmonics, skewed=skewed)
+
+
+def _normal_scores(field: Field, residuals: Decomposition, marginal: SplitNormal) -> np.ndarray:
+    return marginal.to_normal(residuals.areal, field.days.day_of_year)
+
+
+def _orders(field: Field, scores: np.ndarray, largest: Order) -> dict[Order, Arma]:
+    with activity("Fitting ARMA"):
+        return fit_orders(scores, field.days.follows, largest)
+
+
+def _chosen(fits: dict[Order, Arma], order: Order | str) -> Arma:
+    if isinstance(order, str):
+        return lowest_aic(fits)
+    if fits[order].at_bound:
+        notify("arma", f"ARMA{order} ends on the edge of stationarity or invertibility and is held just inside it.")
+    return fits[order]
+
+
+def _yearly_share(field: Field, scores: np.ndarray, arma: Arma) -> float:
+    return min(yearly_excess(scores, field.days, arma.autocorrelation(364) * scores.var()), 0.3)
+
+
+def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Semivariogram | None:
+    if len(field.cells) == 1:
+        return None
+
+    def remainder(rows: np.ndarray) -> np.ndarray:
+        fields = fit.moments.standardize(field.values, field.days, rows)
+        split(fields, residuals.patterns.maps)
+        return fields
+
+    cells, edges = field.cells, lag_edges(field.cells)
+    with activity("Estimating the semivariogram"):
+        return monthly_semivariogram(remainder, field.days.month, cells.positions, lattice=cells.lattice, edges=edges)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The stages of one fit. Each is cached on its own settings and those before it."""
+
+    moments: Stage[MomentFit]
+    residuals: Stage[Decomposition]
+    marginal: Stage[SplitNormal]
+    scores: Stage[np.ndarray]
+    orders: Stage[dict[Order, Arma]]
+    arma: Stage[Arma]
+    yearly_share: Stage[float] | float
+    space: Stage[VariogramFit | None]
+
+
+def chain(case: Case) -> Chain:
+    options, field = case.options, case.observed
+    moments = moments_stage(case, field, case.covariates)
+    residuals = Stage(_residuals, field, moments, patterns=options.patterns)
+    marginal = Stage(_marginal, field, residuals, skewed=options.marginal == "split-normal")
+    scores = Stage(_normal_scores, field, residuals, marginal)
+    largest = AUTOMATIC_ORDER if options.arma == "auto" else tuple(map(max, options.arma, AUTOMATIC_ORDER))
+    orders = Stage(_orders, field, scores, largest)
+    arma = Stage(_chosen, orders, options.arma)
+    space = Stage(
+        fit_covariance, Stage(_semivariogram, field, moments, residuals), field.pick("cells"),
+        family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
+    )  # fmt: skip
+    yearly_share = Stage(_yearly_share, field, scores, arma) if options.yearly_variability else 0.0
+    return Chain(moments, residuals, marginal, scores, orders, arma, yearly_share, space)
+
+
+def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Parameter]:
+    with activity("Estimating standard errors"):
+        mean, log_sd = gaussian.clustered_covariances(field.values, field.days, fit)
+    return [
+        *coefficient_rows(f"{prefix}mean", fit.mean, mean, of_model=bool(prefix)),
+        *coefficient_rows(f"{prefix}log_sd", fit.log_sd, log_sd, of_model=bool(prefix)),
+    ]
+
+
+def _rows(
+    moments: list[Parameter], marginal: SplitNormal, arma: Arma, yearly_share: float, space: VariogramFit | None
+) -> list[Parameter]:
+    rows = list(moments)
+    for part, coefficients in zip(("mode", "log_left_scale", "log_right_scale"), marginal.coefficients, strict=True):
+        names = harmonic_names(len(coefficients) // 2)
+        rows += [Parameter(part, name, value) for name, value in zip(names, coefficients, strict=True)]
+    for kind, coefficients in (("ar", arma.ar), ("ma", arma.ma)):
+        rows += [Parameter("arma", f"{kind}{lag}", value) for lag, value in enumerate(coefficients, 1)]
+    rows += [Parameter("arma", name, getattr(arma, name)) for name in ("innovation_variance", "log_likelihood", "aic")]
+    return [*rows, Parameter("yearly", "variance_share", yearly_share), *covariance_rows("semivariogram", space)]
+
+
+def parameters(case: Case) -> Stage[list[Parameter]]:
+    stages = chain(case)
+    moments = Stage(moment_rows, case.observed, stages.moments)
+    return Stage(_rows, moments, stages.marginal, stages.arma, stages.yearly_share, stages.space)

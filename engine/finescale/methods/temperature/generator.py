@@ -1,0 +1,161 @@
+"""Xstar, XstarTrend and XstarTrendVar: simulated weather about a climate (Yuan et al. 2019, section 2c)."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from finescale.common.blocks import map_blocks
+from finescale.common.progress import activity
+from finescale.common.stages import Stage
+from finescale.common.storage import allocate
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, generator, joined
+from finescale.methods.space import FieldModel, field_model
+from finescale.methods.temperature import fitting, model_scale
+from finescale.methods.temperature.model_scale import Signal
+from finescale.stats.arma import Arma
+from finescale.stats.moments import MomentFit, Moments
+from finescale.stats.random_fields import persist
+from finescale.stats.residuals import Decomposition, Patterns
+from finescale.stats.split_normal import SplitNormal
+
+_AREAL, _YEARS, _PATTERNS, _FIELDS = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """The model of the standardized residual Z = η + ν, equations 8 to 12."""
+
+    space: FieldModel
+    marginal: SplitNormal
+    arma: Arma
+    yearly_share: float
+    patterns: Patterns
+    persistence: np.ndarray
+    centred: bool
+
+    def areal(self, days: Days, seed: Seed) -> np.ndarray:
+        """η."""
+        years = np.unique(days.year, return_inverse=True)[1]
+        scores = np.sqrt(1 - self.yearly_share) * self.arma.simulate(days.follows, generator(seed, _AREAL))
+        scores += np.sqrt(self.yearly_share) * generator(seed, _YEARS).standard_normal(years.max() + 1)[years]
+        return self.marginal.from_normal(scores, days.day_of_year)
+
+    def amplitudes(self, days: Days, areal: np.ndarray, seed: Seed) -> np.ndarray:
+        """(day, pattern)."""
+        patterns, day = self.patterns, days.day_of_year - 1
+        noise = generator(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
+        if len(patterns.maps):
+            persist(noise, patterns.persistence.T[day], days.follows, None)
+        return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
+
+    def local(self, days: Days, seed: Seed) -> np.ndarray:
+        """The random field on the days of one year, still independent from day to day."""
+        fields = self.space.draw(days.day_of_year, generator(seed, _FIELDS, int(days.year[0])))
+        if self.centred or fields.shape[1] == 1:  # a lone cell is its own areal mean
+            fields -= fields.mean(axis=1, keepdims=True)
+        return fields
+
+
+@dataclass(frozen=True, eq=False)
+class TemperatureGenerator:
+    weather: Weather
+    climate: Moments
+    days: Days
+    spread_ratio: np.ndarray | None = None
+    """(365, model cell), for XstarTrendVar."""
+    holder: np.ndarray | None = None
+
+    def simulate(self, seed: Seed) -> Field:
+        weather, days, cells = self.weather, self.days, self.weather.space.prepared().cells
+        values = allocate(len(days), len(cells))
+        with activity("Simulating"):
+            areal = weather.areal(days, seed)
+            amplitudes = weather.amplitudes(days, areal, seed)
+            drawn = map_blocks(lambda rows: weather.local(days[rows], seed), days.year_blocks)
+            previous = None
+            for rows, z in zip(days.year_blocks, drawn, strict=True):
+                day = days.day_of_year[rows] - 1
+                if weather.persistence.any():
+                    persist(z, weather.persistence[day], days.follows[rows], previous)
+                    previous = z[-1].copy()
+                z += areal[rows, None].astype(np.float32)
+                if amplitudes.shape[1]:
+                    z += amplitudes[rows] @ weather.patterns.maps
+                z *= self.climate.sd(days, rows)
+                if self.spread_ratio is not None:
+                    z *= self.spread_ratio[day].take(self.holder, axis=1)
+                z += self.climate.mean.at(days, rows)
+                values[rows] = z
+        return Field("temperature", values, days, cells)
+
+
+def _weather(
+    space: FieldModel, residuals: Decomposition, marginal: SplitNormal, arma: Arma, yearly_share: float,
+    *, centred: bool, persistent: bool,
+) -> Weather:  # fmt: skip
+    patterns = replace(residuals.patterns, persistence=residuals.patterns.persistence * persistent)
+    return Weather(space, marginal, arma, yearly_share, patterns, residuals.persistence * persistent, centred)
+
+
+def _stationary(weather: Weather, fit: MomentFit, training: Days, target: Days) -> TemperatureGenerator:
+    """Xstar: the training period's mean, without its trend."""
+    mean = replace(fit.moments.mean, trend=0.0).with_level(fit.moments.mean.level(training), target)
+    return TemperatureGenerator(weather, replace(fit.moments, mean=mean), target)
+
+
+def _with_signal(
+    stationary: TemperatureGenerator, fit: MomentFit, signal: Signal, holder: np.ndarray, ratio: np.ndarray | None,
+    *, extrapolate: bool,
+) -> TemperatureGenerator:  # fmt: skip
+    """The mean moves by the model's change and gets the trend (A5), or else the model's own; the seasons stay."""
+    mean, days = stationary.climate.mean, stationary.days
+    trend = fit.moments.mean.trend + signal.trend_change if extrapolate else signal.future.mean.trend
+    moved = replace(mean, trend=trend, first_year=days.period[0]).with_level(
+        mean.level(days) + signal.level_change[holder], days
+    )
+    return replace(stationary, climate=replace(stationary.climate, mean=moved), spread_ratio=ratio, holder=holder)
+
+
+def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitted]:
+    """`mean` and `variance` say which changes are taken from the climate model."""
+    stages, options = fitting.chain(case), case.options
+    space = Stage(field_model, case.observed.pick("cells"), stages.space)
+    weather = Stage(
+        _weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
+        centred=options.centre_field, persistent=options.field_persistence,
+    )  # fmt: skip
+    stationary = Stage(_stationary, weather, stages.moments, case.observed.pick("days"), case.target)
+    if not mean:
+        return stationary
+    assert case.scale is not None
+    signal = model_scale.signal_stage(case)
+    ratio = Stage(model_scale.spread_ratio, signal) if variance else None
+    return Stage(
+        _with_signal,
+        stationary,
+        stages.moments,
+        signal,
+        case.scale.holder,
+        ratio,
+        extrapolate=options.extrapolate_trend,
+    )
+
+
+def _both_scales(case: Case) -> Stage[list[Parameter]]:
+    return Stage(joined, fitting.parameters(case), model_scale.parameters(case))
+
+
+_OPTIONS = (
+    "preset", "covariates", "harmonics", "trend", "climate", "marginal", "arma", "yearly_variability",
+    "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns",
+)  # fmt: skip
+_entry = partial(Method, family="Generators", variables=("temperature",), citation=model_scale.CITATION, random=True)
+_with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_both_scales)
+METHODS = (
+    _entry("xstar", "Xstar", fit=fit, needs="observations", options=_OPTIONS, parameters=fitting.parameters),
+    _with_model("xstar-trend", "XstarTrend", fit=partial(fit, mean=True)),
+    _with_model("xstar-trend-var", "XstarTrendVar", fit=partial(fit, mean=True, variance=True)),
+)
