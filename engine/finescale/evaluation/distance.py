@@ -1,0 +1,98 @@
+"""The integrated quadratic distance of a simulation from the observations, with its uncertainty."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from finescale.common.blocks import map_blocks, slices
+from finescale.common.progress import activity
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.evaluation.pairing import areal_mean, some_cells
+from finescale.stats.iqd import iqd, yearly_products
+from finescale.stats.quantiles import ordered
+
+METRICS = ("iqd", "iqd_upper", "iqd_middle", "iqd_lower")
+_ENDS = (0.05, 0.95)
+_RESAMPLES = 2000
+_MOST_YEAR_GROUPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Distance:
+    """The last axis runs over `METRICS`."""
+
+    by_cell: np.ndarray
+    value: np.ndarray
+    """The mean over the cells."""
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def by_cell(simulated: Field, observed: Field, *, shift: float = 0.0) -> np.ndarray:
+    """(cell, metric), exactly; `shift` is first added to the simulation."""
+
+    def block(cells: slice) -> np.ndarray:
+        sample = ordered(simulated.values[:, cells])
+        sample += np.float32(shift)
+        return iqd(sample, ordered(observed.values[:, cells]))
+
+    return np.concatenate(list(map_blocks(block, slices(len(observed.cells), len(simulated.days), 3_000_000))))
+
+
+def unbiased_iqd(simulated: Field, observed: Field) -> float:
+    """The unweighted IQD once the area's mean bias is taken out, which no method can know in advance."""
+    shift = np.nanmean(areal_mean(observed)) - np.nanmean(areal_mean(simulated))
+    with activity("Scoring"):
+        return float(np.nanmean(by_cell(simulated, observed, shift=shift)[:, 0]))
+
+
+def _resampled(count: int, generator: np.random.Generator, times: int = _RESAMPLES) -> np.ndarray:
+    """How often each of `count` items is drawn, in each resample."""
+    return generator.multinomial(count, np.full(count, 1 / count), times).astype(float)
+
+
+def _year_groups(days: Days) -> np.ndarray:
+    """Years numbered from 0. Many pooled years are dealt into fewer groups, which are just as independent."""
+    lengths = [rows.stop - rows.start for rows in days.year_blocks]
+    return np.repeat(np.arange(len(lengths)) % _MOST_YEAR_GROUPS, lengths)
+
+
+def _over_years(simulated: Field, observed: Field, value: np.ndarray) -> np.ndarray:
+    """Resample whole years of both sides, the same years in every cell.
+
+    Resampling adds noise to a squared distance and so biases it upwards. Only the spread is used: that of the square
+    root about its median, laid around the root of the value.
+    """
+    years = _year_groups(simulated.days), _year_groups(observed.days)
+    if min(groups.max() for groups in years) < 2:
+        return np.full((2, len(value)), np.nan)
+    pairs = [
+        pair
+        for pair in zip(some_cells(simulated, 60).T, some_cells(observed, 60).T, strict=True)
+        if np.isfinite(pair[1]).any()
+    ]
+    products = np.mean(list(map_blocks(lambda pair: yearly_products(*pair, years), pairs)), axis=0)
+    generator = np.random.default_rng(0)
+    weights = np.hstack([_resampled(groups.max() + 1, generator) for groups in years])
+    roots = np.sqrt(np.maximum(((weights @ products) * weights).sum(axis=2), 0))
+    return np.maximum(np.sqrt(value) + np.quantile(roots, _ENDS, axis=1) - np.median(roots, axis=1), 0) ** 2
+
+
+def _over_cells(scores: np.ndarray) -> np.ndarray:
+    scores, generator = scores[np.isfinite(scores[:, 0])], np.random.default_rng(0)
+    means = [
+        _resampled(len(scores), generator, part.stop - part.start) @ scores for part in slices(_RESAMPLES, len(scores))
+    ]
+    return np.quantile(np.concatenate(means) / len(scores), _ENDS, axis=0)
+
+
+def distance(simulated: Field, observed: Field, *, interval: Literal["years", "cells"] = "years") -> Distance:
+    """Equations 15 to 19 of Yuan et al. (2019), with a 90% interval; NaN if it would rest on under three years."""
+    with activity("Scoring"):
+        scores = by_cell(simulated, observed)
+        value = np.nanmean(scores, axis=0)
+        return Distance(
+            scores, value, *(_over_years(simulated, observed, value) if interval == "years" else _over_cells(scores))
+        )

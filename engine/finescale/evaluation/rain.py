@@ -1,0 +1,72 @@
+"""Diagnostics of wet and dry days (Yuan et al. 2021, section 4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.progress import activity
+from finescale.data.field import WET, Field
+from finescale.evaluation.dependence import spans_space
+from finescale.evaluation.pairing import areal_mean, some_cells
+from finescale.stats import latent
+from finescale.stats.variogram import Semivariogram, default_edges
+
+PATTERNS = ("dry, dry", "dry, wet", "wet, dry", "wet, wet")
+
+
+def spell_counts(inside: np.ndarray, follows: np.ndarray) -> np.ndarray:
+    """How many unbroken runs of True there are of each length, over the columns of a (day, cell) array."""
+    continued = np.zeros_like(inside)
+    continued[1:] = inside[1:] & inside[:-1] & follows[1:, None]
+    starts, ends = inside & ~continued, inside & ~np.roll(continued, -1, axis=0)
+    return np.bincount(np.flatnonzero(ends.T) - np.flatnonzero(starts.T) + 1, minlength=2)
+
+
+def mean_length(counts: np.ndarray) -> float:
+    return float(counts @ np.arange(len(counts)) / counts.sum()) if counts.any() else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrence:
+    """Over all cells, or a seeded sample of 300 of them."""
+
+    wet_share: float
+    wet_mean: float
+    patterns: np.ndarray
+    """The share of pairs of consecutive days that is each of `PATTERNS`."""
+    dry_spells: np.ndarray
+    wet_spells: np.ndarray
+    areal_p99: float
+    """The 99th percentile of the areal mean."""
+
+
+def occurrence(field: Field) -> Occurrence:
+    with activity("Counting wet days"):
+        values, follows = some_cells(field), field.days.follows
+        wet, dry = values >= WET, values < WET
+        pairs = np.array(
+            [(first[:-1] & second[1:])[follows[1:]].sum() for first in (dry, wet) for second in (dry, wet)]
+        )
+        return Occurrence(
+            float(wet.sum() / (wet | dry).sum()),
+            float(values[wet].mean(dtype=float)) if wet.any() else np.nan,
+            pairs / max(pairs.sum(), 1),
+            spell_counts(dry, follows),
+            spell_counts(wet, follows),
+            float(np.nanquantile(areal_mean(field), 0.99)),
+        )
+
+
+def lag_one(field: Field) -> np.ndarray:
+    """sin(πτ/2) between consecutive days, for each month."""
+    with activity("Measuring persistence"):
+        return latent.lag_one(some_cells(field, 100), field.days, latent.from_kendall)
+
+
+def correlogram(field: Field) -> Semivariogram | None:
+    """1 − sin(πτ/2) against distance, for each month; None for a single place."""
+    if not spans_space(field):
+        return None
+    positions = field.cells.positions
+    with activity("Measuring the correlation"):
+        return latent.correlogram(field.values, field.days, positions, default_edges(positions), latent.from_kendall)
