@@ -1,0 +1,120 @@
+"""A trial: one method with one climate model on one area. Its simulations and scores are stages."""
+
+import zlib
+from collections.abc import Sequence
+from functools import cached_property
+
+from finescale.common.stages import Stage
+from finescale.data.field import Field
+from finescale.evaluation import dependence, distance, pairing, rain, scores
+from finescale.evaluation.scores import Scores
+from finescale.methods.base import Case, Fitted, Parameter, Seed, joined
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study import loading, upscaling
+from finescale.study.area import Area, area_names
+from finescale.study.description import Study
+
+
+def realization_seed(seed: int, area: str) -> Seed:
+    """To be followed by the realization's and the fold's number. Methods share it, so they differ by more than luck."""
+    return seed, zlib.crc32(area.encode())
+
+
+def realize(fits: Sequence[Fitted], seed: Seed, number: int) -> Field:
+    """One realization, through all the folds."""
+    return pairing.join([fit.simulate((*seed, number, fold)) for fold, fit in enumerate(fits)])
+
+
+def _pooled(fits: Sequence[Fitted], seed: Seed, count: int, observed: Field | None) -> Field:
+    return pairing.pool((realize(fits, seed, number) for number in range(count)), count, observed)
+
+
+def score_stage(study: Study, simulated: Stage[Field], observed: Stage[Field | None]) -> Stage[Scores]:
+    sides = simulated, observed
+    groups = [
+        Stage(scores.distance_scores, Stage(distance.distance, *sides, interval=study.options.interval)),
+        Stage(scores.temporal_scores, *(Stage(dependence.temporal, side) for side in sides)),
+    ]
+    if study.variable == "precipitation":
+        groups.append(Stage(scores.rain_scores, *(Stage(rain.occurrence, side) for side in sides)))
+        spatial = Stage(dependence.semivariogram_error, *(Stage(rain.correlogram, side) for side in sides))
+        return Stage(scores.merged, *groups, correlogram_error=spatial)
+    spatial = Stage(dependence.semivariogram_error, *(Stage(dependence.semivariogram, side) for side in sides))
+    return Stage(scores.merged, *groups, iqd_unbiased=Stage(distance.unbiased_iqd, *sides), semivariogram_error=spatial)
+
+
+class Trial:
+    def __init__(self, area: Area, method: str, model: str | None) -> None:
+        self.area, self.study, self.method, self.model = area, area.study, CATALOGUE[method], model
+        self.realizations = self.study.realizations if self.method.random else 1
+        self.seed = realization_seed(self.study.seed, area.name)
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        return self.area.cases(self.model)
+
+    @cached_property
+    def fits(self) -> list[Stage[Fitted]]:
+        return [self.method.fit(case) for case in self.cases]
+
+    @cached_property
+    def observed(self) -> Stage[Field | None]:
+        """What the trial is scored against, at its own scale; the result is None beyond the observed years."""
+        if self.method.scale == "fine" or self.model is None:
+            return self.area.test
+        coarse = self.area.coarse(self.model)
+        return Stage(upscaling.on_holders, coarse.test, coarse.holder)
+
+    @cached_property
+    def simulated(self) -> Stage[Field]:
+        """All realizations pooled, on the observed days where there are any."""
+        return Stage(_pooled, self.fits, self.seed, self.realizations, self.observed)
+
+    def folds(self, simulated: Stage[Field] | None = None) -> list[tuple[Stage[Field], Stage[Field | None]]]:
+        """The simulation and the observations of each fold. `simulated` stands in where it has been made already."""
+        simulated = simulated or self.simulated
+        if len(self.fits) == 1:
+            return [(simulated, self.observed)]
+        pairs: list[tuple[Stage[Field], Stage[Field | None]]] = []
+        for fit, (_, years) in zip(self.fits, self.study.splits(), strict=True):
+            observed = Stage(loading.in_years, self.observed, years)
+            # A fixed prediction may consist of other years, so it can't be cut out of the whole by its dates.
+            own = (
+                Stage(loading.in_years, simulated, years)
+                if self.method.random
+                else Stage(_pooled, [fit], self.seed, 1, observed)
+            )
+            pairs.append((own, observed))
+        return pairs
+
+    def scores(self, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+        """Only for a trial that has observations."""
+        return Stage(scores.over_folds, [score_stage(self.study, *pair) for pair in self.folds(simulated)])
+
+    def distance(self) -> Stage[Scores]:
+        """The four IQDs of `scores` by themselves, which are much quicker."""
+        interval = self.study.options.interval
+        folds = [
+            Stage(scores.distance_scores, Stage(distance.distance, *pair, interval=interval)) for pair in self.folds()
+        ]
+        return Stage(scores.over_folds, folds)
+
+    @cached_property
+    def whole_case(self) -> Case:
+        """The case to show and report: under cross-validation, that of all the training years."""
+        if self.study.target:
+            return self.cases[0]
+        return Area(self.study.changed(folds=None, target=self.study.train), self.area.name).cases(self.model)[0]
+
+    def parameters(self) -> Stage[list[Parameter]]:
+        return self.method.parameters(self.whole_case) if self.method.parameters else Stage(joined)
+
+
+def trials(study: Study) -> list[Trial]:
+    areas = [Area(study, name) for name in area_names(study)]
+    return [
+        Trial(area, method, model)
+        for area in areas
+        for method in dict.fromkeys(study.methods)
+        for model in study.models_for(method)
+    ]
