@@ -16,7 +16,7 @@ from pyproj import CRS, Transformer
 from finescale.common.errors import InputError
 from finescale.data.cells import Cells, Stations
 from finescale.data.grid import CurvilinearGrid
-from finescale.data.reading import open_predictors, open_source, part, source_from_array
+from finescale.data.reading import daily, open_predictors, open_source, part, source_from_array
 from tests.data.reading.samples import ROTATED, everything, in_units, opened, plain, projected, save, table
 
 
@@ -193,6 +193,15 @@ def test_threads_can_read_at_once_and_leave_no_file_open(chunked):
     after = os.dup(0)
     os.close(after)
     assert after <= before  # the lowest free descriptor
+
+
+def test_blocks_are_short_where_each_day_costs_a_whole_map(tmp_path, monkeypatch):
+    monkeypatch.setattr(daily, "_BLOCK_EFFORT", 40_000)
+    values = np.arange(30, dtype=np.float32)[:, None, None] * np.ones((60, 60), np.float32)
+    path = save(tmp_path, projected(values), encoding={"tas": {"chunksizes": (1, 60, 60)}})
+    source = open_source([path], variable=None)
+    blocks = [block for _, block in source.blocks(Cells(source.layout, np.array([7])), source.days)]
+    assert len(blocks) > 1 and np.concatenate(blocks).ravel().tolist() == list(range(30))
 
 
 def test_a_small_window_takes_little_memory(tmp_path):

@@ -64,6 +64,14 @@ def test_other_usual_layouts(tmp_path, text):
     np.testing.assert_array_equal(everything(source), VALUES[:, None])
 
 
+def test_look_alike_characters_and_a_stray_byte_change_no_value(tmp_path, said):
+    text = "date,Røros（°C）,Bodø（°C）\n,-,degC\n2001-01-01,１２.５,\xa03\n2001-01-02,1,2\n"
+    (tmp_path / "table.csv").write_bytes(b"Title \xff\n" + text.encode())
+    source = open_source([tmp_path / "table.csv"], variable="temperature")
+    assert source.layout.names == ("Røros", "Bodø") and "not valid text" in said()
+    assert everything(source).tolist() == [[12.5, 3], [1, 2]]
+
+
 def test_gaps_are_gaps(tmp_path):
     cells = ["1", "", "NA", "-", "-999", "−2", "#N/A"]
     text = "date,tas\n" + "".join(f"{day},{cell}\n" for day, cell in zip(DATES, cells, strict=False))

@@ -60,7 +60,7 @@ def data_arrays(store: Store) -> list[Array]:
         if array.numeric
         and array.dimensions not in ((), (array.name,))
         and array.name not in helpers
-        and " since " not in array.text("units")
+        and " since " not in array.text("units").lower()
         and not array.name.endswith(("_bnds", "_bounds"))
     ]
 

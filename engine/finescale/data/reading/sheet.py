@@ -17,6 +17,8 @@ from finescale.data.reading.text import decode_text
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "missing", "-", "--", "---", "–", "—", ".", "?", "m"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+# Full-width letters and digits, and spaces that can't be told from others by eye.
+_LOOK_ALIKES = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0xA0: " ", 0x3000: " ", 0x200B: ""}
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 
 
@@ -36,7 +38,8 @@ def read_sheet(path: Path, origin: str) -> Sheet:
     content = path.read_bytes()
     if content.startswith(b"PK\x03\x04"):
         raise InputError(f"{origin} is a spreadsheet or a zip file, whatever its name says. Save it as CSV.")
-    text = decode_text(content, origin).replace("\r\r\n", "\n").replace("\xa0", " ").replace("\u200b", "")
+    text = decode_text(content, origin).replace("\r\r\n", "\n")
+    text = text if text.isascii() else text.translate(_LOOK_ALIKES)
     if re.search(r"[\0-\x08]", text[:4000]):
         raise InputError(f"{origin} is neither NetCDF nor a text table. Give NetCDF, Zarr or CSV, or a zip of them.")
     delimiter = _delimiter(text)

@@ -78,14 +78,15 @@ def _store(table: DatedTable, stem: str, name: str | None, places: _Places, list
     if not headings:
         raise InputError(f"{table.origin} has dates but no column of numbers. Add the values, under a heading.")
     stated = dict(zip(table.columns, table.notes.columns.get("units", []), strict=False))
-    units = {heading: stated.get(heading) or units_in(heading) for heading in headings}
+    units = {heading: units_in(heading) or stated.get(heading, "").strip("-") for heading in headings}
     station_column = table.find("station") or table.find("name")
     places = places | _places(table.notes, list(table.columns))
-    known = [heading for heading in headings if heading in places.get("lon", {})]
+    known = [heading for heading in headings if {heading, _without_units(heading)} & places.get("lon", {}).keys()]
     by_columns = not station_column and (name in (None, stem, "values") or listed is not None) and name not in headings
     seconds = table.seconds
     if listed is not None or (by_columns and (known or _are_stations(headings))):
-        stations = headings
+        stations = [_without_units(heading) for heading in headings]
+        places = {key: {_without_units(one): at for one, at in along.items()} for key, along in places.items()}
         if len(set(units.values())) > 1:
             raise InputError(
                 f"The columns of {table.origin} have different units, so they are not stations. Choose one with "
@@ -108,6 +109,10 @@ def _store(table: DatedTable, stem: str, name: str | None, places: _Places, list
             _add(store, heading, shape, {"units": units[heading]}, partial(_spread, table, heading, slots, shape))
     _add_coordinates(store, table, seconds, stations, places)
     return store
+
+
+def _without_units(heading: str) -> str:
+    return heading.rpartition(units)[0].rstrip(" _,([") if (units := units_in(heading)) else heading
 
 
 def _holds_numbers(cells: list[str]) -> bool:

@@ -21,6 +21,11 @@ def decode_text(content: bytes, origin: str) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        notify("data", f"{origin} is not UTF-8 and is read as Windows-1252 (Latin-1); check any accented names.")
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(encoding, errors="replace")
+        faults = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * faults or encoding != "utf-8":
+            notify("data", f"{origin} has bytes that are not valid text; check any accented names.")
+        else:
+            notify("data", f"{origin} is not UTF-8 and is read as Windows-1252 (Latin-1); check any accented names.")
+            text = content.decode("cp1252", errors="replace")
     return unicodedata.normalize("NFC", text).replace("\ufeff", "").rstrip("\x1a\0")

@@ -73,7 +73,7 @@ def time_axis(store: Store, array: Array) -> Array | None:
         axis
         for axis in store.arrays.values()
         if axis.numeric
-        and (" since " in axis.text("units") or axis.text("units").startswith("day as"))
+        and (" since " in axis.text("units").lower() or axis.text("units").startswith("day as"))
         and len(axis.dimensions) <= 1
         and (set(axis.dimensions) <= set(array.dimensions) if axis.dimensions else axis.name in [*listed, "time"])
     ]

@@ -76,7 +76,8 @@ def to_dataarray(fields: Sequence[Field]) -> "xarray.DataArray":
     frame, (name, about) = frame_of(fields[0].cells), _VARIABLES[fields[0].variable]
     values = np.full((len(fields[0].days), len(fields), *frame.sizes.values()), np.nan, np.float32)
     for number, field in enumerate(fields):
-        values[:, number][:, *frame.positions] = field.values[:]
+        place: tuple[Any, ...] = (slice(None), number, *frame.positions)
+        values[place] = field.values[:]
     coordinates: dict[str, Any] = {"time": time_coordinate(fields[0].days), **frame.coordinates}
     coordinates["realization"] = (("realization",), np.arange(1, len(fields) + 1, dtype=np.int32), REALIZATION)
     about = about | {key: value for key, value in frame.references.items() if key != "coordinates"}
@@ -92,9 +93,8 @@ def _global_attributes(title: str, attributes: Attributes) -> dict[str, Any]:
 
 def _plan(path: Path, field: Field, frame: Frame, attributes: Attributes, members: dict[str, int]) -> Plan:
     # Tiles that hold none of the cells are never written and take no room, which does the work of compression.
-    side = (32 if len(frame.sizes) == 2 else 1024) * (2 if path.suffix == ".zarr" else 1)
-    tile = frame.tile(side)
-    chunk_values = 400_000 if path.suffix == ".zarr" else 30_000
+    side, chunk_values = (64, 400_000) if path.suffix == ".zarr" else (16, 16_000)  # in Zarr, each chunk is a file
+    tile = frame.tile(side if len(frame.sizes) == 2 else side**2)
     length = max(1, min(chunk_values // prod(tile), 4 * _BLOCK_VALUES // prod(frame.sizes.values()), len(field.days)))
     name, about = _VARIABLES[field.variable]
     return Plan(
@@ -114,11 +114,13 @@ def _writing(path: Path, plan: Plan) -> Iterator[Put]:
         yield put
 
 
-def _stream(field: Field, frame: Frame, plan: Plan, put: Put, member: dict[str, slice]) -> None:
-    """Write whole chunks only: for each band of tiles, those from its first cell to its last."""
-    tile = plan.chunks[-len(frame.sizes) :]
-    bands = []
-    for cells in runs(frame.positions[0] // tile[0]):
+def _strips(frame: Frame, tile: tuple[int, ...]) -> Iterator[tuple[dict[str, slice], list[int], np.ndarray]]:
+    """Each row of adjacent tiles that hold cells: its window, its shape, and the cell at each place in it, or −1."""
+    counts = [size // side + 2 for size, side in zip(frame.sizes.values(), tile, strict=True)]  # a spare ends each row
+    tiles = np.ravel_multi_index([along // side for along, side in zip(frame.positions, tile, strict=True)], counts)
+    order = np.argsort(tiles, kind="stable")
+    for run in runs(np.cumsum(np.diff(tiles[order], prepend=0) > 1)):
+        cells = order[run]
         window = {
             name: slice(int(along[cells].min()) // side * side, min((int(along[cells].max()) // side + 1) * side, size))
             for (name, size), along, side in zip(frame.sizes.items(), frame.positions, tile, strict=True)
@@ -126,15 +128,20 @@ def _stream(field: Field, frame: Frame, plan: Plan, put: Put, member: dict[str, 
         shape = [span.stop - span.start for span in window.values()]
         offsets = [along[cells] - span.start for along, span in zip(frame.positions, window.values(), strict=True)]
         column = np.full(prod(shape), -1)
-        column[np.ravel_multi_index(offsets, shape)] = np.arange(cells.start, cells.stop)
-        bands.append((window, shape, column))
-    width = max(len(field.cells), *(len(column) for _, _, column in bands))
+        column[np.ravel_multi_index(offsets, shape)] = cells
+        yield window, shape, column
+
+
+def _stream(field: Field, frame: Frame, plan: Plan, put: Put, member: dict[str, slice]) -> None:
+    """Write whole chunks only, so that none is read back or written twice."""
+    strips = list(_strips(frame, plan.chunks[-len(frame.sizes) :]))
+    width = max(len(field.cells), *(len(column) for _, _, column in strips))
     length = plan.chunks[0] * max(1, _BLOCK_VALUES // (width * plan.chunks[0]))
     for start in range(0, len(field.days), length):
         report(start / len(field.days))
         rows = slice(start, min(start + length, len(field.days)))
         values = np.full((rows.stop - start, len(field.cells) + 1), np.nan, np.float32)  # column −1 is the filling
         values[:, :-1] = field.values[rows]
-        for window, shape, column in bands:
+        for window, shape, column in strips:
             block = values.take(column, axis=1).reshape(len(values), *(1 for _ in member), *shape)
             put({"time": rows, **member, **window}, block)
