@@ -153,9 +153,14 @@ class Study(Table):
         models = {name: model for name, model in self.models.items() if name != self.pseudo_reality}
         needs = CATALOGUE[method].needs
         if needs == "predictors":
-            driving = [name for name, model in models.items() if model.predictors and self.target]
+            driving = [name for name in models if self.has_predictors(name) and self.target]
             return [*driving] or [None]
         return [name for name, model in models.items() if model.has_variable] if needs == "model" else [None]
+
+    def has_predictors(self, model: str) -> bool:
+        """The demo's models come with fields that suit the demo's reanalysis."""
+        given = self.models[model]
+        return bool(self.predictors and (given.predictors or (given.demo and self.predictors.demo)))
 
     def splits(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
         """The years to fit and the years to simulate: one pair, or one for each fold."""
