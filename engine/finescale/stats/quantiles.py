@@ -9,6 +9,9 @@ Tails = Literal["constant", "linear", "clamped", "ratio", "qmap"]
 """Beyond the outer knots: their correction, their slope, their value, their ratio; or as in R's qmap, which is
 `clamped` below and `constant` above."""
 
+LARGEST_FACTOR = 10.0
+"""No correction stretches values by more than this: a model that is nearly dry or constant would give any factor."""
+
 
 def ordered(values: np.ndarray) -> np.ndarray:
     """A (day, cell) block as sorted samples."""
@@ -73,7 +76,7 @@ def _transfer(
             if not x[0] <= value < x[knots - 1]:
                 k, tail = (0, low) if value < x[0] else (knots - 1, high)
                 slope = slopes[k] if tail == 1 else 0.0 if tail == 2 else y[k] / x[k] if tail == 3 and x[k] > 0 else 1.0
-                mapped[cell, day] = y[k] + slope * (value - x[k])
+                mapped[cell, day] = y[k] + min(slope, LARGEST_FACTOR) * (value - x[k])
                 continue
             k, size = 0, knots - 1
             while size > 1:
@@ -143,7 +146,11 @@ def delta_map(values: np.ndarray, observed: np.ndarray, modelled: np.ndarray, *,
     return _delta_map(values, np.argsort(values, axis=1), observed, modelled, trace)
 
 
+def daily_noise(days: int, generator: np.random.Generator) -> np.ndarray:
+    """Evenly spread numbers between 0 and 1 in random order. Cells share them, so they break ties on the same days."""
+    return ((generator.permutation(days) + 0.5) / days).astype(np.float32)
+
+
 def without_zeros(values: np.ndarray, trace: float, generator: np.random.Generator) -> np.ndarray:
-    """Replace what is under half the trace by random amounts that are too, so that dry days get ranks and ratios."""
-    noise = (1 - generator.random(values.shape, np.float32)) * np.float32(trace / 2)
-    return np.where(values < trace / 2, noise, values)
+    """Replace (cell, day) values under half the trace by random ones that are too, so that dry days get ranks."""
+    return np.where(values < trace / 2, daily_noise(values.shape[1], generator) * np.float32(trace / 2), values)

@@ -1,76 +1,162 @@
-"""The frame of methods that treat each fine cell by itself: regrid the model, then correct month by month."""
+"""The frame of methods that treat each cell by itself: regrid the model, then correct month by month."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
-from finescale.common.blocks import each_block, slices
+from finescale.common.blocks import map_blocks, slices
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.common.storage import allocate
+from finescale.data.cells import Cells
+from finescale.data.days import Days, month_list
 from finescale.data.field import Field
 from finescale.data.regrid import bilinear, largest_overlap
-from finescale.methods.base import Case, Fixed, generator
+from finescale.methods.base import Case, generator
+from finescale.methods.correction.options import Window
+from finescale.methods.correction.record import days_apart, filled
+from finescale.stats.quantiles import LARGEST_FACTOR
+from finescale.stats.samples import quotient
 
 Regridding = Literal["nearest", "bilinear"]
+_Group = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The rows of the observations, the model's past and its future that belong together."""
+
+
+def factor(wanted: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """What turns `present` into `wanted`, up to the largest factor; 1 where both are nothing."""
+    found = quotient(wanted, np.maximum(present, wanted / LARGEST_FACTOR), 1)
+    return np.where(np.maximum(wanted, present) > 1e-6, found, 1).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """One month of some cells, as (day, cell) arrays. Only the observations can have gaps."""
+    """One month or window of some cells, as (cell, day) arrays. Only the observations can have gaps."""
 
     observed: np.ndarray
     past: np.ndarray
     future: np.ndarray
+    days: tuple[Days, ...]
+    """Of each of the three."""
+    rain: bool
     ties: np.random.Generator
-    """For breaking ties between dry days, the same on every run."""
+    """For breaking ties between dry days, the same on every run and in every block of cells."""
+    bounded: np.ndarray
+    """Marks the cells in which `factor` has met its bound."""
+
+    def factor(self, wanted: np.ndarray, present: np.ndarray) -> np.ndarray:
+        self.bounded[...] |= (wanted > np.maximum(LARGEST_FACTOR * present, 1e-6))[:, 0]
+        return factor(wanted, present)
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """Observations, and a model with the (fine cell, model cell) weights that put it on their cells."""
+    """Observations, and a model with the (observed cell, model cell) weights that put it on their cells."""
 
     observed: Field
     past: Field
     future: Field
     weights: sparse.csr_array
 
-    def by_month(self, correct: Callable[[Samples], np.ndarray]) -> Fixed:
-        """Gather what `correct` makes of each month's future values."""
-        observed, future = self.observed, self.future
-        values = allocate(len(future.days), len(observed.cells))
-        models = [np.ascontiguousarray(field.values[:].T) for field in (self.past, future)]
-        rows = {
-            month: [field.days.month == month for field in (observed, self.past, future)]
-            for month in future.days.months
-        }
-
-        def block(cells: slice) -> None:
-            series = observed.values[:, cells], *((self.weights[cells] @ model).T for model in models)
-            result = np.empty(series[2].shape, np.float32)
-            for month, chosen in rows.items():
-                observed_part, past_part, future_part = (part[days] for part, days in zip(series, chosen, strict=True))
-                result[chosen[2]] = correct(
-                    Samples(observed_part, past_part, future_part, generator((cells.start, month)))
+    def _groups(self, window: Window) -> list[_Group]:
+        observed, past, future = self.observed.days, self.past.days, self.future.days
+        if window == "month":
+            masks = [[days.month == month for days in (observed, past, future)] for month in future.months]
+        else:
+            masks = [
+                [*(days_apart(days.day_of_year, day) <= 15 for days in (observed, past)), future.day_of_year == day]
+                for day in np.unique(future.day_of_year)
+            ]
+        for seen, modelled, wanted in masks:
+            if not (seen.any() and modelled.any()):
+                raise InputError(
+                    f"The training years {observed.period[0]}–{observed.period[1]} lack the days in "
+                    f"{month_list(future[wanted].months)} that are to be corrected. Widen train or choose other folds."
                 )
-            values[:, cells] = result
+        return [(np.flatnonzero(one), np.flatnonzero(two), np.flatnonzero(three)) for one, two, three in masks]
 
+    def _samples(self, cells: slice, groups: list[_Group], bounded: np.ndarray) -> Iterator[Samples]:
+        fields, used = (self.observed, self.past, self.future), np.unique(self.weights[cells].indices)
+        weights, observed = self.weights[cells][:, used], self.observed.values[:, cells]
+        past, future = (np.ascontiguousarray(field.values[:, used].T) for field in fields[1:])
+        for number, rows in enumerate(groups):
+            yield Samples(
+                np.ascontiguousarray(observed[rows[0]].T),
+                weights @ past.take(rows[1], axis=1),
+                weights @ future.take(rows[2], axis=1),
+                tuple(field.days[chosen] for field, chosen in zip(fields, rows, strict=True)),
+                self.observed.variable == "precipitation",
+                generator((number,)),
+                bounded[cells],
+            )
+
+    def _each_block(self, work: Callable[[slice, Iterator[Samples]], None], groups: list[_Group]) -> None:
+        bounded = np.zeros(len(self.observed.cells), bool)
+        blocks = slices(len(bounded), max(len(self.observed.days), len(self.future.days)))
         with activity("Correcting the model"):
-            each_block(block, slices(len(observed.cells), len(observed.days)))
-        return Fixed(Field(observed.variable, values, future.days, observed.cells))
+            list(map_blocks(lambda cells: work(cells, self._samples(cells, groups, bounded)), blocks))
+        if bounded.any():
+            notify(
+                "methods",
+                f"The model is nearly dry or constant in some month in {bounded.sum():,} of {len(bounded):,} cells. "
+                f"Its factor is held to {LARGEST_FACTOR:.0f} there, so part of the bias or change is left out.",
+            )
+
+    def corrected(self, correct: Callable[[Samples], np.ndarray], window: Window = "month") -> Field:
+        """Gather what `correct` makes of the future values of each month or day."""
+        groups, values = self._groups(window), allocate(len(self.future.days), len(self.observed.cells))
+
+        def block(cells: slice, samples: Iterator[Samples]) -> None:
+            result = np.empty((len(values), cells.stop - cells.start), np.float32)
+            for rows, sample in zip(groups, samples, strict=True):
+                result[rows[2]] = correct(sample).T
+            values[:, cells] = np.maximum(result, 0, out=result) if sample.rain else result
+
+        self._each_block(block, groups)
+        return Field(self.observed.variable, values, self.future.days, self.observed.cells)
+
+    def monthly(self, estimate: Callable[[Samples], Sequence[np.ndarray]], count: int) -> np.ndarray:
+        """(count, 12, cell): the `count` parameters that `estimate` finds; zero in months that aren't simulated."""
+        found = np.zeros((count, 12, len(self.observed.cells)), np.float32)
+
+        def block(cells: slice, samples: Iterator[Samples]) -> None:
+            for month, sample in zip(self.future.days.months, samples, strict=True):
+                found[:, month - 1, cells] = np.hstack(estimate(sample)).T
+
+        self._each_block(block, self._groups("month"))
+        return found
 
 
-def _aligned(observed: Field, past: Field, future: Field, regridding: Regridding) -> Aligned:
-    fine, coarse = observed.cells, past.cells
+def regridder(fine: Cells, coarse: Cells, regridding: Regridding) -> sparse.csr_array:
+    """(fine cell, coarse cell) weights. A model given as stations or series has no cells to interpolate between."""
+    if fine is coarse:
+        return sparse.eye_array(len(fine), dtype=np.float32, format="csr")
     if regridding == "bilinear" and coarse.grid is not None:
-        return Aligned(observed, past, future, bilinear(fine, coarse))
+        return bilinear(fine, coarse)
     ones, place = np.ones(len(fine), np.float32), (np.arange(len(fine)), largest_overlap(fine, coarse))
-    return Aligned(observed, past, future, sparse.csr_array((ones, place), (len(fine), len(coarse))))
+    return sparse.csr_array((ones, place), (len(fine), len(coarse)))
 
 
-def aligned(case: Case, regridding: Regridding) -> Stage[Aligned]:
+def align(observed: Field, past: Field, future: Field, regridding: Regridding = "nearest") -> Aligned:
+    return Aligned(filled(observed, everywhere=False), past, future, regridder(observed.cells, past.cells, regridding))
+
+
+def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[Aligned]:
     assert case.nearby is not None
-    return Stage(_aligned, case.observed, case.nearby.past, case.nearby.future, regridding)
+    return Stage(align, case.observed, case.nearby.past, case.nearby.future, regridding)
+
+
+def _on_holders(fields: list[Field], holder: np.ndarray) -> Aligned:
+    observed, past, future = (field.select(cells=np.isin(np.arange(len(field.cells)), holder)) for field in fields)
+    return align(replace(observed, cells=past.cells), past, future)
+
+
+def at_model_scale(case: Case) -> Stage[Aligned]:
+    """The model's cells on the area, and the observations averaged over them."""
+    assert case.scale is not None
+    return Stage(_on_holders, [case.scale.observed, case.scale.run.past, case.scale.run.future], case.scale.holder)

@@ -1,5 +1,108 @@
 """The catalogue entries of bias correction."""
 
-from finescale.methods.correction import quantile_mapping
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from inspect import Parameter, signature
+from typing import Any
 
-METHODS = quantile_mapping.METHODS
+from finescale.common.stages import Stage
+from finescale.data.field import Variable
+from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
+from finescale.methods.correction import disaggregation, moments, quantile_mapping, regression, richardson
+from finescale.methods.correction.cellwise import Aligned, at_fine_scale, at_model_scale
+from finescale.methods.correction.record import filled
+from finescale.methods.correction.shuffle import Shuffled, shuffled
+
+FAMILY, COARSE_FAMILY = "Bias correction", "Bias correction at model scale"
+COARSE = "-coarse"
+
+STRETCHING = frozenset({"variance", "variance-detrended", "power", "eqm", "pqm", "dqm", "qdm"})
+"""These give a model cell the variability of a fine one, and so inflate areal extremes."""
+EXTRAPOLATING = frozenset({"variance", "power", "eqm", "pqm", "qm-regression"})
+"""These apply a curve from the training years to the target's values as they are."""
+
+_HEAT: tuple[Variable, ...] = ("temperature",)
+_RAIN: tuple[Variable, ...] = ("precipitation",)
+_BOOK = "Maraun and Widmann (2018)"
+
+Inputs = Callable[[Case], tuple[Stage[Any], Stage[Aligned]] | tuple[Stage[Aligned]]]
+
+
+def _fine(case: Case) -> tuple[Stage[Aligned]]:
+    return (at_fine_scale(case),)
+
+
+def _interpolated(case: Case) -> tuple[Stage[Aligned]]:
+    return (at_fine_scale(case, "bilinear"),)
+
+
+def _coarse(case: Case) -> tuple[Stage[Aligned]]:
+    return (at_model_scale(case),)
+
+
+def _both(case: Case) -> tuple[Stage[Any], Stage[Aligned]]:
+    return case.observed, at_model_scale(case)
+
+
+def _keys(function: Callable[..., Any]) -> tuple[str, ...]:
+    """A method's keyword arguments are the study options that it reads."""
+    return tuple(name for name, one in signature(function).parameters.items() if one.kind is Parameter.KEYWORD_ONLY)
+
+
+def _fit(function: Callable[..., Any], inputs: Inputs, random: bool, case: Case) -> Stage[Fitted]:
+    result = Stage(function, *inputs(case), **{key: getattr(case.options, key) for key in _keys(function)})
+    if not case.options.shuffle:
+        return result if random else Stage(Fixed, result)
+    observed = at_model_scale(case).pick("observed") if inputs is _coarse else case.observed
+    template = Stage(filled, observed, everywhere=True)
+    return Stage(Shuffled, result, template) if random else Stage(Fixed, Stage(shuffled, result, template))
+
+
+def _entry(
+    name: str,
+    title: str,
+    function: Callable[..., Any],
+    variables: tuple[Variable, ...],
+    citation: str,
+    inputs: Inputs = _fine,
+    *,
+    random: bool = False,
+) -> list[Method]:
+    """The method, and where it only corrects, its twin that stays on the model's cells."""
+    fit, options = partial(_fit, function, inputs, random), (*_keys(function), "shuffle")
+    method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options)
+    if random or inputs is _both:
+        return [method]
+    twin = replace(method, name=name + COARSE, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model")
+    return [method, replace(twin, fit=partial(_fit, function, _coarse, random))]
+
+
+_ENTRIES = (
+    *_entry("eqm", "Quantile mapping", quantile_mapping.empirical, BOTH, "Gudmundsson et al. (2012)"),
+    *_entry(
+        "qdm", "Quantile delta mapping", quantile_mapping.quantile_delta, BOTH, "Cannon et al. (2015)", _interpolated
+    ),
+    *_entry("dqm", "Detrended quantile mapping", quantile_mapping.detrended, BOTH, "Cannon et al. (2015)"),
+    *_entry("pqm", "Parametric quantile mapping", quantile_mapping.parametric, BOTH, "Piani et al. (2010)"),
+    *_entry("delta", "Delta change", moments.delta_change, BOTH, _BOOK),
+    *_entry("additive", "Additive correction", moments.additive, _HEAT, _BOOK),
+    *_entry("scaling", "Scaling", moments.scaling, _RAIN, _BOOK),
+    *_entry("variance", "Variance correction", moments.variance, _HEAT, _BOOK),
+    *_entry("variance-detrended", "Detrended variance correction", moments.detrended_variance, _HEAT, _BOOK),
+    *_entry("loci", "Local intensity scaling", moments.local_intensity, _RAIN, "Schmidli et al. (2006)"),
+    *_entry("power", "Power transform", moments.power_transform, _RAIN, "Leander and Buishand (2007)"),
+    *_entry("bcsd", "BCSD", disaggregation.monthly_resampling, BOTH, "Wood et al. (2004)", _both, random=True),
+    *_entry("bcca", "Constructed analogs", disaggregation.constructed_analogs, BOTH, "Maurer et al. (2010)", _both),
+    *_entry(
+        "qm-regression",
+        "Mapping and regression",
+        regression.stochastic_regression,
+        BOTH,
+        "Volosciuk et al. (2017)",
+        _both,
+        random=True,
+    ),
+    *_entry("richardson", "Richardson generator", richardson.change_factors, BOTH, "Richardson (1981)", random=True),
+)
+METHODS = tuple(sorted(_ENTRIES, key=lambda method: method.scale == "model"))

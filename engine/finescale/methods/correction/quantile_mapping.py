@@ -1,75 +1,113 @@
-"""The papers' reference methods: empirical quantile mapping and quantile delta mapping."""
+"""Quantile mapping: empirical, parametric, detrended, and of the change in each quantile."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import gammaincinv, ndtr
 
-from finescale.common.stages import Stage
-from finescale.data.field import TRACE
-from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
-from finescale.methods.correction.cellwise import Aligned, Samples, aligned
-from finescale.stats.quantiles import delta_map, ordered, quantiles, transfer, without_zeros
+from finescale.data.field import TRACE, WET, Field
+from finescale.methods.correction.cellwise import Aligned, Samples
+from finescale.methods.correction.moments import stretched
+from finescale.methods.correction.options import TailChoice, Window
+from finescale.methods.correction.wet_days import wet_days, wet_threshold
+from finescale.stats.quantiles import Tails, delta_map, quantiles, transfer, without_zeros
+from finescale.stats.samples import count, gamma_shape, mean, quotient
+
+_GAMMA_LEVELS = ndtr(np.linspace(-3, 4.5, 26))
+"""The gamma curves are tabulated here: a spline through them is far quicker than inverting every value."""
 
 
-def _empirical(data: Aligned, *, step: float, spline: bool) -> Fixed:
-    """As R's qmap: median-unbiased quantiles, and its tails for each kind of interpolation."""
-    levels = np.append(np.arange(0, 1 - 1e-9, step), 1)
+def _through_quantiles(
+    step: float, interpolation: str, tails: TailChoice, wet_day_correction: bool
+) -> Callable[[Samples], np.ndarray]:
+    """As R's qmap: median-unbiased quantiles, and for temperature its tails for each kind of interpolation."""
+    levels, spline = np.append(np.arange(0, 1 - 1e-9, step), 1), interpolation == "spline"
+
+    def mapped(observed: np.ndarray, past: np.ndarray, future: np.ndarray, at: np.ndarray, usual: Tails) -> np.ndarray:
+        source, target = (quantiles(np.sort(part, axis=1), at, median_unbiased=True) for part in (past, observed))
+        return transfer(future, source, target, spline=spline, tails=usual if tails == "auto" else tails)
 
     def correct(month: Samples) -> np.ndarray:
-        source, target = (
-            quantiles(ordered(part), levels, median_unbiased=True) for part in (month.past, month.observed)
-        )
-        return transfer(month.future.T, source, target, spline=spline, tails="linear" if spline else "qmap").T
+        if not month.rain:
+            return mapped(month.observed, month.past, month.future, levels, "linear" if spline else "qmap")
+        # A third of all rain falls in the top tenth of the wet days, too much to hang on the two wettest.
+        wet, finer = wet_days(month, wet_day_correction), np.unique(np.append(levels, [0.95, 0.99]).round(9))
+        return wet.with_dry_days(mapped(wet.observed, wet.past, wet.future, finer, "constant"))
 
-    return data.by_month(correct)
-
-
-def _fit_empirical(case: Case) -> Stage[Fitted]:
-    options = case.options
-    return Stage(
-        _empirical, aligned(case, "nearest"), step=options.quantile_step, spline=options.interpolation == "spline"
-    )
+    return correct
 
 
-def drizzle_threshold(month: Samples) -> np.ndarray:
-    """For each cell, the amount at or below which the model must count as dry to be wet as often as observed."""
-    dry_share = (month.observed == 0).sum(axis=0) / np.maximum((~np.isnan(month.observed)).sum(axis=0), 1)
-    dry_days = np.round(dry_share * len(month.past)).astype(int)
-    return np.where(dry_days > 0, ordered(month.past)[np.arange(len(dry_days)), dry_days - 1], 0)
+def empirical(
+    data: Aligned,
+    *,
+    quantile_step: float = 0.01,
+    interpolation: str = "linear",
+    tails: TailChoice = "constant",
+    window: Window = "month",
+    wet_day_correction: bool = True,
+) -> Field:
+    """(12.8) of Maraun and Widmann (2018): each value becomes the observed one of the same rank in training."""
+    return data.corrected(_through_quantiles(quantile_step, interpolation, tails, wet_day_correction), window)
 
 
-def _delta(data: Aligned, *, wet_day_correction: bool) -> Fixed:
-    def additive(month: Samples) -> np.ndarray:
-        return delta_map(month.future.T, ordered(month.observed), ordered(month.past)).T
+def detrended(
+    data: Aligned,
+    *,
+    quantile_step: float = 0.01,
+    interpolation: str = "linear",
+    tails: TailChoice = "constant",
+    wet_day_correction: bool = True,
+) -> Field:
+    """Cannon et al. (2015): the change in the monthly mean is taken out before the mapping and put back after it."""
+    mapped = _through_quantiles(quantile_step, interpolation, tails, wet_day_correction)
 
-    def relative(month: Samples) -> np.ndarray:
-        threshold = drizzle_threshold(month) if wet_day_correction else 0
-        parts = month.observed, month.past * (month.past > threshold), month.future * (month.future > threshold)
-        observed, past, future = (without_zeros(part, TRACE, month.ties) for part in parts)
-        return delta_map(future.T, ordered(observed), ordered(past), trace=TRACE).T
+    def correct(month: Samples) -> np.ndarray:
+        before, after = mean(month.past), mean(month.future)
+        if month.rain:
+            ratio = month.factor(after, before)
+            return ratio * mapped(replace(month, future=quotient(month.future, ratio, 0)))
+        change = (after - before).astype(np.float32)
+        return change + mapped(replace(month, future=month.future - change))
 
-    return data.by_month(relative if data.observed.variable == "precipitation" else additive)
-
-
-def _fit_delta(case: Case) -> Stage[Fitted]:
-    return Stage(_delta, aligned(case, "bilinear"), wet_day_correction=case.options.wet_day_correction)
+    return data.corrected(correct)
 
 
-METHODS = (
-    Method(
-        "eqm",
-        "Quantile mapping",
-        "Bias correction",
-        ("temperature",),
-        _fit_empirical,
-        "Gudmundsson et al. (2012)",
-        options=("quantile_step", "interpolation"),
-    ),
-    Method(
-        "qdm",
-        "Quantile delta mapping",
-        "Bias correction",
-        BOTH,
-        _fit_delta,
-        "Cannon et al. (2015)",
-        options=("wet_day_correction",),
-    ),
-)
+def _gamma_quantiles(amounts: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    shape = gamma_shape(amounts)
+    return gammaincinv(shape, levels) * mean(amounts) / shape
+
+
+def parametric(data: Aligned, *, wet_day_correction: bool = True) -> Field:
+    """Between two normal distributions, or two gamma distributions of wet-day amounts (Piani et al. 2010)."""
+
+    def gamma(month: Samples) -> np.ndarray:
+        wet = wet_days(month, wet_day_correction)
+        # Dry days that were made wet have no amount to fit. They fill the lowest ranks, in their own order.
+        real = np.where(wet.past >= WET, wet.past, np.float32(np.nan))
+        added = 1 - quotient(count(real), count(wet.past), 1)
+        fitted = _gamma_quantiles(real, np.maximum(quotient(_GAMMA_LEVELS - added, 1 - added, 0), 0))
+        source = np.where(added >= _GAMMA_LEVELS, quantiles(np.sort(wet.past, axis=1), _GAMMA_LEVELS), fitted)
+        target = _gamma_quantiles(wet.observed, _GAMMA_LEVELS)
+        rising = np.maximum.accumulate(source, axis=1)
+        return wet.with_dry_days(transfer(wet.future, rising, target, spline=True, tails="linear"))
+
+    return data.corrected(gamma if data.observed.variable == "precipitation" else stretched)
+
+
+def quantile_delta(data: Aligned, *, wet_day_correction: bool, rain_change: str) -> Field:
+    """Cannon et al. (2015): the observed quantile of each value's own rank, with the model's change in it."""
+
+    def correct(month: Samples) -> np.ndarray:
+        observed, past, future = month.observed, month.past, month.future
+        if not month.rain:
+            return delta_map(future, np.sort(observed, axis=1), np.sort(past, axis=1))
+        if wet_day_correction:
+            threshold = wet_threshold(observed, past)
+            past, future = past * (past >= threshold), future * (future >= threshold)
+        observed, past, future = (without_zeros(part, TRACE, month.ties) for part in (observed, past, future))
+        trace = WET if rain_change == "relative" else 0.0
+        amounts = delta_map(future, np.sort(observed, axis=1), np.sort(past, axis=1), trace=trace)
+        return amounts * (amounts >= WET)
+
+    return data.corrected(correct)

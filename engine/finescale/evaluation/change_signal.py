@@ -1,0 +1,218 @@
+"""What intensity-dependent errors and their correction do to a model's change signal (Gobiet et al. 2015).
+
+Results have one row for each of `SEASONS`, and NaN where the data have none of its months.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.blocks import slices
+from finescale.common.notices import notify
+from finescale.data.days import MONTH_LENGTHS, MONTH_NAMES
+from finescale.data.field import Field
+from finescale.stats import samples
+from finescale.stats.quantiles import ordered, quantiles
+
+SEASONS: dict[str, tuple[int, ...]] = {
+    **{name: (number,) for number, name in enumerate(MONTH_NAMES, 1)},
+    "DJF": (12, 1, 2),
+    "MAM": (3, 4, 5),
+    "JJA": (6, 7, 8),
+    "SON": (9, 10, 11),
+    "Year": tuple(range(1, 13)),
+}
+ERROR_LEVELS = np.linspace(0.1, 0.9, 33)
+CHANGE_LEVELS = np.array([0.01, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.99])
+_LIGHT_RAIN = 1.0
+"""In mm: a change in percent of less than this says nothing."""
+
+
+def _by_season(monthly: np.ndarray) -> np.ndarray:
+    """(12, …) to (season, …): the mean over the days of the months that aren't NaN."""
+    days = np.array([np.isin(np.arange(1, 13), months) * MONTH_LENGTHS for months in SEASONS.values()])
+    return samples.quotient(
+        np.tensordot(days, np.nan_to_num(monthly), 1), np.tensordot(days, ~np.isnan(monthly), 1), np.nan
+    )
+
+
+def _by_month(field: Field, levels: np.ndarray | None = None) -> np.ndarray:
+    """(12, cell, level) quantiles, or without levels the (12, cell, 1) means."""
+    found = np.full((12, len(field.cells), 1 if levels is None else len(levels)), np.nan)
+    for cells in slices(len(field.cells), len(field.days)):
+        values = field.values[:, cells]
+        for month in field.days.months:
+            part = values[field.days.month == month]
+            found[month - 1, cells] = samples.mean(part.T) if levels is None else quantiles(ordered(part), levels)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorCurves:
+    """Modelled minus observed quantiles from the 10th to the 90th percentile, averaged over the cells."""
+
+    modelled: np.ndarray
+    """(season, level)."""
+    error: np.ndarray
+    slope: np.ndarray
+    """(season,): s of equation 2. NaN where the model's quantiles are all alike, as in a dry month."""
+    intercept: np.ndarray
+    r_squared: np.ndarray
+    """NaN where the error doesn't vary."""
+
+
+def error_curves(observed: Field, past: Field) -> ErrorCurves:
+    """Both on the same cells. A season's curve is the mean of its months', so the annual cycle isn't in the slope."""
+    model = _by_month(past, ERROR_LEVELS)
+    errors = model - _by_month(observed, ERROR_LEVELS)
+    modelled, error = (
+        _by_season(np.array([samples.mean(month.T)[:, 0] for month in part]))
+        for part in (np.where(np.isnan(errors), np.nan, model), errors)
+    )
+    x, y = samples.anomalies(modelled), samples.anomalies(error)
+    spread, scatter, shared = (x * x).mean(axis=1), (y * y).mean(axis=1), (x * y).mean(axis=1)
+    slope = samples.quotient(shared, spread * (spread > 1e-8), np.nan)
+    r_squared = samples.quotient(slope * shared, scatter * (scatter > 1e-10), np.nan)
+    return ErrorCurves(modelled, error, slope, error.mean(axis=1) - slope * modelled.mean(axis=1), r_squared)
+
+
+def mean_change(past: Field, future: Field) -> np.ndarray:
+    """(season, cell), in the field's units."""
+    return _by_season((_by_month(future) - _by_month(past))[..., 0])
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSignal:
+    """One model's change in the mean. The arrays by cell are (season, cell), and the rest their areal means."""
+
+    curves: ErrorCurves
+    raw_by_cell: np.ndarray
+    mapped_by_cell: np.ndarray
+
+    @property
+    def raw(self) -> np.ndarray:
+        return self.raw_by_cell.mean(axis=1)
+
+    @property
+    def mapped(self) -> np.ndarray:
+        return self.mapped_by_cell.mean(axis=1)
+
+    @property
+    def linear(self) -> np.ndarray:
+        """Equation 4: the raw change without the share that the error slope adds."""
+        return (1 - self.curves.slope) * self.raw
+
+
+def inflation(slope: np.ndarray) -> np.ndarray:
+    """Equation 4: by how many percent a model with this error slope overstates the change."""
+    return 100 * samples.quotient(slope, 1 - slope, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class MeanTerms:
+    """Equation 6: the ensemble's raw mean change is the error-free one plus a slope and a covariance term."""
+
+    raw: np.ndarray
+    slope: np.ndarray
+    covariance: np.ndarray
+
+    @property
+    def slope_term(self) -> np.ndarray:
+        return self.slope * self.raw
+
+    @property
+    def linear(self) -> np.ndarray:
+        return self.raw - self.slope_term - self.covariance
+
+
+@dataclass(frozen=True, eq=False)
+class VarianceTerms:
+    """Equation 9: the variance between models is the error-free one plus three terms."""
+
+    raw: np.ndarray
+    mean_slope_term: np.ndarray
+    """s̄² var(Δy)."""
+    own_slope_term: np.ndarray
+    """var(s′Δy)."""
+    covariance_term: np.ndarray
+    """2 s̄ cov(Δy, s′Δy)."""
+
+    @property
+    def linear(self) -> np.ndarray:
+        """It can be negative, because the equation takes internal variability to be unrelated to the other terms."""
+        return self.raw - self.mean_slope_term - self.own_slope_term - self.covariance_term
+
+
+def ensemble_terms(slopes: np.ndarray, changes: np.ndarray) -> tuple[MeanTerms, VarianceTerms]:
+    """From (model, …) error slopes and raw changes. Moments divide by the number of models, as equation 8 does."""
+    slope, change, variance = slopes.mean(axis=0), changes.mean(axis=0), changes.var(axis=0)
+    own = (slopes - slope) * changes
+    shared = ((changes - change) * own).mean(axis=0)
+    return (
+        MeanTerms(change, slope, own.mean(axis=0)),
+        VarianceTerms(variance, slope**2 * variance, own.var(axis=0), 2 * slope * shared),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    models: dict[str, ModelSignal]
+    mean: MeanTerms
+    variance: VarianceTerms
+    mapped_mean: np.ndarray
+    mapped_variance: np.ndarray
+
+
+def ensemble(models: dict[str, ModelSignal]) -> Ensemble:
+    """One model will do; its variances are zero."""
+    members = models.values()
+    mean, variance = ensemble_terms(*map(np.array, ([m.curves.slope for m in members], [m.raw for m in members])))
+    if negative := [name for name, value in list(zip(SEASONS, variance.linear, strict=True))[12:] if value < -1e-9]:
+        notify(
+            "models",
+            f"The linear correction gives a negative variance between the {len(models)} models for "
+            f"{', '.join(negative)}: their error slopes would explain more spread than there is. Don't use it there.",
+        )
+    mapped = np.array([member.mapped for member in members])
+    return Ensemble(models, mean, variance, mapped.mean(axis=0), mapped.var(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """The statistics of single cells, averaged over some cells."""
+
+    rain: bool
+    mean: np.ndarray
+    """(season,)."""
+    quantiles: np.ndarray
+    """(season, level) at `CHANGE_LEVELS`."""
+
+
+def climate(field: Field, columns: np.ndarray) -> Climate:
+    """A cell counts as often as it is among the `columns`."""
+    cells, weights = np.unique(columns, return_counts=True)
+    values = np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])
+    found = np.full((len(SEASONS), 1 + len(CHANGE_LEVELS)), np.nan)
+    for row, months in enumerate(SEASONS.values()):
+        if (chosen := np.isin(field.days.month, months)).any():
+            sample = ordered(values[chosen])
+            by_cell = np.hstack([samples.mean(sample), quantiles(sample, CHANGE_LEVELS)])
+            found[row] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
+    return Climate(field.variable == "precipitation", found[:, 0], found[:, 1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """From the training to the target years, in °C or in percent."""
+
+    unit: str
+    mean: np.ndarray
+    quantiles: np.ndarray
+
+
+def change(before: Climate, after: Climate) -> Change:
+    if not before.rain:
+        return Change("°C", after.mean - before.mean, after.quantiles - before.quantiles)
+    heavy = before.quantiles * (before.quantiles >= _LIGHT_RAIN)
+    ratios = samples.quotient(after.mean, before.mean, np.nan), samples.quotient(after.quantiles, heavy, np.nan)
+    return Change("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1))

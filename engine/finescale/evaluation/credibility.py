@@ -1,0 +1,146 @@
+"""Credibility checks (Maraun and Widmann 2018, section 12.10 and chapter 15). Each raises a notice with its figure."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from finescale.common.blocks import slices
+from finescale.common.notices import notify
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.evaluation.change_signal import Change
+from finescale.evaluation.pairing import areal_mean
+
+WIDE_GAP = 9
+"""Fine cells to a model cell."""
+NOTABLE_INFLATION = 0.05
+NOTABLE_SHARE = 0.01
+NOTABLE_CHANGE = {"°C": 0.2, "%": 5.0}
+"""A signal counts as changed when it moves by this much and by a tenth of itself."""
+
+
+class Trend(NamedTuple):
+    """Of the yearly areal mean, in °C or percent a decade."""
+
+    slope: float
+    standard_error: float
+    years: int
+    unit: str
+    scatter: float
+    """The standard deviation of the years about the line."""
+
+    @property
+    def margin(self) -> float:
+        """Half of the 90% interval."""
+        return float(stats.t.ppf(0.95, self.years - 2) * self.standard_error)
+
+    def __str__(self) -> str:
+        return f"{self.slope:+.2f} ± {self.margin:.2f} {self.unit} a decade"
+
+
+def _anomalies(series: np.ndarray, days: Days) -> np.ndarray:
+    """From the calendar months' means, so that an incomplete year isn't a warm or a cold one."""
+    monthly = np.bincount(days.month, series) / np.maximum(np.bincount(days.month), 1)
+    return series - monthly[days.month]
+
+
+def _known_mean(field: Field) -> tuple[np.ndarray, Days]:
+    series = areal_mean(field)
+    return series[~np.isnan(series)], field.days[~np.isnan(series)]
+
+
+def trend(field: Field) -> Trend:
+    """NaN with fewer than three years, or without rain."""
+    (series, days), rain = _known_mean(field), field.variable == "precipitation"
+    years, position, lengths = np.unique(days.year, return_inverse=True, return_counts=True)
+    full = lengths >= lengths.max() / 2
+    years, yearly = years[full], (np.bincount(position, _anomalies(series, days)) / lengths)[full]
+    unit = "%" if rain else "°C"
+    if len(years) < 3 or (rain and series.mean() <= 0):
+        return Trend(np.nan, np.nan, len(years), unit, np.nan)
+    decades, yearly = (years - years.mean()) / 10, yearly * (100 / series.mean() if rain else 1)
+    slope = decades @ yearly / (decades @ decades)
+    scatter = np.std(yearly - slope * decades, ddof=2)
+    return Trend(slope, scatter / np.sqrt(decades @ decades), len(years), unit, scatter)
+
+
+def check_trends(observed: Trend, modelled: Trend, model: str) -> None:
+    """Opposite signs alone are common by chance, so the two must also differ at the 10% level."""
+    apart = abs(observed.slope - modelled.slope) > np.hypot(observed.margin, modelled.margin)
+    if observed.slope * modelled.slope < 0 and apart:
+        notify(
+            "models",
+            f"In the training years the trend of {model} ({modelled}) is opposite to the observed one ({observed}). "
+            "No correction mends that; slow natural swings may explain it, or the model's response may be wrong.",
+        )
+
+
+def check_length(observed: Trend, needed: int) -> None:
+    if observed.years < needed:
+        figure = f" The observed trend is {observed} (90% interval)." if np.isfinite(observed.slope) else ""
+        notify(
+            "train",
+            f"{observed.years} training years are too few to tell a trend or a bias from natural swings; "
+            f"{needed} or more are advisable.{figure}",
+        )
+
+
+def outside_shares(past: Field, future: Field) -> tuple[float, float]:
+    """The shares of target values below and above all of their cell's training values of that calendar month."""
+    below = above = 0
+    for cells in slices(len(past.cells), len(past.days)):
+        before, after = past.values[:, cells], future.values[:, cells]
+        for month in set(future.days.months) & set(past.days.months):
+            known, new = before[past.days.month == month], after[future.days.month == month]
+            below += int((new < known.min(axis=0)).sum())
+            above += int((new > known.max(axis=0)).sum())
+    size = len(future.days) * len(future.cells)
+    return below / size, above / size
+
+
+def check_range(past: Field, future: Field, model: str) -> None:
+    below, above = outside_shares(past, future)
+    if below + above > NOTABLE_SHARE:
+        notify(
+            "target",
+            f"{below + above:.1%} of the target values of {model} lie outside its training range for their month "
+            f"({above:.1%} above, {below:.1%} below). Their correction is an extrapolation.",
+        )
+
+
+def areal_extreme(field: Field) -> float:
+    """The 99th percentile of areal rain, or the span from the 1st to the 99th of the areal temperature anomaly."""
+    series, days = _known_mean(field)
+    if field.variable == "precipitation":
+        return float(np.quantile(series, 0.99))
+    return float(np.ptp(np.quantile(_anomalies(series, days), [0.01, 0.99])))
+
+
+def check_inflation(observed: Field, corrected: Field, holder: np.ndarray, method: str) -> None:
+    """`corrected` is the method's result for the training years, where every cell by itself is right."""
+    gap, seen = int(np.bincount(holder).max()), areal_extreme(observed)
+    excess = areal_extreme(corrected) / seen - 1 if seen > 0 else 0.0
+    if gap >= WIDE_GAP or (gap > 1 and excess > NOTABLE_INFLATION):
+        rain = observed.variable == "precipitation"
+        measure = "99th percentile of areal rain" if rain else "span of areal anomalies (1st to 99th percentile)"
+        verdict = "Use the shuffle or a stochastic method." if excess > NOTABLE_INFLATION else "So there is little sign of it here."
+        notify(
+            "methods",
+            f"{method} moves up to {gap} cells in step with one model cell, which can inflate areal extremes. "
+            f"In the training years the {measure} is {abs(excess):.1%} {'above' if excess > 0 else 'below'} the "
+            f"observed one. {verdict}",
+        )
+
+
+def check_signal(raw: Change, processed: Change, method: str, model: str, noise: Trend | None = None) -> None:
+    """Compare the changes in the mean of the whole year. A random method's `noise` is not taken for a change."""
+    before, after = raw.mean[-1], processed.mean[-1]
+    chance = 0.0 if noise is None else np.nan_to_num(3 * noise.scatter / np.sqrt(noise.years))
+    if abs(after - before) > max(NOTABLE_CHANGE[raw.unit], abs(before) / 10, chance):
+        digits = 1 if raw.unit == "%" else 2
+        notify(
+            "methods",
+            f"{method} turns the mean change of {model} from {before:+.{digits}f} {raw.unit} into "
+            f"{after:+.{digits}f} {raw.unit}. If you trust the model's change, choose a method that keeps it.",
+        )

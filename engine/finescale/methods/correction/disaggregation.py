@@ -1,0 +1,152 @@
+"""Correct at model scale, then take the fine pattern from observed days (Maraun and Widmann 2018, section 14.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from finescale.common.blocks import each_block, runs, slices
+from finescale.common.progress import activity, report
+from finescale.common.storage import allocate
+from finescale.data.cells import Cells
+from finescale.data.days import MONTH_OF_DAY, Days
+from finescale.data.field import Field
+from finescale.methods.base import Seed, generator
+from finescale.methods.correction.cellwise import Aligned, factor, regridder
+from finescale.methods.correction.quantile_mapping import detrended, empirical
+from finescale.methods.correction.record import calendar, days_apart, filled
+from finescale.stats.quantiles import ordered, quantiles, transfer
+
+_SEASON = 45
+"""Analogs come from within this many days of the date."""
+_RIDGE = 0.01
+"""The share of the analogs' variance that steadies their weights."""
+
+
+def both_scales(observed: Field, coarse: Field) -> tuple[Field, Field]:
+    """The fine and the upscaled observations on the same days, without gaps."""
+    fine, upscaled = (
+        filled(field.select(days=np.isin(field.days.number, other.days.number)), everywhere=True)
+        for field, other in ((observed, coarse), (coarse, observed))
+    )
+    return fine, upscaled
+
+
+def _adjusted(
+    values: np.ndarray, wanted: np.ndarray, present: np.ndarray, weights: sparse.csr_array, rain: bool
+) -> np.ndarray:
+    """(day, fine cell) values, shifted or scaled smoothly by what takes their coarse means to the wanted ones."""
+    if rain:
+        return np.maximum(values, 0) * (weights @ factor(wanted, np.maximum(present, 0)).T).T
+    return values + (weights @ (wanted - present).astype(np.float32).T).T
+
+
+def _months(days: Days) -> list[slice]:
+    return runs(days.year * 12 + days.month)
+
+
+def _monthly_means(field: Field) -> tuple[np.ndarray, np.ndarray]:
+    """(month of the series, cell) means, and the calendar month of each."""
+    months = _months(field.days)
+    means = np.array([field.values[rows].mean(axis=0, dtype=float) for rows in months])
+    return means, field.days.month[[rows.start for rows in months]]
+
+
+@dataclass(frozen=True, eq=False)
+class Resampler:
+    """BCSD: each month is a random observed one, adjusted to the model's corrected monthly means."""
+
+    observed: Field
+    coarse: Cells
+    observed_means: np.ndarray
+    """(training year, 12, model cell)."""
+    wanted: np.ndarray
+    """(month of the target, model cell)."""
+    target: Days
+
+    def simulate(self, seed: Seed) -> Field:
+        observed, random, rain = self.observed, generator(seed), self.observed.variable == "precipitation"
+        dates, weights = calendar(observed.days), regridder(observed.cells, self.coarse, "bilinear")
+        values = allocate(len(self.target), len(observed.cells))
+        for rows, wanted in zip(_months(self.target), self.wanted, strict=True):
+            report(rows.start / len(values))
+            means = self.observed_means[:, self.target.month[rows.start] - 1]
+            # A dry month scaled up to a wet one would put all its rain on a day or two.
+            areal = means.mean(axis=1)
+            year = random.choice(np.flatnonzero(areal >= min(wanted.mean() / 2, areal.max())) if rain else len(means))
+            days = observed.values[dates[year, self.target.day_of_year[rows] - 1]]
+            values[rows] = _adjusted(days, wanted[None], means[[year]], weights, rain)
+        return Field(observed.variable, values, self.target, observed.cells)
+
+
+def monthly_resampling(observed: Field, coarse: Aligned) -> Resampler:
+    """Wood et al. (2004): quantile mapping of monthly means, for temperature with the mean change set aside."""
+    fine, upscaled = both_scales(observed, coarse.observed)
+    rain, dates = fine.variable == "precipitation", calendar(fine.days)
+    seen = np.array(
+        [[upscaled.values[year[month == MONTH_OF_DAY]].mean(axis=0) for month in range(1, 13)] for year in dates]
+    )
+    (past, past_month), (wanted, target_month) = _monthly_means(coarse.past), _monthly_means(coarse.future)
+    for month in coarse.future.days.months:
+        before, after = past[past_month == month], wanted[target_month == month]
+        change = 0 if rain else after.mean(axis=0) - before.mean(axis=0)
+        levels = np.linspace(0, 1, max(len(before), 2))
+        source, target = (quantiles(ordered(part), levels) for part in (before, seen[:, month - 1]))
+        mapped = transfer((after - change).T, source, target, spline=False, tails="ratio" if rain else "constant").T
+        wanted[target_month == month] = np.maximum(mapped, 0) if rain else mapped + change
+    return Resampler(fine, upscaled.cells, seen, wanted, coarse.future.days)
+
+
+def _analog_weights(library: np.ndarray, wanted: np.ndarray, count: int, rain: bool) -> tuple[np.ndarray, np.ndarray]:
+    """(day, analog) rows of the library and their weights, which sum to one and best rebuild the wanted patterns."""
+    distance = (
+        cdist(np.sqrt(wanted), np.sqrt(library), "sqeuclidean") if rain else cdist(wanted, library, "sqeuclidean")
+    )
+    chosen = np.argpartition(distance, count - 1, axis=1)[:, :count]
+    analogs = library[chosen].astype(float)
+    centre = analogs.mean(axis=1, keepdims=True)
+    spread = analogs - centre
+    products = spread @ spread.transpose(0, 2, 1)
+    ridge = _RIDGE * np.trace(products, axis1=1, axis2=2)[:, None, None] + 1e-6
+    extra = np.linalg.solve(products + ridge * np.eye(count), spread @ (wanted[:, None] - centre).transpose(0, 2, 1))
+    return chosen, 1 / count + extra[..., 0]
+
+
+def constructed_analogs(observed: Field, coarse: Aligned, *, analog_days: int) -> Field:
+    """BCCA (Maurer et al. 2010): the blend of observed days that rebuilds the corrected model's day, at fine scale.
+
+    Analogs of temperature are sought without the mean change, for which the record has none. That and whatever else
+    the blend misses at model scale is interpolated.
+    """
+    fine, upscaled = both_scales(observed, coarse.observed)
+    rain, target, library = fine.variable == "precipitation", coarse.future.days, upscaled.values[:]
+    wanted = (empirical if rain else detrended)(coarse).values[:]
+    sought = wanted.copy()
+    for month in () if rain else target.months:
+        rows = target.month == month
+        sought[rows] += library[fine.days.month == month].mean(axis=0) - wanted[rows].mean(axis=0)
+
+    dates = np.unique(target.day_of_year)
+    seasons = [np.flatnonzero(days_apart(fine.days.day_of_year, day) <= _SEASON) for day in dates]
+    count = min(analog_days, *map(len, seasons))
+    chosen, shares = np.empty((len(target), count), int), np.empty((len(target), count), np.float32)
+
+    def search(number: int) -> None:
+        rows, season = target.day_of_year == dates[number], seasons[number]
+        found, shares[rows] = _analog_weights(library[season], sought[rows], count, rain)
+        chosen[rows] = season[found]
+
+    with activity("Finding analogs"):
+        each_block(search, range(len(dates)))
+    starts = np.arange(len(target) + 1) * count
+    blend = sparse.csr_array((shares.ravel(), chosen.ravel(), starts), (len(target), len(library)))
+    rebuilt, weights = blend @ library, regridder(fine.cells, upscaled.cells, "bilinear")
+    values = allocate(len(target), len(fine.cells))
+
+    def build(cells: slice) -> None:
+        values[:, cells] = _adjusted(blend @ fine.values[:, cells], wanted, rebuilt, weights[cells], rain)
+
+    with activity("Blending analogs"):
+        each_block(build, slices(len(fine.cells), len(fine.days)))
+    return Field(fine.variable, values, target, fine.cells)

@@ -1,0 +1,91 @@
+"""Corrections of the mean and the spread, by month (Maraun and Widmann 2018, sections 12.4.1 to 12.4.3)."""
+
+import numpy as np
+
+from finescale.common.blocks import slices
+from finescale.data.field import WET, Field
+from finescale.methods.correction.cellwise import Aligned, Samples, factor
+from finescale.methods.correction.record import filled, replayed
+from finescale.methods.correction.wet_days import wet_days
+from finescale.stats.samples import anomalies, matching_power, mean, quotient, sd
+
+
+def delta_change(data: Aligned) -> Field:
+    """(12.2) and (12.3): the observed days, moved by the model's change in the monthly mean.
+
+    A target of another length than the training uses some years twice or not at all. The mean is set to that of all
+    the observed years, so that the choice of years adds nothing to the change.
+    """
+
+    def changed_mean(month: Samples) -> list[np.ndarray]:
+        level, before, after = mean(month.observed), mean(month.past), mean(month.future)
+        return [level * month.factor(after, before) if month.rain else level + after - before]
+
+    (wanted,) = data.monthly(changed_mean, 1)
+    result = replayed(filled(data.observed, everywhere=True), data.future.days)
+    for month in result.days.months:
+        rows = np.flatnonzero(result.days.month == month)
+        for cells in slices(len(result.cells), len(rows)):
+            values, level = result.values[rows, cells], wanted[month - 1, cells]
+            present = values.mean(axis=0, dtype=float)
+            rain = result.variable == "precipitation"
+            result.values[rows, cells] = values * factor(level, present) if rain else values + (level - present)
+    return result
+
+
+def additive(data: Aligned) -> Field:
+    """(12.4): the model less its mean bias."""
+    return data.corrected(lambda month: month.future + (mean(month.observed) - mean(month.past)).astype(np.float32))
+
+
+def scaling(data: Aligned) -> Field:
+    """(12.5): the model times the observed over the modelled mean. The book prints the fraction upside down."""
+    return data.corrected(lambda month: month.future * month.factor(mean(month.observed), mean(month.past)))
+
+
+def stretched(month: Samples) -> np.ndarray:
+    """(12.6), which is also quantile mapping between two normal distributions."""
+    return mean(month.observed) + (month.future - mean(month.past)) * month.factor(sd(month.observed), sd(month.past))
+
+
+def variance(data: Aligned) -> Field:
+    """(12.6): departures from the model's past mean get the observed spread, and so does the change."""
+    return data.corrected(stretched)
+
+
+def detrended_variance(data: Aligned) -> Field:
+    """(12.7): only departures from the model's future mean are stretched."""
+
+    def correct(month: Samples) -> np.ndarray:
+        level = mean(month.observed) + mean(month.future) - mean(month.past)
+        return level + anomalies(month.future) * month.factor(sd(month.observed), sd(month.past))
+
+    return data.corrected(correct)
+
+
+def local_intensity(data: Aligned, *, wet_day_correction: bool) -> Field:
+    """Schmidli et al. (2006): a threshold sets how often it rains, and a factor on what exceeds it how much."""
+
+    def correct(month: Samples) -> np.ndarray:
+        wet = wet_days(month, wet_day_correction)
+        scale = month.factor(mean(wet.observed) - WET, mean(wet.past) - wet.least)
+        return wet.with_dry_days(WET + scale * (wet.future - wet.least))
+
+    return data.corrected(correct)
+
+
+def power_transform(data: Aligned) -> Field:
+    """Leander and Buishand (2007): a·xᵇ, with b for the observed coefficient of variation and a for the mean.
+
+    Above the model's wettest training day the curve goes on as a straight line, since a power would run away.
+    """
+
+    def correct(month: Samples) -> np.ndarray:
+        top, level = month.past.max(axis=1, keepdims=True), mean(month.observed)
+        past = quotient(np.maximum(month.past, 0), top, 0)
+        power = matching_power(past, quotient(sd(month.observed), level, np.nan)).astype(np.float32)
+        highest = quotient(level, mean(past**power), 0).astype(np.float32)
+        within = highest * np.clip(quotient(month.future, top, 0), 0, 1) ** power
+        return within + np.maximum(month.future - top, 0) * month.factor(np.maximum(highest, level), top)
+
+    return data.corrected(correct)

@@ -1,0 +1,69 @@
+"""Quantile mapping at model scale, then a stochastic regression to each cell (Volosciuk et al. 2017)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from finescale.common.blocks import each_block
+from finescale.common.storage import allocate
+from finescale.data.cells import Cells
+from finescale.data.field import TRACE, WET, Field
+from finescale.data.regrid import largest_overlap
+from finescale.methods.base import Seed, generator
+from finescale.methods.correction.cellwise import Aligned, Samples, align
+from finescale.methods.correction.disaggregation import both_scales
+from finescale.methods.correction.quantile_mapping import parametric
+from finescale.stats.samples import amount_line, line, logistic_line, sd
+
+
+def _wetness(amounts: np.ndarray) -> np.ndarray:
+    return np.log(amounts + np.float32(TRACE))
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """Each cell is drawn by itself, given the corrected value of the model cell that holds it."""
+
+    corrected: Field
+    cells: Cells
+    holder: np.ndarray
+    coefficients: np.ndarray
+    """(term, 12, cell): intercept, slope and spread; for rain also the intercept and slope of the odds of a wet day."""
+
+    def simulate(self, seed: Seed) -> Field:
+        model, days = self.corrected, self.corrected.days
+        values = allocate(len(days), len(self.cells))
+
+        def year(rows: slice) -> None:
+            random, coarse = generator(seed, rows.start), model.values[rows].take(self.holder, axis=1)
+            intercept, slope, spread, *odds = self.coefficients[:, days.month[rows] - 1]
+            expected = intercept + slope * coarse
+            if model.variable == "temperature":
+                values[rows] = expected + spread * random.standard_normal(coarse.shape, np.float32)
+                return
+            wet = random.random(coarse.shape, np.float32) < expit(odds[0] + odds[1] * _wetness(coarse))
+            amounts = np.zeros_like(coarse)
+            amounts[wet] = TRACE + random.gamma(expected[wet] / spread[wet], spread[wet])
+            values[rows] = amounts
+
+        each_block(year, days.year_blocks)
+        return Field(model.variable, values, days, self.cells)
+
+
+def _coefficients(month: Samples) -> list[np.ndarray]:
+    fine, coarse = month.observed, month.past
+    if not month.rain:
+        intercept, slope = line(coarse, fine, np.ones_like(fine))
+        return [intercept, slope, sd(fine - slope * coarse)]
+    wet = fine >= WET
+    excess = np.where(wet, np.maximum(fine - np.float32(TRACE), 0), np.float32(np.nan))
+    return [*amount_line(coarse, excess), *logistic_line(_wetness(coarse), wet)]
+
+
+def stochastic_regression(observed: Field, coarse: Aligned) -> Regression:
+    """The regression is of the fine observations on their own upscaled values, so it never sees the model."""
+    fine, upscaled = both_scales(observed, coarse.observed)
+    corrected = parametric(coarse)
+    coefficients = align(fine, upscaled, corrected).monthly(_coefficients, 3 if fine.variable == "temperature" else 5)
+    return Regression(corrected, fine.cells, largest_overlap(fine.cells, corrected.cells), coefficients)

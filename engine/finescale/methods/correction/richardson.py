@@ -1,0 +1,96 @@
+"""Richardson's (1981) single-site generator, with change factors (Maraun and Widmann 2018, 13.2.1 and 13.4.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.blocks import each_block, slices
+from finescale.common.storage import allocate
+from finescale.data.cells import Cells
+from finescale.data.days import Days
+from finescale.data.field import TRACE, WET, Field, Variable
+from finescale.methods.base import Seed, generator
+from finescale.methods.correction.cellwise import Aligned, Samples
+from finescale.methods.correction.wet_days import wet_threshold
+from finescale.stats.chains import autoregression, wet_days
+from finescale.stats.samples import SHAPES, count, lag_one, mean, quotient, sd
+
+
+@dataclass(frozen=True, eq=False)
+class SingleSites:
+    """(12, cell) parameters of the target period. Every cell runs by itself."""
+
+    variable: Variable
+    days: Days
+    cells: Cells
+    persistence: np.ndarray
+    """The lag-1 correlation of temperature, or of being wet."""
+    level: np.ndarray
+    """The mean temperature, or the mean by which a wet day exceeds the trace."""
+    spread: np.ndarray
+    """The standard deviation of temperature, or the gamma shape of that excess."""
+    wet_share: np.ndarray | None = None
+
+    def simulate(self, seed: Seed) -> Field:
+        month, follows = self.days.month, self.days.follows
+        values = allocate(len(self.days), len(self.cells))
+
+        def block(cells: slice) -> None:
+            random, persistence = generator(seed, cells.start), self.persistence[:, cells].copy()
+            level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
+            if self.wet_share is None:
+                noise = random.standard_normal(level.shape, np.float32)
+                values[:, cells] = level + spread * autoregression(noise, persistence, month, follows)
+                return
+            uniform, amounts = random.random(level.shape, np.float32), np.zeros_like(level)
+            wet = wet_days(uniform, self.wet_share[:, cells].copy(), persistence, month, follows)
+            amounts[wet] = TRACE + random.gamma(spread[wet], level[wet] / spread[wet])
+            values[:, cells] = amounts
+
+        each_block(block, slices(len(self.cells), len(self.days)))
+        return Field(self.variable, values, self.days, self.cells)
+
+
+def _persistence(month: Samples, *series: np.ndarray) -> np.ndarray:
+    """The change is added on Fisher's scale, which keeps the result a correlation."""
+    observed, past, future = (
+        np.arctanh(lag_one(values, days.follows)) for values, days in zip(series, month.days, strict=True)
+    )
+    return np.tanh(observed + future - past)
+
+
+def _temperature(month: Samples) -> list[np.ndarray]:
+    return [
+        _persistence(month, month.observed, month.past, month.future),
+        mean(month.observed) + mean(month.future) - mean(month.past),
+        sd(month.observed) * month.factor(sd(month.future), sd(month.past)),
+    ]
+
+
+def _precipitation(month: Samples) -> list[np.ndarray]:
+    """The wet share changes by the model's odds ratio, and amounts so that the mean changes as the model's does."""
+    threshold = np.maximum(wet_threshold(month.observed, month.past), WET)
+    parts = (month.observed, WET), (month.past, threshold), (month.future, threshold)
+    states = [np.where(np.isnan(values), np.float32(np.nan), values >= least) for values, least in parts]
+    excess = [np.where(values >= least, values - np.float32(least), np.float32(np.nan)) for values, least in parts]
+
+    # Half a day on each side keeps the odds of a model that is never wet, or never dry, finite.
+    before, after = ((count(wet) + 0.5) / (wet.shape[1] - count(wet) + 0.5) for wet in excess[1:])
+    odds_ratio, seen = np.where(count(excess[1]) + count(excess[2]) > 0, after / before, 1), mean(states[0])
+    share = seen * odds_ratio / (1 - seen + seen * odds_ratio)
+    total = mean(month.observed) * month.factor(mean(month.future), mean(month.past))
+    share = np.minimum(share, total / TRACE)
+    shapes = [np.where(count(wet) >= 5, np.clip(quotient(mean(wet), sd(wet), 1) ** 2, *SHAPES), 1) for wet in excess]
+    return [
+        _persistence(month, *states),
+        np.maximum(quotient(total, share, 0) - TRACE, 0),
+        np.clip(shapes[0] * shapes[2] / shapes[1], *SHAPES),
+        share,
+    ]
+
+
+def change_factors(data: Aligned) -> SingleSites:
+    """(13.13) and (13.14): each observed monthly parameter, changed as the model's own changes."""
+    observed = data.observed
+    found = data.monthly(_temperature, 3) if observed.variable == "temperature" else data.monthly(_precipitation, 4)
+    return SingleSites(observed.variable, data.future.days, observed.cells, *found)

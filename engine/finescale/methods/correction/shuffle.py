@@ -1,0 +1,46 @@
+"""The Schaake shuffle (Clark et al. 2004), with the observed record as its template (Vrac and Friederichs 2015)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from finescale.common.blocks import each_block, slices
+from finescale.common.progress import activity
+from finescale.common.storage import allocate
+from finescale.data.field import Field
+from finescale.methods.base import Fitted, Seed
+from finescale.methods.correction.record import filled, replayed
+
+
+def shuffled(field: Field, observed: Field) -> Field:
+    """Each cell's values of each calendar month, in the order of the observed ranks."""
+    template, values = replayed(filled(observed, everywhere=True), field.days), allocate(*field.values.shape)
+    areal = np.concatenate([template.values[rows].mean(axis=1) for rows in slices(*values.shape)])
+    # Ties, which are mostly dry days, go by the areal mean: extra rain falls on the days when it rained nearby.
+    by_area = np.argsort(areal, kind="stable")
+    months = [by_area[field.days.month[by_area] == month] for month in field.days.months]
+
+    def block(cells: slice) -> None:
+        own, pattern = field.values[:, cells], template.values[:, cells]
+        result = np.empty_like(own)
+        for rows in months:
+            order = np.argsort(pattern[rows].T, axis=1, kind="stable")
+            part = np.empty(order.shape, np.float32)
+            np.put_along_axis(part, order, np.sort(own[rows].T, axis=1), axis=1)
+            result[rows] = part.T
+        values[:, cells] = result
+
+    with activity("Shuffling"):
+        each_block(block, slices(len(field.cells), len(field.days)))
+    return replace(field, values=values)
+
+
+@dataclass(frozen=True, eq=False)
+class Shuffled:
+    """A random method whose every realization is shuffled."""
+
+    method: Fitted
+    observed: Field
+
+    def simulate(self, seed: Seed) -> Field:
+        return shuffled(self.method.simulate(seed), self.observed)

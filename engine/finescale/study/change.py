@@ -1,0 +1,124 @@
+"""The change signal as stages: Gobiet's analysis of an area's models, and what any one method does to the change."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.field import Field
+from finescale.data.regrid import largest_overlap
+from finescale.evaluation import change_signal
+from finescale.evaluation.change_signal import Change, Climate, Ensemble, ModelSignal
+from finescale.methods.base import Case, Fitted, ModelRun, Seed
+from finescale.methods.correction.cellwise import Aligned, at_model_scale
+from finescale.methods.correction.quantile_mapping import empirical
+from finescale.study import loading, upscaling
+from finescale.study.area import Area
+from finescale.study.trial import Trial, realize
+
+_MOST_CELLS = 200
+
+
+def _model_signal(data: Aligned) -> ModelSignal:
+    """With the paper's quantile mapping: a 31-day window, and a constant correction beyond the training range."""
+    before, after = (
+        empirical(replace(data, future=period), tails="constant", window="31-day")
+        for period in (data.past, data.future)
+    )
+    return ModelSignal(
+        change_signal.error_curves(data.observed, data.past),
+        change_signal.mean_change(data.past, data.future),
+        change_signal.mean_change(before, after),
+    )
+
+
+def _require_change(area: Area, model: str | None) -> None:
+    if area.study.target is None or model not in area.models:
+        raise InputError("A change signal needs a climate model and a target period. Add [models.NAME] and target.")
+
+
+def model_signal(area: Area, model: str) -> Stage[ModelSignal]:
+    """On the model's own cells, against the observations averaged over them, so that no scale gap is in the slope."""
+    _require_change(area, model)
+    return Stage(_model_signal, at_model_scale(area.cases(model)[0]))
+
+
+def ensemble(area: Area) -> Stage[Ensemble]:
+    """Over all the climate models of the study."""
+    _require_change(area, next(iter(area.models), None))
+    return Stage(change_signal.ensemble, {model: model_signal(area, model) for model in area.models})
+
+
+def has_change(trial: Trial) -> bool:
+    """Whether there is a raw change to compare the method's with."""
+    return trial.study.target is not None and trial.model in trial.area.models
+
+
+def hindcast(trial: Trial) -> Stage[Fitted]:
+    """The method applied to the years that it was fitted on."""
+
+    def stay(run: ModelRun) -> ModelRun:
+        return ModelRun(run.past, run.past)
+
+    case, area = trial.cases[0], trial.area
+    own: Case = replace(
+        case,
+        target=Stage(loading.target_days, area.cells, trial.study.splits()[0][0], area.months),
+        nearby=case.nearby and stay(case.nearby),
+        scale=case.scale and replace(case.scale, run=stay(case.scale.run)),
+        predictors={name: stay(run) for name, run in case.predictors.items()},
+    )
+    return trial.method.fit(own)
+
+
+def _sample(count: int) -> np.ndarray:
+    return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
+
+
+def _climate(field: Field, holder: np.ndarray | None = None) -> Climate:
+    """Of a sample of the field's cells, or of the model cells that hold the same sample of finer ones."""
+    return change_signal.climate(field, _sample(len(field.cells)) if holder is None else holder[_sample(len(holder))])
+
+
+def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> Climate:
+    """The mean over realizations, none of which is kept."""
+    each = [_climate(realize(fits, seed, number)) for number in range(count)]
+    return Climate(each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0))
+
+
+def holders(trial: Trial) -> Stage[np.ndarray]:
+    """For each fine cell, its place among the model's nearby cells."""
+    nearby = trial.cases[0].nearby
+    assert nearby is not None
+    cells: Stage[Cells] = nearby.past.pick("cells")
+    return Stage(largest_overlap, trial.area.cells, cells)
+
+
+def raw_change(trial: Trial) -> Stage[Change]:
+    """The climate model's own change, on the cells of the method's result."""
+    _require_change(trial.area, trial.model)
+    case = trial.cases[0]
+    assert case.nearby is not None and case.scale is not None
+    if trial.method.scale == "model":
+        periods = case.scale.run.past, case.scale.run.future
+        climates = [Stage(_climate, Stage(upscaling.on_holders, field, case.scale.holder)) for field in periods]
+    else:
+        climates = [Stage(_climate, field, holders(trial)) for field in (case.nearby.past, case.nearby.future)]
+    return Stage(change_signal.change, *climates)
+
+
+def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+    """From the method's result for the training years to that for the target.
+
+    If `quick`, a random method simulates the target once and the training years not at all: the observations stand in.
+    """
+    _require_change(trial.area, trial.model)
+    count = 1 if quick else trial.realizations
+    if quick and trial.method.random:
+        before = Stage(_climate, trial.cases[0].observed)
+    else:
+        before = Stage(_simulated_climate, [hindcast(trial)], trial.seed, count)
+    return Stage(change_signal.change, before, Stage(_simulated_climate, trial.fits, trial.seed, count))
