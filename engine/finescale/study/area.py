@@ -10,7 +10,8 @@ from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.regrid import largest_overlap
 from finescale.methods.base import Case, ModelRun, ModelScale
-from finescale.study import loading, sources, upscaling
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study import loading, predictors, sources, upscaling
 from finescale.study.cache import evaluate
 from finescale.study.covariates import covariates
 from finescale.study.description import Study
@@ -51,8 +52,8 @@ class Area:
 
         self.training_years: Years = tuple(range(study.train[0], study.train[1] + 1))
         self.target_years: Years = tuple(sorted(year for _, target in study.splits() for year in target))
-        models = list(self.models.values())
-        self.months = Stage(loading.usable_months, self.observations, models, self.training_years)
+        models, reanalysis = list(self.models.values()), predictors.reanalysis(study)
+        self.months = Stage(predictors.usable_months, self.observations, models, reanalysis, self.training_years)
         self.extent = Stage(loading.area_cells, self.observations, self.outline, models)
         self.training = Stage(loading.training_field, self.observations, self.extent, self.training_years, self.months)
         self.cells: Stage[Cells] = self.training.pick("cells")
@@ -61,6 +62,14 @@ class Area:
             if study.target
             else Stage(loading.in_years, self.training, self.target_years)
         )
+        self.large_scale = predictors.LargeScale(study, self.cells, self.months)
+
+    def models_for(self, method: str) -> list[str | None]:
+        """Those of the study; perfect prognosis also runs from the reanalysis where that covers the target years."""
+        models = self.study.models_for(method)
+        if None not in models and CATALOGUE[method].needs == "predictors" and predictors.covers_target(self.study):
+            return [None, *models]
+        return models
 
     def check(self, model: str | None) -> None:
         """Raise the errors that can be found without loading data."""
@@ -127,4 +136,5 @@ class Area:
             Stage(loading.target_days, self.cells, target, self.months),
             nearby,
             scale,
+            self.large_scale.runs(model, training, target),
         )

@@ -1,0 +1,94 @@
+"""One simulation against the observations: every index and measure at every site."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from finescale.data.cells import Cells
+from finescale.data.days import MONTH_LENGTHS
+from finescale.data.field import UNITS, Field, Variable
+from finescale.evaluation.pairing import areal_mean
+from finescale.evaluation.scores import Score, Scores
+from finescale.evaluation.value.indices import INDICES, Index, Indices
+from finescale.evaluation.value.measures import SERIES_MEASURES, Measure
+from finescale.evaluation.value.sample import column_means, divided
+
+
+def _index_measure(index: Index, relative: bool) -> Measure:
+    if relative:
+        return Measure(f"{index.name}_ratio", index.title, "ratio", index.aspect, 1, 0.75)
+    return Measure(
+        f"{index.name}_bias", index.title, f"bias, {index.unit}".strip(", "), index.aspect, 0, index.large_bias
+    )
+
+
+def scorecard_measures(variable: Variable) -> dict[str, Measure]:
+    """The measures of whole series, then each index by ratio or by bias, whichever suits it."""
+    rows = [replace(measure, unit=measure.unit.format(unit=UNITS[variable])) for measure in SERIES_MEASURES]
+    rows += [_index_measure(index, index.relative) for index in INDICES[variable].values() if index.name != "variance"]
+    return {measure.name: measure for measure in rows}
+
+
+def site_mean(values: np.ndarray) -> float:
+    """Over the sites that have a value."""
+    return float(column_means(values[:, None])[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    cells: Cells
+    simulated: Indices
+    observed: Indices
+    series: dict[str, np.ndarray]
+    """The measures of whole series."""
+
+    @property
+    def by_site(self) -> dict[str, np.ndarray]:
+        """Every measure by name: `series`, and `<index>_bias` and `<index>_ratio`. Spatial indices have one value."""
+        found = dict(self.series)
+        for name, observed in self.observed.items():
+            found[f"{name}_bias"] = self.simulated[name] - observed
+            found.setdefault(f"{name}_ratio", divided(self.simulated[name], observed))
+        return found
+
+    @property
+    def means(self) -> dict[str, float]:
+        """`by_site`, averaged over the sites; what no site has is left out."""
+        return {name: site_mean(values) for name, values in self.by_site.items() if np.isfinite(values).any()}
+
+    @property
+    def observed_means(self) -> dict[str, float]:
+        return {name: site_mean(values) for name, values in self.observed.items()}
+
+
+def score_rows(validation: Validation) -> Scores:
+    """The measures of whole series and the bias of every index, as means over the sites."""
+    means = validation.means
+    return {name: Score(value) for name, value in means.items() if name in validation.series or name.endswith("_bias")}
+
+
+def index_changes(future: Indices, past: Indices, variable: Variable) -> Indices:
+    """In percent for an index that is compared by ratio, else as a difference."""
+    return {
+        name: 100 * divided(future[name] - past[name], past[name]) if index.relative else future[name] - past[name]
+        for name, index in INDICES[variable].items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Monthly:
+    time: np.ndarray
+    """The middle of every month from the first to the last, in years."""
+    means: np.ndarray
+    """NaN for a month with under half of its days."""
+
+
+def monthly_series(field: Field, site: int | None) -> Monthly:
+    """Of one site or of the mean over all. Pooled realizations are averaged."""
+    values = areal_mean(field) if site is None else np.asarray(field.values[:, site], float)
+    month, known = field.days.year * 12 + field.days.month - 1, ~np.isnan(values)
+    months = np.arange(month.min(), month.max() + 1)
+    counts, sums = (np.bincount(month[known] - months[0], weights, len(months)) for weights in (None, values[known]))
+    realizations = len(month) / len(np.unique(field.days.number))
+    enough = counts >= realizations * MONTH_LENGTHS[months % 12] / 2
+    return Monthly((months + 0.5) / 12, divided(sums, counts * enough))

@@ -1,0 +1,58 @@
+"""Standard normal noise that is correlated between sites and between days as some residuals are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from finescale.common.blocks import runs
+from finescale.stats.components import leading_patterns
+
+_FACTORS = 40
+_DAYS = 2000
+
+
+def sample_days(follows: np.ndarray) -> np.ndarray:
+    """(2, pair) rows of consecutive days, spread over the series: enough to estimate correlations from."""
+    later = np.flatnonzero(follows)
+    later = later[:: len(later) // _DAYS + 1]
+    return np.array([later - 1, later])
+
+
+@dataclass(frozen=True, eq=False)
+class SiteNoise:
+    """Common factors, topped up to unit variance by each site's own noise. All are AR(1) with one coefficient."""
+
+    loadings: np.ndarray
+    """(factor, site)."""
+    persistence: float
+
+    @classmethod
+    def independent(cls, sites: int) -> "SiteNoise":
+        return cls(np.zeros((0, sites), np.float32), 0.0)
+
+    @classmethod
+    def like(cls, residuals: np.ndarray) -> "SiteNoise":
+        """From (2, pair, site) residuals on the `sample_days`, with NaN for gaps."""
+        early, late = np.nan_to_num(residuals).astype(np.float32)
+        early, late = (day / np.maximum(np.linalg.norm(day, axis=0), 1e-20) for day in (early, late))
+        if late.shape[1] <= len(late):
+            days = late @ leading_patterns(late, count=_FACTORS)
+            days /= np.maximum(np.linalg.norm(days, axis=0), 1e-3)
+        else:
+            days = leading_patterns(late.T, count=_FACTORS)
+        return cls(days.T @ late, float(np.clip((early * late).sum(axis=0).mean(), 0, 0.99)))
+
+    def series(self, random: np.random.Generator, follows: np.ndarray, count: int) -> np.ndarray:
+        """(day, count) independent series, which start afresh after every gap."""
+        values = random.standard_normal((len(follows), count), np.float32)
+        if self.persistence and count:
+            values[follows] *= np.sqrt(1 - self.persistence**2)
+            for rows in runs(np.cumsum(~follows)):
+                values[rows] = lfilter([1], [1, -self.persistence], values[rows], axis=0)
+        return values
+
+    def at(self, sites: np.ndarray, factors: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """The noise of some sites, from one of `series` for each factor and one for each site."""
+        loadings = self.loadings[:, sites]
+        return factors @ loadings + own * np.sqrt(np.maximum(1 - np.square(loadings).sum(axis=0), 0))

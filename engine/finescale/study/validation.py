@@ -1,0 +1,86 @@
+"""The VALUE framework for any trial, as stages: scorecards, tests of the predictors, and projected changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.field import Field
+from finescale.evaluation.pairing import pool
+from finescale.evaluation.scores import Scores
+from finescale.evaluation.value.indices import Indices, indices
+from finescale.evaluation.value.measures import compare_series
+from finescale.evaluation.value.similarity import Similarity, similarity
+from finescale.evaluation.value.validation import Monthly, Validation, index_changes, monthly_series, score_rows
+from finescale.methods.base import Fitted, Seed
+from finescale.study.area import Area
+from finescale.study.predictors import chosen_fields
+from finescale.study.trial import Trial, realize
+
+
+def days_correspond(trial: Trial) -> bool:
+    """Whether each simulated day stands for the observed day of the same date.
+
+    So it does when the reanalysis drives it, or when a perfect model's own days are corrected.
+    """
+    if trial.method.needs == "predictors":
+        return trial.model is None
+    perfect = trial.model is not None and trial.study.models[trial.model].upscale and not trial.study.pseudo_reality
+    return bool(perfect) and trial.method.family in ("Bias correction", "Model scale")
+
+
+def validation(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Validation]:
+    """For a trial that has observations. Folds are joined into one series first, as VALUE does.
+
+    `simulated` stands in where it has been made already.
+    """
+    sides = simulated or trial.simulated, trial.observed
+    series = Stage(compare_series, *sides, paired=days_correspond(trial))
+    return Stage(Validation, trial.observed.pick("cells"), *(Stage(indices, side) for side in sides), series)
+
+
+def scorecard(trials: Sequence[Trial]) -> Stage[list[Validation]]:
+    return Stage(list, [validation(trial) for trial in trials])
+
+
+def value_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+    """Further rows for scores.csv."""
+    return Stage(score_rows, validation(trial, simulated))
+
+
+def monthly(field: Stage[Field | None], site: int | None = None) -> Stage[Monthly]:
+    """Of `Trial.simulated` or `Trial.observed`."""
+    return Stage(monthly_series, field, site)
+
+
+def predictor_tests(area: Area, model: str) -> Stage[dict[str, Similarity]]:
+    """For each chosen field, a model that has predictors against the reanalysis in the training years."""
+    fields = area.large_scale
+    tests = {
+        name: Stage(similarity, fields.regridded(name, model), fields.observed(name))
+        for name in chosen_fields(area.study)
+    }
+    return Stage(dict, tests)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    cells: Cells
+    past: Indices
+    future: Indices
+    change: Indices
+    """In percent for an index that is compared by ratio, else as a difference."""
+
+
+def _whole(fits: Sequence[Fitted], seed: Seed, count: int) -> Field:
+    """Without the observations' gaps, which `Trial.simulated` takes over."""
+    return pool((realize(fits, seed, number) for number in range(count)), count, None)
+
+
+def projection(trial: Trial) -> Stage[Projection]:
+    """For a trial with a model and a target: the change from what the same model gives in the training years."""
+    study = trial.study
+    baseline = Trial(Area(study.changed(target=study.train), trial.area.name), trial.method.name, trial.model)
+    fields = [Stage(_whole, each.fits, trial.seed, trial.realizations) for each in (baseline, trial)]
+    past, future = (Stage(indices, field) for field in fields)
+    return Stage(Projection, fields[1].pick("cells"), past, future, Stage(index_changes, future, past, study.variable))
