@@ -6,7 +6,9 @@ import numpy as np
 
 from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
+from finescale.data.cells import Cells
 from finescale.data.field import WET, Field
+from finescale.data.grid import on_sphere
 from finescale.evaluation.pairing import areal_mean
 from finescale.stats.quantiles import ordered, quantiles
 from finescale.stats.seasons import month_means
@@ -70,7 +72,14 @@ class Series:
     """The values of the first full year by calendar day, as a sample of the weather."""
 
 
-def series(field: Field, months: tuple[int, ...], cell: int | None) -> Series:
+def cell_at(cells: Cells, place: tuple[float, float]) -> int:
+    """The cell nearest to a longitude and latitude."""
+    return int(np.linalg.norm(on_sphere(*cells.lonlat) - on_sphere(*np.array(place)), axis=1).argmin())
+
+
+def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> Series:
+    """Of the cell nearest to a longitude and latitude, or with none of the areal mean."""
+    cell = None if place is None else cell_at(field.cells, place)
     values, days = areal_mean(field) if cell is None else np.asarray(field.values[:, cell], float), field.days
     rows = max(days.year_blocks, key=lambda year: year.stop - year.start)
     first_year = np.full(365, np.nan)

@@ -70,3 +70,9 @@ def correlogram(field: Field) -> Semivariogram | None:
     positions = field.cells.positions
     with activity("Measuring the correlation"):
         return latent.correlogram(field.values, field.days, positions, default_edges(positions), latent.from_kendall)
+
+
+def share_reaching(counts: np.ndarray) -> np.ndarray:
+    """The share of spells that last at least 1, 2, … days, down to one in a thousand."""
+    share = np.cumsum(counts[:0:-1])[::-1] / max(counts.sum(), 1)
+    return share[share >= 0.001]

@@ -86,6 +86,14 @@ class Parameter:
     of_model: bool = False
 
 
+@dataclass(frozen=True)
+class Size:
+    """How many numbers were fitted at the fine scale, and the AIC of the regressions, which treats days as independent."""
+
+    parameters: float
+    aic: float
+
+
 def joined(*lists: list[Parameter]) -> list[Parameter]:
     return [row for rows in lists for row in rows]
 
@@ -107,6 +115,7 @@ class Method:
     options: tuple[str, ...] = ()
     """The keys of `Options` that it reads."""
     parameters: Callable[[Case], Stage[list[Parameter]]] | None = None
+    size: Callable[[Case], Stage[Size]] | None = None
 
 
 BOTH: tuple[Variable, ...] = ("temperature", "precipitation")

@@ -99,3 +99,12 @@ class FieldModel:
 
 def field_model(cells: Cells, fit: VariogramFit | None) -> FieldModel:
     return FieldModel(cells, None if fit is None else fit.daily).prepared()
+
+
+def covariance_size(fit: VariogramFit | None) -> int:
+    """Five harmonic terms for each daily parameter that is free, and those that hold all year."""
+    if fit is None:
+        return 0
+    daily = fit.daily
+    free = 1 + bool(daily.nugget.any()) + (not np.allclose(daily.nugget + daily.sill, 1))
+    return 5 * free + (daily.shape.family == "matern") + 2 * (daily.shape.ratio != 1)

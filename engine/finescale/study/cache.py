@@ -10,12 +10,15 @@ import numpy as np
 
 from finescale.common.blocks import serial_algebra
 from finescale.common.notices import Notice, collecting, notify
-from finescale.common.progress import report
+from finescale.common.progress import activity, report
 from finescale.common.stages import Given, Stage
 from finescale.common.storage import DiskTable
 from finescale.data.source import Source
 
 Result = TypeVar("Result")
+WAITING = "Waiting for the same work elsewhere"
+"""The activity of a thread that needs no processor."""
+
 _OVERHEAD = 4_000
 _SMALL = 1_000_000
 
@@ -93,8 +96,9 @@ class Cache:
                     self._running[key] = threading.Event()
                     return None
                 finished = self._running[key]
-            while not finished.wait(0.1):
-                report(0.0)
+            with activity(WAITING):
+                while not finished.wait(0.1):
+                    report(0.0)
 
     def _compute(self, stage: Stage[Any], result: Any) -> _Entry:
         try:
@@ -113,7 +117,7 @@ class Cache:
                 self._running.pop(stage.key).set()
 
     def _shrink(self, limit: int) -> None:
-        """Small results hold the plots' numbers and are cheap to keep, so they go last until they fill half the cache."""
+        """Small results hold the plots' numbers and are cheap to keep, so up to half the cache they go last."""
         if self.size <= limit:
             return
         weights = {key: _OVERHEAD + sum(entry.arrays.values()) for key, entry in self._entries.items()}

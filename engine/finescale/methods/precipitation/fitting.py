@@ -13,9 +13,9 @@ from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.data.days import month_list
 from finescale.data.field import Field
-from finescale.methods.base import Case, Covariates, Parameter
+from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import Surface, build_design, coefficient_rows
-from finescale.methods.space import covariance_rows, fit_covariance, lag_edges
+from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import Amounts, Ratios
 from finescale.stats.rain_regression import LinkFit
@@ -198,3 +198,21 @@ def parameters(case: Case) -> Stage[list[Parameter]]:
         _rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
         stages.yearly_share, stages.space,
     )  # fmt: skip
+
+
+def _regression_size(field: Field, occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts) -> Size:
+    count = occurrence.parameters + amount.parameters + 1 + (distribution.power != 1)
+    likelihood = rain_regression.occurrence_log_likelihood(field.values, field.days, occurrence.predictor)
+    return Size(count, 2 * count - 2 * (likelihood + distribution.log_likelihood(ratios)))
+
+
+def _size(regressions: Size, space: VariogramFit | None) -> Size:
+    return Size(regressions.parameters + 5 + covariance_size(space), regressions.aic)
+
+
+def size(case: Case) -> Stage[Size]:
+    stages = chain(case)
+    regressions = Stage(
+        _regression_size, case.observed, stages.occurrence, stages.amount, stages.ratios, stages.distribution
+    )
+    return Stage(_size, regressions, stages.space)

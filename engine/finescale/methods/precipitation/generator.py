@@ -142,7 +142,14 @@ _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "amount_surface", "amount_distribution",
     "latent_correlation", "yearly_variability", "variogram", "nugget", "anisotropy", "extrapolate_trend",
 )  # fmt: skip
-_entry = partial(Method, family="Generators", variables=("precipitation",), citation="Yuan et al. (2021)", random=True)
+_entry = partial(
+    Method,
+    family="Generators",
+    variables=("precipitation",),
+    citation="Yuan et al. (2021)",
+    random=True,
+    size=fitting.size,
+)
 _with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_both_scales)
 METHODS = (
     _entry(

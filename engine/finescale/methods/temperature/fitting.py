@@ -9,9 +9,9 @@ from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.data.field import Field
-from finescale.methods.base import Case, Covariates, Parameter
+from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import build_design, coefficient_rows
-from finescale.methods.space import covariance_rows, fit_covariance, lag_edges
+from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import moments as gaussian
 from finescale.stats.arma import Arma, Order, fit_orders, lowest_aic
 from finescale.stats.moments import DailySums, MomentFit
@@ -170,3 +170,30 @@ def parameters(case: Case) -> Stage[list[Parameter]]:
     stages = chain(case)
     moments = Stage(moment_rows, case.observed, stages.moments)
     return Stage(_rows, moments, stages.marginal, stages.arma, stages.yearly_share, stages.space)
+
+
+def _size(
+    fit: MomentFit,
+    residuals: Decomposition,
+    marginal: SplitNormal,
+    arma: Arma,
+    space: VariogramFit | None,
+    persistent: bool,
+) -> Size:
+    patterns = residuals.patterns.maps
+    in_time = np.unique(marginal.coefficients, axis=0).size + sum(arma.order)
+    in_space = covariance_size(space) + patterns.size + len(patterns) * 10 + (len(patterns) + 1) * 5 * persistent
+    return Size(fit.parameters + in_time + in_space, fit.aic)
+
+
+def size(case: Case) -> Stage[Size]:
+    stages = chain(case)
+    return Stage(
+        _size,
+        stages.moments,
+        stages.residuals,
+        stages.marginal,
+        stages.arma,
+        stages.space,
+        case.options.field_persistence,
+    )

@@ -152,7 +152,14 @@ _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "marginal", "arma", "yearly_variability",
     "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns",
 )  # fmt: skip
-_entry = partial(Method, family="Generators", variables=("temperature",), citation=model_scale.CITATION, random=True)
+_entry = partial(
+    Method,
+    family="Generators",
+    variables=("temperature",),
+    citation=model_scale.CITATION,
+    random=True,
+    size=fitting.size,
+)
 _with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_both_scales)
 METHODS = (
     _entry("xstar", "Xstar", fit=fit, needs="observations", options=_OPTIONS, parameters=fitting.parameters),

@@ -1,0 +1,5 @@
+"""What `panel serve dashboard/app.py` runs."""
+
+from finescale_dashboard.serve import page_from_arguments
+
+page_from_arguments().servable()

@@ -1,0 +1,133 @@
+"""Maps of a value on each cell or station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from finescale.data import world
+from finescale.data.cells import Cells
+from finescale.data.plane import Plane
+from finescale.study.geography import Box, padded
+from finescale_dashboard.plots.style import digest
+
+ASPECT = 1.55
+TEMPERATURE, RAIN, MAGNITUDE, TERRAIN = "RdYlBu_r", "YlGnBu", "viridis", "YlOrBr"
+WARMER, WETTER = "RdBu_r", "BrBG"
+
+
+@cache
+def palette(name: str) -> list[str]:
+    return [to_hex(colour) for colour in colormaps[name](np.linspace(0, 1, 128))]
+
+
+@dataclass(frozen=True)
+class Scale:
+    colours: str
+    low: float
+    high: float
+    unit: str
+
+    @classmethod
+    def over(
+        cls, maps: Sequence[np.ndarray], colours: str, unit: str, *, centred: bool = False, least: float = 1e-6
+    ) -> "Scale":
+        """One scale for several maps, at least `least` wide. The outermost values don't set it."""
+        values = np.concatenate([[], *maps])
+        values = values[np.isfinite(values)]
+        low, high = np.quantile(values, [0.002, 0.998]) if len(values) else (0.0, 0.0)
+        middle, half = (0.0, max(-low, high)) if centred else ((low + high) / 2, (high - low) / 2)
+        return cls(colours, float(middle - max(half, least / 2)), float(middle + max(half, least / 2)), unit)
+
+
+def outline_layer(lines: np.ndarray, group: str) -> hv.Curve:
+    """Lines that are broken by NaN rows."""
+    return hv.Curve(lines if len(lines) else np.full((1, 2), np.nan), "x", "y", group=group)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    cells: Cells
+    values: np.ndarray
+    scale: Scale
+    outline: shapely.Geometry | None = None
+    """The catchment."""
+    mesh: shapely.Geometry | None = None
+    """The climate model's cells."""
+    marked: tuple[float, float] | None = None
+    """The longitude and latitude of a chosen cell."""
+
+    @cached_property
+    def plane(self) -> Plane:
+        return Plane.of(self.cells)
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return np.column_stack(self.plane.from_lonlat(*self.cells.lonlat))
+
+    @cached_property
+    def box(self) -> Box:
+        if self.cells.grid is None:
+            return padded(*np.concatenate([self.points - 0.3, self.points + 0.3]).T, ASPECT, 0.1)
+        return padded(*np.reshape(self.plane.raster(self.cells, self.values)[1], (2, 2)).T, ASPECT, 0.02)
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        return self.cells.grid is None, self.scale.colours
+
+    @cached_property
+    def digest(self) -> bytes:
+        shapes = [shape and shape.wkb for shape in (self.outline, self.mesh)]
+        return digest(self.cells.index, self.values, self.scale, self.box, self.marked, *shapes)
+
+    def lines(self) -> tuple[np.ndarray, np.ndarray]:
+        """Faint lines (the model's cells, or the coast around stations) and strong ones (catchment and chosen cell)."""
+        nothing, mesh = np.empty((0, 2)), self.mesh
+        if self.cells.grid is None:
+            (west, east), (south, north) = self.plane.to_lonlat(*np.reshape(self.box, (2, 2)).T)
+            mesh = (
+                world.land((west - 1, max(south - 1, -90), east + 1, min(north + 1, 90)), lakes=False)
+                if west < east
+                else None
+            )
+        strong = [nothing if self.outline is None else self.plane.lines(self.outline)]
+        if self.marked is not None:
+            turn, radius = np.linspace(0, 2 * np.pi, 24), (self.box[3] - self.box[1]) / 28
+            centre = np.column_stack(self.plane.from_lonlat(*np.array(self.marked)[:, None]))
+            strong.append(centre + radius * np.column_stack([np.cos(turn), np.sin(turn)]))
+        return nothing if mesh is None else self.plane.lines(mesh), np.concatenate(strong)
+
+    def element(self) -> hv.Overlay:
+        value = hv.Dimension("value", range=(self.scale.low, self.scale.high))
+        faint, strong = self.lines()
+        if self.cells.grid is None:
+            names = [self.cells.name(cell) for cell in range(len(self.cells))]
+            dots = hv.Points((*self.points.T, self.values, names), vdims=[value, "name"])
+            return hv.Overlay([outline_layer(faint, "Faint"), dots, outline_layer(strong, "Strong")])
+        image, bounds = self.plane.raster(self.cells, self.values)
+        layer = hv.Image(image[::-1], bounds=bounds, vdims=[value], datatype=["image"])
+        return hv.Overlay([layer, outline_layer(faint, "Faint"), outline_layer(strong, "Strong")])
+
+    def options(self) -> list[hv.Options]:
+        look = {"cmap": palette(self.scale.colours), "framewise": True}
+        return [
+            hv.opts.Image(hover_tooltips=[("value", "@image{0,0.[000]}")], **look),
+            hv.opts.Points(
+                color="value",
+                size=13,
+                line_color="#333",
+                hover_tooltips=[("", "@name"), ("value", "@value{0,0.[000]}")],
+                **look,
+            ),
+            hv.opts.Curve("Faint", color="#555", line_width=0.7, alpha=0.7),
+            hv.opts.Curve("Strong", color="black", line_width=1.4),
+        ]
+
+    def table(self) -> tuple[list[str], list[list[Any]]]:
+        return ["lon", "lat", self.scale.unit or "value"], np.column_stack([*self.cells.lonlat, self.values]).tolist()

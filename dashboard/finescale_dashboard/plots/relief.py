@@ -1,0 +1,102 @@
+"""The map on which catchments are chosen or drawn: shaded terrain, coast, borders, stations and the model's grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import shapely
+from scipy.ndimage import gaussian_filter
+
+from finescale.data.catchment import Catchment
+from finescale.data.plane import Plane
+from finescale.study.geography import Box, Surroundings
+from finescale_dashboard.plots.maps import outline_layer
+from finescale_dashboard.plots.style import SIMULATED
+
+_SEA, _PLAIN = (205, 224, 238), (236, 235, 226)
+_HEIGHTS = (0, 0.2, 0.45, 0.75, 1)
+_TINTS = np.array([(178, 204, 166), (208, 218, 178), (232, 224, 190), (222, 205, 184), (250, 249, 247)])
+
+
+def shaded(place: Surroundings) -> np.ndarray:
+    """RGB bytes, top row first: tints by height, lit from the north-west."""
+    colours = np.where(place.land[..., None], _PLAIN, _SEA).astype(float)
+    if (known := place.land & np.isfinite(place.metres)).any():
+        height = gaussian_filter(
+            np.where(known, place.metres, 0) / max(np.quantile(place.metres[known], 0.995), 1), 1.0
+        )
+        northward, eastward = np.gradient(height)
+        light = eastward - northward
+        light = 1 + 0.2 * np.tanh(light / max(2 * light[known].std(), 1e-9))
+        tints = np.stack([np.interp(height, _HEIGHTS, channel) for channel in _TINTS.T], axis=-1)
+        colours[known] = (tints * (light[..., None] - 0.04))[known]
+    return np.clip(colours[::-1], 0, 255).astype(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    place: Surroundings
+    catchments: Sequence[Catchment]
+    chosen: tuple[str, ...]
+
+    @property
+    def plane(self) -> Plane:
+        return self.place.sheet.plane
+
+    @property
+    def box(self) -> Box:
+        return self.place.sheet.box
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        """The background is drawn once."""
+        return (id(self.place), bool(self.catchments))
+
+    def background(self) -> hv.Overlay:
+        place = self.place
+        lines = {"Mesh": place.model_grid, "Coast": place.coast, "Borders": place.borders, "Edge": place.data_edge}
+        return hv.Overlay(
+            [
+                hv.RGB(shaded(place), bounds=self.box),
+                *(outline_layer(points, group) for group, points in lines.items()),
+                hv.Points(place.stations),
+            ]
+        )
+
+    def element(self) -> hv.Overlay:
+        shapes, labels, size = [], [], self.box[3] - self.box[1]
+        for catchment in self.catchments:
+            chosen = catchment.name in self.chosen
+            tolerance = np.ptp(self.place.sheet.lat) / 1000
+            for part in shapely.get_parts(catchment.outline.simplify(tolerance)):
+                x, y = self.plane.from_lonlat(*shapely.get_coordinates(part.exterior).T)
+                shapes.append(
+                    {
+                        "x": x,
+                        "y": y,
+                        "name": catchment.name,
+                        "colour": SIMULATED if chosen else "white",
+                        "alpha": 0.7 if chosen else 0.4,
+                    }
+                )
+            if chosen or len(self.catchments) <= 12:
+                x, y = self.plane.from_lonlat(*shapely.get_coordinates(catchment.outline).T)
+                centre = np.clip((x.min() + x.max()) / 2, self.box[0] + size / 10, self.box[2] - size / 10)
+                labels.append((centre, y.max() + size / 55, catchment.name))
+        return hv.Overlay([hv.Polygons(shapes, vdims=["colour", "alpha", "name"]), hv.Labels(labels, vdims="text")])
+
+    def options(self) -> list[hv.Options]:
+        return [
+            hv.opts.Curve("Mesh", color="#44505c", line_width=0.4, alpha=0.22),
+            hv.opts.Curve("Coast", color="#6d8ca3", line_width=0.6),
+            hv.opts.Curve("Borders", color="#7a5c7a", line_width=1, line_dash="dotted"),
+            hv.opts.Curve("Edge", color="#44505c", line_width=0.8, line_dash="dashed", alpha=0.6),
+            hv.opts.Points(color="black", size=7, line_color="white"),
+            hv.opts.Polygons(
+                color="colour", fill_alpha="alpha", line_color="#16324a", line_width=1, hover_tooltips=[("", "@name")],
+                hover_fill_color=SIMULATED, show_legend=False,
+            ),
+            hv.opts.Labels(text_font_size="10px", text_color="#10222f", text_font_style="bold"),
+        ]  # fmt: skip

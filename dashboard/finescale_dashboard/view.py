@@ -1,0 +1,180 @@
+"""What a visitor is looking at, frozen, so that a worker thread can draw it while the controls move on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from finescale.common.stages import Stage
+from finescale.data.days import MONTH_NAMES
+from finescale.data.field import UNITS, Field
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.area import Area, area_names
+from finescale.study.cache import evaluate
+from finescale.study.description import Study
+from finescale.study.trial import Trial
+from finescale_dashboard.plots import style
+from finescale_dashboard.plots.maps import Map, Scale
+from finescale_dashboard.plots.style import Series
+
+SEASONS: dict[str, tuple[int, ...]] = {
+    "All year": tuple(range(1, 13)),
+    "Winter": (12, 1, 2),
+    "Spring": (3, 4, 5),
+    "Summer": (6, 7, 8),
+    "Autumn": (9, 10, 11),
+    **{name: (number,) for number, name in enumerate(MONTH_NAMES, 1)},
+}
+
+
+def usable_methods(study: Study) -> list[str]:
+    """The fine-scale methods that the study has the inputs for."""
+    return [
+        method.name
+        for method in CATALOGUE.values()
+        if study.variable in method.variables
+        and method.scale == "fine"
+        and study.models_for(method.name)
+        and (method.needs != "predictors" or study.predictors)
+    ]
+
+
+def shown_methods(study: Study) -> tuple[str, str]:
+    """The method in focus and its reference: the study's first two at the fine scale, made up where it has fewer."""
+    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"] or usable_methods(study)[
+        :1
+    ]
+    spare = [name for name in ("climatology", *usable_methods(study)) if name != fine[0]]
+    return fine[0], [*fine[1:], *spare][0]
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A model to compare with. It keeps its settings and follows the catchment and the target period."""
+
+    name: str
+    study: Study
+    model: str | None
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A data set on the plots."""
+
+    series: Series
+    field: Stage[Any]
+    trial: Trial | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    study: Study
+    catchment: str | None = None
+    model: str | None = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+    place: tuple[float, float] | None = None
+    """The longitude and latitude of a chosen cell."""
+    pins: tuple[Pin, ...] = ()
+
+    @cached_property
+    def catchments(self) -> list[str]:
+        return area_names(self.study)
+
+    @cached_property
+    def area(self) -> Area:
+        """The catchment in focus."""
+        return Area(self.study, self.catchment if self.catchment in self.catchments else self.catchments[0])
+
+    def trial(self, method: str, *, area: Area | None = None, model: str | None = None) -> Trial:
+        """With the chosen climate model, if the method takes one."""
+        area = area or self.area
+        models, wanted = area.study.models_for(method), model or self.model
+        return Trial(area, method, wanted if wanted in models else models[0])
+
+    @cached_property
+    def subject(self) -> Trial:
+        return self.trial(shown_methods(self.study)[0])
+
+    @cached_property
+    def reference(self) -> Trial:
+        return self.trial(shown_methods(self.study)[1])
+
+    @cached_property
+    def scored(self) -> bool:
+        """Whether the observations reach into the target period."""
+        return evaluate(Stage(bool, self.area.test))
+
+    @cached_property
+    def observed(self) -> Shown:
+        """The target years where they were observed, else the training years."""
+        label = evaluate(self.area.observations).label
+        if self.scored:
+            return Shown(Series(label, style.OBSERVED), self.subject.observed)
+        return Shown(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
+
+    @cached_property
+    def pinned(self) -> list[Shown]:
+        shown = []
+        own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
+        for pin, colour in zip(own, style.PINNED, strict=False):
+            study = pin.study.changed(**self.study.model_dump(include={"catchments", "target", "folds"}))
+            trial = self.trial(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
+            shown.append(Shown(Series(pin.name, colour, faint=True), trial.simulated, trial))
+        return shown
+
+    @cached_property
+    def simulated(self) -> list[Shown]:
+        """The method in focus, its reference, and then the pinned models."""
+        pairs = (self.subject, style.SIMULATED), (self.reference, style.REFERENCE)
+        return [
+            Shown(Series(trial.method.title, colour), trial.simulated, trial) for trial, colour in pairs
+        ] + self.pinned
+
+    @property
+    def everything(self) -> list[Shown]:
+        return [self.observed, *self.simulated]
+
+    @property
+    def rain(self) -> bool:
+        return self.study.variable == "precipitation"
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.study.variable]
+
+    @cached_property
+    def seasons(self) -> dict[str, tuple[int, ...]]:
+        """Those that the data have. They are named for the northern hemisphere only where the area lies in it."""
+        covered, cells = set(evaluate(self.area.months)), evaluate(self.area.extent)
+        south = cells.located and cells[:1].lonlat[1][0] < 0
+        swapped = {"Winter": "Summer", "Spring": "Autumn", "Summer": "Winter", "Autumn": "Spring"} if south else {}
+        found = {
+            swapped.get(name, name): tuple(month for month in months if month in covered)
+            for name, months in SEASONS.items()
+        }
+        return {name: months for name, months in found.items() if months}
+
+    @property
+    def season(self) -> str:
+        chosen = self.choices.get("season", "")
+        return chosen if chosen in self.seasons else "All year"
+
+    @property
+    def months(self) -> tuple[int, ...]:
+        return self.seasons[self.season]
+
+    @cached_property
+    def outline(self) -> shapely.Geometry | None:
+        return None if self.area.outline is None else evaluate(self.area.outline).outline
+
+    @cached_property
+    def mappable(self) -> bool:
+        cells = evaluate(self.area.cells)
+        return cells.located and len(cells) > 1
+
+    def map(self, field: Stage[Field | None], values: np.ndarray, scale: Scale) -> Map:
+        """Values on the cells of a field, with the catchment and the chosen cell."""
+        return Map(evaluate(field.pick("cells")), values, scale, self.outline, marked=self.place)

@@ -1,0 +1,136 @@
+"""A plot on the page that is updated in place, which is several times quicker than drawing it anew."""
+
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from bokeh.events import Tap
+from bokeh.models import BasicTickFormatter, FixedTicker, Range1d, WheelZoomTool
+
+from finescale_dashboard.plots.charts import Chart
+from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.plots.relief import Relief
+
+hv.extension("bokeh", logo=False)
+
+Plot = Chart | Map | Relief
+OnTap = Callable[[float, float, bool], None]
+"""Takes the longitude, the latitude and whether Shift or Ctrl was held."""
+
+CHART_HEIGHT = 200
+
+
+class Zoom:
+    """The ranges of the maps that move together."""
+
+    def __init__(self) -> None:
+        self.x, self.y = Range1d(), Range1d()
+        self._box: tuple[float, ...] | None = None
+
+    def fit(self, box: tuple[float, float, float, float]) -> None:
+        """Show `box`, unless it is the one shown before: the visitor may have zoomed into it."""
+        if box != self._box:
+            self._box = box
+            for axis, (start, end) in ((self.x, box[::2]), (self.y, box[1::2])):
+                axis.update(start=start, end=end, reset_start=start, reset_end=end)
+
+
+class Figure:
+    def __init__(
+        self,
+        plot: Plot,
+        name: str,
+        *,
+        zoom: Zoom | None = None,
+        on_tap: OnTap | None = None,
+        hook: Callable[[Any], None] | None = None,
+    ) -> None:
+        """`name` is the Bokeh figure's, and `hook` may add to that figure once."""
+        self.plot, self.zoom = plot, zoom or Zoom()
+        self._name, self._on_tap, self._hook = name, on_tap, hook
+        self._pipe = hv.streams.Pipe(data=plot.element())
+        drawn = hv.DynamicMap(lambda data: data, streams=[self._pipe])
+        if isinstance(plot, Relief):
+            drawn = plot.background() * drawn
+        chart = isinstance(plot, Chart)
+        frame = hv.opts.Overlay(
+            responsive=True, apply_ranges=False, shared_axes=False, show_legend=False, hooks=[self._dress], toolbar="right",
+            **({"height": CHART_HEIGHT} if chart else {"xaxis": None, "yaxis": None}),
+        )  # fmt: skip
+        tools = {
+            "default_tools": ["box_zoom", "reset"] if chart else ["pan", "wheel_zoom", "reset"],
+            "apply_ranges": False,
+        }
+        kinds = ("Overlay", "Curve", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
+        drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
+        left, bottom, right, top = plot.box
+        styles = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
+        self.pane = pn.pane.HoloViews(drawn, linked_axes=False, sizing_mode="stretch_width", margin=0, styles=styles)
+
+    def accepts(self, plot: Plot) -> bool:
+        return type(plot) is type(self.plot) and plot.structure == self.plot.structure
+
+    def show(self, plot: Plot) -> None:
+        self.plot = plot
+        self._pipe.send(plot.element())
+
+    def _dress(self, drawn: Any, _element: Any) -> None:
+        figure, plot = drawn.state, self.plot
+        if figure.name != self._name:
+            self._first_dress(figure)
+        self.zoom.fit(plot.box)
+        if isinstance(plot, Chart):
+            figure.xaxis.axis_label, figure.yaxis.axis_label = plot.x, plot.y
+            if plot.x_ticks is not None:
+                figure.xaxis.ticker.ticks = [place for place, _ in plot.x_ticks]
+                figure.xaxis.major_label_overrides = dict(plot.x_ticks)
+
+    def _first_dress(self, figure: Any) -> None:
+        figure.update(
+            name=self._name,
+            x_range=self.zoom.x,
+            y_range=self.zoom.y,
+            toolbar_inner=True,
+            outline_line_color=None,
+            title=None,
+        )
+        figure.toolbar.update(logo=None, autohide=True)
+        if isinstance(self.plot, Chart):
+            _dress_axes(figure, self.plot)
+        else:
+            figure.update(min_border=0, min_border_left=0, min_border_right=0, min_border_top=0, min_border_bottom=0)
+            figure.update(sizing_mode="stretch_both", background_fill_color="#f4f6f8")
+            # The wheel is for scrolling the page until the visitor picks the tool.
+            figure.toolbar.active_scroll = None
+            for tool in figure.select(WheelZoomTool):
+                tool.zoom_on_axis = False
+            if self._on_tap is not None:
+                figure.on_event(Tap, self._tapped)
+        if self._hook is not None:
+            self._hook(figure)
+
+    def _tapped(self, event: Tap) -> None:
+        assert self._on_tap is not None and not isinstance(self.plot, Chart)
+        lon, lat = self.plot.plane.to_lonlat(np.array([event.x], float), np.array([event.y], float))
+        held = event.modifiers or {}
+        self._on_tap(float(lon[0]), float(lat[0]), bool(held.get("shift") or held.get("ctrl")))
+
+
+def _dress_axes(figure: Any, chart: Chart) -> None:
+    figure.update(min_border_top=6, min_border_right=4, min_border_bottom=0)
+    figure.toolbar.active_scroll = None
+    for axis in (*figure.xaxis, *figure.yaxis):
+        axis.update(
+            axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_text_color="#46505a",
+            major_label_text_font_size="10.5px", major_label_text_color="#46505a", axis_line_color="#b6bfc8",
+            major_tick_line_color="#b6bfc8", minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, axis_label_standoff=3,
+        )  # fmt: skip
+    for grid in (*figure.xgrid, *figure.ygrid):
+        grid.grid_line_color = "#edf0f3"
+    if not chart.log_y:
+        figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)
+    if chart.x_ticks is not None:
+        figure.xaxis.ticker = FixedTicker()
+        figure.xgrid.visible = False

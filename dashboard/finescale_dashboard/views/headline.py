@@ -1,0 +1,87 @@
+"""The row of figures above the tabs: where, when, and how good."""
+
+from html import escape
+
+import numpy as np
+
+from finescale.evaluation.scores import Score
+from finescale.study.area import WHOLE
+from finescale.study.cache import evaluate
+from finescale.study.trial import Trial
+from finescale_dashboard.plots.style import number, signed, years
+from finescale_dashboard.view import View
+
+
+def _tile(label: str, value: str, detail: str, tone: str = "") -> str:
+    return f'<div><span>{escape(label)}</span><b class="{tone}">{escape(value)}</b><span>{escape(detail)}</span></div>'
+
+
+def _iqd(trial: Trial) -> Score:
+    return evaluate(trial.distance())["iqd"]
+
+
+def _against(label: str, own: Score, other: Score) -> str:
+    """Only intervals that don't overlap earn a colour."""
+    if other.value <= 0 or own.value <= 0:
+        return _tile(label, number(other.value), "its IQD")
+    ratio = own.value / other.value
+    value = (
+        "the same"
+        if abs(ratio - 1) < 0.005
+        else f"{1 - ratio:.0%} lower"
+        if ratio < 1
+        else f"{ratio - 1:.0%} higher"
+        if ratio < 2
+        else f"{ratio:.1f} × as high"
+    )
+    tone = "better" if own.upper < other.lower else "worse" if own.lower > other.upper else ""
+    overlap = "" if tone or np.isnan(own.lower) else "; intervals overlap"
+    return _tile(label, value, f"than {number(other.value)}{overlap}", tone)
+
+
+def _aic(view: View) -> str:
+    trial, pinned = view.subject, view.pinned[-1].trial if view.pinned else None
+    if trial.method.size is None:
+        return _tile("AIC", "–", "this method has no likelihood")
+    size = evaluate(trial.method.size(trial.whole_case))
+    detail = f"{size.parameters:,.0f} parameters"
+    if pinned and pinned.method.size and pinned.study.train == view.study.train:
+        detail = f"{signed(size.aic - evaluate(pinned.method.size(pinned.whole_case)).aic)} against the pin"
+    return _tile("AIC of the regressions", number(size.aic), detail)
+
+
+def headline(view: View) -> str:
+    """For a worker thread."""
+    study, cells = view.study, evaluate(view.area.cells)
+    kind = "cell" if cells.grid else "station" if cells.located else "series"
+    count = f"{len(cells):,} {kind}{'s' * (len(cells) > 1 and kind != 'series')}"
+    when = (
+        f"{len(study.splits())} folds"
+        if study.target is None
+        else f"{'test' if view.scored else 'target'} {years(study.target)}"
+    )
+    tiles = [
+        _tile(
+            count,
+            "The whole area" if view.area.name == WHOLE else view.area.name,
+            f"train {years(study.train)} · {when}",
+        )
+    ]
+    pin = _tile("Against the pinned model", "–", "pin one to compare with it")
+    if view.scored:
+        own = _iqd(view.subject)
+        interval = (
+            f"90%: {number(own.lower, 2)} to {number(own.upper, 2)}"
+            if np.isfinite(own.lower)
+            else "too few years for an interval"
+        )
+        tiles.append(_tile(f"IQD of {view.subject.method.title}", number(own.value), interval))
+        tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
+        if view.pinned and (last := view.pinned[-1]).trial:
+            pin = _against(f"Against {last.series.label}", own, _iqd(last.trial))
+    else:
+        tiles += [
+            _tile("IQD", "–", "the target was not observed"),
+            _tile("Against the reference", "–", "nothing to score"),
+        ]
+    return f'<div class="tiles">{"".join([*tiles, pin, _aic(view)])}</div>'

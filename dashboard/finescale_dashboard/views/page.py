@@ -1,0 +1,140 @@
+"""One visitor's page. Any change of the state redraws the visible tab in the background."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as ui
+
+from finescale.common.notices import Notice, collecting
+from finescale.study import sources
+from finescale.study.cache import evaluate
+from finescale_dashboard.background import Background, Update
+from finescale_dashboard.plots.cards import Card
+from finescale_dashboard.state import Site, State
+from finescale_dashboard.view import View
+from finescale_dashboard.views.board import Board
+from finescale_dashboard.views.controls import Controls
+from finescale_dashboard.views.header import Header, data_name
+from finescale_dashboard.views.headline import headline
+from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
+from finescale_dashboard.views.picker import Picker, relief
+from finescale_dashboard.views.tabs import TABS
+from finescale_dashboard.views.tabs.base import Tab
+from finescale_dashboard.views.toolbar import Offer, Toolbar, offers
+
+_THEME = {
+    "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
+    "shape": {"borderRadius": 6},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+}
+_LOOK = {
+    "& .MuiAppBar-root": {"backgroundColor": "#16324a", "boxShadow": "none"},
+    "& .MuiToolbar-root": {"minHeight": "48px !important"},
+    "& .title": {"fontSize": "20px", "fontWeight": 700},
+    "& main": {"backgroundColor": "#f3f5f7"},
+}
+_DIMMING = ":host { transition: opacity 0.1s; } :host(.stale) { opacity: 0.4; transition-delay: 0.1s; }"
+
+
+def _dim(part: Any, stale: bool) -> None:
+    part.css_classes = ["stale"] * stale
+
+
+class Page:
+    def __init__(self, site: Site) -> None:
+        state = self.state = State(site)
+        self._work = Background()
+        self._header = Header(state, self._work)
+        self._picker, self._controls, self._toolbar = Picker(state), Controls(state), Toolbar(state)
+        self._headline, self._messages, self._notices = html(min_height=54), html(), html()
+        self._tabs = ui.TabMenu(
+            margin=(4, 0, 0, 0),
+            sizing_mode="stretch_width",
+            sx={
+                "& .MuiTab-root": {"minHeight": "38px", "minWidth": 0, "fontSize": "13.5px", "padding": "6px 14px"},
+                "minHeight": "38px",
+            },
+        )
+        on_change(self._tabs, lambda active: state.param.update(tab=self._offered()[active].key), "active")
+        self._boards: dict[str, Board] = {}
+        self._bodies: dict[str, pn.Column] = {}
+        self._body = pn.Column(margin=0, sizing_mode="stretch_width")
+        self._headline.stylesheets = [*self._headline.stylesheets, _DIMMING]
+        main = pn.Column(
+            self._headline,
+            self._messages,
+            self._notices,
+            self._tabs,
+            self._toolbar,
+            self._body,
+            margin=(10, 14),
+            sizing_mode="stretch_width",
+        )
+        self.layout = ui.Page(
+            title="Finescale", header=[self._header], sidebar=[pn.Column(self._picker, self._controls, margin=0, sizing_mode="stretch_width")],
+            main=[main], sidebar_width=336, theme_toggle=False, dark_theme=False, busy_indicator=None, theme_config=_THEME, sx=_LOOK,
+        )  # fmt: skip
+        state.param.watch(self._refresh, list(State.VIEWED))
+        state.param.watch(self._show_messages, "message")
+        self._work.param.watch(self._show_messages, "error")
+        pn.state.on_session_destroyed(lambda _: state.close())
+        self._show_messages()
+        self._refresh()
+
+    def _offered(self) -> list[Tab]:
+        return [tab for tab in TABS if tab.offered(self.state.study)]
+
+    def _refresh(self, *_: Any) -> None:
+        state, offered = self.state, self._offered()
+        tab = next((tab for tab in offered if tab.key == state.tab), offered[0])
+        with pn.io.hold():
+            quietly(self._tabs, items=[each.title for each in offered], active=offered.index(tab))
+            if tab.key not in self._bodies:
+                board = self._boards[tab.key] = Board(
+                    lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
+                )
+                board.layout.stylesheets = [_DIMMING]
+                self._bodies[tab.key] = pn.Column(
+                    *([tab.panel(state)] if tab.panel else []), board, margin=0, sizing_mode="stretch_width"
+                )
+            show_only(self._body, [self._bodies[tab.key]])
+            for part in (self._headline, self._boards[tab.key].layout):
+                _dim(part, True)
+            self._work.start(partial(self._steps, tab, state.view()))
+
+    def _steps(self, tab: Tab, view: View) -> Iterator[Update]:
+        """The map first, then the cards, then the scores, which need a simulation that the cards may not."""
+        with collecting() as notices:
+            name, plot = data_name(view.study), relief(view)
+            predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
+            yield partial(self._show_frame, name, plot, predictors)
+            cards = tab.cards(view)
+            yield partial(self._show_cards, tab, offers(tab, view), cards)
+            figures = headline(view)
+        yield partial(self._show_headline, figures, notices)
+
+    def _show_frame(self, name: str, plot: Any, predictors: list[str]) -> None:
+        self._header.data.object = name
+        self._picker.show(plot)
+        self._controls.offer_predictors(predictors)
+
+    def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
+        self._toolbar.show(tab, offered)
+        self._boards[tab.key].show(cards)
+        _dim(self._boards[tab.key].layout, False)
+
+    def _show_headline(self, figures: str, notices: list[Notice]) -> None:
+        self._headline.object = figures
+        _dim(self._headline, False)
+        self.state.notices = tuple(notices)
+        beside_controls = self._controls.keys()
+        general = [notice.text for notice in notices if notice.topic not in beside_controls]
+        summary = f"{len(general)} notice{'s' * (len(general) > 1)} on the data and methods"
+        self._notices.object = (
+            f"<details><summary>{summary}</summary>{paragraphs('notice', general)}</details>" if general else ""
+        )
+
+    def _show_messages(self, *_: Any) -> None:
+        self._messages.object = paragraphs("error", [self.state.message, self._work.error])

@@ -1,0 +1,60 @@
+"""Small pieces that all views use."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from finescale_dashboard.plots.cards import STYLE
+
+_PAGE_STYLE = """
+:host { font-size: 13px; color: #1c252e; }
+.help { font-size: 11.5px; color: #59636e; line-height: 1.35; margin: 0; }
+.notice, .error { font-size: 12px; line-height: 1.4; margin: 4px 0 0; padding: 4px 8px; border-radius: 4px; }
+.notice { background: #fff6e0; border-left: 3px solid #e69f00; color: #5c4300; }
+.error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
+summary { cursor: pointer; font-size: 12px; color: #5c4300; }
+.tiles { display: grid; grid-template-columns: 1.35fr repeat(4, 1fr); gap: 10px; align-items: center; }
+.tiles > div { min-width: 0; }
+.tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }
+.tiles b { display: block; font-size: 19px; line-height: 1.25; color: #16324a; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.tiles span { display: block; font-size: 11.5px; color: #59636e; line-height: 1.3; }
+.tiles .better { color: #00714f; } .tiles .worse { color: #b34700; }
+.bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
+.bar em { font-style: normal; font-size: 11px; font-weight: 700; background: #ffd47a; color: #4a3500; padding: 1px 8px; border-radius: 9px; }
+.bar progress { width: 110px; height: 8px; accent-color: #ffd47a; }
+"""
+
+
+def html(text: str = "", **layout: Any) -> pn.pane.HTML:
+    """For markup in which all users' text has been escaped."""
+    layout = {"margin": 0, "sizing_mode": "stretch_width", **layout}
+    return pn.pane.HTML(text, stylesheets=[STYLE + _PAGE_STYLE], disable_math=True, **layout)
+
+
+def paragraphs(kind: str, texts: Iterable[str]) -> str:
+    """`kind` is help, notice or error."""
+    role = ' role="alert"' if kind == "error" else ""
+    return "".join(f'<p class="{kind}"{role}>{escape(text)}</p>' for text in texts if text)
+
+
+def quietly(widget: Any, **values: Any) -> None:
+    """Set a widget to follow the state, without this counting as the visitor's doing."""
+    widget.following = True
+    try:
+        widget.param.update(**{name: value for name, value in values.items() if getattr(widget, name) != value})
+    finally:
+        widget.following = False
+
+
+def on_change(widget: Any, handle: Callable[[Any], None], parameter: str = "value") -> Any:
+    """Call `handle` with the new value whenever the visitor changes the widget, which is returned."""
+    widget.param.watch(lambda event: None if getattr(widget, "following", False) else handle(event.new), parameter)
+    return widget
+
+
+def show_only(layout: Any, objects: list[Any]) -> None:
+    """Replace a layout's objects if they differ, since doing so redraws them all."""
+    if list(layout.objects) != objects:
+        layout.objects = objects

@@ -1,0 +1,76 @@
+"""The page's words for the study's keys and values."""
+
+from typing import Any
+
+from finescale.methods.options import Options, preset_values
+from finescale.study.trial import Trial
+from finescale_dashboard.plots.style import years
+
+_KEYS = {
+    "climate": "Seasonal cycle",
+    "arma": "ARMA order",
+    "variogram": "Semivariogram model",
+    "yearly_variability": "Year-to-year variability",
+    "centre_field": "Centred field",
+    "field_persistence": "Persistent field",
+    "patterns": "Leading patterns",
+    "extrapolate_trend": "Carry the trend on",
+    "signal": "Taken from the model",
+    "significance": "Significance test",
+    "wet_day_correction": "Wet-day correction",
+    "interval": "Interval resamples",
+}
+_VALUES = {
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "coast": "Distance to coast",
+    "valley": "Height above valley",
+    "matern": "Matérn",
+    "shared": "Shared by all cells",
+    "surfaces": "Smooth surfaces",
+    "cell": "One for each cell",
+    "smooth": "Smooth in position",
+    "smooth-elevation": "Smooth in position and elevation",
+    "gamma-pearson": "Gamma, Pearson shape",
+    "gamma": "Gamma",
+    "kendall": "Kendall's τ",
+    "censored": "Dry days censored",
+    "independent": "Days as independent",
+    "auto": "Automatic",
+}
+
+
+def key_label(key: str) -> str:
+    return _KEYS.get(key, key.replace("_", " ").capitalize())
+
+
+def value_label(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, tuple):
+        return (
+            f"({value[0]}, {value[1]})"
+            if value and isinstance(value[0], int)
+            else ", ".join(map(value_label, value)) or "none"
+        )
+    return _VALUES.get(value, value.replace("-", " ").capitalize()) if isinstance(value, str) else str(value)
+
+
+def changes_in_words(changes: dict[str, Any]) -> str:
+    return "; ".join(f"{key_label(key)}: {value_label(value)}" for key, value in changes.items())
+
+
+def differences(trial: Trial) -> str:
+    """The trial in one line: its method, and the options that differ from its preset."""
+    study, options = trial.study, trial.study.options
+    preset = Options(**preset_values(options.preset, study.variable))
+    changed = {
+        key: getattr(options, key) for key in trial.method.options if getattr(options, key) != getattr(preset, key)
+    }
+    named = [
+        trial.method.title,
+        trial.model,
+        options.preset if "preset" in trial.method.options else None,
+        years(study.train),
+    ]
+    return "; ".join(filter(None, [", ".join(filter(None, named)), changes_in_words(changed)]))

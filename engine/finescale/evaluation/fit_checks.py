@@ -1,0 +1,140 @@
+"""How a fitted model sits among its own training data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from finescale.common.blocks import map_blocks
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.evaluation.dependence import autocorrelation
+from finescale.evaluation.pairing import some_cells
+from finescale.stats.amounts import Amounts
+from finescale.stats.covariance import Covariance
+from finescale.stats.moments import MomentFit
+from finescale.stats.rain_regression import LinkFit
+from finescale.stats.regression import Predictor
+from finescale.stats.seasons import EVERY_DAY, day_blocks
+from finescale.stats.split_normal import SplitNormal
+from finescale.stats.variogram_fit import VariogramFit
+
+BOX_LEVELS = np.array([0.01, 0.25, 0.5, 0.75, 0.99])
+_YEAR = Days.of_years([0])
+
+
+def covered(daily: np.ndarray, days: Days) -> np.ndarray:
+    """365 daily values, with NaN in the months that the data lack."""
+    return np.where(np.isin(_YEAR.month, days.months), daily, np.nan)
+
+
+def _by_calendar_day(values: np.ndarray, days: Days) -> np.ndarray:
+    """The mean of (day, cell) values on each of the 365 days."""
+    sums, counts = (
+        np.bincount(days.day_of_year - 1, part.sum(axis=1), 365) for part in (np.nan_to_num(values), ~np.isnan(values))
+    )
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
+def _mid_period(predictor: Predictor, days: Days) -> np.ndarray:
+    """(365, cell), with the trend at its mean over `days`."""
+    return predictor.at(Days(_YEAR.number + 365 * round(days.year.mean())), slice(None))
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """Something on each of 365 days, averaged over the cells."""
+
+    observed: np.ndarray
+    fitted: np.ndarray
+
+
+def _cycle(values: np.ndarray, fitted: np.ndarray, days: Days) -> Cycle:
+    return Cycle(_by_calendar_day(values, days), covered(fitted, days))
+
+
+def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
+    """The mean, and the spread about the fitted mean."""
+    days, moments = field.days, fit.moments
+
+    def block(rows: slice) -> np.ndarray:
+        values = field.values[rows]
+        return np.column_stack(
+            [np.nanmean(values, axis=1), np.nanmean((values - moments.mean.at(days, rows)) ** 2, axis=1)]
+        )
+
+    means, squares = np.concatenate(list(map_blocks(block, day_blocks(days, len(field.cells))))).T
+    spread = np.sqrt((moments.sd(_YEAR, slice(None)) ** 2).mean(axis=1))
+    return (
+        _cycle(means[:, None], _mid_period(moments.mean, days).mean(axis=1), days),
+        Cycle(np.sqrt(_by_calendar_day(squares[:, None], days)), covered(spread, days)),
+    )
+
+
+def rain_cycles(field: Field, occurrence: LinkFit, amount: LinkFit) -> tuple[Cycle, Cycle]:
+    """The wet share and the mean amount on wet days."""
+    values, days = some_cells(field), field.days
+    share, mean = ndtr(_mid_period(occurrence.predictor, days)), np.exp(_mid_period(amount.predictor, days))
+    return (
+        _cycle(np.sign(values), share.mean(axis=1), days),
+        _cycle(
+            np.where(values > 0, values, np.nan),
+            (share * mean).sum(axis=1) / np.maximum(share.sum(axis=1), 1e-12),
+            days,
+        ),
+    )
+
+
+def fitted_wet_mean(days: Days, occurrence: LinkFit, amount: LinkFit) -> np.ndarray:
+    """Each cell's mean amount over its wet days."""
+    chosen = np.isin(_YEAR.month, days.months)
+    share = ndtr(_mid_period(occurrence.predictor, days)[chosen])
+    return (share * np.exp(_mid_period(amount.predictor, days)[chosen])).sum(axis=0) / np.maximum(
+        share.sum(axis=0), 1e-12
+    )
+
+
+def fitted_mean(days: Days, fit: MomentFit) -> np.ndarray:
+    return fit.moments.mean.level(days)
+
+
+def amount_quantiles(field: Field, amount: LinkFit, distribution: Amounts) -> tuple[np.ndarray, np.ndarray]:
+    """Observed and fitted quantiles of amount / fitted mean."""
+    days, step = field.days, max(1, len(field.cells) // 200)
+    ratios = np.concatenate(
+        [
+            field.values[rows, ::step] / np.exp(amount.predictor.at(days, rows)[:, ::step])
+            for rows in day_blocks(days, len(field.cells))
+        ]
+    )
+    exceedance = np.geomspace(0.9, 0.001, 40)
+    return np.quantile(ratios[ratios > 0], 1 - exceedance), distribution.exceeded(exceedance)
+
+
+def residual_boxes(areal: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarray]:
+    """The middle day of each ten-day stretch that has data, and the (level, stretch) quantiles of η in it."""
+    stretch = np.minimum((days.day_of_year - 1) // 10, 35)
+    present = np.unique(stretch)
+    return present * 10 + 5.5, np.transpose([np.quantile(areal[stretch == one], BOX_LEVELS) for one in present])
+
+
+def marginal_quantiles(marginal: SplitNormal, days: Days) -> np.ndarray:
+    """(level, 365) at `BOX_LEVELS`."""
+    return np.array(
+        [covered(marginal.from_normal(np.full(365, score), EVERY_DAY), days) for score in ndtri(BOX_LEVELS)]
+    )
+
+
+def score_autocorrelation(scores: np.ndarray, days: Days) -> np.ndarray:
+    return autocorrelation(scores[:, None], days)[:, 0]
+
+
+def fitted_curves(fit: VariogramFit, months: tuple[int, ...], longest: float) -> tuple[np.ndarray, np.ndarray]:
+    """Distances, and the lowest, mean and highest daily semivariance in the months, over all directions."""
+    distance, daily = np.linspace(longest / 100, longest, 60), fit.daily
+    angle = np.linspace(0, np.pi, 6 if daily.shape.ratio != 1 else 1, endpoint=False)
+    stretches = np.hypot(*daily.shape.isotropic(np.column_stack([np.cos(angle), np.sin(angle)])).T)
+    days = np.flatnonzero(np.isin(_YEAR.month, months))[::3]
+    some = Covariance(daily.shape, daily.nugget[days], daily.sill[days], daily.range[days])
+    curves = np.mean([some.semivariance(distance * stretch) for stretch in stretches], axis=0)
+    return distance, np.array([curves.min(axis=0), curves.mean(axis=0), curves.max(axis=0)])
