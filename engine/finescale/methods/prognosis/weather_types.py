@@ -48,8 +48,8 @@ def _classes(data: Features, count: int) -> tuple[np.ndarray, np.ndarray]:
         raise InputError(f"weather_types = {count} is too many for {len(training):,} training days. Choose fewer.")
     random = generator((0,))
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of an empty class
-        centres, labels = kmeans2(training, count, iter=30, minit="points", rng=random)
-    used, labels = np.unique(labels, return_inverse=True)
+        centres, _ = kmeans2(training, count, iter=30, minit="points", rng=random)
+    used, labels = np.unique(nearest_days(centres, training, 1)[:, 0], return_inverse=True)
     if len(used) < count:
         notify("weather_types", f"Only {len(used)} of the {count} weather types have a training day.")
     return labels, nearest_days(centres[used], data.target.shared, 1)[:, 0]
