@@ -37,9 +37,9 @@ class Background(param.Parameterized):
         self.param.update(busy=True, error="", progress=("Working", 0.0))
         threading.Thread(target=self._run, args=(work, steps), daemon=True).start()
 
-    def cancel(self) -> None:
+    def cancel(self, message: str = "Cancelled. What is shown belongs to the earlier settings.") -> None:
         self._stop()
-        self.param.update(busy=False, error="Cancelled. What is shown belongs to the earlier settings.")
+        self.param.update(busy=False, error=message)
 
     def _stop(self) -> None:
         if self._work is not None:

@@ -64,7 +64,6 @@ class State(param.Parameterized):
         super().__init__(study=site.open(""))
         self.site = site
         self._left: dict[Variable, Study] = {}
-        self._pins_made = 0
 
     def view(self) -> View:
         return View(self.study, self.catchment, self.model, self.choices, self.place, self.pins)
@@ -125,10 +124,10 @@ class State(param.Parameterized):
 
     def pin(self) -> None:
         """The oldest pin of this variable makes room."""
-        self._pins_made += 1
+        number = max((int(pin.name[4:]) for pin in self.pins if pin.name[4:].isdecimal()), default=0) + 1
         own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
         kept = [pin for pin in self.pins if pin not in own[: 1 - len(PINNED)]]
-        self.pins = (*kept, Pin(f"Pin {self._pins_made}", self.study, self.model))
+        self.pins = (*kept, Pin(f"Pin {number}", self.study, self.model))
 
     @cached_property
     def uploads(self) -> Path:

@@ -1,8 +1,10 @@
 """What a visitor is looking at, frozen, so that a worker thread can draw it while the controls move on."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.study.area import Area, area_names
 from finescale.study.cache import evaluate
 from finescale.study.description import Study
+from finescale.study.study_file import paths_of, with_paths
 from finescale.study.trial import Trial
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.maps import Map, Scale
@@ -30,24 +33,12 @@ SEASONS: dict[str, tuple[int, ...]] = {
 }
 
 
-def usable_methods(study: Study) -> list[str]:
-    """The fine-scale methods that the study has the inputs for."""
-    return [
-        method.name
-        for method in CATALOGUE.values()
-        if study.variable in method.variables
-        and method.scale == "fine"
-        and study.models_for(method.name)
-        and (method.needs != "predictors" or study.predictors)
-    ]
-
-
 def shown_methods(study: Study) -> tuple[str, str]:
     """The method in focus and its reference: the study's first two at the fine scale, made up where it has fewer."""
-    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"] or usable_methods(study)[
+    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"] or study.usable_methods()[
         :1
     ]
-    spare = [name for name in ("climatology", *usable_methods(study)) if name != fine[0]]
+    spare = [name for name in ("climatology", *study.usable_methods()) if name != fine[0]]
     return fine[0], [*fine[1:], *spare][0]
 
 
@@ -136,6 +127,12 @@ class View:
     @property
     def everything(self) -> list[Shown]:
         return [self.observed, *self.simulated]
+
+    @property
+    def portable(self) -> Study:
+        """The study with its files named from the folder that they share, so that it tells nothing of the server."""
+        folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or ["."])
+        return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
 
     @property
     def rain(self) -> bool:

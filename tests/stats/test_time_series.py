@@ -7,9 +7,16 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_acf
 
 from finescale.data.days import Days
-from finescale.stats.arma import Arma, fit_orders, lowest_aic
+from finescale.stats.arma import Arma, contained, fit_order, lowest_aic
 from finescale.stats.seasons import EVERY_DAY, MID_MONTH, smooth_months, smooth_variances
 from finescale.stats.split_normal import SplitNormal, fit_split_normal
+
+
+def fit_orders(series, follows, largest):
+    fits = {}
+    for order in np.ndindex(largest[0] + 1, largest[1] + 1):
+        fits[order] = fit_order(series, follows, order, {smaller: fits[smaller] for smaller in contained(order)})
+    return fits
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,7 @@ from finescale_dashboard.plots.style import digest
 
 ASPECT = 1.55
 TEMPERATURE, RAIN, MAGNITUDE, TERRAIN = "RdYlBu_r", "YlGnBu", "viridis", "YlOrBr"
+COLD, WARM = "YlGnBu_r", "YlOrRd"
 WARMER, WETTER = "RdBu_r", "BrBG"
 
 

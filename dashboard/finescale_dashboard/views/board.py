@@ -8,7 +8,7 @@ from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.views.figure import Figure, OnTap, Zoom
-from finescale_dashboard.views.parts import html, show_only
+from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, html, show_only
 
 _CARD = {
     "background": "white",
@@ -55,7 +55,7 @@ class Board(pn.viewable.Viewer):
         self._cards: dict[str, _CardView] = {}
         self._zooms: list[Zoom] = []
         self.cards: Sequence[Card] = ()
-        self.layout = pn.Column(margin=0, sizing_mode="stretch_width", styles=_GRID)
+        self.layout = pn.Column(margin=0, sizing_mode="stretch_width", styles=_GRID, stylesheets=[GRID_ITEMS_ONLY])
 
     def show(self, cards: Sequence[Card]) -> None:
         """Maps of the same ground zoom together."""

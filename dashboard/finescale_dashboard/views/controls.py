@@ -63,8 +63,8 @@ class Controls(pn.viewable.Viewer):
             sizing_mode="stretch_width",
         )
         look = {
-            "& .MuiCardHeader-root": {"padding": "3px 4px"},
-            "& .MuiCardHeader-title": {"fontSize": "13.5px", "fontWeight": 700},
+            "& .MuiCardHeader-root": {"padding": "2px 10px 2px 12px", "minHeight": 0},
+            "& .MuiCardHeader-root .MuiTypography-root": {"fontSize": "13.5px", "fontWeight": 700, "color": "#16324a"},
             "& .MuiCardContent-root": {"padding": "0 12px 10px !important"},
         }
         self._sections = {
@@ -72,6 +72,8 @@ class Controls(pn.viewable.Viewer):
                 title=title,
                 collapsed=title != "Mean and spread",
                 outlined=True,
+                elevation=0,
+                variant="outlined",
                 sx=look,
                 margin=(0, 0, 6, 0),
                 sizing_mode="stretch_width",
@@ -163,6 +165,11 @@ class Controls(pn.viewable.Viewer):
         value = getattr(state.study.options if key in Options.model_fields else state.study, key)
         return value or tuple(self._predictors) if key == "predictor_fields" else value
 
+    def _notes(self, key: str) -> list[str]:
+        idle = key in ("covariates", "amount_surface") and self._state.study.options.climate == "cell"
+        hint = ["With a seasonal cycle for each cell this changes the coefficients, but hardly the simulation."]
+        return [notice.text for notice in self._state.notices if notice.topic == key] + hint * idle
+
     def _follow(self, *_: Any) -> None:
         state, keys = self._state, self.keys()
         quietly(self._preset, value=state.study.options.preset)
@@ -175,7 +182,7 @@ class Controls(pn.viewable.Viewer):
             if not section.collapsed:  # a closed section costs nothing until it is opened
                 for key in own:
                     self._control(key).follow(self._value(key))
-                    self._control(key).note([notice.text for notice in state.notices if notice.topic == key])
+                    self._control(key).note(self._notes(key))
                 show_only(section, [self._control(key).layout for key in own])
         show_only(self._layout, shown)
 

@@ -8,6 +8,7 @@ import numpy as np
 import panel as pn
 from bokeh.events import Tap
 from bokeh.models import BasicTickFormatter, FixedTicker, Range1d, WheelZoomTool
+from bokeh.themes import Theme
 
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
@@ -19,7 +20,22 @@ Plot = Chart | Map | Relief
 OnTap = Callable[[float, float, bool], None]
 """Takes the longitude, the latitude and whether Shift or Ctrl was held."""
 
-CHART_HEIGHT = 200
+CHART_HEIGHT = 190
+# As a theme, because the page would otherwise restyle whatever is set on the figures.
+PLOT_THEME = Theme(
+    json={
+        "attrs": {
+            "Axis": {
+                "axis_label_text_font": "Roboto", "major_label_text_font": "Roboto", "axis_label_text_font_style": "normal",
+                "axis_label_text_font_size": "11px", "axis_label_text_color": "#46505a", "axis_label_standoff": 3,
+                "major_label_text_font_size": "10.5px", "major_label_text_color": "#46505a", "axis_line_color": "#b6bfc8",
+                "major_tick_line_color": "#b6bfc8", "minor_tick_line_color": None, "major_tick_in": 0, "major_tick_out": 3,
+            },
+            "Grid": {"grid_line_color": "#edf0f3"},
+            "Plot": {"outline_line_color": None},
+        }
+    }
+)  # fmt: skip
 
 
 class Zoom:
@@ -67,7 +83,9 @@ class Figure:
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
         styles = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
-        self.pane = pn.pane.HoloViews(drawn, linked_axes=False, sizing_mode="stretch_width", margin=0, styles=styles)
+        self.pane = pn.pane.HoloViews(
+            drawn, linked_axes=False, theme=PLOT_THEME, sizing_mode="stretch_width", margin=0, styles=styles
+        )
 
     def accepts(self, plot: Plot) -> bool:
         return type(plot) is type(self.plot) and plot.structure == self.plot.structure
@@ -101,7 +119,7 @@ class Figure:
             _dress_axes(figure, self.plot)
         else:
             figure.update(min_border=0, min_border_left=0, min_border_right=0, min_border_top=0, min_border_bottom=0)
-            figure.update(sizing_mode="stretch_both", background_fill_color="#f4f6f8")
+            figure.update(sizing_mode="stretch_both", background_fill_color="white")
             # The wheel is for scrolling the page until the visitor picks the tool.
             figure.toolbar.active_scroll = None
             for tool in figure.select(WheelZoomTool):
@@ -121,14 +139,6 @@ class Figure:
 def _dress_axes(figure: Any, chart: Chart) -> None:
     figure.update(min_border_top=6, min_border_right=4, min_border_bottom=0)
     figure.toolbar.active_scroll = None
-    for axis in (*figure.xaxis, *figure.yaxis):
-        axis.update(
-            axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_text_color="#46505a",
-            major_label_text_font_size="10.5px", major_label_text_color="#46505a", axis_line_color="#b6bfc8",
-            major_tick_line_color="#b6bfc8", minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, axis_label_standoff=3,
-        )  # fmt: skip
-    for grid in (*figure.xgrid, *figure.ygrid):
-        grid.grid_line_color = "#edf0f3"
     if not chart.log_y:
         figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)
     if chart.x_ticks is not None:

@@ -8,11 +8,14 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.methods.options import Options
-from finescale_dashboard.views.parts import on_change, quietly
+from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, on_change, quietly
 from finescale_dashboard.words import key_label, value_label
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 2, 0)}
-SMALL = {"& .MuiFormControlLabel-label": {"fontSize": "13.5px"}, "& .MuiInputBase-root": {"fontSize": "13.5px"}}
+SMALL = {
+    "& .MuiFormControlLabel-label": {"fontSize": "13px", "whiteSpace": "nowrap"},
+    "& .MuiInputBase-root, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},
+}
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ def several(
         margin=0,
         sizing_mode="stretch_width",
         styles={"display": "grid", "grid-template-columns": "auto auto"},
+        stylesheets=[GRID_ITEMS_ONLY],
     )
     return OptionWidget(pn.Column(title, grid, **LAYOUT), follow)
 

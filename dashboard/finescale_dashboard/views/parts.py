@@ -27,10 +27,15 @@ summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 """
 
 
+STYLESHEET = STYLE + _PAGE_STYLE
+GRID_ITEMS_ONLY = ".scroll-button { display: none; }"
+"""For a Column that is laid out as a grid, where its hidden scroll button would take the first place."""
+
+
 def html(text: str = "", **layout: Any) -> pn.pane.HTML:
     """For markup in which all users' text has been escaped."""
     layout = {"margin": 0, "sizing_mode": "stretch_width", **layout}
-    return pn.pane.HTML(text, stylesheets=[STYLE + _PAGE_STYLE], disable_math=True, **layout)
+    return pn.pane.HTML(text, stylesheets=[STYLESHEET], disable_math=True, **layout)
 
 
 def paragraphs(kind: str, texts: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ import panel_material_ui as ui
 
 from finescale.methods.catalogue import CATALOGUE
 from finescale_dashboard.state import State
-from finescale_dashboard.view import View, shown_methods, usable_methods
+from finescale_dashboard.view import View, shown_methods
 from finescale_dashboard.views.option_widgets import select
 from finescale_dashboard.views.parts import on_change, quietly, show_only
 from finescale_dashboard.views.tabs.base import Tab
@@ -58,7 +58,7 @@ class Toolbar(pn.viewable.Viewer):
     def show(self, tab: Tab, offered: Sequence[Offer]) -> None:
         state = self._state
         groups: dict[str, dict[str, str]] = {}
-        for name in usable_methods(state.study):
+        for name in state.study.usable_methods():
             groups.setdefault(CATALOGUE[name].family, {})[CATALOGUE[name].title] = name
         for widget, name in zip(self._methods, shown_methods(state.study), strict=True):
             quietly(widget, groups=groups, value=name)

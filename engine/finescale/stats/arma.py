@@ -8,7 +8,6 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from finescale.common.blocks import runs
-from finescale.common.progress import report
 
 Order = tuple[int, int]
 _MOST_PARTIAL = 0.999
@@ -136,24 +135,22 @@ def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarr
     return Arma(_from_free(free[:split]), -_from_free(free[split:]), variance, likelihood, at_bound)
 
 
-def fit_orders(series: np.ndarray, follows: np.ndarray, largest: Order) -> dict[Order, Arma]:
-    """Every order up to `largest`, each started from those that it contains, so that it never fits worse than they."""
-    fits: dict[Order, Arma] = {}
-    for p in range(largest[0] + 1):
-        for q in range(largest[1] + 1):
-            report(len(fits) / ((largest[0] + 1) * (largest[1] + 1)))
-            nested = [fits[order] for order in ((p - 1, q), (p, q - 1)) if order in fits]
-            best = max(nested, key=lambda fit: fit.log_likelihood, default=Arma(np.zeros(0), np.zeros(0)))
-            starts = [(np.pad(best.ar, (0, p - len(best.ar))), np.pad(best.ma, (0, q - len(best.ma))))]
-            if p and q:
-                # Slow memory lies in a basin of its own: reach it from two slow factors that nearly cancel.
-                smaller = fits[p - 1, q - 1]
-                starts.append(
-                    (-np.convolve([1, *-smaller.ar], [1, -0.9])[1:], np.convolve([1, *smaller.ma], [1, -0.88])[1:])
-                )
-            climbed = [_climb(series, follows, *start) for start in starts]
-            fits[p, q] = max(climbed, key=lambda fit: fit.log_likelihood)
-    return fits
+def contained(order: Order) -> list[Order]:
+    """The next smaller orders, whose fits `fit_order` starts from."""
+    p, q = order
+    return [smaller for smaller in ((p - 1, q), (p, q - 1), (p - 1, q - 1)) if min(smaller) >= 0]
+
+
+def fit_order(series: np.ndarray, follows: np.ndarray, order: Order, smaller: dict[Order, Arma]) -> Arma:
+    """Started from the fits of the `contained` orders, so that it never fits worse than they."""
+    p, q = order
+    best = max(smaller.values(), key=lambda fit: fit.log_likelihood, default=Arma(np.zeros(0), np.zeros(0)))
+    starts = [(np.pad(best.ar, (0, p - len(best.ar))), np.pad(best.ma, (0, q - len(best.ma))))]
+    if p and q:
+        # Slow memory lies in a basin of its own: reach it from two slow factors that nearly cancel.
+        base = smaller[p - 1, q - 1]
+        starts.append((-np.convolve([1, *-base.ar], [1, -0.9])[1:], np.convolve([1, *base.ma], [1, -0.88])[1:]))
+    return max((_climb(series, follows, *start) for start in starts), key=lambda fit: fit.log_likelihood)
 
 
 def lowest_aic(fits: dict[Order, Arma]) -> Arma:

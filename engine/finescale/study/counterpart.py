@@ -25,5 +25,5 @@ def counterpart(study: Study, folder: Path | None, *, roots: tuple[Path, ...] | 
     given = study.model_dump(
         exclude={"methods": True, "options": True, "observations": of_variable, "models": {"__all__": of_variable}}
     )
-    kept = {"preset", "model_area"} if study.observations.demo else {"preset"}
+    kept = {"preset", "model_area", "climate"} if study.observations.demo else {"preset"}
     return Study.of(given | {"variable": variable, "options": study.options.model_dump(include=kept)})

@@ -23,11 +23,14 @@ from finescale.study.sources import find_catchment
 
 FIRST_CATCHMENT = "Kjeldstad"
 _PERIODS = {"train": [1957, 1986], "target": [1987, 2005]}
+# The demo is made a catchment at a time, model scale included. With smooth surfaces the covariates matter, as they
+# don't when each cell has a climate of its own.
+_OPTIONS = {"model_area": "catchment", "climate": "surfaces"}
 _SYNTHETIC = {"synthetic": "true", "source": "Finescale's synthetic Trøndelag; these are not measurements"}
 
 
 def demo_study(variable: Variable = "temperature") -> Study:
-    """The papers' periods on the smallest catchment. The demo is made a catchment at a time, model scale included."""
+    """The papers' periods on the smallest catchment."""
     return Study.of(
         {
             "variable": variable,
@@ -35,7 +38,7 @@ def demo_study(variable: Variable = "temperature") -> Study:
             "observations": {"demo": True},
             "catchments": {"select": [FIRST_CATCHMENT]},
             "models": {name: {"demo": name} for name in demo.MODELS},
-            "options": {"model_area": "catchment"},
+            "options": _OPTIONS,
         }
     )
 
@@ -66,7 +69,8 @@ def write_demo(
     world = demo.built_in()
     if elevation or catchments:
         world = demo.Demo(
-            elevation and partial(reading.read_elevation, elevation), catchments and reading.read_catchments(catchments)
+            partial(reading.read_elevation, elevation) if elevation else None,
+            reading.read_catchments(catchments) if catchments else None,
         )
     origin = catchments.name if catchments else "The demo"
     chosen = [find_catchment(world.catchments, name, origin) for name in select]
@@ -90,7 +94,7 @@ def write_demo(
             "observations": {"files": f"synthetic_{variable}.nc", "elevation": "elevation.nc"},
             "catchments": {"file": "catchments.geojson"},
             "models": {name: {"files": f"synthetic_{name}_{variable}.nc"} for name in demo.MODELS},
-            "options": {"model_area": "catchment"},
+            "options": _OPTIONS,
         }
         with replacing(path) as temporary:
             temporary.write_text(

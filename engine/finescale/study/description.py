@@ -162,6 +162,17 @@ class Study(Table):
         given = self.models[model]
         return bool(self.predictors and (given.predictors or (given.demo and self.predictors.demo)))
 
+    def usable_methods(self) -> list[str]:
+        """The fine-scale methods that the study has the inputs for."""
+        return [
+            method.name
+            for method in CATALOGUE.values()
+            if self.variable in method.variables
+            and method.scale == "fine"
+            and self.models_for(method.name)
+            and (method.needs != "predictors" or self.predictors)
+        ]
+
     def splits(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
         """The years to fit and the years to simulate: one pair, or one for each fold."""
         years = tuple(range(self.train[0], self.train[1] + 1))

@@ -22,6 +22,7 @@ _RAIN = {
     "mean": "Mean", "highest_day": "Wettest day", "wet_share": "Wet-day frequency", "wet_mean": "Wet-day mean",
     "wet_sd": "Wet-day spread", "p95": "95th percentile",
 }  # fmt: skip
+_COLOURS = {"sd": maps.MAGNITUDE, "lowest_day": maps.COLD, "p05": maps.COLD, "highest_day": maps.WARM, "p95": maps.WARM}
 STATISTIC = Choice("statistic", "Maps of", lambda view: (_RAIN if view.rain else _TEMPERATURE) if view.mappable else {})
 MODE = Choice(
     "maps",
@@ -35,7 +36,7 @@ def _maps(view: View) -> list[Card]:
     what = f"{STATISTIC.options(view)[name]}, {view.season if len(view.months) == 1 else view.season.lower()}"
     values = [evaluate(Stage(marginal.statistics, each.field, view.months))[name] for each in shown]
     unit = "" if name == "wet_share" else view.unit
-    colours = maps.RAIN if view.rain else maps.MAGNITUDE if name == "sd" else maps.TEMPERATURE
+    colours = maps.RAIN if view.rain else _COLOURS.get(name, maps.TEMPERATURE)
     scales = [Scale.over(values, colours, unit)] * 3
     captions = [
         f"{what}. Click a cell to single it out.",

@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
+from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import build_design, coefficient_rows
 from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import moments as gaussian
-from finescale.stats.arma import Arma, Order, fit_orders, lowest_aic
+from finescale.stats.arma import Arma, Order, contained, fit_order, lowest_aic
 from finescale.stats.moments import DailySums, MomentFit
 from finescale.stats.residuals import Decomposition, decompose, leading_patterns, split, yearly_excess
 from finescale.stats.seasons import harmonic_names, supported_harmonics
@@ -69,7 +71,7 @@ def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
     if (supported := min(patterns, len(field.cells) // 4)) < patterns and len(field.cells) > 1:
         notify("patterns", f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
     with activity("Splitting the residuals"):
-        return decompose(fields, field.days, leading_patterns(fields, *field.values.shape, supported))
+        return decompose(fields, field.days, leading_patterns(fields, len(field.days), len(field.cells), supported))
 
 
 def _marginal(field: Field, residuals: Decomposition, *, skewed: bool) -> SplitNormal:
@@ -82,17 +84,23 @@ def _normal_scores(field: Field, residuals: Decomposition, marginal: SplitNormal
     return marginal.to_normal(residuals.areal, field.days.day_of_year)
 
 
-def _orders(field: Field, scores: np.ndarray, largest: Order) -> dict[Order, Arma]:
+def _order(days: Days, scores: np.ndarray, order: Order, smaller: dict[Order, Arma]) -> Arma:
     with activity("Fitting ARMA"):
-        return fit_orders(scores, field.days.follows, largest)
+        return fit_order(scores, days.follows, order, smaller)
 
 
-def _chosen(fits: dict[Order, Arma], order: Order | str) -> Arma:
-    if isinstance(order, str):
-        return lowest_aic(fits)
-    if fits[order].at_bound:
-        notify("arma", f"ARMA{order} ends on the edge of stationarity or invertibility and is held just inside it.")
-    return fits[order]
+def _ladder(days: Stage[Days], scores: Stage[np.ndarray], largest: Order) -> dict[Order, Stage[Arma]]:
+    """A stage for each order up to `largest`, so that a new order fits only what is new."""
+    ladder: dict[Order, Stage[Arma]] = {}
+    for order in product(range(largest[0] + 1), range(largest[1] + 1)):
+        ladder[order] = Stage(_order, days, scores, order, {smaller: ladder[smaller] for smaller in contained(order)})
+    return ladder
+
+
+def _chosen(fit: Arma) -> Arma:
+    if fit.at_bound:
+        notify("arma", f"ARMA{fit.order} ends on the edge of stationarity or invertibility and is held just inside it.")
+    return fit
 
 
 def _yearly_share(field: Field, scores: np.ndarray, arma: Arma) -> float:
@@ -133,9 +141,13 @@ def chain(case: Case) -> Chain:
     residuals = Stage(_residuals, field, moments, patterns=options.patterns)
     marginal = Stage(_marginal, field, residuals, skewed=options.marginal == "split-normal")
     scores = Stage(_normal_scores, field, residuals, marginal)
-    largest = AUTOMATIC_ORDER if options.arma == "auto" else tuple(map(max, options.arma, AUTOMATIC_ORDER))
-    orders = Stage(_orders, field, scores, largest)
-    arma = Stage(_chosen, orders, options.arma)
+    days = field.pick("days")
+    orders = Stage(dict[Order, Arma], _ladder(days, scores, AUTOMATIC_ORDER))
+    arma = (
+        Stage(lowest_aic, orders)
+        if options.arma == "auto"
+        else Stage(_chosen, _ladder(days, scores, options.arma)[options.arma])
+    )
     space = Stage(
         fit_covariance, Stage(_semivariogram, field, moments, residuals), field.pick("cells"),
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
