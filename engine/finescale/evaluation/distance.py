@@ -88,11 +88,13 @@ def _over_cells(scores: np.ndarray) -> np.ndarray:
     return np.quantile(np.concatenate(means) / len(scores), _ENDS, axis=0)
 
 
-def distance(simulated: Field, observed: Field, *, interval: Literal["years", "cells"] = "years") -> Distance:
+def distance(simulated: Field, observed: Field, *, interval: Literal["years", "cells"] | None = "years") -> Distance:
     """Equations 15 to 19 of Yuan et al. (2019), with a 90% interval; NaN if it would rest on under three years."""
     with activity("Scoring"):
         scores = by_cell(simulated, observed)
         value = np.nanmean(scores, axis=0)
+        if interval is None:
+            return Distance(scores, value, value * np.nan, value * np.nan)
         return Distance(
             scores, value, *(_over_years(simulated, observed, value) if interval == "years" else _over_cells(scores))
         )

@@ -1,5 +1,6 @@
 """A trial: one method with one climate model on one area. Its simulations and scores are stages."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
@@ -29,10 +30,15 @@ def _pooled(fits: Sequence[Fitted], seed: Seed, count: int, observed: Field | No
     return pairing.pool((realize(fits, seed, number) for number in range(count)), count, observed)
 
 
-def score_stage(study: Study, simulated: Stage[Field], observed: Stage[Field | None]) -> Stage[Scores]:
+def score_stage(
+    study: Study, simulated: Stage[Field], observed: Stage[Field | None], *, quick: bool = False
+) -> Stage[Scores]:
+    """`quick` leaves out what a ranking doesn't show: the intervals and the IQD without the mean bias."""
     sides = simulated, observed
     groups = [
-        Stage(scores.distance_scores, Stage(distance.distance, *sides, interval=study.options.interval)),
+        Stage(
+            scores.distance_scores, Stage(distance.distance, *sides, interval=None if quick else study.options.interval)
+        ),
         Stage(scores.temporal_scores, *(Stage(dependence.temporal, side) for side in sides)),
     ]
     if study.variable == "precipitation":
@@ -40,7 +46,12 @@ def score_stage(study: Study, simulated: Stage[Field], observed: Stage[Field | N
         spatial = Stage(dependence.semivariogram_error, *(Stage(rain.correlogram, side) for side in sides))
         return Stage(scores.merged, *groups, correlogram_error=spatial)
     spatial = Stage(dependence.semivariogram_error, *(Stage(dependence.semivariogram, side) for side in sides))
-    return Stage(scores.merged, *groups, iqd_unbiased=Stage(distance.unbiased_iqd, *sides), semivariogram_error=spatial)
+    return Stage(
+        scores.merged,
+        *groups,
+        iqd_unbiased=math.nan if quick else Stage(distance.unbiased_iqd, *sides),
+        semivariogram_error=spatial,
+    )
 
 
 class Trial:

@@ -1,5 +1,12 @@
 """The tabs, in their order on the page."""
 
-from finescale_dashboard.views.tabs import compare
+from finescale_dashboard.views.tabs import change, compare, correction, fit, ranking, signal
 
-TABS = (compare.TAB,)
+TABS = (
+    compare.TAB,
+    fit.TAB,
+    signal.TAB,
+    correction.TAB,
+    change.TAB,
+    ranking.TAB,
+)
