@@ -10,12 +10,14 @@ import panel_material_ui as ui
 from finescale.common.notices import Notice, collecting
 from finescale.study import sources
 from finescale.study.cache import evaluate
+from finescale_dashboard import links
 from finescale_dashboard.background import Background, Update
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.state import Site, State
 from finescale_dashboard.view import View
 from finescale_dashboard.views.board import Board
 from finescale_dashboard.views.controls import Controls
+from finescale_dashboard.views.figure import PLOT_THEME
 from finescale_dashboard.views.header import Header, data_name
 from finescale_dashboard.views.headline import headline
 from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
@@ -45,6 +47,10 @@ def _dim(part: Any, stale: bool) -> None:
 class Page:
     def __init__(self, site: Site) -> None:
         state = self.state = State(site)
+        pn.state.curdoc.theme = PLOT_THEME
+        self._location = pn.state.location
+        links.follow(state, self._location.search)
+        self._linked = state.study if self._location.search and not state.message else None
         self._work = Background()
         self._header = Header(state, self._work)
         self._picker, self._controls, self._toolbar = Picker(state), Controls(state), Toolbar(state)
@@ -95,13 +101,14 @@ class Page:
                 board = self._boards[tab.key] = Board(
                     lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
                 )
-                board.layout.stylesheets = [_DIMMING]
+                board.layout.stylesheets = [*board.layout.stylesheets, _DIMMING]
                 self._bodies[tab.key] = pn.Column(
                     *([tab.panel(state)] if tab.panel else []), board, margin=0, sizing_mode="stretch_width"
                 )
             show_only(self._body, [self._bodies[tab.key]])
             for part in (self._headline, self._boards[tab.key].layout):
                 _dim(part, True)
+            self._location.search = links.link(state)
             self._work.start(partial(self._steps, tab, state.view()))
 
     def _steps(self, tab: Tab, view: View) -> Iterator[Update]:
@@ -137,4 +144,8 @@ class Page:
         )
 
     def _show_messages(self, *_: Any) -> None:
+        if self._work.error and self.state.study is self._linked and not self._headline.object:
+            # Some mistakes in a link, such as years outside the data, show only when the data are opened.
+            self._linked = None
+            links.refuse(self.state, self._work.error)
         self._messages.object = paragraphs("error", [self.state.message, self._work.error])
