@@ -32,7 +32,7 @@ def write_network(folder: Path) -> dict:
     random = np.random.default_rng(1)
     dates = xr.date_range("1979-01-01", "2008-12-31", calendar="noleap", use_cftime=True)
     lon, lat = -10.0 + 2 * np.arange(20), 34.0 + 2 * np.arange(20)
-    # Two hundred waves with a red spectrum, of which about a hundred components explain 95%.
+    # Two hundred waves with a red spectrum, of which about eighty components explain 95%.
     waves = random.normal(0, 0.25, (200, 2))
     phase = waves[:, :1, None] * lon + waves[:, 1:, None] * lat[:, None]
     weather = lfilter([0.7], [1, -0.7], random.standard_normal((len(dates), 200)), axis=0) * np.arange(1, 201) ** -0.6

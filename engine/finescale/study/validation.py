@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -10,7 +12,7 @@ from finescale.evaluation.pairing import pool
 from finescale.evaluation.scores import Scores
 from finescale.evaluation.value.indices import Indices, indices
 from finescale.evaluation.value.measures import compare_series
-from finescale.evaluation.value.similarity import Similarity, similarity
+from finescale.evaluation.value.similarity import Similarity, informativeness, similarity
 from finescale.evaluation.value.validation import Monthly, Validation, index_changes, monthly_series, score_rows
 from finescale.methods.base import Fitted, Seed
 from finescale.study.area import Area
@@ -23,10 +25,12 @@ def days_correspond(trial: Trial) -> bool:
 
     So it does when the reanalysis drives it, or when a perfect model's own days are corrected.
     """
-    if trial.method.needs == "predictors":
+    method = trial.method
+    if method.needs == "predictors":
         return trial.model is None
     perfect = trial.model is not None and trial.study.models[trial.model].upscale and not trial.study.pseudo_reality
-    return bool(perfect) and trial.method.family in ("Bias correction", "Model scale")
+    # The random methods make weather of their own, and the delta change keeps that of the training years.
+    return bool(perfect) and not method.random and not method.name.startswith("delta")
 
 
 def validation(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Validation]:
@@ -48,9 +52,14 @@ def value_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[S
     return Stage(score_rows, validation(trial, simulated))
 
 
-def monthly(field: Stage[Field | None], site: int | None = None) -> Stage[Monthly]:
+def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[Monthly]:
     """Of `Trial.simulated` or `Trial.observed`."""
-    return Stage(monthly_series, field, site)
+    return Stage(monthly_series, field, place)
+
+
+def predictor_correlation(area: Area, name: str) -> Stage[np.ndarray]:
+    """With the observations in the training years, on the cells of `area.large_scale.observed(name)`."""
+    return Stage(informativeness, area.large_scale.observed(name), area.training)
 
 
 def predictor_tests(area: Area, model: str) -> Stage[dict[str, Similarity]]:

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
+from finescale.methods.catalogue import CATALOGUE
 from finescale.study import validation
 from finescale.study.area import Area
 from finescale.study.cache import evaluate
@@ -40,6 +41,13 @@ def test_predictor_tests_see_the_bias(world):
     tests = result(validation.predictor_tests(Area(study_of(world, "linear", model=True), "all"), "gcm"))
     assert list(tests) == ["ua850", "va850"]
     assert tests["ua850"].rejected_share[[0, 2]].tolist() == [1, 0]
+
+
+def test_only_the_field_behind_the_weather_is_informative(world):
+    area = Area(study_of(world, "linear"), "all")
+    cause, bystander = (result(validation.predictor_correlation(area, name)) for name in WINDS)
+    assert cause.max() > 0.9
+    assert np.abs(bystander).max() < 0.08
 
 
 def test_the_reanalysis_runs_too_where_it_covers_the_target(world, tmp_path):
@@ -85,6 +93,25 @@ def test_an_unfit_model_is_refused(world, tmp_path, winds, lon, message):
     unfit = world | {"model": write_fields(tmp_path / "m.nc", winds, lon, LAT)}
     with pytest.raises(InputError, match=message):
         result(trial_of(unfit, "linear", model=True).simulated)
+
+
+def test_every_method_that_is_compared_day_by_day_follows_the_days(shared):
+    study = Study.of(
+        {
+            "variable": "temperature",
+            "train": [2003, 2006],
+            "target": [2007, 2007],
+            "methods": [
+                name for name, one in CATALOGUE.items() if one.needs == "model" and "temperature" in one.variables
+            ],
+            "observations": {"files": str(shared / "data/iberia-all-year/eobs_tasmax.nc")},
+            "models": {"perfect": {"upscale": 3}},
+        }
+    )
+    paired = [trial for trial in trials(study) if validation.days_correspond(trial)]
+    assert {"eqm", "raw"} <= {trial.method.name for trial in paired}
+    for trial in paired:
+        assert result(validation.validation(trial)).means["anomaly_correlation"] > 0.7, trial.method.name
 
 
 def real_study(shared, observations, reanalysis, **keys):

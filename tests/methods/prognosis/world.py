@@ -71,7 +71,7 @@ WEATHER = weather(WINDS)
 
 
 def write_world(folder):
-    """The model's grid is shifted, its winds have a bias that varies by month, and from 2007 they are 1 m/s stronger."""
+    """The model's grid is shifted, its winds have a bias in each month, and from 2007 they are 1 m/s stronger."""
     lon, lat = np.arange(-1.0, 13, 1.5), np.arange(39.0, 51, 1.5)
     offset = (0.5 * MONTH + (YEAR >= 2007))[:, None, None]
     model = {name: values + offset for name, values in fields(0)(lon, lat).items()}

@@ -1,6 +1,6 @@
 """The tabs, in their order on the page."""
 
-from finescale_dashboard.views.tabs import change, compare, correction, fit, ranking, signal
+from finescale_dashboard.views.tabs import change, compare, correction, fit, predictors, ranking, signal, validation
 
 TABS = (
     compare.TAB,
@@ -9,4 +9,6 @@ TABS = (
     correction.TAB,
     change.TAB,
     ranking.TAB,
+    validation.TAB,
+    predictors.TAB,
 )

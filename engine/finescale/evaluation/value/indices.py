@@ -32,6 +32,10 @@ class Index:
     def relative(self) -> bool:
         return self.large_bias is None
 
+    @property
+    def change_unit(self) -> str:
+        return "%" if self.relative else self.unit
+
 
 def _spells(kind: str) -> list[Index]:
     title = f"{kind.title()} spells"

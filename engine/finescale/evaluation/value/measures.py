@@ -103,6 +103,12 @@ class Measure:
     """A departure from the ideal that is clearly bad; None where that depends on the climate."""
     signed: bool = True
     """Whether it can miss on either side."""
+    index: str = ""
+    """The index that it compares, if any."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
 
 
 SERIES_MEASURES = (

@@ -1,4 +1,4 @@
-"""The perfect-prognosis assumption: is a climate model's predictor distributed as the reanalysis is?"""
+"""The assumptions of perfect prognosis: that a predictor is informative, and that a climate model simulates it well."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,9 @@ import numpy as np
 from finescale.common.progress import activity
 from finescale.data.cells import Cells
 from finescale.data.field import Field
-from finescale.evaluation.value.measures import kolmogorov_smirnov
+from finescale.evaluation.dependence import anomalies
+from finescale.evaluation.pairing import areal_mean
+from finescale.evaluation.value.measures import kolmogorov_smirnov, pearson
 from finescale.evaluation.value.sample import Sample
 
 FORMS = ("raw", "centred", "standardized")
@@ -42,3 +44,10 @@ def similarity(modelled: Field, reanalysis: Field) -> Similarity:
     with activity("Testing the predictors"):
         tests = np.array(list(map(kolmogorov_smirnov, _forms(modelled), _forms(reanalysis))))
     return Similarity(reanalysis.cells, tests[:, 0], tests[:, 1])
+
+
+def informativeness(predictor: Field, observed: Field) -> np.ndarray:
+    """Each predictor cell's correlation with the mean over the sites, both less their seasonal cycle."""
+    _, here, there = np.intersect1d(predictor.days.number, observed.days.number, return_indices=True)
+    sides = predictor.values[here], areal_mean(observed)[there, None]
+    return pearson(*(anomalies(side, predictor.days[here]) for side in sides))

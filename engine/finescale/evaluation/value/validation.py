@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.stats import gaussian_kde
 
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_LENGTHS
 from finescale.data.field import UNITS, Field, Variable
+from finescale.evaluation.marginal import cell_at
 from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Score, Scores
 from finescale.evaluation.value.indices import INDICES, Index, Indices
@@ -14,18 +16,17 @@ from finescale.evaluation.value.measures import SERIES_MEASURES, Measure
 from finescale.evaluation.value.sample import column_means, divided
 
 
-def _index_measure(index: Index, relative: bool) -> Measure:
-    if relative:
-        return Measure(f"{index.name}_ratio", index.title, "ratio", index.aspect, 1, 0.75)
-    return Measure(
-        f"{index.name}_bias", index.title, f"bias, {index.unit}".strip(", "), index.aspect, 0, index.large_bias
-    )
+def _index_measure(index: Index) -> Measure:
+    if index.relative:
+        return Measure(f"{index.name}_ratio", index.title, "ratio", index.aspect, 1, 0.75, index=index.name)
+    unit = f"bias, {index.unit}" if index.unit else "bias"
+    return Measure(f"{index.name}_bias", index.title, unit, index.aspect, 0, index.large_bias, index=index.name)
 
 
 def scorecard_measures(variable: Variable) -> dict[str, Measure]:
     """The measures of whole series, then each index by ratio or by bias, whichever suits it."""
     rows = [replace(measure, unit=measure.unit.format(unit=UNITS[variable])) for measure in SERIES_MEASURES]
-    rows += [_index_measure(index, index.relative) for index in INDICES[variable].values() if index.name != "variance"]
+    rows += [_index_measure(index) for index in INDICES[variable].values() if index.name != "variance"]
     return {measure.name: measure for measure in rows}
 
 
@@ -61,6 +62,28 @@ class Validation:
         return {name: site_mean(values) for name, values in self.observed.items()}
 
 
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """How a measure is distributed over the sites: the numbers of a violin."""
+
+    values: np.ndarray
+    quartiles: np.ndarray
+    levels: np.ndarray
+    """From the least value to the largest; none where there are under three different values."""
+    density: np.ndarray
+    """At `levels`, with a maximum of one."""
+
+
+def spread(by_site: np.ndarray) -> Spread:
+    values = by_site[np.isfinite(by_site)].astype(float)
+    quartiles = np.quantile(values, [0.25, 0.5, 0.75]) if len(values) else np.full(3, np.nan)
+    if len(np.unique(values)) < 3:
+        return Spread(values, quartiles, np.empty(0), np.empty(0))
+    levels = np.linspace(values.min(), values.max(), 40)
+    density = gaussian_kde(values)(levels)
+    return Spread(values, quartiles, levels, density / density.max())
+
+
 def score_rows(validation: Validation) -> Scores:
     """The measures of whole series and the bias of every index, as means over the sites."""
     means = validation.means
@@ -83,9 +106,9 @@ class Monthly:
     """NaN for a month with under half of its days."""
 
 
-def monthly_series(field: Field, site: int | None) -> Monthly:
-    """Of one site or of the mean over all. Pooled realizations are averaged."""
-    values = areal_mean(field) if site is None else np.asarray(field.values[:, site], float)
+def monthly_series(field: Field, place: tuple[float, float] | None) -> Monthly:
+    """Of the site nearest to a longitude and latitude, or of the mean over all. Realizations are averaged."""
+    values = areal_mean(field) if place is None else np.asarray(field.values[:, cell_at(field.cells, place)], float)
     month, known = field.days.year * 12 + field.days.month - 1, ~np.isnan(values)
     months = np.arange(month.min(), month.max() + 1)
     counts, sums = (np.bincount(month[known] - months[0], weights, len(months)) for weights in (None, values[known]))
