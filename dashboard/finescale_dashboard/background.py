@@ -11,7 +11,7 @@ from panel.io.state import set_curdoc
 
 from finescale.common.errors import InputError
 from finescale.common.progress import Cancelled, watching
-from finescale_dashboard.work_queue import Work
+from finescale_dashboard.work_queue import LINE, Line, Work
 
 Update = Callable[[], None]
 _log = logging.getLogger("finescale")
@@ -24,8 +24,9 @@ class Background(param.Parameterized):
     progress = param.Tuple(("", 0.0))
     error = param.String("")
 
-    def __init__(self) -> None:
+    def __init__(self, line: Line = LINE) -> None:
         super().__init__()
+        self._line = line
         self._document = pn.state.curdoc
         self._work: Work | None = None
         pn.state.on_session_destroyed(lambda _: self._stop())
@@ -33,7 +34,9 @@ class Background(param.Parameterized):
     def start(self, steps: Callable[[], Iterable[Update]]) -> None:
         """Run `steps` in a thread. Each update that it yields runs on the event loop, unless newer work has begun."""
         self._stop()
-        work = self._work = Work(lambda *progress: self._send(work, partial(self.param.update, progress=progress)))
+        work = self._work = Work(
+            lambda *progress: self._send(work, partial(self.param.update, progress=progress)), self._line
+        )
         self.param.update(busy=True, error="", progress=("Working", 0.0))
         threading.Thread(target=self._run, args=(work, steps), daemon=True).start()
 

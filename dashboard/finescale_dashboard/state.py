@@ -99,9 +99,9 @@ class State(param.Parameterized):
             ]
         )
 
-    def open(self, study: Study, origin: str | None) -> None:
-        """Go over to other data."""
-        self._left.clear()
+    def open(self, study: Study, origin: str | None, other: Study | None = None) -> None:
+        """Go over to other data. `other` is their study of the other variable, where that is known."""
+        self._left = {other.variable: other} if other else {}
         self.param.update(study=study, origin=origin, catchment=None, model=None, place=None, pins=(), message="")
 
     def switch(self, variable: Variable) -> None:

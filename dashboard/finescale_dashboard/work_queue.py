@@ -12,7 +12,8 @@ TURN_SECONDS = 3.0
 
 
 class Line:
-    def __init__(self, places: int) -> None:
+    def __init__(self, places: int, turn_seconds: float = TURN_SECONDS) -> None:
+        self.turn_seconds = turn_seconds
         self._free = places
         self._waiting: list[object] = []
         self._changed = threading.Condition()
@@ -58,7 +59,7 @@ class Work:
     def __call__(self, label: str, finished: float) -> None:
         self._tell(label, finished)
         if label == WAITING or (
-            self._turn_began and self._line.crowded and time.monotonic() - self._turn_began > TURN_SECONDS
+            self._turn_began and self._line.crowded and time.monotonic() - self._turn_began > self._line.turn_seconds
         ):
             self.rest()
         if self._turn_began is None and label != WAITING:

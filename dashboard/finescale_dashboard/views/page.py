@@ -102,9 +102,10 @@ class Page:
                     lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
                 )
                 board.layout.stylesheets = [*board.layout.stylesheets, _DIMMING]
-                self._bodies[tab.key] = pn.Column(
-                    *([tab.panel(state)] if tab.panel else []), board, margin=0, sizing_mode="stretch_width"
-                )
+                panels = [tab.panel(state)] if tab.panel else []
+                if panels and hasattr(panels[0], "cards_wanted"):  # a panel may show cards of its own instead
+                    board.layout.visible = panels[0].param.cards_wanted
+                self._bodies[tab.key] = pn.Column(*panels, board, margin=0, sizing_mode="stretch_width")
             show_only(self._body, [self._bodies[tab.key]])
             for part in (self._headline, self._boards[tab.key].layout):
                 _dim(part, True)
