@@ -9,6 +9,7 @@ import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.common.notices import notify
+from finescale.data.cells import Cells
 from finescale.data.days import MONTH_LENGTHS, MONTH_NAMES
 from finescale.data.field import Field
 from finescale.stats import samples
@@ -85,6 +86,7 @@ def mean_change(past: Field, future: Field) -> np.ndarray:
 class ModelSignal:
     """One model's change in the mean. The arrays by cell are (season, cell), and the rest their areal means."""
 
+    cells: Cells
     curves: ErrorCurves
     raw_by_cell: np.ndarray
     mapped_by_cell: np.ndarray
@@ -96,6 +98,10 @@ class ModelSignal:
     @property
     def mapped(self) -> np.ndarray:
         return self.mapped_by_cell.mean(axis=1)
+
+    @property
+    def removed_by_cell(self) -> np.ndarray:
+        return self.raw_by_cell - self.mapped_by_cell
 
     @property
     def linear(self) -> np.ndarray:

@@ -124,7 +124,11 @@ def check_inflation(observed: Field, corrected: Field, holder: np.ndarray, metho
     if gap >= WIDE_GAP or (gap > 1 and excess > NOTABLE_INFLATION):
         rain = observed.variable == "precipitation"
         measure = "99th percentile of areal rain" if rain else "span of areal anomalies (1st to 99th percentile)"
-        verdict = "Use the shuffle or a stochastic method." if excess > NOTABLE_INFLATION else "So there is little sign of it here."
+        verdict = (
+            "Use the shuffle or a stochastic method."
+            if excess > NOTABLE_INFLATION
+            else "So there is little sign of it here."
+        )
         notify(
             "methods",
             f"{method} moves up to {gap} cells in step with one model cell, which can inflate areal extremes. "

@@ -112,19 +112,37 @@ def _at(sample: np.ndarray, count: int, probability: float) -> float:
     return sample[below] + (place - below) * (sample[min(below + 1, count - 1)] - sample[below])
 
 
+@njit(nogil=True, cache=True)
+def _rank(values: np.ndarray, order: np.ndarray, ranks: np.ndarray) -> None:
+    """The rank at each place of `order`. Equal values share their highest one, as in R's MBC.
+
+    That would bias a rounded or constant series upwards, so a tie of over 1% of the days is spread over its ranks.
+    """
+    start = 0
+    for stop in range(1, len(order) + 1):
+        if stop == len(order) or values[order[stop]] != values[order[start]]:
+            if stop - start <= max(len(order) // 100, 2):
+                for place in range(start, stop):
+                    ranks[place] = stop - 1
+            else:  # scrambled by the golden ratio, since the order of the dates would make a trend
+                ranks[start + np.argsort(order[start:stop] * 0.6180339887 % 1)] = np.arange(start, stop)
+            start = stop
+
+
 @njit(nogil=True, cache=True, error_model="numpy")
 def _delta_map(
     values: np.ndarray, order: np.ndarray, observed: np.ndarray, modelled: np.ndarray, trace: float
 ) -> np.ndarray:
-    mapped = np.full(values.shape, np.nan, np.float32)
+    mapped, ranks = np.full(values.shape, np.nan, np.float32), np.empty(values.shape[1], np.int64)
     for cell in range(len(values)):
+        _rank(values[cell], order[cell], ranks)
         seen, past = observed[cell], modelled[cell]
         count, seen_count, past_count = values.shape[1], _count(seen), _count(past)
         while count and np.isnan(values[cell, order[cell, count - 1]]):
             count -= 1
-        for rank in range(count if seen_count and past_count else 0):
-            day = order[cell, rank]
-            probability = rank / (count - 1) if count > 1 else 0.5
+        for place in range(count if seen_count and past_count else 0):
+            day = order[cell, place]
+            probability = ranks[place] / (count - 1) if count > 1 else 0.5
             base, before = _at(seen, seen_count, probability), _at(past, past_count, probability)
             if trace == 0:
                 mapped[cell, day] = base + values[cell, day] - before

@@ -98,6 +98,7 @@ def amount_line(x: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndar
     expected = 1 + x
     for _ in range(4):
         intercept, slope = line(x, filled, known / expected)
-        intercept, slope = np.maximum(intercept, np.float32(1e-3)), np.maximum(slope, np.float32(0))
+        intercept, slope = np.maximum(intercept, np.float32(1e-6)), np.maximum(slope, np.float32(0))
         expected = np.maximum(intercept + slope * x, np.float32(0.05))
-    return intercept, slope, np.fmax(mean((amounts - expected) ** 2 / expected), 1e-6)
+    residuals = amounts - (intercept + slope * x)
+    return intercept, slope, np.maximum(quotient(mean(residuals**2), mean(amounts - residuals), 0), 1e-9)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -17,6 +18,7 @@ from finescale.methods.correction.cellwise import Aligned, at_model_scale
 from finescale.methods.correction.quantile_mapping import empirical
 from finescale.study import loading, upscaling
 from finescale.study.area import Area
+from finescale.study.cache import evaluate
 from finescale.study.trial import Trial, realize
 
 _MOST_CELLS = 200
@@ -29,6 +31,7 @@ def _model_signal(data: Aligned) -> ModelSignal:
         for period in (data.past, data.future)
     )
     return ModelSignal(
+        data.past.cells,
         change_signal.error_curves(data.observed, data.past),
         change_signal.mean_change(data.past, data.future),
         change_signal.mean_change(before, after),
@@ -46,10 +49,23 @@ def model_signal(area: Area, model: str) -> Stage[ModelSignal]:
     return Stage(_model_signal, at_model_scale(area.cases(model)[0]))
 
 
+def _ensemble(models: dict[str, ModelSignal], left_out: list[str]) -> Ensemble:
+    if left_out:
+        notify("models", f"The ensemble leaves out {', '.join(left_out)}, for not covering the whole target period.")
+    return change_signal.ensemble(models)
+
+
 def ensemble(area: Area) -> Stage[Ensemble]:
-    """Over all the climate models of the study."""
+    """Over the study's climate models that reach through the target period."""
     _require_change(area, next(iter(area.models), None))
-    return Stage(change_signal.ensemble, {model: model_signal(area, model) for model in area.models})
+    periods = {model: evaluate(source).days.period for model, source in area.models.items()}
+    short = [
+        model
+        for model, (first, last) in periods.items()
+        if area.target_years[0] < first or last < area.target_years[-1]
+    ]
+    short = short if len(short) < len(periods) else []  # with no model left, loading gives the proper error
+    return Stage(_ensemble, {model: model_signal(area, model) for model in periods if model not in short}, short)
 
 
 def has_change(trial: Trial) -> bool:

@@ -17,6 +17,10 @@ from finescale.methods.correction.quantile_mapping import parametric
 from finescale.stats.samples import amount_line, line, logistic_line, sd
 
 
+def _excess(amounts: np.ndarray) -> np.ndarray:
+    return np.maximum(amounts - np.float32(TRACE), 0)
+
+
 def _wetness(amounts: np.ndarray) -> np.ndarray:
     return np.log(amounts + np.float32(TRACE))
 
@@ -38,12 +42,11 @@ class Regression:
         def year(rows: slice) -> None:
             random, coarse = generator(seed, rows.start), model.values[rows].take(self.holder, axis=1)
             intercept, slope, spread, *odds = self.coefficients[:, days.month[rows] - 1]
-            expected = intercept + slope * coarse
             if model.variable == "temperature":
-                values[rows] = expected + spread * random.standard_normal(coarse.shape, np.float32)
+                values[rows] = intercept + slope * coarse + spread * random.standard_normal(coarse.shape, np.float32)
                 return
             wet = random.random(coarse.shape, np.float32) < expit(odds[0] + odds[1] * _wetness(coarse))
-            amounts = np.zeros_like(coarse)
+            amounts, expected = np.zeros_like(coarse), intercept + slope * _excess(coarse)
             amounts[wet] = TRACE + random.gamma(expected[wet] / spread[wet], spread[wet])
             values[rows] = amounts
 
@@ -57,8 +60,8 @@ def _coefficients(month: Samples) -> list[np.ndarray]:
         intercept, slope = line(coarse, fine, np.ones_like(fine))
         return [intercept, slope, sd(fine - slope * coarse)]
     wet = fine >= WET
-    excess = np.where(wet, np.maximum(fine - np.float32(TRACE), 0), np.float32(np.nan))
-    return [*amount_line(coarse, excess), *logistic_line(_wetness(coarse), wet)]
+    excess = np.where(wet, _excess(fine), np.float32(np.nan))
+    return [*amount_line(_excess(coarse), excess), *logistic_line(_wetness(coarse), wet)]
 
 
 def stochastic_regression(observed: Field, coarse: Aligned) -> Regression:

@@ -1,5 +1,6 @@
 """Which of the model's days count as wet, whether it rains too often or too seldom."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +42,10 @@ class WetDays:
 
 def wet_days(month: Samples, correct_frequency: bool) -> WetDays:
     """Too many wet days lose their lightest (Schmidli et al. 2006); too few gain random ones (Themeßl et al. 2012)."""
-    past, future = (part + _TIE * daily_noise(part.shape[1], month.ties) for part in (month.past, month.future))
+    # Both periods start from the same random state, so the training years come out exactly as wet as observed.
+    past, future = (
+        part + _TIE * daily_noise(part.shape[1], deepcopy(month.ties)) for part in (month.past, month.future)
+    )
     threshold = wet_threshold(month.observed, past) if correct_frequency else np.full((len(past), 1), WET, np.float32)
     least, dry = np.minimum(threshold, np.float32(WET)), np.float32(np.nan)
     past, future = (np.where(part >= threshold, part - (threshold - least), dry) for part in (past, future))

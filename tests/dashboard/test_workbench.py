@@ -1,0 +1,46 @@
+"""The bias-correction workbench in the browser, on lez."""
+
+import numpy as np
+import pytest
+
+from finescale.study.study_file import study_text
+from tests.methods.correction.worlds import lez, simulated
+
+
+@pytest.fixture
+def study(shared):
+    return lez(
+        shared,
+        "temperature",
+        ["xstar-trend", "climatology"],
+        models=["ipsl", "mohc"],
+        target=[2070, 2099],
+        options={"arma": (1, 0)},
+    )
+
+
+def plotted(visitor, card, value):
+    return np.isclose(visitor.numbers(card), value, atol=1e-3).any()
+
+
+def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visit, tmp_path):
+    (tmp_path / "lez.toml").write_text(study_text(study), encoding="utf-8")
+    visitor = visit(serve("--study", tmp_path / "lez.toml"))
+    assert visitor.page.get_by_role("tab", name="Change signal").count() == 0
+
+    visitor.choose("Method", "Variance correction")
+    visitor.choose("Reference", "Additive correction")
+    fields = {name: simulated(study.changed(methods=[name])) for name in ("variance", "additive", "raw")}
+    for name in ("variance", "additive"):
+        assert plotted(visitor, "qq", np.quantile(fields[name].values, 0.999))
+
+    visitor.tab("Change signal")
+    past = simulated(study.changed(methods=["raw"], target=study.train))
+    before, after = (field.values[field.days.month == 7].mean() for field in (past, fields["raw"]))
+    assert plotted(visitor, "change-mean", after - before)
+    assert "Terms of the variance between models" in visitor.text("h3")
+
+    whole_year = visitor.numbers("error-lines")
+    visitor.choose("Months", "Summer")
+    assert visitor.numbers("error-lines") != whole_year
+    assert "Change across quantiles, summer" in visitor.text("h3")

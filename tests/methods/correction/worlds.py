@@ -1,0 +1,131 @@
+"""Small synthetic worlds whose truth is known, and studies of the real lez and germany data."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from uuid import uuid4
+
+import numpy as np
+from pyproj import CRS
+from scipy.signal import lfilter
+
+from finescale.common.notices import collecting
+from finescale.common.stages import Given
+from finescale.data.cells import Cells, Stations
+from finescale.data.days import Days
+from finescale.data.field import WET, Field
+from finescale.data.grid import Grid
+from finescale.data.regrid import largest_overlap, overlap
+from finescale.methods.base import Case, ModelRun, ModelScale
+from finescale.methods.catalogue import CATALOGUE
+from finescale.methods.options import Options, preset_values
+from finescale.study.cache import evaluate
+from finescale.study.description import Study
+from finescale.study.trial import trials
+
+TRAINING, TARGET = Days.of_years(range(1981, 1991)), Days.of_years(range(2071, 2081))
+_UTM = CRS.from_epsg(32633)
+FINE = Cells.all_of(Grid(_UTM, 300_000 + 5000.0 * np.arange(6), 7_000_000 + 5000.0 * np.arange(6)))[1:]
+"""The first cell is sea."""
+COARSE = Cells.all_of(Grid(_UTM, 305_000 + 15_000.0 * np.arange(2), 7_005_000 + 15_000.0 * np.arange(2)))
+SERIES = Cells.all_of(Stations(("series",), np.array([np.nan]), np.array([np.nan])))
+
+
+def weather(variable, cells=FINE, days=TRAINING, seed=0):
+    """A shared and a local AR(1) anomaly on an annual cycle; rain is its positive part, raised to a power."""
+    random = np.random.default_rng(seed)
+    shared, local = (
+        lfilter([0.8], [1, -0.6], random.normal(size=(len(days), width)), axis=0) for width in (1, len(cells))
+    )
+    anomaly, cycle = 0.8 * shared + 0.6 * local, np.cos(2 * np.pi * days.day_of_year / 365)[:, None]
+    if variable == "temperature":
+        values = 6 - 8 * cycle + 3 * anomaly + np.linspace(0, 2, len(cells))
+    else:
+        values = 6 * np.maximum(anomaly + 0.2 * cycle, 0) ** 1.5
+        values *= values >= 0.1
+    return Field(variable, values.astype(np.float32), days, cells)
+
+
+def changed(field, function, days=None):
+    return replace(field, values=function(field.values[:]).astype(np.float32), days=days or field.days)
+
+
+def upscaled(field):
+    if field.cells is SERIES:
+        return field
+    values = overlap(field.cells, COARSE.layout).average(field.values[:])
+    return Field(field.variable, values.astype(np.float32), field.days, COARSE)
+
+
+@cache
+def truth(variable, cells=FINE):
+    """The observations, and the perfect model that is their average."""
+    observed = weather(variable, cells)
+    return observed, upscaled(observed)
+
+
+def given(value):
+    return Given(value, uuid4().hex)
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    observed: Field
+    past: Field
+    future: Field
+
+    def case(self, **options):
+        variable, cells = self.observed.variable, self.observed.cells
+        run, same = ModelRun(given(self.past), given(self.future)), self.past.cells is cells
+        coarse = self.observed if same else upscaled(self.observed)
+        holder = np.arange(len(cells)) if same else largest_overlap(cells, COARSE)
+        # The generators' costly parts are tested elsewhere.
+        quick = {"arma": (1, 0), "anisotropy": False, "patterns": 0, "variogram": "exponential", "covariates": ()}
+        return Case(
+            variable,
+            Options(**preset_values("refined", variable) | quick | options),
+            given(self.observed),
+            given({}),
+            given(self.future.days),
+            run,
+            ModelScale(run, given(coarse), given({}), given(holder)),
+            {"field": run},
+        )
+
+    def fit(self, name, **options):
+        with collecting():
+            return evaluate(CATALOGUE[name].fit(self.case(**options)))
+
+    def run(self, name, **options):
+        return self.fit(name, **options).simulate((1,))
+
+
+def world(variable, bias=lambda values: values, change=lambda values: values, cells=FINE):
+    """The model is the perfect one with a bias; its future is the same weather with a change, and then that bias."""
+    observed, perfect = truth(variable, cells)
+    return World(observed, changed(perfect, bias), changed(perfect, lambda values: bias(change(values)), TARGET))
+
+
+def wet_share(field):
+    return (field.values[:] >= WET).mean()
+
+
+def lez(shared, variable, methods, **keys):
+    folder, rain = shared / "data" / "lez", variable == "precipitation"
+    column = {"name": "prtot" if rain else "tas", "units": "kg m-2 s-1" if rain else "K"}
+    models = {name.lower(): sorted(map(str, folder.glob(f"{name}*"))) for name in ("IPSL", "MOHC")}
+    return Study.of(
+        {
+            "variable": variable,
+            "train": [1971, 2000],
+            "target": [2071, 2100],
+            "methods": methods,
+            "observations": {"files": str(folder / "SAFRAN_Lez.csv"), **column},
+            "models": {name: {"files": models[name], **column} for name in keys.pop("models", ["ipsl"])},
+            **keys,
+        }
+    )
+
+
+def simulated(study):
+    with collecting():
+        return evaluate(trials(study)[0].simulated)
