@@ -109,12 +109,17 @@ class State(param.Parameterized):
         if variable == self.study.variable:
             return
         try:
-            other = self._left.get(variable) or self.other_variable(self.study)
+            other = self.other()
             kept = self.study.model_dump(include={"catchments", "train", "target", "folds"})
             self._left[self.study.variable] = self.study
             self.param.update(study=other.changed(**kept), message="")
         except InputError as error:
             self.message = str(error)
+
+    def other(self) -> Study:
+        """The study of the other variable, as it was left if it has been open."""
+        left = [study for variable, study in self._left.items() if variable != self.study.variable]
+        return left[0] if left else self.other_variable(self.study)
 
     def other_variable(self, study: Study) -> Study:
         site = self.site

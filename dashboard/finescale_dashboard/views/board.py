@@ -10,7 +10,7 @@ from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.views.figure import Figure, OnTap, Zoom
 from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, html, show_only
 
-_CARD = {
+CARD = {
     "background": "white",
     "border": "1px solid #dfe4e9",
     "border-radius": "8px",
@@ -45,7 +45,7 @@ class _CardView:
             self.figure, self._body.object = None, content.html()
         self._header.object, self._footer.object = card.header(), card.footer()
         show_only(self.layout, [self._header, self._body if self.figure is None else self.figure.pane, self._footer])
-        self.layout.styles = _CARD | {"grid-column": f"span {card.span}", "height": "100%", "max-height": "none"}
+        self.layout.styles = CARD | {"grid-column": f"span {card.span}", "height": "100%", "max-height": "none"}
 
 
 class Board(pn.viewable.Viewer):

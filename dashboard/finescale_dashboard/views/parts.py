@@ -11,7 +11,8 @@ from finescale_dashboard.plots.cards import STYLE
 _PAGE_STYLE = """
 :host { font-size: 13px; color: #1c252e; }
 .help { font-size: 11.5px; color: #59636e; line-height: 1.35; margin: 0; }
-.notice, .error { font-size: 12px; line-height: 1.4; margin: 4px 0 0; padding: 4px 8px; border-radius: 4px; }
+.notice, .error, .news { font-size: 12px; line-height: 1.4; margin: 4px 0 0; padding: 4px 8px; border-radius: 4px; }
+.news { background: #e8f4ee; border-left: 3px solid #009e73; color: #0c4a36; }
 .notice { background: #fff6e0; border-left: 3px solid #e69f00; color: #5c4300; }
 .error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
 summary { cursor: pointer; font-size: 12px; color: #5c4300; }
@@ -39,7 +40,7 @@ def html(text: str = "", **layout: Any) -> pn.pane.HTML:
 
 
 def paragraphs(kind: str, texts: Iterable[str]) -> str:
-    """`kind` is help, notice or error."""
+    """`kind` is help, news, notice or error."""
     role = ' role="alert"' if kind == "error" else ""
     return "".join(f'<p class="{kind}"{role}>{escape(text)}</p>' for text in texts if text)
 

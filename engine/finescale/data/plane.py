@@ -52,7 +52,11 @@ class Plane:
         if len(points) == 0:
             return np.empty((0, 2))
         placed = np.column_stack(self.from_lonlat(*points.T))
-        return np.insert(placed, np.append(np.flatnonzero(np.diff(part)) + 1, len(part)), np.nan, axis=0)
+        placed[~np.isfinite(placed).all(axis=1)] = np.nan
+        ends = np.diff(part) != 0
+        if self.grid is None or self.grid.wraps:  # a line that leaves by one side comes back by the other
+            ends |= np.abs(np.diff(placed[:, 0])) > 180 * self.scales[0]
+        return np.insert(placed, np.append(np.flatnonzero(ends) + 1, len(part)), np.nan, axis=0)
 
     def raster(self, cells: Cells, values: np.ndarray) -> tuple[np.ndarray, tuple[float, float, float, float]]:
         """Values on cells of this plane's grid as an image, bottom row first, and its left, bottom, right and top."""

@@ -10,7 +10,7 @@ from finescale.common.stages import Stage
 from finescale.data import world
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
-from finescale.data.grid import Grid
+from finescale.data.grid import Grid, wrap
 from finescale.data.plane import Plane, cell_outlines
 from finescale.data.source import Source
 from finescale.study import sources
@@ -67,6 +67,9 @@ def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: flo
     layout = observations.layout
     if catchments and not whole:
         lon, lat = shapely.get_coordinates([catchment.outline for catchment in catchments]).T
+    elif isinstance(layout, Grid) and layout.wraps and not layout.crs.is_derived:
+        # Its own longitudes are in order, even all round the globe.
+        return _sheet_of(layout.x_edges[[0, -1]], layout.y_edges[[0, -1]].clip(-90, 90), aspect)
     elif isinstance(layout, Grid):
         lon, lat = shapely.get_coordinates(_rim(layout)).T
     elif Cells.all_of(layout).located:
@@ -74,7 +77,16 @@ def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: flo
     else:
         return None
     plane = Plane(layout) if isinstance(layout, Grid) and layout.crs.is_projected else Plane.around(lon, lat)
-    box = padded(*plane.from_lonlat(lon, lat), aspect, 0.05)
+    return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, 0.05), aspect)
+
+
+def _sheet_of(lon: np.ndarray, lat: np.ndarray, aspect: float) -> Sheet:
+    """From west to east and from south to north."""
+    plane = Plane(None, float(lon.mean()), float(lat.mean()))
+    return _pixels(plane, padded(lon * plane.scales[0], lat, aspect, 0.05), aspect)
+
+
+def _pixels(plane: Plane, box: Box, aspect: float) -> Sheet:
     across, up = (np.arange(count) / count + 0.5 / count for count in (round(_PIXELS * aspect), _PIXELS))
     return Sheet(
         plane, box, *plane.to_lonlat(*np.meshgrid(box[0] + across * (box[2] - box[0]), box[1] + up * (box[3] - box[1])))
@@ -94,10 +106,14 @@ def _terrain(sheet: Sheet, cells: Cells, metres: np.ndarray | None) -> np.ndarra
     return np.where(index >= 0, metres[np.searchsorted(cells.index, index)], np.nan)
 
 
-def _surroundings(sheet: Sheet, observations: Source, model: Source | None, metres: np.ndarray) -> Surroundings:
-    plane, layout, nothing = sheet.plane, observations.layout, np.empty((0, 2))
-    lon, lat = sheet.lon[np.isfinite(sheet.lon)], sheet.lat[np.isfinite(sheet.lat)]
-    bounds = max(lon.min() - 0.5, -180), max(lat.min() - 0.5, -90), min(lon.max() + 0.5, 180), min(lat.max() + 0.5, 90)
+def _surroundings(sheet: Sheet, observations: Source | None, model: Source | None, metres: np.ndarray) -> Surroundings:
+    plane, layout, nothing = sheet.plane, observations and observations.layout, np.empty((0, 2))
+    middle = float(sheet.lon[_PIXELS // 2, sheet.lon.shape[1] // 2])
+    known = np.isfinite(sheet.lon) & np.isfinite(sheet.lat)
+    unbroken = wrap(np.where(known, sheet.lon, middle), middle)  # across the date line
+    lon, lat = unbroken[known], sheet.lat[known]
+    west, east = max(lon.min() - 0.5, middle - 179.99), min(lon.max() + 0.5, middle + 179.99)
+    bounds = west, max(lat.min() - 0.5, -90), east, min(lat.max() + 0.5, 90)
     land = world.land(bounds)
     shapely.prepare(land)
     lines = nothing
@@ -106,7 +122,7 @@ def _surroundings(sheet: Sheet, observations: Source, model: Source | None, metr
         lines = plane.lines(cell_outlines(near)) if 0 < len(near) <= 1500 else nothing  # any finer is a grey blur
     return Surroundings(
         sheet,
-        shapely.contains_xy(land, sheet.lon, sheet.lat),
+        shapely.contains_xy(land, unbroken, sheet.lat),
         metres,
         plane.lines(land),
         plane.lines(world.borders(bounds)),
@@ -127,6 +143,16 @@ def surroundings(study: Study, model: str | None, *, aspect: float, whole: bool 
     heights = sources.elevation(study, cells) if len(evaluate(cells)) else None
     with collecting():  # what was assumed to draw a background is of no interest
         return evaluate(Stage(_surroundings, sheet, observations, grid, Stage(_terrain, sheet, cells, heights)))
+
+
+def _region(west: float, south: float, east: float, north: float, aspect: float) -> Surroundings:
+    sheet = _sheet_of(np.array([west, east]), np.array([south, north]), aspect)
+    return _surroundings(sheet, None, None, np.full(sheet.lon.shape, np.nan))
+
+
+def region(bounds: Box, *, aspect: float) -> Surroundings:
+    """Land and sea within west, south, east and north, for when there are no data yet."""
+    return evaluate(Stage(_region, *bounds, aspect))
 
 
 def catchment_at(catchments: list[Catchment], lon: float, lat: float, reach: float) -> str | None:

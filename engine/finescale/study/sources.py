@@ -1,6 +1,8 @@
 """The files of a study as stages, keyed on their identity so that a changed file is noticed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,22 @@ from finescale.data.source import Source
 from finescale.study.description import Data, Study
 
 Identity = tuple[str, int, int]
+
+_stand_ins: ContextVar[Mapping[str, Stage[Any]] | None] = ContextVar("stand_ins", default=None)
+
+
+@contextmanager
+def standing_in(stages: Mapping[str, Stage[Any]]) -> Iterator[None]:
+    """Inside the block, these take the place of the files so named: a source for data, an identity for elevation."""
+    token = _stand_ins.set(stages)
+    try:
+        yield
+    finally:
+        _stand_ins.reset(token)
+
+
+def _stand_in(name: str) -> Stage[Any] | None:
+    return (_stand_ins.get() or {}).get(name)
 
 
 def identity(name: str) -> Identity:
@@ -39,7 +57,9 @@ def _open(files: list[Identity], **settings: Any) -> Source:
         return reading.open_source(_paths(files), **settings)
 
 
-def _file_source(data: Data, variable: Variable) -> Stage[Source]:
+def file_source(data: Data, variable: Variable | None) -> Stage[Source]:
+    if data.files and (stand_in := _stand_in(data.files[0])):
+        return stand_in
     settings = data.model_dump(include={"name", "units", "member", "label"})
     return Stage(_open, [identity(name) for name in data.files], variable=variable, **settings)
 
@@ -52,7 +72,7 @@ def _measured(study: Study) -> Stage[Source]:
     return (
         Stage(_demo_source, None, study.variable)
         if study.observations.demo
-        else _file_source(study.observations, study.variable)
+        else file_source(study.observations, study.variable)
     )
 
 
@@ -64,7 +84,7 @@ def model(study: Study, name: str) -> Stage[Source]:
     given = study.models[name]
     if given.upscale:
         return Stage(Upscaled, _measured(study), given.upscale)
-    return Stage(_demo_source, given.demo, study.variable) if given.demo else _file_source(given, study.variable)
+    return Stage(_demo_source, given.demo, study.variable) if given.demo else file_source(given, study.variable)
 
 
 def _open_predictors(files: list[Identity]) -> dict[str, Source]:
@@ -122,7 +142,7 @@ def elevation(study: Study, cells: Stage[Cells]) -> Stage[np.ndarray | None]:
     return Stage(
         _elevation,
         cells,
-        identity(given.elevation) if given.elevation else None,
+        (_stand_in(given.elevation) or identity(given.elevation)) if given.elevation else None,
         given.demo and not study.pseudo_reality,
     )
 

@@ -105,10 +105,15 @@ def resolve_paths(study: Study, folder: Path, origin: str, *, roots: tuple[Path,
     return with_paths(study, expand)
 
 
+def read_study(path: Path) -> Study:
+    """With its paths as they are written."""
+    return parse_study(_text(path), path.name)
+
+
 def load_study(path: str | Path, *, roots: tuple[Path, ...] | None = None) -> Study:
     """Read and check a study file. With `roots`, it may only name files inside those folders."""
     path = Path(path)
-    return resolve_paths(parse_study(_text(path), path.name), path.absolute().parent, path.name, roots=roots)
+    return resolve_paths(read_study(path), path.absolute().parent, path.name, roots=roots)
 
 
 def study_text(study: Study) -> str:

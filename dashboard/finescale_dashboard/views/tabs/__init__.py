@@ -1,6 +1,16 @@
 """The tabs, in their order on the page."""
 
-from finescale_dashboard.views.tabs import change, compare, correction, fit, predictors, ranking, signal, validation
+from finescale_dashboard.views.tabs import (
+    change,
+    compare,
+    correction,
+    data,
+    fit,
+    predictors,
+    ranking,
+    signal,
+    validation,
+)
 
 TABS = (
     compare.TAB,
@@ -11,4 +21,5 @@ TABS = (
     ranking.TAB,
     validation.TAB,
     predictors.TAB,
+    data.TAB,
 )
