@@ -103,9 +103,10 @@ class Page:
                 )
                 board.layout.stylesheets = [*board.layout.stylesheets, _DIMMING]
                 panels = [tab.panel(state)] if tab.panel else []
-                if panels and hasattr(panels[0], "cards_wanted"):  # a panel may show cards of its own instead
-                    board.layout.visible = panels[0].param.cards_wanted
-                self._bodies[tab.key] = pn.Column(*panels, board, margin=0, sizing_mode="stretch_width")
+                # A panel may show cards of its own instead.
+                wanted = panels[0].param.cards_wanted if panels and hasattr(panels[0], "cards_wanted") else True
+                cards = pn.Column(board, visible=wanted, margin=0, sizing_mode="stretch_width")
+                self._bodies[tab.key] = pn.Column(*panels, cards, margin=0, sizing_mode="stretch_width")
             show_only(self._body, [self._bodies[tab.key]])
             for part in (self._headline, self._boards[tab.key].layout):
                 _dim(part, True)
