@@ -15,30 +15,34 @@ from finescale.study.description import Study
 _LARGEST_BYTES = 5_000_000
 
 
-def _text(path: Path) -> str:
+def read_text(path: Path, kind: str = "study") -> str:
+    """Of a TOML file, however an editor saved it. `kind` is what the messages call the file."""
     try:
         if path.stat().st_size > _LARGEST_BYTES:
             raise InputError(
-                f"{path.name} is too large to be a study file. Give the .toml file that describes the study."
+                f"{path.name} is too large to be a {kind} file. Give the .toml file that describes the {kind}."
             )
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path} can't be read: {error.strerror}. Check the path of the study file.") from None
+        raise InputError(f"{path} can't be read: {error.strerror}. Check the path of the {kind} file.") from None
     try:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path.name} is not UTF-8 text (line {line}). Save the study file as UTF-8.") from None
+        raise InputError(f"{path.name} is not UTF-8 text (line {line}). Save the {kind} file as UTF-8.") from None
 
 
-def parse_study(text: str, origin: str) -> Study:
+def parse_toml(text: str, origin: str) -> dict[str, Any]:
     try:
-        given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{origin} is not valid TOML: {error}. Text needs straight quotes, and paths need / or single quotes."
         ) from None
-    return Study.of(given, origin)
+
+
+def parse_study(text: str, origin: str) -> Study:
+    return Study.of(parse_toml(text, origin), origin)
 
 
 def with_paths(study: Study, convert: Callable[[str], list[str]]) -> Study:
@@ -107,7 +111,7 @@ def resolve_paths(study: Study, folder: Path, origin: str, *, roots: tuple[Path,
 
 def read_study(path: Path) -> Study:
     """With its paths as they are written."""
-    return parse_study(_text(path), path.name)
+    return parse_study(read_text(path), path.name)
 
 
 def load_study(path: str | Path, *, roots: tuple[Path, ...] | None = None) -> Study:
