@@ -20,6 +20,7 @@ from finescale_dashboard.views.controls import Controls
 from finescale_dashboard.views.figure import PLOT_THEME
 from finescale_dashboard.views.header import Header, data_name
 from finescale_dashboard.views.headline import headline
+from finescale_dashboard.views.lesson_banner import LessonBanner
 from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
 from finescale_dashboard.views.picker import Picker, relief
 from finescale_dashboard.views.tabs import TABS
@@ -70,6 +71,7 @@ class Page:
         self._headline.stylesheets = [*self._headline.stylesheets, _DIMMING]
         main = pn.Column(
             self._headline,
+            LessonBanner(state),
             self._messages,
             self._notices,
             self._tabs,

@@ -6,6 +6,7 @@ from finescale_dashboard.views.tabs import (
     correction,
     data,
     fit,
+    learn,
     predictors,
     ranking,
     signal,
@@ -22,4 +23,5 @@ TABS = (
     validation.TAB,
     predictors.TAB,
     data.TAB,
+    learn.TAB,
 )
