@@ -1,0 +1,107 @@
+"""What a model file may hold, and the way from each older format to the next.
+
+The names of these kinds and of their fields are the file format. To rename, add or remove a field, or to change what
+it means, raise `FORMAT`, add a migration, and run `python -m tests.study.formats.freeze`.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from finescale.common.storage import DiskTable
+from finescale.data.cells import Cells, Stations
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.methods.base import Fixed
+from finescale.methods.correction.disaggregation import Resampler
+from finescale.methods.correction.regression import Regression
+from finescale.methods.correction.richardson import SingleSites
+from finescale.methods.correction.shuffle import Shuffled
+from finescale.methods.precipitation.generator import RainGenerator
+from finescale.methods.prognosis.analogs import Analogs
+from finescale.methods.prognosis.features import Predictors
+from finescale.methods.prognosis.regression import Linear, TwoStage
+from finescale.methods.prognosis.weather_types import WeatherTypes
+from finescale.methods.space import FieldModel
+from finescale.methods.temperature.generator import TemperatureGenerator, Weather
+from finescale.stats.amounts import Amounts
+from finescale.stats.arma import Arma
+from finescale.stats.covariance import Covariance, Shape
+from finescale.stats.moments import Moments
+from finescale.stats.regression import Predictor
+from finescale.stats.residuals import Patterns
+from finescale.stats.site_noise import SiteNoise
+from finescale.stats.split_normal import SplitNormal
+from finescale.study.saving.tree import Tree
+
+FORMAT = 1
+
+MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {}
+"""Each takes the whole tree of a file in the format of its key, and gives that of the next format."""
+
+KINDS: dict[str, type] = {
+    "field": Field,
+    "days": Days,
+    "cells": Cells,
+    "grid": Grid,
+    "curvilinear_grid": CurvilinearGrid,
+    "stations": Stations,
+    "fixed": Fixed,
+    "temperature_generator": TemperatureGenerator,
+    "weather": Weather,
+    "moments": Moments,
+    "seasonal_predictor": Predictor,
+    "split_normal": SplitNormal,
+    "arma": Arma,
+    "patterns": Patterns,
+    "random_field": FieldModel,
+    "covariance": Covariance,
+    "covariance_shape": Shape,
+    "precipitation_generator": RainGenerator,
+    "amounts": Amounts,
+    "monthly_resampler": Resampler,
+    "stochastic_regression": Regression,
+    "single_site_generators": SingleSites,
+    "shuffled": Shuffled,
+    "large_scale_predictors": Predictors,
+    "linear_regression": Linear,
+    "two_stage_regression": TwoStage,
+    "site_noise": SiteNoise,
+    "analogs": Analogs,
+    "weather_types": WeatherTypes,
+}
+_NAMES = {kind: name for name, kind in KINDS.items()}
+_KIND, _CRS = "finescale_kind", "coordinate_system"
+
+
+def to_tree(value: Any) -> Any:
+    if type(value) in _NAMES:
+        return {_KIND: _NAMES[type(value)]} | {one.name: to_tree(getattr(value, one.name)) for one in fields(value)}
+    if isinstance(value, CRS):
+        return {_KIND: _CRS, "wkt": value.to_wkt("WKT2_2019")}
+    names = isinstance(value, tuple) and all(isinstance(item, str) for item in value)
+    numbers = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf"
+    if names or numbers or value is None or isinstance(value, str | int | float | DiskTable):
+        return value
+    raise TypeError(
+        f"{type(value).__name__} can't be stored. A frozen dataclass of plain arrays can be added to KINDS."
+    )
+
+
+def from_tree(tree: Any) -> Any:
+    """Builds nothing but `KINDS` and coordinate systems. No default stands in for a field that the file lacks."""
+    if not isinstance(tree, dict):
+        return tree
+    given = dict(tree)
+    name = given.pop(_KIND)
+    if name == _CRS:
+        return CRS.from_wkt(given["wkt"])
+    if name not in KINDS:
+        raise ValueError(f"'{name}' is no known part of a model")
+    if odd := given.keys() ^ {one.name for one in fields(KINDS[name])}:
+        raise ValueError(f"its {name} should {'not ' * (min(odd) in given)}have '{min(odd)}'")
+    return KINDS[name](**{key: from_tree(value) for key, value in given.items()})

@@ -1,0 +1,78 @@
+"""Add the sample files that the current model format lacks: python -m tests.study.formats.freeze
+
+What is there is never replaced. It stands for the files that users have kept.
+"""
+
+import json
+import tempfile
+from contextlib import chdir
+from dataclasses import fields
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Union, get_args, get_origin
+
+import numpy as np
+
+from finescale.common.notices import collecting
+from finescale.study import jobs, saving
+from finescale.study.saving import kinds
+from tests.study.formats.world import trial_of, write_world
+
+FOLDER = Path(__file__).parent
+# The generators are on scattered stations. On a grid, rounding may settle ties in the order of drawing either way.
+SAMPLES = {
+    "xstar": ("temperature", "stations", {}),
+    "xstar-trend-var": ("temperature", "stations", {"preset": "published"}),
+    "wg-full": ("precipitation", "stations", {}),
+    "eqm": ("temperature", "grid", {}),
+    "climatology": ("precipitation", "curvilinear", {}),
+    "bcsd": ("temperature", "stations", {"shuffle": True}),
+    "qm-regression": ("precipitation", "stations", {}),
+    "richardson": ("precipitation", "stations", {}),
+    "linear-random": ("temperature", "stations", {}),
+    "glm-random": ("precipitation", "stations", {}),
+    "analog-random": ("temperature", "series", {}),
+    "weather-types-random": ("precipitation", "series", {}),
+}
+
+
+def stored_fields():
+    """The name and declared type of every field of every kind."""
+
+    def declared(field):
+        choices = get_args(field.type) if get_origin(field.type) in (Union, UnionType) else [field.type]
+        return " | ".join("None" if one is NoneType else one.__name__ for one in choices)
+
+    return {name: {field.name: declared(field) for field in fields(kind)} for name, kind in kinds.KINDS.items()}
+
+
+def digest(field):
+    """Enough of a simulation to tell it from any other."""
+    values = field.values[:].astype(float)
+    found = {
+        "days": field.days.number[[0, -1]],
+        "places": np.ravel(field.cells.lonlat),
+        "means": values.mean(axis=0),
+        "values": values.ravel()[:: values.size // 29],
+    }
+    return {key: np.round(numbers, 5).tolist() for key, numbers in found.items()}
+
+
+def freeze():
+    folder = FOLDER.absolute() / f"v{kinds.FORMAT}"
+    folder.mkdir(exist_ok=True)
+    listed = folder / "fields.json"
+    known = json.loads(listed.read_text()) if listed.exists() else {}
+    listed.write_text(json.dumps(stored_fields() | known, indent=1) + "\n")
+    with tempfile.TemporaryDirectory() as temporary, chdir(temporary), collecting():
+        data = write_world(Path())  # relative, so that no path of this machine is stored
+        for method, (variable, layout, options) in SAMPLES.items():
+            if not (path := folder / f"{method}.nc").exists():
+                trial = trial_of(data, method, variable, layout, options=options, train=[2003, 2004], target=[2005] * 2)
+                saving.save(trial, path)
+                expected = digest(jobs.simulate(trial, trial.realizations - 1))
+                path.with_suffix(".json").write_text(json.dumps(expected) + "\n")
+
+
+if __name__ == "__main__":
+    freeze()
