@@ -52,7 +52,7 @@ def _outlines(kind: str, resolution: str) -> _Outlines:
 
 def _resolution(bounds: Bounds) -> str:
     """Intermediate (about 1 km), low (5 km) or crude (25 km): as fine as a map of `bounds` can show."""
-    span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
+    span = max((bounds[2] - bounds[0]) * np.cos(np.radians((bounds[1] + bounds[3]) / 2)), bounds[3] - bounds[1])
     return "i" if span <= 20 else "l" if span <= 70 else "c"
 
 

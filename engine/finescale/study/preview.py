@@ -62,6 +62,19 @@ def check(study: Study) -> None:
             area.check(model)
 
 
+def _require_two_years(source: Source) -> None:
+    if source.days.period[0] == source.days.period[1]:
+        raise InputError(
+            f"{source.label} has {_days(source)}: too few to fit, since the same months are needed in at least two "
+            f"years. Add the files of more years."
+        )
+
+
+def _days(source: Source) -> str:
+    days = source.days
+    return f"{len(days):,} days, {days.date(0)} to {days.date(-1)}" if len(days) > 1 else f"one day, {days.date(0)}"
+
+
 def _describe(files: list[sources.Identity], source: Source, **settings: str | None) -> reading.Description:
     with activity("Looking for gaps"):
         return reading.describe([Path(file[0]) for file in files], variable=source.variable, **settings)
@@ -69,8 +82,7 @@ def _describe(files: list[sources.Identity], source: Source, **settings: str | N
 
 def _facts(stage: Stage[Source], given: Data) -> Facts:
     source = evaluate(stage)
-    days, units = source.days, UNITS[source.variable]
-    period = f"{days.date(0)} to {days.date(-1)}, {len(days):,} day{'s' * (len(days) > 1)}"
+    days, period, units = source.days, _days(source), UNITS[source.variable]
     gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
     if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
         files = [sources.identity(name) for name in given.files]
@@ -104,8 +116,8 @@ def _thinned(cells: Cells) -> tuple[Cells, Cells]:
 def _sample(source: Source, area: Cells | None) -> Field:
     read, shown = _thinned(Cells.all_of(source.layout) if area is None else area)
     if len(read) > 1 and read.located:
-        # Not the very ends, which in most records are both midwinter.
-        days = source.days[np.unique((np.array([0.09, 0.52, 0.95]) * len(source.days)).astype(int))]
+        count, thirds = len(source.days), np.arange(3)  # years apart, and in different seasons
+        days = source.days[np.unique(thirds * (count // 1095 * 365) + (thirds * 122 + 14) * min(count, 365) // 365)]
     else:
         read, shown, days = read[:1], shown[:1], source.days[-365:]
     with activity("Reading some days"):
@@ -122,6 +134,7 @@ def preview(study: Study, catchment: str | None = None) -> Preview:
         extent = cells = refusal = None
         try:
             extent, cells = area.extent, len(evaluate(area.extent))
+            _require_two_years(evaluate(area.observations))
             check(study)
             if cells * 365 * len(area.training_years) <= QUICK_VALUES:  # the fit will need both, so no time is lost
                 evaluate(area.training)

@@ -9,7 +9,6 @@ from hashlib import blake2b
 from pathlib import Path
 
 import panel as pn
-import panel_material_ui as ui
 
 from finescale.common.errors import InputError
 from finescale.data import reading
@@ -58,10 +57,13 @@ class Order:
 class DownloadForm(pn.viewable.Viewer):
     def __init__(self, reach: Reach) -> None:
         super().__init__()
-        margin, last = (14, 0, 0, 0), date.today().year - 1
+        margin, last = (10, 0, 0, 0), date.today().year - 1
         self._stations = text_field("Catchments or NVE station numbers", lambda _: None, placeholder="Gaulfoss, 2.11.0")
-        self._variables = select("Variables", _VARIABLES, margin=margin, width=130)
-        self._years = [whole_number(label, 1, 9999, margin=margin, width=90) for label in ("First year", "Last year")]
+        self._variables = select("Variables", _VARIABLES, margin=margin, min_width=130)
+        self._years = [
+            whole_number(label, 1, 9999, margin=margin, min_width=90, format="0")
+            for label in ("First year", "Last year")
+        ]
         self._years[0].value, self._years[1].value = 1991, 2020
         where = (
             "It is saved in the server's data folder, and resumes if it is stopped."

@@ -15,22 +15,24 @@ from finescale_dashboard.views.data.request import CURRENT, DOWNLOAD, FILES, SER
 from finescale_dashboard.views.data.sketch import Sketch
 from finescale_dashboard.views.data.slot import Slot
 from finescale_dashboard.views.option_widgets import LAYOUT, select
-from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
+from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, html, on_change, paragraphs, quietly, show_only
 
-_SOURCES = {"In use": CURRENT, "Demo": DEMO, "Study file": STUDY, "Your files": FILES, "seNorge": DOWNLOAD}
+_SOURCES = {"In use": CURRENT, "Demo": DEMO, "Study file": STUDY, "Your files": FILES, "Get seNorge": DOWNLOAD}
 _VARIABLES = {"As the files say": "", "Temperature": "temperature", "Precipitation": "precipitation"}
 _READER = {"name": "Name in the file", "units": "Units", "member": "Member"}
 _HELP = {
     CURRENT: "The data in use are described below. Choose others here, or give these another catchment.",
     DEMO: "A synthetic Trøndelag with nine catchments and two climate models. Nothing in it was measured.",
-    STUDY: "A .toml file that names the data, periods and methods. Upload its data with it, unless the data folder has them.",
-    FILES: f"Daily NetCDF, CSV or a zip, up to {UPLOAD_BYTES // 10**6} MB a file. Give a name, units or member only if a message asks for it.",
+    STUDY: "A .toml file that names the data, periods and methods. "
+    "Upload its data with it, unless the data folder has them.",
+    FILES: f"Daily NetCDF, CSV or a zip, up to {UPLOAD_BYTES // 10**6} MB a file. "
+    "Give a name, units or member only if a message asks for it.",
     DOWNLOAD: "",
 }
 
 
 def _card(title: str, *parts: Any) -> pn.Column:
-    styles = CARD | {"flex": "1 1 0", "align-self": "stretch", "max-height": "none"}
+    styles = CARD | {"height": "100%", "max-height": "none"}
     return pn.Column(html(f"<h3>{title}</h3>"), *parts, margin=0, sizing_mode="stretch_width", styles=styles)
 
 
@@ -53,15 +55,16 @@ class Form(pn.viewable.Viewer):
         }
         self.sketch, self.download = Sketch(self._drawn, refused), DownloadForm(reach)
         self._source = on_change(ui.RadioButtonGroup(options=_SOURCES, size="small", **LAYOUT), self._switched)
-        self._variable = on_change(select("Variable", _VARIABLES, margin=(10, 0, 0, 0)), lambda _: changed())
+        self._variable = on_change(select("Variable", _VARIABLES, margin=(14, 0, 0, 0)), lambda _: changed())
         self._fields = pn.Column(margin=(2, 0, 0, 0), sizing_mode="stretch_width")
         self._help = html(margin=(6, 0, 0, 0))
-        self._layout = pn.Row(
+        self._layout = pn.Column(
             _card("Data", self._source, self._fields, self._help, *footer),
             _card("Catchment", self.sketch, self._slots["catchments"]),
             margin=(0, 0, 10, 0),
             sizing_mode="stretch_width",
-            styles={"gap": "10px"},
+            styles={"display": "grid", "grid-template-columns": "repeat(2, minmax(0, 1fr))", "gap": "10px"},
+            stylesheets=[GRID_ITEMS_ONLY],
         )
         self._show_source()
 
@@ -104,5 +107,5 @@ class Form(pn.viewable.Viewer):
         self.sketch.clear()
         self._changed()
 
-    def __panel__(self) -> pn.Row:
+    def __panel__(self) -> pn.Column:
         return self._layout

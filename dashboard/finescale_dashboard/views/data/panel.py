@@ -105,7 +105,7 @@ class DataPanel(pn.viewable.Viewer):
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
         self._board.show(cards)
-        self._board.layout.visible, self.cards_wanted = bool(cards), not cards
+        self.cards_wanted = not cards
         self._error, self._ready = refusal, bool(cards) and not refusal
 
     def _go(self, _: Any) -> None:

@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as ui
 import shapely
 from bokeh.events import SelectionGeometry, Tap
-from bokeh.models import BoxSelectTool, ColumnDataSource, WheelZoomTool
+from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, ZoomInTool
 
 from finescale.common.errors import InputError
 from finescale.data.grid import wrap
@@ -52,6 +52,7 @@ class Sketch(pn.viewable.Viewer):
         self._plot: Relief | None = None
         self._layers: list[ColumnDataSource] = []
         self._frame = pn.Column(margin=(6, 0, 0, 0), sizing_mode="stretch_width")
+        self._no_map = html(paragraphs("help", ["A map to draw on appears here once data with positions are chosen."]))
         self._bounds = text_field("Or type west, south, east, north", self._typed, placeholder="10 62.5 11.5 63.3")
         self._clear = ui.Button(
             label="Clear", variant="text", size="small", width=76, margin=(12, 0, 0, 0), on_click=self._cleared
@@ -63,7 +64,7 @@ class Sketch(pn.viewable.Viewer):
         former, self._plot = self._plot, plot
         if plot is None:
             self._layers = []
-            show_only(self._frame, [])
+            show_only(self._frame, [self._no_map])
         elif former is None or not self._figure.accepts(plot):
             self._corners, self._layers = [], []
             self._figure: Figure = Figure(plot, "sketch", hook=self._dress)
@@ -79,10 +80,8 @@ class Sketch(pn.viewable.Viewer):
         figure.patch("x", "y", source=outline, color=REFERENCE, fill_alpha=0.25, line_width=2, level="annotation")
         figure.scatter("x", "y", source=corners, color=REFERENCE, size=7, line_color="white", level="annotation")
         box = BoxSelectTool(renderers=[], description="Draw a box")
-        figure.add_tools(box)
-        figure.toolbar.update(active_drag=box, autohide=False, active_inspect=None)
-        for tool in figure.select(WheelZoomTool):
-            tool.description = "Zoom with the wheel"
+        tools = [box, *(tool for tool in figure.tools if not isinstance(tool, HoverTool)), ZoomInTool(factor=0.4)]
+        figure.toolbar.update(tools=tools, active_drag=box, autohide=False)
         figure.on_event(SelectionGeometry, self._dragged)
         figure.on_event(Tap, self._tapped)
         self._draw()

@@ -14,7 +14,8 @@ from finescale_dashboard.views.parts import on_change, quietly
 
 _CHIPS = SMALL | {
     "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
-    "& .MuiSelect-select": {"padding": "8px 12px"},
+    "& .MuiInputLabel-root:not(.MuiInputLabel-shrink)": {"transform": "translate(10px, 8px)"},
+    "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
 }
 
 
@@ -25,7 +26,7 @@ class Picked:
 
 
 def text_field(label: str, changed: Callable[[Any], None], **settings: Any) -> ui.TextInput:
-    settings = {"margin": (10, 0, 0, 0), "sizing_mode": "stretch_width", "width": 80, **settings}
+    settings = {"margin": (10, 0, 0, 0), "sizing_mode": "stretch_width", "min_width": 80, **settings}
     return on_change(ui.TextInput(label=label, size="small", sx=SMALL, **settings), changed)
 
 
@@ -50,7 +51,12 @@ class Slot(pn.viewable.Viewer):
         super().__init__()
         self._suffixes, self._several, self._changed = suffixes, several, changed
         self._list = ui.MultiChoice(
-            label=label, visual_size="small", sx=_CHIPS, sizing_mode="stretch_width", width=120, margin=(10, 0, 0, 0)
+            label=label,
+            visual_size="small",
+            sx=_CHIPS,
+            sizing_mode="stretch_width",
+            min_width=120,
+            margin=(10, 0, 0, 0),
         )
         on_change(self._list, self._pick)
         what = label.partition(" (")[0].lower()

@@ -66,14 +66,14 @@ def _days(view: View, found: Preview) -> list[Card]:
         if view.rain:
             scale = Scale(scale.colours, 0.0, max(scale.high, 1.0), unit)
         plot = Map(sample.cells, own, scale, view.outline)
-        caption = "Each day has its own scale; grey is no data." if day == 0 else ""
+        caption = "Each day has its own scale; blank is no data." if day == 0 else ""
         cards.append(Card(f"data-day-{day + 1}", f"{name}, {sample.days.date(day)}", plot, caption))
     return cards
 
 
 def cards_of(view: View, found: Preview) -> list[Card]:
     return [
-        _facts("data-observations", f"Observations: {_name(found.observations)}", found.observations),
+        _facts("data-observations", _name(found.observations), found.observations),
         _plan(view, found),
         *_days(view, found),
         *(

@@ -86,7 +86,7 @@ class Receiver:
         match message:
             case {"step": "begin"}:
                 self._discard()
-                kept = sum(file.stat().st_size for file in self._reach.own.rglob("*"))
+                kept = sum(file.stat().st_size for file in self._reach.own.rglob("*") if file.is_file())
                 self._folder, self._room = self._reach.new_folder(), UPLOADS_IN_ALL * limits.UPLOAD_BYTES - kept
             case {"step": "file", "name": str(name), "size": int(size)} if self._folder:
                 path = self._folder / kept_name(name)
