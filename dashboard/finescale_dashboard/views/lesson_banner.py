@@ -15,7 +15,7 @@ from finescale_dashboard.views.tabs.learn import start
 _STICKY = {"position": "sticky", "top": "0", "z-index": "20"}
 _STYLE = """
 .lesson { background: #eaf3fa; border: 1px solid #9db4c6; border-left: 4px solid #16507a; border-radius: 6px;
-  padding: 5px 10px; max-height: 40vh; overflow: auto; overflow-wrap: anywhere; }
+  margin-top: 4px; padding: 5px 10px; max-height: 40vh; overflow: auto; overflow-wrap: anywhere; }
 .lesson header { display: flex; align-items: flex-start; gap: 6px; }
 .lesson header p { flex: 1; margin: 2px 0 0; line-height: 1.35; font-weight: 700; color: #16324a; }
 .lesson header span { font-weight: 400; }
