@@ -36,8 +36,8 @@ _HEADINGS = {
     },
     "annual_cycle_min": "Annual cycle: min", "annual_cycle_max": "Annual cycle: max",
     "annual_cycle_amplitude": "Annual cycle: range", "annual_cycle_relative_amplitude": "Annual cycle: range",
-    "decorrelation_length": "Length of: correlation", "variogram_range": "Length of: variogram",
-    "tail_length": "Length of: tail",
+    "decorrelation_length": "Spatial reach: decorr.", "variogram_range": "Spatial reach: range",
+    "tail_length": "Spatial reach: tail", "variance_ratio": "Variance",
 }  # fmt: skip
 _STYLE = """<style>
 .card + .card { margin-top: 8px; }
@@ -48,8 +48,8 @@ _STYLE = """<style>
 .card tr > .name { text-align: left; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .card .group { color: #16324a; font-weight: 700; font-size: 11px; }
 .card .group span { display: block; margin: 0 3px; border-bottom: 1px solid #c9d1d9; }
-.card .truth td, .card small { color: #59636e; font-size: 10.5px; }
-.card small { display: block; font-size: 9.5px; }
+.card .truth td { font-size: 11px; }
+.card .units td { color: #59636e; font-size: 9.5px; padding: 0; }
 </style>"""
 
 
@@ -92,12 +92,13 @@ class Scorecard(Table):
             for group, members in groupby(group for group, _ in headings)
         )
         labels = "".join(
-            f'<th title="{escape(measure.title)}">{escape(label)}<small>{escape(measure.unit) or "&nbsp;"}</small></th>'
+            f'<th title="{escape(measure.title)}">{escape(label)}</th>'
             for (_, measure), (_, label) in zip(chosen, headings, strict=True)
         )
         observed = "".join(
             f"<td>{number(self.rows[0][column]) if measure.index else ''}</td>" for column, measure in chosen
         )
+        units = "".join(f"<td>{escape(measure.unit)}</td>" for _, measure in chosen)
         body = "".join(
             f'<tr><td class="name" title="{escape(row[0])}">{escape(row[0])}</td>'
             + "".join(
@@ -112,7 +113,8 @@ class Scorecard(Table):
         return (
             f'<table class="card"><tr><th class="name group" style="width:{max(width, 125)}px">{aspects.capitalize()}'
             f"</th>{groups}</tr><tr><th></th>{labels}</tr>"
-            f'<tr class="truth"><td class="name">Observed</td>{observed}</tr>{body}</table>'
+            f'<tr class="truth"><td class="name">Observed</td>{observed}</tr>'
+            f'<tr class="units"><td></td>{units}</tr>{body}</table>'
         )
 
     def html(self) -> str:
@@ -140,14 +142,10 @@ def violins(spreads: Sequence[tuple[Series, Spread]], measure: Measure) -> Chart
         marks.append(Line(series, [place] * 2, spread.quartiles[::2], 3.0))
         marks.append(Line(series, [place - 0.16, place + 0.16], spread.quartiles[[1, 1]], 3.0))
     labels = [
-        textwrap.fill(series.label, 13 if len(spreads) < 12 else 9, break_long_words=False) for series, _ in spreads
+        textwrap.fill(series.label, 13 if len(spreads) < 12 else 8, break_long_words=False) for series, _ in spreads
     ]
-    return Chart(
-        marks,
-        "",
-        measure.unit[0].upper() + measure.unit[1:] if measure.index else measure.label,
-        category_ticks(labels),
-    )
+    axis = measure.unit[0].upper() + measure.unit[1:] if measure.unit and measure.signed else measure.label
+    return Chart(marks, "", axis, category_ticks(labels))
 
 
 def measure_scale(measure: Measure, values: Sequence[np.ndarray]) -> Scale:
@@ -164,7 +162,11 @@ def predictor_map(cells: Cells, values: np.ndarray, scale: Scale, crossed: np.nd
     """A large-scale field under the coast, with a cross on some of its cells."""
     assert cells.grid is not None
     lon, lat = cells.grid.corners(cells.index)
-    coast = world.land((lon.min(), lat.min(), lon.max(), lat.max()), lakes=False).boundary
+    box, detail = np.array([lon.min(), lat.min(), lon.max(), lat.max()]), np.ptp(lat) / 150
+    # The land is cut wider than the map, so that the cut isn't drawn as a coast.
+    land = shapely.get_parts(world.land(tuple(box + 3 * detail * np.array([-1, -1, 1, 1])), lakes=False))
+    shores = shapely.multipolygons(land[shapely.area(land) > 20 * detail**2]).simplify(detail).boundary
+    coast = shapely.clip_by_rect(shores, *box)
     corners = np.stack([lon, lat], axis=-1)
     corners = corners[crossed] if crossed is not None else corners[:0]
     corners = 0.3 * corners + 0.7 * corners.mean(axis=1, keepdims=True)

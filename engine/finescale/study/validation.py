@@ -7,13 +7,20 @@ import numpy as np
 
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
-from finescale.data.field import Field
+from finescale.data.field import Field, Variable
 from finescale.evaluation.pairing import pool
 from finescale.evaluation.scores import Scores
 from finescale.evaluation.value.indices import Indices, indices
 from finescale.evaluation.value.measures import compare_series
 from finescale.evaluation.value.similarity import Similarity, informativeness, similarity
-from finescale.evaluation.value.validation import Monthly, Validation, index_changes, monthly_series, score_rows
+from finescale.evaluation.value.validation import (
+    Monthly,
+    Validation,
+    index_changes,
+    monthly_series,
+    score_rows,
+    site_mean,
+)
 from finescale.methods.base import Fitted, Seed
 from finescale.study.area import Area
 from finescale.study.predictors import chosen_fields
@@ -77,8 +84,20 @@ class Projection:
     cells: Cells
     past: Indices
     future: Indices
-    change: Indices
-    """In percent for an index that is compared by ratio, else as a difference."""
+    variable: Variable
+
+    @property
+    def change(self) -> Indices:
+        """In percent for an index that is compared by ratio, else as a difference."""
+        return index_changes(self.future, self.past, self.variable)
+
+    @property
+    def overall(self) -> "Projection":
+        """Of the means over the sites, as if they were one site."""
+        past, future = (
+            {name: np.array([site_mean(values)]) for name, values in side.items()} for side in (self.past, self.future)
+        )
+        return Projection(self.cells[:1], past, future, self.variable)
 
 
 def _whole(fits: Sequence[Fitted], seed: Seed, count: int) -> Field:
@@ -92,4 +111,4 @@ def projection(trial: Trial) -> Stage[Projection]:
     baseline = Trial(Area(study.changed(target=study.train), trial.area.name), trial.method.name, trial.model)
     fields = [Stage(_whole, each.fits, trial.seed, trial.realizations) for each in (baseline, trial)]
     past, future = (Stage(indices, field) for field in fields)
-    return Stage(Projection, fields[1].pick("cells"), past, future, Stage(index_changes, future, past, study.variable))
+    return Stage(Projection, fields[1].pick("cells"), past, future, study.variable)

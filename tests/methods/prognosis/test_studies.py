@@ -35,6 +35,7 @@ def test_the_projected_change_is_the_true_one(world):
     found = result(validation.projection(trial_of(world, "linear", model=True, options=EXACT)))
     wind = WINDS["ua850"][:, [0, 1, 3, 4], [0, 2, 3, 5]]
     assert_allclose(found.change["mean"], 3 * (1 + wind[YEAR >= 2007].mean(0) - wind[YEAR < 2007].mean(0)), atol=0.06)
+    assert found.overall.change["mean"] == pytest.approx(found.change["mean"].mean())
 
 
 def test_predictor_tests_see_the_bias(world):

@@ -1,8 +1,9 @@
 """The Predictors tab: whether perfect prognosis can be trusted with these fields, and the change that it projects."""
 
-from finescale.evaluation.value.indices import INDICES
+from math import isnan
+
+from finescale.evaluation.value.indices import INDICES, Index
 from finescale.evaluation.value.similarity import FORMS
-from finescale.evaluation.value.validation import site_mean
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study import validation
 from finescale.study.cache import evaluate
@@ -16,7 +17,7 @@ from finescale_dashboard.view import View, shown_methods
 from finescale_dashboard.views.tabs.base import Choice, Tab
 
 _KS_CAPTIONS = (
-    "KS distance from the reanalysis. A cross marks p < 0.05, corrected for autocorrelation.",
+    "KS distance. A cross marks p < 0.05, corrected for autocorrelation.",
     "With each cell's mean taken out.",
     "With its spread evened out too. Crosses that remain speak against this predictor.",
 )
@@ -64,13 +65,27 @@ def _similarity(view: View, model: str) -> tuple[list[Card], Card]:
     test = tests[name]
     scale = Scale(maps.TERRAIN, 0, max(float(test.statistic.max()), 0.1), "")
     found = [
-        Card(f"ks-{form}", f"{name} in {model}: {form}", predictor_map(test.cells, values, scale, crossed), caption)
+        Card(
+            f"ks-{form}",
+            f"{name}, {form}: {model} against the reanalysis",
+            predictor_map(test.cells, values, scale, crossed),
+            caption,
+        )
         for form, values, crossed, caption in zip(FORMS, test.statistic, test.rejected, _KS_CAPTIONS, strict=True)
     ]
     rows = [[field, *(f"{share:.0%}" for share in own.rejected_share)] for field, own in tests.items()]
     table = Table(["Field", *(form.capitalize() for form in FORMS)], rows)
-    caption = f"The share of cells where {model} differs significantly from the reanalysis in the training years."
+    caption = (
+        f"The share of cells where the model '{model}' differs significantly from the reanalysis in the training years."
+    )
     return found, Card("ks-table", "Cells that fail the KS test", table, caption)
+
+
+def _row(projection: validation.Projection, index: Index) -> list[float | str]:
+    past, future, change = (
+        float(side[index.name][0]) for side in (projection.past, projection.future, projection.change)
+    )
+    return [past, future, style.signed(change, 2) + "%" * (index.relative and not isnan(change))]
 
 
 def _changes(view: View, model: str) -> list[Card]:
@@ -91,19 +106,21 @@ def _changes(view: View, model: str) -> list[Card]:
                 f"change-{place}",
                 f"Change, {title}",
                 view.map(view.area.training, own, scale),
-                f"{index.title}, {periods}, both driven by {model}.",
+                f"{index.title}, {periods} ({model}).",
             )
             for place, (title, own) in enumerate(zip(found, values, strict=True))
         ]
+    overall = [own.overall for own in found.values()]
+    columns = ["Index", *(heading for title in found for heading in (f"{title}: training", "target", "change"))]
     rows = [
         [
-            index.title,
-            *(f"{style.signed(site_mean(own.change[name]), 2)} {index.change_unit}" for own in found.values()),
+            index.title + f" ({index.unit})" * bool(index.unit),
+            *(cell for own in overall for cell in _row(own, index)),
         ]
-        for name, index in every.items()
+        for index in every.values()
     ]
-    title = f"Change in every index, {periods}"
-    return [*cards, Card("changes", title, Table(["Index", *found], rows), "The mean over the sites.", 6)]
+    caption = f"Means over the sites and their change, with both periods driven by the model '{model}'."
+    return [*cards, Card("changes", f"Change in every index, {periods}", Table(columns, rows), caption, 6)]
 
 
 def cards(view: View) -> list[Card]:

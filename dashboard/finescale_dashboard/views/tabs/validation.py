@@ -21,7 +21,7 @@ from finescale_dashboard.plots.validation import Scorecard, measure_scale, violi
 from finescale_dashboard.view import View
 from finescale_dashboard.views.tabs.base import Choice, Tab
 
-_MOST_VIOLINS = 14
+_MOST_VIOLINS = 16
 
 
 def _measures(view: View) -> dict[str, str]:
@@ -96,8 +96,8 @@ def _scorecard(view: View, entries: list[_Entry]) -> Card:
         else style.years(evaluate(view.area.test.pick("days")).period)
     )
     caption = (
-        "Paler is better: red is too high, blue too low, purple far from perfect. Correlation and RMSE are given only "
-        "where simulated and observed days correspond." + " A wet day has 1 mm or more." * view.rain
+        "Paler is better: red is too high, blue too low. Correlation and RMSE are given only "
+        "where days correspond." + " A wet day has 1 mm or more." * view.rain
     )
     return Card("scorecard", f"Scorecard, {sites}, {period}", card, caption, 6)
 
@@ -106,7 +106,7 @@ def _across_sites(view: View, entries: list[_Entry], measure: Measure) -> list[C
     values = [(entry.series, entry.found.by_site.get(measure.name)) for entry in entries]
     known = [(series, own) for series, own in values if own is not None and np.isfinite(own).any()]
     chart = violins([(series, spread(own)) for series, own in known[:_MOST_VIOLINS]], measure)
-    caption = "Wide where many sites lie; the bars are the median and quartiles."
+    caption = "Wide where many sites lie; median and quartiles."
     caption += f" The first {_MOST_VIOLINS} methods are drawn." * (len(known) > _MOST_VIOLINS)
     mapped = [
         (series, own) for series, own in known if view.mappable and series in (entries[0].series, entries[1].series)

@@ -116,7 +116,7 @@ SERIES_MEASURES = (
     Measure("pearson", "Pearson correlation", "", "Day by day", 1, 1, signed=False),
     Measure("anomaly_correlation", "Correlation of anomalies", "", "Day by day", 1, 1, signed=False),
     Measure("rmse", "RMSE", "{unit}", "Day by day", 0, None, signed=False),
-    Measure("variance_ratio", "Variance ratio", "", "Distribution", 1, 0.75),
+    Measure("variance_ratio", "Variance", "ratio", "Distribution", 1, 0.75),
     Measure("ks", "KS distance", "", "Distribution", 0, 0.3, signed=False),
     Measure("ks_p", "KS p-value", "", "Distribution", 1, None, signed=False),
 )
