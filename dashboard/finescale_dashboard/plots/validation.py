@@ -23,7 +23,8 @@ from finescale_dashboard.plots.style import GUIDE, Series, number
 _MOST_DOTS = 100
 _HEADINGS = {
     "spearman": "Correlation: Spearman", "pearson": "Correlation: Pearson",
-    "anomaly_correlation": "Correlation: anomaly", "ks": "KS test: distance", "ks_p": "KS test: p", "r01": "R01", "sdii": "SDII", "r10": "R10",
+    "anomaly_correlation": "Correlation: anomaly", "ks": "KS test: distance", "ks_p": "KS test: p",
+    "r01": "R01", "sdii": "SDII", "r10": "R10",
     "p02": "Percentile: 2nd", "p98": "Percentile: 98th", "p98_wet": "Percentile: 98th, wet",
     "return_level_low": "20-year: min", "return_level": "20-year: max",
     "frost_days": "Share of days: < 0 °C", "hot_days": "Share of days: > 25 °C",

@@ -9,7 +9,7 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field, Variable
 from finescale.evaluation.pairing import pool
-from finescale.evaluation.scores import Scores
+from finescale.evaluation.scores import Scores, merged
 from finescale.evaluation.value.indices import Indices, indices
 from finescale.evaluation.value.measures import compare_series
 from finescale.evaluation.value.similarity import Similarity, informativeness, similarity
@@ -112,3 +112,10 @@ def projection(trial: Trial) -> Stage[Projection]:
     fields = [Stage(_whole, each.fits, trial.seed, trial.realizations) for each in (baseline, trial)]
     past, future = (Stage(indices, field) for field in fields)
     return Stage(Projection, fields[1].pick("cells"), past, future, study.variable)
+
+
+def all_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+    """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
+    if trial.method.needs != "predictors" and trial.study.folds is None:
+        return trial.scores(simulated)
+    return Stage(merged, value_scores(trial, simulated), trial.scores(simulated))
