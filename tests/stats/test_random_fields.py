@@ -51,6 +51,24 @@ def test_drawn_fields_follow_the_parameters_of_their_day():
         np.testing.assert_allclose(semivariance, covariance.semivariance(distance)[day - 1], rtol=0.03)
 
 
+@pytest.mark.parametrize("points", [2, 3, 6, 31])
+def test_a_few_points_name_no_neighbour_beyond_them(points):
+    covariance = Covariance(Shape("exponential"), np.zeros(365), np.ones(365), np.ones(365))
+    assert RandomFields(lattice(1, points)[0], covariance)._nearest.max() < points
+
+
+def test_a_rounding_error_in_the_positions_leaves_the_draw_as_it_is():
+    positions, covariance = (
+        lattice(12, 12)[0],
+        Covariance(Shape("exponential"), np.zeros(365), np.ones(365), np.full(365, 5.0)),
+    )
+    shaken = positions + 1e-12 * np.random.default_rng(4).standard_normal(positions.shape)
+    first, second = (
+        RandomFields(each, covariance).draw(np.array([1]), np.random.default_rng(5)) for each in (positions, shaken)
+    )
+    np.testing.assert_allclose(first, second, atol=1e-4)
+
+
 def test_persistence_keeps_the_variance_and_stops_at_gaps():
     fields = np.random.default_rng(3).standard_normal((3, 50_000))
     persist(fields, np.full(3, 0.8), np.array([False, True, False]), None)

@@ -41,7 +41,7 @@ def _coarse_to_fine(positions: np.ndarray) -> np.ndarray:
 
 def _predecessors(positions: np.ndarray, count: int) -> np.ndarray:
     """For each point, the nearest `count` of those before it; point i has only min(i, count) of them."""
-    nearest = np.tile(np.arange(count, dtype=np.int32), (len(positions), 1))
+    nearest = np.tile(np.minimum(np.arange(count, dtype=np.int32), len(positions) - 1), (len(positions), 1))
     start = count + 1
     while start < len(positions):
         stop = min(len(positions), start + max(count, start // 4))
@@ -119,10 +119,13 @@ class RandomFields:
         self._covariance = covariance
         shape = covariance.shape
         positions = shape.isotropic(positions - positions.mean(axis=0))
-        order = _coarse_to_fine(positions)
+        spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
+        # A grid is full of ties in distance. A fixed nudge settles them, so that no rounding error gets to.
+        nudged = positions + 1e-3 * spacing * np.random.default_rng(0).standard_normal(positions.shape)
+        order = _coarse_to_fine(nudged)
         self._rank = np.argsort(order)
         positions = positions[order]
-        self._nearest = _predecessors(positions, _NEIGHBOURS)
+        self._nearest = _predecessors(nudged[order], _NEIGHBOURS)
 
         # Blending loses a little variance, and more so the smoother the field.
         rise = np.log(1.25 if shape.family in ("exponential", "matern") and shape.smoothness <= 1 else 1.12)
@@ -131,7 +134,6 @@ class RandomFields:
         self._blend = (height - self._rung).astype(np.float32)
         rungs = np.unique([self._rung, self._rung + (self._blend > 0)]).tolist()
         distances = np.linspace(0, 1.001 * np.hypot(*np.ptp(positions, axis=0)) + 1e-6, _TABLE_STEPS)
-        spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
 
         def factor(rung: int) -> np.ndarray:
             reach = covariance.range.min() * np.exp(rung * rise)
