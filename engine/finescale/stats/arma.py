@@ -10,7 +10,8 @@ from scipy.signal import lfilter
 from finescale.common.blocks import runs
 
 Order = tuple[int, int]
-_MOST_PARTIAL = 0.999
+_MOST_PARTIAL = 0.99999
+_MOST_ROOT = 0.999
 
 
 def _state_space(ar: np.ndarray, ma: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -67,8 +68,11 @@ class Arma:
     ma: np.ndarray
     innovation_variance: float = 1.0
     log_likelihood: float = np.nan
-    at_bound: bool = False
-    """Whether the fit ended on the edge of stationarity or invertibility."""
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether it lies on the edge of stationarity or invertibility."""
+        return bool((np.abs([*np.roots([1, *-self.ar]), *np.roots([1, *self.ma])]) > _MOST_ROOT).any())
 
     @property
     def order(self) -> Order:
@@ -109,7 +113,7 @@ def _from_free(free: np.ndarray) -> np.ndarray:
 def _to_free(coefficients: np.ndarray) -> np.ndarray:
     partials = []
     while len(coefficients):
-        partials.append(np.clip(coefficients[-1], -0.998, 0.998))
+        partials.append(np.clip(coefficients[-1], -0.9999, 0.9999))
         coefficients = (coefficients[:-1] + partials[-1] * coefficients[-2::-1]) / (1 - partials[-1] ** 2)
     return np.arctanh(np.array(partials[::-1]) / _MOST_PARTIAL)
 
@@ -131,8 +135,7 @@ def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarr
     innovations, log_variances = filtered(free)
     variance = max(float(np.mean(innovations**2)), 1e-12)
     likelihood = -(days * (np.log(2 * np.pi * variance) + 1) + log_variances) / 2
-    at_bound = bool((np.abs(np.tanh(free)) > 0.998).any())
-    return Arma(_from_free(free[:split]), -_from_free(free[split:]), variance, likelihood, at_bound)
+    return Arma(_from_free(free[:split]), -_from_free(free[split:]), variance, likelihood)
 
 
 def contained(order: Order) -> list[Order]:

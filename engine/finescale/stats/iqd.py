@@ -30,7 +30,7 @@ def _integrals(simulated: np.ndarray, observed: np.ndarray, limits: np.ndarray) 
         if n == 0 or m == 0:
             continue
         i = j = 0
-        total, last = 0.0, np.float64(min(a[0], b[0]))
+        total, last = np.float64(0), np.float64(min(a[0], b[0]))
         for part in range(5):
             limit = limits[cell, part] if part < 4 else np.inf
             while i < n or j < m:
@@ -80,4 +80,4 @@ def yearly_products(simulated: np.ndarray, observed: np.ndarray, years: tuple[np
         (middles > limits[1]) & (middles < limits[2]),
         middles < limits[0],
     ]
-    return (curves * (inside * np.diff(edges))[:, None]) @ curves.T
+    return (curves * (np.array(inside) * np.diff(edges))[:, None]) @ curves.T

@@ -35,9 +35,8 @@ def _summarize(values: np.ndarray, decades: np.ndarray, table: np.ndarray, day: 
     xx, xy, yy = np.zeros(cells), np.zeros(cells), np.zeros(cells)
     for row in range(values.shape[0]):
         for cell in range(cells):
-            value = np.float64(values[row, cell])
-            known = 1.0 if value == value else 0.0
-            value = value if value == value else 0.0
+            known = 0.0 if np.isnan(values[row, cell]) else 1.0
+            value = np.float64(values[row, cell] if known else 0)
             n[cell] += known
             x[cell] += value
             y[cell] += known * decades[row]
@@ -191,7 +190,7 @@ def fit_by_cell(sums: DailySums, shared: MomentFit) -> MomentFit:
 
 
 def clustered_covariances(values: Table, dates: Dates, fit: MomentFit) -> tuple[np.ndarray, np.ndarray]:
-    """Covariances of the coefficients of the mean and of the log spread, which assume only that years are independent."""
+    """Of the coefficients of the mean and of the log spread, assuming only that years are independent."""
     moments = Moments(fit.mean.predictor, fit.log_sd.predictor)
 
     def gradients(rows: slice) -> list[np.ndarray]:

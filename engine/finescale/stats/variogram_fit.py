@@ -108,7 +108,7 @@ class VariogramFit:
 
 def fit_variogram(variogram: Semivariogram, family: Family, rules: Rules, *, anisotropy: bool = False) -> VariogramFit:
     """Fit every month that has pairs, with one smoothness for the year, and smooth the parameters over the days."""
-    months = np.flatnonzero(variogram.pairs.sum(axis=(1, 2)) > 0)
+    months = np.flatnonzero(variogram.pairs.sum(axis=(1, 2)) > 0).tolist()
     shape = Shape(family)
     if anisotropy:
         shape = _with_anisotropy(variogram, Shape("exponential") if family == "matern" else shape, rules)
@@ -131,7 +131,7 @@ def fit_variogram(variogram: Semivariogram, family: Family, rules: Rules, *, ani
     return VariogramFit(variogram, monthly, _daily(monthly, months, curves, rules), float(np.nansum(fits[3])), at_bound)
 
 
-def _daily(monthly: Covariance, months: np.ndarray, curves: list[Curve], rules: Rules) -> Covariance:
+def _daily(monthly: Covariance, months: list[int], curves: list[Curve], rules: Rules) -> Covariance:
     """Where a curve has no sill, range and sill run off together and can't be smoothed apart.
 
     So the range is smoothed first, each month is fitted again at that range, and the sill is smoothed by way of the
