@@ -23,8 +23,8 @@ _KEYS = {
 _VALUES = {
     "lat": "Latitude",
     "lon": "Longitude",
-    "coast": "Distance to coast",
-    "valley": "Height above valley",
+    "coast": "Coast distance",
+    "valley": "Valley height",
     "matern": "Matérn",
     "shared": "Shared by all cells",
     "surfaces": "Smooth surfaces",

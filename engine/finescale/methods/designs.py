@@ -57,6 +57,8 @@ def build_design(
             f"The data cover {months} months of the year, which supports {supported} of the {harmonics} harmonics.",
         )
     baseline = _baseline(field.cells, covariates, surface, where)
+    # Centred, so that the plain harmonics remain those of the average cell.
+    varying = [name for name in covariates if seasonal_covariates and name in baseline.terms]
     first_year, last_year = field.days.period
     return Design(
         len(field.cells),
@@ -64,7 +66,7 @@ def build_design(
         harmonics=supported,
         trend=trend and last_year > first_year,
         first_year=first_year,
-        seasonal={name: baseline.terms[name] for name in covariates if seasonal_covariates and name in baseline.terms},
+        seasonal={name: covariates[name] - covariates[name].mean() for name in varying},
     )
 
 

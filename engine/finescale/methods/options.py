@@ -27,12 +27,11 @@ class Options(PrognosisOptions, CorrectionOptions):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    preset: Preset = Field(
-        "published", description="The papers' models to the letter, or with every refinement that helps."
-    )
+    preset: Preset = Field("published", description="With every refinement, or as in the papers.")
 
     covariates: tuple[str, ...] = Field(
-        ("lat", "lon", "elevation"), description="What explains differences between cells."
+        ("lat", "lon", "elevation"),
+        description="What explains differences between cells. Valley height is above the nearby floor.",
     )
     harmonics: int = Field(2, ge=0, le=4, description="Pairs of sine and cosine waves that shape the year.")
     trend: bool = Field(True, description="A straight-line change over the years.")

@@ -15,7 +15,7 @@ from finescale_dashboard.views.tabs import compare_rain, compare_scores
 from finescale_dashboard.views.tabs.base import SEASON, Choice, Tab
 
 _TEMPERATURE = {
-    "lowest_day": "Coldest day", "highest_day": "Warmest day", "mean": "Mean", "sd": "Standard deviation",
+    "mean": "Mean", "lowest_day": "Coldest day", "highest_day": "Warmest day", "sd": "Standard deviation",
     "p05": "5th percentile", "p95": "95th percentile",
 }  # fmt: skip
 _RAIN = {

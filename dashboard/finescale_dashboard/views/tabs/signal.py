@@ -36,9 +36,11 @@ def _sources(view: View, cases: Cases) -> list[tuple[Series, Case]]:
     return observed + [(series, cases.models[name]) for name, series in model_series(view).items()]
 
 
-def _by_season(key: str, title: str, marks: list[Mark], axis: str, caption: str, zero: float | None = 0.0) -> Card:
+def _by_season(
+    key: str, title: str, marks: list[Mark], axis: str, caption: str, zero: float | None = 0.0, span: int = 2
+) -> Card:
     guide = [] if zero is None else [Line(GUIDE, [1, 365], [zero, zero], 1)]
-    return Card(key, title, Chart([*guide, *marks], "Month", axis, DAY_TICKS), caption)
+    return Card(key, title, Chart([*guide, *marks], "Month", axis, DAY_TICKS), caption, span)
 
 
 def _imposed(view: View, case: Case, key: str, title: str, change: np.ndarray, scale: Scale) -> list[Card]:
@@ -77,28 +79,23 @@ def _temperature(view: View, cases: Cases, case: Case) -> list[Card]:
             for series, each in found
         ],
     )
-    scale = Scale.over([own.level_change], maps.WARMER, "°C", centred=True)
+    scale = Scale.over([1.6 * own.level_change], maps.WARMER, "°C", centred=True)
     return [
         Card(
             "trends",
             "Baseline and trend at model scale",
-            Chart(trends, "Year", "From the observed mean (°C)"),
+            Chart(trends, "Year", "Anomaly (°C)"),
             "A model's offset is its bias; its step from one period to the next is the signal.",
             4,
         ),
         *_imposed(view, case, "imposed", "The change imposed", own.level_change, scale),
         _by_season(
-            "season-change", "Change by season", seasons, "Change (°C)", "Only its mean over the year is taken."
+            "season-change", "Change by season", seasons, "Change (°C)", "Only its mean over the year is taken.", span=3
         ),
         _by_season(
-            "spread-change",
-            "Change in spread",
-            spreads,
-            "Ratio of standard deviations",
-            "Only XstarTrendVar takes it.",
-            1.0,
+            "spread-change", "Change in spread", spreads, "Ratio of the spreads", "Only XstarTrendVar takes it.", 1.0, 3
         ),
-        Card("changes", "Is the change plausible?", table, "Over a few decades, much of a local trend is chance.", 2),
+        Card("changes", "Is the change plausible?", table, "Over a few decades, much of a local trend is chance.", 6),
     ]
 
 
@@ -110,7 +107,10 @@ def _rain_scales(view: View, case: Case) -> list[Card]:
     for part, fine in zip(fitting.PARTS, (chain.occurrence, chain.amount), strict=True):
         fits = [
             evaluate(fit).predictor
-            for fit in (fine, signal.link_stage(case, part, upscaled, "The upscaled observations"))
+            for fit in (
+                fine,
+                signal.link_stage(case, part, upscaled, "The upscaled observations", case.options.harmonics),
+            )
         ]
         looks = Series("Fine scale", style.OBSERVED), Series("Upscaled", style.OBSERVED, dashed=True)
         marks: list[Mark] = [Line(look, DAYS, fit.season(days)) for look, fit in zip(looks, fits, strict=True)]
@@ -210,7 +210,12 @@ def _rain(view: View, cases: Cases, case: Case) -> list[Card]:
             4,
         ),
         *_imposed(
-            view, case, "imposed", "The change in amount", level, Scale.over([level], maps.WETTER, "%", centred=True)
+            view,
+            case,
+            "imposed",
+            "The change in amount",
+            level,
+            Scale.over([1.6 * level], maps.WETTER, "%", centred=True),
         ),
         *_rain_scales(view, case),
     ]

@@ -83,7 +83,7 @@ def _projected(
     if "level" in taken:
         level = level + change.level[holder]
     if "season" in taken:
-        by_cell[1:] += change.season.kept[:, None]
+        by_cell[1 : 1 + len(change.season.kept)] += change.season.kept[:, None]
     if "trend" in taken:
         trend += float((change.trend if extrapolate else change.future_trend).kept.sum())
     return Predictor(by_cell, trend, target.period[0]).with_level(level, target)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
+from finescale.common.notices import notify
 from finescale.common.stages import Stage
-from finescale.data.days import Days
+from finescale.data.days import Days, month_list
 from finescale.data.field import WET, Field
 from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting
@@ -17,6 +18,7 @@ from finescale.stats.regression import Design, Predictor, Space, invert
 from finescale.stats.seasons import harmonic_names
 
 LEVEL = 0.05
+_FEWEST_WET_DAYS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,19 @@ def without_traces(field: Field) -> Field:
     return replace(field, values=np.where(values < WET, np.float32(0), values))
 
 
-def link_stage(case: Case, part: Part, field: Stage[Field], whose: str) -> Stage[LinkFit]:
+def _identified_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
+    """Where a month hardly ever rains the seasonal terms run off, and their change would be nonsense."""
+    for field in fields:
+        wet_days = np.bincount(field.days.month[(field.values[:] > 0).any(axis=1)], minlength=13)
+        if wanted and (dry := [month for month in field.days.months if wet_days[month] < _FEWEST_WET_DAYS]):
+            notify(
+                "signal", f"{whose} hardly ever rain in {month_list(dry)}, so no change in the seasons is estimated."
+            )
+            return 0
+    return wanted
+
+
+def link_stage(case: Case, part: Part, field: Stage[Field], whose: str, harmonics: Stage[int] | int) -> Stage[LinkFit]:
     """The linear fit of any field at model scale, whose traces must already be zero."""
     assert case.scale is not None
     largest, options = Stage(fitting.with_enough_rain, field, whose), case.options
@@ -107,7 +121,7 @@ def link_stage(case: Case, part: Part, field: Stage[Field], whose: str) -> Stage
         field,
         case.scale.covariates,
         largest,
-        harmonics=options.harmonics,
+        harmonics=harmonics,
         trend=options.trend,
         where="at model scale",
     )
@@ -124,7 +138,8 @@ class Signal:
 
 def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "The model's data") -> Signal:
     options, fields = case.options, [Stage(without_traces, field) for field in (past, future)]
-    fits = {part: [link_stage(case, part, field, whose) for field in fields] for part in fitting.PARTS}
+    harmonics = Stage(_identified_harmonics, fields, options.harmonics, whose)
+    fits = {part: [link_stage(case, part, field, whose, harmonics) for field in fields] for part in fitting.PARTS}
     training, kind = (
         case.observed.pick("days"),
         "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma",
