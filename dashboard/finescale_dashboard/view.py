@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from finescale.common.limits import LIVE_VALUES, refuse_beyond
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_NAMES
 from finescale.data.field import UNITS, Field
@@ -82,7 +83,7 @@ class View:
     def trial(self, method: str, *, area: Area | None = None, model: str | None = None) -> Trial:
         """With the chosen climate model, if the method takes one."""
         area = area or self.area
-        models, wanted = area.study.models_for(method), model or self.model
+        models, wanted = area.models_for(method), model or self.model
         return Trial(area, method, wanted if wanted in models else models[0])
 
     @cached_property
@@ -133,6 +134,13 @@ class View:
         """The study with its files named from the folder that they share, so that it tells nothing of the server."""
         folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or ["."])
         return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
+
+    def check_size(self) -> None:
+        """The server is shared, so it takes on less than a run does."""
+        study = self.study
+        days = 365 * max(len(self.area.training_years), len(self.area.target_years) * study.realizations)
+        cure = "Choose a catchment, fewer years or fewer realizations, or use finescale run."
+        refuse_beyond(LIVE_VALUES, len(evaluate(self.area.extent)) * days, "cells × days × realizations", cure)
 
     @property
     def rain(self) -> bool:

@@ -2,6 +2,7 @@
 
 import json as json_module
 import math
+import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -62,6 +63,7 @@ def run(
     out: Path,
     workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1, lte=512))] = None,
     scheduler: str | None = None,
+    save_models: bool = False,
 ) -> None:
     """Fit, simulate and score a study. An interrupted run goes on where it stopped.
 
@@ -75,6 +77,8 @@ def run(
         Run on a local Dask cluster of this many processes.
     scheduler
         Run on the Dask cluster at this address.
+    save_models
+        Keep each fitted model in the folder models, for finescale simulate.
     """
     from finescale.study.running import run_study
     from finescale.study.study_file import load_study
@@ -82,7 +86,9 @@ def run(
     if workers and scheduler:
         raise InputError("--workers starts a cluster and --scheduler joins one. Give only one of them.")
     with _progress() as on_step:
-        outcome = run_study(load_study(study), out, workers=workers, scheduler=scheduler, on_step=on_step)
+        outcome = run_study(
+            load_study(study), out, workers=workers, scheduler=scheduler, save_models=save_models, on_step=on_step
+        )
     if outcome.resumed:
         _say("Resumed an interrupted run.")
     for line in (out / "notices.txt").read_text(encoding="utf-8").splitlines():
@@ -92,6 +98,30 @@ def run(
     else:
         _say("The observations don't cover the target period, so there are no scores.")
     _say(f"Wrote {len(outcome.files)} files to {out}")
+
+
+@app.command
+def simulate(model: Path, /, *, out: Path, realizations: int | None = None, seed: int | None = None) -> None:
+    """Simulate from a saved model, which needs no observations.
+
+    Parameters
+    ----------
+    model
+        The model's file.
+    out
+        The NetCDF file or .zarr folder to write.
+    realizations
+        By default as many as in its study.
+    seed
+        By default that of its study.
+    """
+    from finescale.study import saving
+
+    if out.resolve() == model.resolve():
+        raise InputError(f"--out would overwrite the model {model.name}. Choose another name.")
+    with _progress():
+        saving.load(model).write_simulations(out, realizations=realizations, seed=seed)
+    _say(f"Wrote {out}")
 
 
 @app.command
@@ -161,6 +191,52 @@ def demo(
     _say(f"Try: finescale run {studies[0]} --out results")
 
 
+@app.command
+def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False) -> None:
+    """Rank variants of the study's first method by cross-validation over its training years.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        A CSV file for the ranking.
+    all_methods
+        Rank every other method that the study has the inputs for, too.
+    """
+    from finescale.common.files import replacing
+    from finescale.study.search import ranking_table
+    from finescale.study.study_file import load_study
+    from finescale.study.tables import csv_text
+
+    with _progress() as on_step:
+        columns, rows = ranking_table(load_study(study), others=all_methods, on_step=on_step)
+    _print_table(columns, rows)
+    if out:
+        with replacing(out) as path:
+            path.write_text(csv_text(columns, rows), encoding="utf-8", newline="\n")
+
+
+@app.command
+def report(study: Path, /, *, out: Path, catchment: str | None = None) -> None:
+    """Write one self-contained HTML page with a study's data, settings, equations, diagnostics and citations.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        The HTML file to write.
+    catchment
+        The catchment to describe; by default the first.
+    """
+    # The plots belong to the dashboard, which the engine never imports.
+    command = [sys.executable, "-m", "finescale_dashboard.report", str(study.absolute()), f"--out={out}"]
+    if status := subprocess.call(command + [f"--catchment={catchment}"] * bool(catchment)):
+        raise SystemExit(status)
+    _say(f"Wrote {out}")
+
+
 @fetch.command
 def catchment(*names: str, out: Path = Path("catchments.geojson"), service: str | None = None) -> None:
     """Save catchment outlines from NVE.
@@ -217,12 +293,13 @@ def senorge(
     """
     from finescale.data.download import fetch_catchment, fetch_senorge
     from finescale.data.reading import read_catchments
+    from finescale.methods.base import BOTH
 
     with _progress():
         outlines = [fetch_catchment(name) for name in dict.fromkeys(catchment or ())] + (
             read_catchments(catchments) if catchments else []
         )
-        variables = variable or ("temperature", "precipitation")
+        variables = variable or BOTH
         studies = fetch_senorge(
             folder, catchments=outlines, region=region, variables=variables, years=years, service=service, announce=_say
         )

@@ -55,7 +55,9 @@ class Board(pn.viewable.Viewer):
         self._cards: dict[str, _CardView] = {}
         self._zooms: list[Zoom] = []
         self.cards: Sequence[Card] = ()
-        self.layout = pn.Column(margin=0, sizing_mode="stretch_width", styles=_GRID, stylesheets=[GRID_ITEMS_ONLY])
+        self.layout = pn.Column(
+            name="board", margin=0, sizing_mode="stretch_width", styles=_GRID, stylesheets=[GRID_ITEMS_ONLY]
+        )
 
     def show(self, cards: Sequence[Card]) -> None:
         """Maps of the same ground zoom together."""

@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.common.notices import Notice, collecting
-from finescale.study import sources
+from finescale.study import credibility, sources
 from finescale.study.cache import evaluate
 from finescale_dashboard import links
 from finescale_dashboard.background import Background, Update
@@ -121,10 +121,13 @@ class Page:
             name, plot = data_name(view.study), relief(view)
             predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
             yield partial(self._show_frame, name, plot, predictors)
+            view.check_size()
             cards = tab.cards(view)
             yield partial(self._show_cards, tab, offers(tab, view), cards)
-            figures = headline(view)
-        yield partial(self._show_headline, figures, notices)
+            yield partial(self._show_headline, headline(view))
+            for trial in (view.subject, view.reference):
+                evaluate(credibility.checks(trial))
+        yield partial(self._show_notices, notices)
 
     def _show_frame(self, name: str, plot: Any, predictors: list[str]) -> None:
         self._header.data.object = name
@@ -136,9 +139,11 @@ class Page:
         self._boards[tab.key].show(cards)
         _dim(self._boards[tab.key].layout, False)
 
-    def _show_headline(self, figures: str, notices: list[Notice]) -> None:
+    def _show_headline(self, figures: str) -> None:
         self._headline.object = figures
         _dim(self._headline, False)
+
+    def _show_notices(self, notices: list[Notice]) -> None:
         self.state.notices = tuple(notices)
         beside_controls = self._controls.keys()
         general = [notice.text for notice in notices if notice.topic not in beside_controls]

@@ -7,6 +7,8 @@ UNPACKED_BYTES = 100_000_000_000
 POLYGON_VERTICES = 2_000_000
 CELL_DAYS = 10_000_000_000
 REALIZATIONS = 1_000
+LIVE_VALUES = 2_000_000_000
+DOWNLOAD_VALUES = 80_000_000
 
 
 def refuse_beyond(limit: int, amount: int, what: str, cure: str) -> None:

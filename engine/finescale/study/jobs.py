@@ -19,12 +19,13 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.writing import write_fields
 from finescale.evaluation.pairing import pool
-from finescale.study import tables
+from finescale.study import credibility, tables
 from finescale.study.area import Area
 from finescale.study.cache import evaluate
 from finescale.study.description import Study
 from finescale.study.study_file import study_text
 from finescale.study.trial import Trial, realize
+from finescale.study.validation import all_scores
 from finescale.version import __version__
 
 
@@ -32,6 +33,7 @@ def attributes(trial: Trial) -> dict[str, str | int]:
     """What a result file says of itself."""
     study = trial.study
     synthetic = any(evaluate(source).synthetic for source in (trial.area.observations, *trial.area.models.values()))
+    synthetic |= bool(trial.method.needs == "predictors" and study.predictors and study.predictors.demo)
     title = f"{trial.method.title} for {trial.area.name}" + (", from synthetic data" if synthetic else "")
     return {
         "title": title,
@@ -122,13 +124,14 @@ class Job:
             parameters = tables.parameter_rows(trial, evaluate(trial.parameters()))
             for fit in trial.fits:
                 evaluate(fit)
+            evaluate(credibility.checks(trial))
             single = [simulate(trial, 0)] if trial.realizations == 1 else None
             with activity("Writing"):
                 write_fields(self.result, single or self._stored(trial), attributes=attributes(trial))
             scores = []
             if (observed := evaluate(trial.observed)) is not None:
                 pooled = pool(single or self._stored(trial), trial.realizations, observed)
-                scores = tables.score_rows(trial, evaluate(trial.scores(Given(pooled, uuid4().hex))))
+                scores = tables.score_rows(trial, evaluate(all_scores(trial, Given(pooled, uuid4().hex))))
         receipt: dict[str, Any] = {
             "scores": scores,
             "parameters": parameters,

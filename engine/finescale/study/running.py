@@ -9,7 +9,7 @@ from pathlib import Path
 from finescale.common.errors import InputError
 from finescale.common.files import remove, replacing, safe_name
 from finescale.common.notices import Notice, collecting
-from finescale.study import sources, tables
+from finescale.study import saving, sources, tables
 from finescale.study.cache import evaluate
 from finescale.study.cluster import run_on_cluster
 from finescale.study.description import Study
@@ -64,9 +64,10 @@ def run_study(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    save_models: bool = False,
     on_step: Callable[[int, int], None] = lambda done, total: None,
 ) -> Outcome:
-    """Write every simulation, scores.csv, parameters.csv and study.toml. Results take their names only when all are done."""
+    """Write every simulation and the tables. Results take their names only when all are done."""
     with collecting():
         planned = trials(study)
         _check(planned)
@@ -99,6 +100,10 @@ def run_study(
         remove(staging.parent)
         raise
     outcome = _publish(study, planned, jobs, out, resumed)
+    for trial in planned if save_models else ():
+        outcome.files.append(out / "models" / result_path(trial).with_suffix(".nc"))
+        with collecting():  # they are among the run's notices already
+            saving.save(trial, outcome.files[-1])
     remove(staging.parent)
     return outcome
 

@@ -1,4 +1,4 @@
-"""scores.csv and parameters.csv."""
+"""Results as CSV: scores, parameters and catchment means."""
 
 import csv
 import io
@@ -6,7 +6,12 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from finescale.common.files import spreadsheet_text
+from finescale.data.catchment import Catchment
+from finescale.data.field import Field
+from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Scores
 from finescale.methods.base import Parameter
 from finescale.study.trial import Trial
@@ -47,3 +52,11 @@ def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in (columns, *rows))
     return text.getvalue()
+
+
+def catchment_means(field: Field, catchment: Catchment | None) -> list[Row]:
+    """Each date with the mean over the catchment's own cells, which are fewer than those of its downscaling area."""
+    if catchment is not None:
+        inside = np.isin(field.cells.index, catchment.cells(field.cells.layout, "the result").index)
+        field = field.select(cells=inside) if inside.any() else field
+    return [[field.days.date(day), value] for day, value in enumerate(areal_mean(field).tolist())]

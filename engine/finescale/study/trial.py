@@ -127,5 +127,5 @@ def trials(study: Study) -> list[Trial]:
         Trial(area, method, model)
         for area in areas
         for method in dict.fromkeys(study.methods)
-        for model in study.models_for(method)
+        for model in area.models_for(method)
     ]

@@ -5,6 +5,7 @@ from finescale_dashboard.views.tabs import (
     compare,
     correction,
     data,
+    export,
     fit,
     learn,
     predictors,
@@ -24,4 +25,5 @@ TABS = (
     predictors.TAB,
     data.TAB,
     learn.TAB,
+    export.TAB,
 )

@@ -101,7 +101,8 @@ def _plan(path: Path, field: Field, frame: Frame, attributes: Attributes, member
         name,
         {"time": len(field.days), **members, **frame.sizes},
         (length, *(1 for _ in members), *tile),
-        about | frame.references,
+        # On the variable too, which is all that remains once it is taken out of the file.
+        about | frame.references | {key: attributes[key] for key in attributes.keys() & {"synthetic"}},
         {"time": time_coordinate(field.days), **frame.coordinates},
         _global_attributes(f"Daily {field.variable}", attributes),
     )
