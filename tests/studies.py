@@ -1,0 +1,89 @@
+"""Studies on the real data and on small made-up fields, and short ways to run them."""
+
+import numpy as np
+from pyproj import CRS
+
+from finescale.common.notices import collecting
+from finescale.data.cells import Cells
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.data.grid import Grid
+from finescale.data.writing import write_elevation, write_series
+from finescale.study.cache import evaluate
+from finescale.study.description import Study
+from finescale.study.trial import trials
+
+PUBLISHED = {"preset": "published"}
+
+
+def kind(name):
+    return "precipitation" if name == "pr" else "temperature"
+
+
+def iberia(shared, name, **keys):
+    folder = shared / "data/iberia-all-year"
+    observations = {"files": str(folder / f"eobs_{name}.nc"), "elevation": str(folder / "eobs_orog.nc")}
+    return Study.of(
+        {"variable": kind(name), "train": [1991, 2002], "target": [2003, 2010], "observations": observations} | keys
+    )
+
+
+def winter(shared, name, **keys):
+    folder = shared / "data/iberia-winter"
+    return Study.of(
+        {
+            "variable": kind(name),
+            "train": [1983, 2002],
+            "target": [2081, 2100],
+            "observations": {"files": str(folder / f"eobs_{name}.nc"), "elevation": str(folder / "eobs_orog.nc")},
+            "models": {
+                "racmo": {"files": [str(folder / f"racmo22e_{name}_{run}.nc") for run in ("historical", "rcp85")]}
+            },
+        }
+        | keys
+    )
+
+
+def germany(shared, name, **keys):
+    folder = shared / "data/germany"
+    runs = [str(folder / f"{name}_sim-{run}.nc") for run in ("hist_coarse_1979-2014", "fut_coarse_2065-2100")]
+    observations = {"files": str(folder / f"{name}_obs-hist_fine_1979-2014.nc")}
+    given = {"variable": kind(name), "train": [1979, 2000], "target": [2001, 2014], "observations": observations}
+    return Study.of(given | {"models": {"isimip": {"files": runs}}} | keys)
+
+
+def result(stage):
+    """The value of a stage, and the texts of its notices as one."""
+    with collecting() as notices:
+        return evaluate(stage), " ".join(notice.text for notice in notices)
+
+
+def first_trial(study):
+    with collecting():
+        return trials(study)[0]
+
+
+def simulated(study):
+    return result(first_trial(study).simulated)[0]
+
+
+def fitted(study):
+    return result(first_trial(study).fits[0])[0]
+
+
+def square(side, step=1000.0):
+    """Cells of a projected grid in Trøndelag; grids of different steps share their south-west corner."""
+    axis = (np.arange(side) + 0.5) * step
+    return Cells.all_of(Grid(CRS.from_epsg(32633), 300_000 + axis, 7_020_000 + axis))
+
+
+def stored(path, variable, values, cells, first_year=1961):
+    """Write synthetic (day, cell) values of whole years, and give the table that names the file."""
+    days = Days.of_years(range(first_year, first_year + len(values) // 365))
+    write_series(path, Field(variable, np.asarray(values, np.float32), days, cells), attributes={"synthetic": "true"})
+    return {"files": str(path)}
+
+
+def stored_elevation(path, cells, metres):
+    write_elevation(path, cells, metres, attributes={"synthetic": "true"})
+    return str(path)
