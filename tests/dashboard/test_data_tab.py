@@ -64,8 +64,8 @@ def upload(visitor, what, files):
 
 def offered(visitor, label):
     visitor.page.locator(".MuiFormControl-root", has_text=label).get_by_role("combobox").click()
-    visitor.page.get_by_role("option").first.wait_for()
-    options = visitor.page.get_by_role("option").all_text_contents()
+    (items := visitor.page.locator("li .MuiListItemText-root")).first.wait_for()
+    options = items.all_text_contents()
     visitor.page.keyboard.press("Escape")
     return options
 

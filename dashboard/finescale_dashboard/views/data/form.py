@@ -21,7 +21,7 @@ _SOURCES = {"In use": CURRENT, "Demo": DEMO, "Study file": STUDY, "Your files": 
 _VARIABLES = {"As the files say": "", "Temperature": "temperature", "Precipitation": "precipitation"}
 _READER = {"name": "Name in the file", "units": "Units", "member": "Member"}
 _HELP = {
-    CURRENT: "The data in use are described below. Choose others here, or give these another catchment.",
+    CURRENT: "The data in use are described below. Give them another catchment on the map, or choose others:",
     DEMO: "A synthetic Trøndelag with nine catchments and two climate models. Nothing in it was measured.",
     STUDY: "A .toml file that names the data, periods and methods. "
     "Upload its data with it, unless the data folder has them.",
@@ -29,6 +29,12 @@ _HELP = {
     "Give a name, units or member only if a message asks for it.",
     DOWNLOAD: "",
 }
+_OVERVIEW = (
+    "<p><b>Demo</b>: synthetic data to learn on.</p>"
+    "<p><b>Study file</b>: data and settings that were saved earlier.</p>"
+    "<p><b>Your files</b>: grids, stations or series from anywhere.</p>"
+    "<p><b>Get seNorge</b>: 1 km observations for any catchment in Norway.</p>"
+)
 
 
 def _card(title: str, *parts: Any) -> pn.Column:
@@ -93,7 +99,7 @@ class Form(pn.viewable.Viewer):
         files = [*(self._slots[purpose] for purpose in ("observations", "elevation", "model")), self._variable]
         fields: dict[str, list[Any]] = {STUDY: [self._slots[STUDY]], FILES: files, DOWNLOAD: [self.download]}
         show_only(self._fields, [pn.panel(field) for field in fields.get(self.source, [])])
-        self._help.object = paragraphs("help", [_HELP[self.source]])
+        self._help.object = paragraphs("help", [_HELP[self.source]]) + _OVERVIEW * (self.source == CURRENT)
 
     def _switched(self, _: str) -> None:
         self._show_source()

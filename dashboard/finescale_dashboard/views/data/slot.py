@@ -14,9 +14,12 @@ from finescale_dashboard.views.parts import on_change, quietly
 
 _CHIPS = SMALL | {
     "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
-    "& .MuiInputLabel-root:not(.MuiInputLabel-shrink)": {"transform": "translate(10px, 8px)"},
     "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
 }
+_LIST = """
+label:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px) !important; }
+.MuiListItemText-root { margin: 2px 8px !important; }
+"""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Slot(pn.viewable.Viewer):
             min_width=120,
             margin=(10, 0, 0, 0),
         )
+        self._list.stylesheets = [*self._list.stylesheets, _LIST]
         on_change(self._list, self._pick)
         what = label.partition(" (")[0].lower()
         upload = Upload(reach, self._uploaded, refused, what=what, several=several or companions, margin=(10, 0, 0, 0))
