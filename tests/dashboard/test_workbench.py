@@ -12,7 +12,7 @@ def study(shared):
     return lez(
         shared,
         "temperature",
-        ["xstar-trend", "climatology"],
+        ["xstar-trend", "eqm"],
         models=["ipsl", "mohc"],
         target=[2070, 2099],
         options={"arma": (1, 0)},
@@ -23,13 +23,24 @@ def plotted(visitor, card, value):
     return np.isclose(visitor.numbers(card), value, atol=1e-3).any()
 
 
+def choose_method(visitor, label, title):
+    """The entries of a grouped drop-down are menu items, not options."""
+    page = visitor.page
+    with visitor.refit():
+        page.locator(".MuiFormControl-root", has=page.locator(f'label:text-is("{label}")')).get_by_role(
+            "combobox"
+        ).click()
+        page.get_by_role("menuitem", name=title, exact=True).click()
+    page.get_by_role("listbox").wait_for(state="detached")
+
+
 def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visit, tmp_path):
     (tmp_path / "lez.toml").write_text(study_text(study), encoding="utf-8")
     visitor = visit(serve("--study", tmp_path / "lez.toml"))
     assert visitor.page.get_by_role("tab", name="Change signal").count() == 0
 
-    visitor.choose("Method", "Variance correction")
-    visitor.choose("Reference", "Additive correction")
+    choose_method(visitor, "Method", "Variance correction")
+    choose_method(visitor, "Reference", "Additive correction")
     fields = {name: simulated(study.changed(methods=[name])) for name in ("variance", "additive", "raw")}
     for name in ("variance", "additive"):
         assert plotted(visitor, "qq", np.quantile(fields[name].values, 0.999))

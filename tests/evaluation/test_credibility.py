@@ -4,7 +4,7 @@ from scipy import stats
 
 from finescale.common.notices import collecting
 from finescale.evaluation import credibility
-from finescale.evaluation.change_signal import Change
+from finescale.evaluation.change_signal import Change, change, climate
 from finescale.evaluation.credibility import Trend
 from tests.methods.correction.worlds import SERIES, TRAINING, changed, truth
 
@@ -48,6 +48,7 @@ def test_the_range_is_that_of_the_month():
     future = changed(past, lambda values: values + (values == 1) - (values == 6))
     assert credibility.outside_shares(past, future) == pytest.approx((30 / 365, 31 / 365))
     assert "16.7%" in said(credibility.check_range, past, future, "m")
+    assert "tails" in said(credibility.check_range, past, future, "m", True)
     assert not said(credibility.check_range, past, past, "m")
 
 
@@ -62,6 +63,23 @@ def test_inflation_is_measured_where_there_is_a_scale_gap(variable):
 
 @pytest.mark.parametrize(("after", "scatter", "raised"), [(3.5, 0, True), (3.25, 0, False), (3.5, 1, False)])
 def test_a_changed_signal_must_exceed_noise(after, scatter, raised):
-    raw, processed = (Change("°C", np.array([value]), np.empty(0)) for value in (3, after))
+    raw, processed = (Change("°C", np.full(17, value), np.empty(0), np.full(12, 1 / 12)) for value in (3, after))
     text = said(credibility.check_signal, raw, processed, "QM", "m", Trend(0, 0, 25, "°C", scatter))
     assert ("from +3.00 °C into +3.50 °C" in text) == bool(text) == raised
+
+
+@pytest.mark.parametrize(("power", "reason"), [(1, "annual cycle"), (0.2, "keeps it")])
+def test_a_change_in_rain_that_comes_from_the_weights_of_the_months_is_told_apart(power, reason):
+    """The model's second half-year dries by half. The correction makes that half much wetter, or damps the change."""
+    past, late = truth("precipitation", SERIES)[0], (TRAINING.month > 6)[:, None]
+
+    def signal(bias, ratio):
+        fields = (
+            changed(past, lambda values, factor=factor: values * np.where(late, factor, 1))
+            for factor in (bias, bias * ratio)
+        )
+        return change(*(climate(field, np.array([0])) for field in fields))
+
+    assert reason in said(
+        credibility.check_signal, signal(1, 0.5), signal(4 if power == 1 else 1, 0.5**power), "QM", "m"
+    )

@@ -214,11 +214,15 @@ class Change:
     unit: str
     mean: np.ndarray
     quantiles: np.ndarray
+    weights: np.ndarray
+    """(12,): what each month counts for in the change of the year; for rain, its share of the total."""
 
 
 def change(before: Climate, after: Climate) -> Change:
+    weights = np.nan_to_num(MONTH_LENGTHS * (before.mean[:12] if before.rain else np.isfinite(before.mean[:12])))
+    weights = samples.quotient(weights, weights.sum(), 0)
     if not before.rain:
-        return Change("°C", after.mean - before.mean, after.quantiles - before.quantiles)
+        return Change("°C", after.mean - before.mean, after.quantiles - before.quantiles, weights)
     heavy = before.quantiles * (before.quantiles >= _LIGHT_RAIN)
     ratios = samples.quotient(after.mean, before.mean, np.nan), samples.quotient(after.quantiles, heavy, np.nan)
-    return Change("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1))
+    return Change("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights)

@@ -99,13 +99,14 @@ def outside_shares(past: Field, future: Field) -> tuple[float, float]:
     return below / size, above / size
 
 
-def check_range(past: Field, future: Field, model: str) -> None:
+def check_range(past: Field, future: Field, model: str, straight_tails: bool = False) -> None:
     below, above = outside_shares(past, future)
     if below + above > NOTABLE_SHARE:
+        advice = ' Straight-line tails can give impossible extremes; try tails = "constant".' * straight_tails
         notify(
             "target",
             f"{below + above:.1%} of the target values of {model} lie outside its training range for their month "
-            f"({above:.1%} above, {below:.1%} below). Their correction is an extrapolation.",
+            f"({above:.1%} above, {below:.1%} below). Their correction is an extrapolation.{advice}",
         )
 
 
@@ -141,10 +142,17 @@ def check_signal(raw: Change, processed: Change, method: str, model: str, noise:
     """Compare the changes in the mean of the whole year. A random method's `noise` is not taken for a change."""
     before, after = raw.mean[-1], processed.mean[-1]
     chance = 0.0 if noise is None else np.nan_to_num(3 * noise.scatter / np.sqrt(noise.years))
-    if abs(after - before) > max(NOTABLE_CHANGE[raw.unit], abs(before) / 10, chance):
+    notable = max(NOTABLE_CHANGE[raw.unit], abs(before) / 10, chance)
+    if abs(after - before) > notable:
         digits = 1 if raw.unit == "%" else 2
+        reweighted = processed.weights @ np.nan_to_num(raw.mean[:12])
+        verdict = (
+            "That is mostly because the months count for other shares of the year once the annual cycle is corrected."
+            if abs(after - reweighted) < abs(after - before) / 2
+            else "If you trust the model's change, choose a method that keeps it."
+        )
         notify(
             "methods",
             f"{method} turns the mean change of {model} from {before:+.{digits}f} {raw.unit} into "
-            f"{after:+.{digits}f} {raw.unit}. If you trust the model's change, choose a method that keeps it.",
+            f"{after:+.{digits}f} {raw.unit}. {verdict}",
         )

@@ -24,7 +24,9 @@ def _model_checks(trial: Trial, observed_trend: Stage[credibility.Trend]) -> lis
     past, future = (Stage(upscaling.on_holders, field, holder) for field in (case.nearby.past, case.nearby.future))
     found: list[Stage[Any]] = []
     if method.name.removesuffix(COARSE) in EXTRAPOLATING:
-        found.append(Stage(credibility.check_range, past, future, model))
+        options, heat = case.options, case.variable == "temperature"
+        straight = options.tails == "linear" or (heat and (options.tails, options.interpolation) == ("auto", "spline"))
+        found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
     if method.name in STRETCHING and not trial.study.options.shuffle:
         corrected = Stage(realize, [change.hindcast(trial)], trial.seed, 0)
         found.append(Stage(credibility.check_inflation, case.observed, corrected, holder, method.title))

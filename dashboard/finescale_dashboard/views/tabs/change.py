@@ -27,7 +27,7 @@ def _processed(view: View, model: str, when: str, span: int) -> list[Card]:
     assert view.study.target is not None
     periods = f"From {style.years(view.study.train)} to {style.years(view.study.target)}"
     light = " Amounts under 1 mm are left out." * view.rain
-    noise = " Random methods scatter about it." * any(trial.method.random for trial in trials.values())
+    noise = " Random methods add some noise." * any(trial.method.random for trial in trials.values())
     return [
         Card(
             "change-mean",
@@ -75,7 +75,9 @@ def _map(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
     if not signal.cells.located or len(signal.cells) == 1:
         return []
     values = signal.removed_by_cell[_row(view)]
-    scale = Scale.over([values], maps.WETTER if view.rain else maps.WARMER, view.unit, centred=True, least=0.02)
+    scale = Scale.over(
+        [values], maps.WETTER if view.rain else maps.WARMER, view.unit, centred=True, least=0.2 if view.rain else 1.0
+    )
     caption = f"Raw less quantile-mapped change of {model}, on its own cells."
     return [Card("change-map", f"Removed by mapping, {when}", Map(signal.cells, values, scale, view.outline), caption)]
 
@@ -135,7 +137,8 @@ def cards(view: View) -> list[Card]:
 
 
 def _offered(study: Study) -> bool:
-    return study.target is not None and any(CATALOGUE[name].family == FAMILY for name in shown_methods(study))
+    """The reference doesn't count: it is a bias correction by default, without anyone having chosen one."""
+    return study.target is not None and CATALOGUE[shown_methods(study)[0]].family == FAMILY
 
 
 TAB = Tab("change", "Change signal", cards, (SEASON,), _offered)
