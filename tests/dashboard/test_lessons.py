@@ -1,0 +1,332 @@
+"""The lesson files: their reader, the truth of their answers on the demo, and one of them in the browser."""
+
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tomli_w
+from hypothesis import given
+from hypothesis import strategies as st
+
+from finescale.common.errors import InputError
+from finescale.common.stages import Stage
+from finescale.evaluation import marginal, rain
+from finescale.study import change, sources
+from finescale.study.cache import evaluate
+from finescale_dashboard.lesson_files import lesson_paths, read_lesson
+from finescale_dashboard.plots.charts import Bars, Dots, Line
+from finescale_dashboard.view import SEASONS
+from finescale_dashboard.views.tabs import TABS
+from finescale_dashboard.views.tabs.learn import offered_lessons
+
+BUILT_IN = lesson_paths(None)
+NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+SMALLEST = {"version": 1, "title": "Tørr vår", "question": "Why?", "steps": ["Look."], "answer": "Because."}
+MID_JANUARY = 15
+
+
+class Answer:
+    """Ticks off the phrases of an answer as they are found to be true."""
+
+    def __init__(self, text):
+        self.text = self.unchecked = text
+
+    def claims(self, phrase, true):
+        assert phrase in self.text and true, phrase
+        self.unchecked = self.unchecked.replace(phrase, "")
+
+    def gives(self, phrase, *values, within=None):
+        """The phrase's numbers are the values, to the digits that it shows unless `within` says otherwise."""
+        for text, value in zip(NUMBER.findall(phrase), values, strict=True):
+            rounding = 0.5 * 10 ** -len(text.partition(".")[2])
+            assert value == pytest.approx(float(text.replace(",", "")), abs=within or rounding), phrase
+        self.claims(phrase, True)
+
+
+def changed(view, season=None, **keys):
+    """The view after a student has followed a step."""
+    return replace(
+        view, study=view.study.changed(**keys), choices=view.choices | ({"season": season} if season else {})
+    )
+
+
+def shown(view, tab="fit"):
+    """What the tab's cards hold, by title."""
+    return {card.title: card.content for card in next(each for each in TABS if each.key == tab).cards(view)}
+
+
+def marks(chart, kind, label=None):
+    return [mark for mark in chart.marks if isinstance(mark, kind) and label in (None, mark.series.label)]
+
+
+def statistic(view, data, name):
+    return evaluate(Stage(marginal.statistics, data.field, view.months))[name]
+
+
+def heights(view):
+    return evaluate(sources.elevation(view.study, view.area.cells))
+
+
+def model_cells(view):
+    """For each fine cell, the model cell that holds it."""
+    return evaluate(change.holders(view.trial("eqm")))
+
+
+def scale_gap(view, answer):
+    mean, holder = statistic(view, view.observed, "mean"), model_cells(view)
+    whole = [mean[holder == cell] for cell in np.flatnonzero(np.bincount(holder) > 72)]
+    answer.gives("5 cells here, each about 12 km wide", len(whole), np.sqrt(np.mean([len(cell) for cell in whole])))
+    assert len(shown(view, "correction")["Raw model: mean bias"].values) == len(whole)
+    for cell in whole:
+        answer.gives("Inside each, July's mean ranges over about 4 °C", np.ptp(cell), within=0.75)
+    answer.claims("from the valley floor to the hilltops", np.corrcoef(mean, heights(view))[0, 1] < -0.9)
+    between = np.ptp([cell.mean() for cell in whole])
+    answer.claims("more than the cells differ from one another", min(map(np.ptp, whole)) > between)
+
+
+def elevation(view, answer):
+    after = shown(changed(view, options={"covariates": [*view.study.options.covariates, "elevation"]}))
+    without, left = (cards["Fitted less observed mean"].values for cards in (shown(view), after))
+    answer.claims("hilltops come out too warm and valleys too cold", np.corrcoef(without, heights(view))[0, 1] > 0.6)
+    answer.claims("by over 2 °C at worst", without.min() < -2 and without.max() > 2)
+    answer.gives("the largest error is 0.4 °C", np.abs(left).max())
+    term = next(row[1] for row in after["Coefficients"].rows if row[0] == "elevation")
+    answer.gives("falls by 5.3 °C for each km", -term)
+    assert term == pytest.approx(1000 * np.polyfit(heights(view), after["Observed mean"].values, 1)[0], rel=0.1)
+
+
+def skewed_winters(view, answer):
+    def beyond(cards):
+        """How far the lower and the upper whiskers lie above their lines, by ten-day stretch."""
+        chart = cards["The area's residual η"]
+        whiskers, (low, _, high) = marks(chart, Bars)[0], marks(chart, Line)
+        return np.array([whiskers.low, whiskers.high]) - [np.interp(whiskers.x, one.x, one.y) for one in (low, high)]
+
+    after = shown(changed(view, options={"marginal": "split-normal"}))
+    gaussian, split = beyond(shown(view)), beyond(after)
+    winter, summer = gaussian[:, np.r_[:6, 33:36]], gaussian[:, 15:24]
+    answer.claims("most whiskers pass the Gaussian's lower line", np.mean(winter[0] < 0) > 0.6)
+    answer.claims("all stop short of its upper one", (winter[1] < 0).all())
+    answer.claims("In summer it is the cold side that stops short", (summer[0] > 0).all())
+    sides = (marks(after["Its marginal"], Line, side)[0].y[MID_JANUARY] for side in ("Cold side", "Warm side"))
+    answer.gives("in January 1.4 for the cold side and 0.5 for the warm", *sides, within=0.06)
+    answer.claims("follow the whiskers better", np.abs(split).mean() < 0.8 * np.abs(gaussian).mean())
+
+
+def semivariogram(view, answer):
+    after = changed(view, options={"variogram": "exponential"})
+    charts = [shown(each)["Semivariogram of the field ν"] for each in (view, after, changed(after, "July"))]
+    (dots, _, july), (gaussian, exponential, _) = ([marks(chart, kind)[0] for chart in charts] for kind in (Dots, Line))
+    sill = dots.y.max()
+    answer.gives("About 10 km", dots.x[np.argmax(dots.y > 0.97 * sill)], within=1.5)
+    answer.claims("in July is about half of January's", 0.4 < july.y.max() / sill < 0.6)
+    answer.claims("The dots head for zero", abs(np.polyfit(dots.x[:2], dots.y[:2], 1)[1]) < 0.05 * sill)
+    flat = gaussian.y[1] - gaussian.y[0] < 0.3 * (exponential.y[1] - exponential.y[0])
+    answer.claims("starts flat and has to invent one", flat and gaussian.y[0] > 0.1 * sill)
+    answer.claims("The exponential needs almost none", exponential.y[0] < 0.05 * sill)
+    answer.claims("overshoots the last dots", np.interp(dots.x[-1], exponential.x, exponential.y) > 1.1 * dots.y[-1])
+
+
+def arma_orders(view, answer):
+    cards = [shown(each) for each in (view, *(changed(view, options={"arma": arma}) for arma in ([1, 1], "auto")))]
+    seen = marks(cards[0]["Memory of the areal mean"], Dots)[0].y
+    first, second, best = (marks(each["Memory of the areal mean"], Line)[0] for each in cards)
+    aic = np.array(
+        [[float(text.replace(",", "")) for text in row[1:]] for row in cards[0]["AIC of each ARMA order"].rows]
+    )
+
+    def miss(line, lags=slice(None)):
+        return np.abs(line.y - seen)[lags].sum()
+
+    answer.claims("ARMA(1, 0) matches", first.series.label == "ARMA(1, 0)" and miss(first, 0) < 0.01)
+    answer.gives("0.8 after a day", seen[0])
+    answer.gives("after 4 days it keeps 0.44 where the data have 0.27", first.x[3], first.y[3], seen[3], within=0.01)
+    answer.claims("repairs most of this", miss(second, 3) < miss(first, 3) / 2)
+    answer.gives("lowers the AIC by about 1,100", aic[1, 0] - aic[1, 1], within=50)
+    answer.claims("Automatic chooses ARMA(2, 2)", best.series.label == "ARMA(2, 2)")
+    answer.gives("gains 30 more", aic[1, 1] - aic[2, 2], within=5)
+    answer.claims("memory beyond 10 days", miss(best, slice(10, None)) < miss(second, slice(10, None)) / 2)
+    answer.claims("Higher orders gain nothing", aic[2:, 2:].min() == aic[2, 2])
+
+
+def blocks(view, answer):
+    def top(view, data):
+        return evaluate(Stage(marginal.series, data.field, SEASONS["Summer"], None)).quantiles[-1]
+
+    def july(data):
+        field = evaluate(data.field)
+        return field.values[field.days.month == 7]
+
+    shuffled, holder = changed(view, options={"shuffle": True}), model_cells(view)
+    mapped, reordered, observed = map(july, (view.simulated[0], shuffled.simulated[0], view.observed))
+    inside = holder == np.bincount(holder).argmax()
+    wettest_days = [len(set(values[:, inside].argmax(axis=0))) for values in (mapped, observed)]
+    answer.claims("they have their downpours on the same day", wettest_days[0] == 1)
+    answer.claims("Real showers are more local", wettest_days[1] > 2)
+
+    rows, columns = evaluate(view.area.cells).rows_columns
+    beside = (np.diff(rows) == 0) & (np.diff(columns) == 1)
+    edge = beside & (np.diff(holder) != 0)
+    steps = [np.abs(np.diff(statistic(view, data, "highest_day"))) for data in (view.simulated[0], view.observed)]
+    breaks = [step[edge].mean() / step[beside & ~edge].mean() for step in steps]
+    answer.claims("the map breaks at the model's cell edges", breaks[0] > 3 and breaks[1] < 1.5)
+
+    answer.gives("at 46 mm where 39 mm was observed", top(view, view.simulated[0]), top(view, view.observed))
+    answer.claims("keeps each cell's values", np.array_equal(np.sort(mapped, axis=0), np.sort(reordered, axis=0)))
+    answer.claims("in the observed order", np.mean(reordered.argmax(axis=0) == observed.argmax(axis=0)) > 0.99)
+    answer.gives("down to 39 mm", top(shuffled, shuffled.simulated[0]))
+
+
+def change_signal(view, answer):
+    added, slopes = {}, {}
+    for each in (view, replace(view, model="cool")):
+        cards = shown(each, "change")
+        raw, mapped, kept = (
+            np.asarray(marks(cards[f"Change in the mean, {each.model}"], Line, label)[0].y)
+            for label in ("Raw model", "Quantile mapping", "Quantile delta mapping")
+        )
+        added[each.model] = np.mean(mapped - raw)
+        slopes[each.model] = np.asarray(marks(cards["Error slopes"], Line, each.model)[0].y)
+        answer.claims("Quantile delta mapping keeps each model's own change", np.abs(kept - raw).max() < 0.05)
+    answer.claims("The warm model varies too little", (slopes["warm"] < 0).all())
+    answer.gives("adds 1 °C on average", added["warm"], within=0.1)
+    answer.claims("The cool model varies too much", (slopes["cool"] > 0).all())
+    answer.gives("takes 0.3 °C away", -added["cool"])
+
+
+def spells(view, answer):
+    data = view.simulated[0], view.observed, changed(view, methods=["loci"]).simulated[0]
+    for each in data[:2]:
+        answer.gives("The mean is right at 2.9 mm a day", statistic(view, each, "mean").mean())
+    found = [evaluate(Stage(rain.occurrence, each.field)) for each in data]
+    wet, dry = ([rain.mean_length(getattr(each, kind)) for each in found] for kind in ("wet_spells", "dry_spells"))
+    answer.gives("88% of days are wet, against 61% observed", *(100 * each.wet_share for each in found[:2]), within=0.6)
+    answer.gives("11 days instead of 3.7, and dry ones 1.5 instead of 2.3", *wet[:2], *dry[:2])
+    scaled, local = (evaluate(each.field).values[:, 0] for each in data[::2])
+    answer.claims("turns the lightest rain into dry days", scaled[local == 0].max() < np.median(scaled[local > 0]))
+    answer.gives("wet spells of 3.8 days and dry ones of 2.5", wet[2], dry[2])
+
+
+CHECKS = {
+    "1-scale-gap": scale_gap,
+    "2-elevation": elevation,
+    "3-skewed-winters": skewed_winters,
+    "4-semivariogram": semivariogram,
+    "5-arma-orders": arma_orders,
+    "6-blocks": blocks,
+    "7-change-signal": change_signal,
+    "8-spells": spells,
+}
+
+
+@pytest.mark.parametrize("key", sorted(BUILT_IN.keys() | CHECKS.keys()))
+def test_the_answer_is_true_on_the_demo(key):
+    assert key in CHECKS, "Each lesson needs a check of its answer."
+    lesson = read_lesson(BUILT_IN[key])
+    answer = Answer(lesson.answer)
+    CHECKS[key](lesson.view, answer)
+    assert NUMBER.findall(answer.unchecked) == [], "These numbers of the answer have no check."
+
+
+def written(folder, name="own", **keys):
+    path = folder / f"{name}.toml"
+    content = {key: value for key, value in (SMALLEST | keys).items() if value is not None}
+    path.write_text(tomli_w.dumps(content), encoding="utf-8")
+    return path
+
+
+def test_a_pin_starts_from_the_lesson_s_study(tmp_path):
+    study = {"catchments": "Aamot", "model": "warm", "seed": 7, "options": {"harmonics": 1}}
+    view = read_lesson(written(tmp_path, study=study, pin={"options": {"trend": False}})).view
+    (pin,) = view.pins
+    assert (view.catchments, view.model, view.study.seed, view.study.options.harmonics) == (["Aamot"], "warm", 7, 1)
+    assert (pin.model, pin.study) == ("warm", view.study.changed(options={"trend": False}))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_lesson_saved_on_windows_reads_the_same(tmp_path, encoding):
+    path = written(tmp_path)
+    expected = read_lesson(path)
+    path.write_text(path.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
+    assert read_lesson(path) == expected
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"version": None}, "version = 1"),
+        ({"version": 2, "video": "new"}, "newer Finescale"),
+        ({"answer": None}, "'answer' is missing"),
+        ({"answer": None, "anwser": "So."}, "Did you mean 'answer'?"),
+        ({"steps": []}, "list of texts"),
+        ({"tab": "fitt"}, "Did you mean 'fit'?"),
+        ({"choices": {"seasons": "July"}}, "Did you mean 'season'?"),
+        ({"choices": {"season": "Juli"}}, "Did you mean 'July'?"),
+        ({"study": {"observations": {"files": "own.nc"}}}, "unknown key 'study.observations'"),
+        ({"study": {"catchments": ["Gaulfos"]}}, "Did you mean 'Gaulfoss'?"),
+        ({"study": {"model": "worm"}}, "Did you mean 'warm'?"),
+        ({"pin": {"options": {"arma": 9}}}, "'arma' must be"),
+    ],
+)
+def test_a_bad_lesson_is_named_and_the_others_stay(tmp_path, keys, message):
+    written(tmp_path, "bad", **keys)
+    written(tmp_path, "good")
+    lessons, (problem,) = offered_lessons(tmp_path)
+    assert list(lessons) == [*BUILT_IN, "good"]
+    assert problem.startswith("bad.toml") and message in problem
+
+
+@given(
+    table=st.sampled_from(["study", "pin", "choices"]),
+    key=st.sampled_from(["variable", "train", "target", "methods", "catchments", "model", "seed", "options"]),
+    value=st.recursive(
+        st.integers(-5, 3000) | st.text(max_size=5) | st.booleans() | st.dates(),
+        lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["preset", "arma"]), inner),
+        max_leaves=4,
+    ),
+)
+def test_any_setting_is_read_or_refused_by_name(tmp_path_factory, table, key, value):
+    try:
+        lesson = read_lesson(written(tmp_path_factory.mktemp("lessons"), **{table: {key: value}}))
+    except InputError as error:
+        assert str(error).startswith("own.toml: ")
+    else:
+        assert lesson.view.study.observations.demo
+
+
+def test_the_guide_s_example_is_a_lesson(tmp_path):
+    guide = (Path(__file__).parents[2] / "docs" / "workshop.md").read_text(encoding="utf-8")
+    written(tmp_path, **tomllib.loads(re.search(r"```toml\n(.*?)```", guide, re.DOTALL)[1]))
+    lessons, problems = offered_lessons(tmp_path)
+    assert problems == [] and lessons["own"].view.pins
+
+
+def test_a_student_starts_a_lesson_and_reveals_the_answer(serve, visit, tmp_path):
+    markup = "<img src=x onerror=alert(1)>"
+    written(tmp_path, title=markup, question=markup, steps=[markup], answer=markup)
+    written(tmp_path, "bad", version=2)
+    lesson = read_lesson(BUILT_IN["2-elevation"])
+    visitor = visit(serve("--lessons", tmp_path), "?tab=learn", size=(1280, 720))
+    page, banner = visitor.page, visitor.page.get_by_role("region", name="Lesson")
+
+    page.get_by_role("alert").get_by_text("bad.toml").wait_for()
+    assert page.get_by_label("Elevation", exact=True).is_checked()
+    visitor.click(f"Start {lesson.title}")
+    assert not page.get_by_label("Elevation", exact=True).is_checked()
+    assert page.get_by_role("tab", selected=True).text_content() == "Fit"
+    assert lesson.steps[0] in banner.text_content() and lesson.answer not in banner.text_content()
+
+    page.get_by_role("heading", name="Coefficients").scroll_into_view_if_needed()
+    assert 0 < banner.bounding_box()["y"] < 150
+    page.get_by_role("button", name="Show the answer").click()
+    banner.get_by_text(lesson.answer).wait_for()
+
+    visitor.tab("Learn")
+    assert lesson.question in banner.text_content()
+    visitor.click(f"Start {markup}")
+    assert banner.text_content().count(markup) == 3 and banner.locator("img").count() == 0
+    visitor.click("Close the lesson")
+    assert banner.count() == 0
