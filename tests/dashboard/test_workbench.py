@@ -23,14 +23,14 @@ def plotted(visitor, card, value):
     return np.isclose(visitor.numbers(card), value, atol=1e-3).any()
 
 
-def choose_method(visitor, label, title):
-    """The entries of a grouped drop-down are menu items, not options."""
+def choose(visitor, label, title):
+    """By its text, since a drop-down's entries may be menu items and not options."""
     page = visitor.page
     with visitor.refit():
         page.locator(".MuiFormControl-root", has=page.locator(f'label:text-is("{label}")')).get_by_role(
             "combobox"
         ).click()
-        page.get_by_role("menuitem", name=title, exact=True).click()
+        page.get_by_role("listbox").get_by_text(title, exact=True).click()
     page.get_by_role("listbox").wait_for(state="detached")
 
 
@@ -39,8 +39,8 @@ def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visi
     visitor = visit(serve("--study", tmp_path / "lez.toml"))
     assert visitor.page.get_by_role("tab", name="Change signal").count() == 0
 
-    choose_method(visitor, "Method", "Variance correction")
-    choose_method(visitor, "Reference", "Additive correction")
+    choose(visitor, "Method", "Variance correction")
+    choose(visitor, "Reference", "Additive correction")
     fields = {name: simulated(study.changed(methods=[name])) for name in ("variance", "additive", "raw")}
     for name in ("variance", "additive"):
         assert plotted(visitor, "qq", np.quantile(fields[name].values, 0.999))
@@ -52,6 +52,6 @@ def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visi
     assert "Terms of the variance between models" in visitor.text("h3")
 
     whole_year = visitor.numbers("error-lines")
-    visitor.choose("Months", "Summer")
+    choose(visitor, "Months", "Summer")
     assert visitor.numbers("error-lines") != whole_year
     assert "Change across quantiles, summer" in visitor.text("h3")

@@ -49,8 +49,8 @@ def fitted(name, variable, change=False):
 
 
 @cache
-def mean(name, variable, change=False):
-    seeds = range(8 if CATALOGUE[name].random else 1)
+def mean(name, variable, change=False, realizations=1):
+    seeds = range(realizations if CATALOGUE[name].random else 1)
     return np.mean([fitted(name, variable, change).simulate((seed,)).values.mean(dtype=float) for seed in seeds])
 
 
@@ -89,7 +89,9 @@ def test_a_known_bias_is_removed(name, variable):
     method, observed = CATALOGUE[name], truth(variable)[0]
     expected = (observed if method.scale == "fine" else upscaled(observed)).values.mean(dtype=float)
     assert biased(variable).past.values.mean() > 1.4 * expected
-    assert mean(name, variable) == pytest.approx(expected, **(NOISE if method.random else EXACT)[variable])
+    assert mean(name, variable, realizations=8) == pytest.approx(
+        expected, **(NOISE if method.random else EXACT)[variable]
+    )
 
 
 @methods(lambda method, variable: method.name.removesuffix(COARSE) in KEEP_THE_MEAN_CHANGE[variable])
