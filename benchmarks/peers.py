@@ -24,6 +24,7 @@ import numpy as np
 import xarray as xr
 from pyproj import CRS
 
+from finescale.common.blocks import serial_algebra
 from finescale.common.stages import Given
 from finescale.data.cells import Cells
 from finescale.data.days import Days
@@ -63,8 +64,9 @@ def timed(work: Callable[[], np.ndarray | None]) -> Timing:
 
 
 def ours(work: Callable[[], np.ndarray | None]) -> Timing:
-    work()
-    return sorted((timed(work) for _ in range(3)), key=lambda timing: timing.seconds)[1]
+    with serial_algebra():  # as in every study
+        work()
+        return sorted((timed(work) for _ in range(3)), key=lambda timing: timing.seconds)[1]
 
 
 def peer(package: str, run: Callable[[], Timing], setting: str = "") -> tuple[str, Timing | None]:
@@ -224,7 +226,7 @@ def quantile_mapping() -> Iterator[Row]:
 
 def regressions() -> Iterator[Row]:
     """The answers compared are the linear predictors."""
-    cells, days, random = square(20, 10), TRAINING[:3650], generator((3,))
+    cells, days, random = square(20, 10), TRAINING[: 5 * 365], generator((3,))
     covariates = {"lat": cells.lonlat[1], "lon": cells.lonlat[0], "elevation": random.uniform(0, 1.2, len(cells))}
     in_time = dict(zip(("cos1", "sin1", "cos2", "sin2"), harmonic_terms(days.day_of_year, 2).T[1:], strict=True))
     in_time["trend"] = (days.year - days.year[0]) / 10
