@@ -71,7 +71,7 @@ def test_each_cell_gets_its_own_cycle():
     amplitude, spread = np.array([2.0, 6.0, 12.0]), np.array([0.5, 1.0, 3.0])
     wave = np.cos(2 * np.pi * days.day_of_year / 365)[:, None]
     values = generator.normal(amplitude * wave, spread).astype(np.float32)
-    found = fit_by_cell(daily_sums(values, days), fit(values, days, {}))
+    found = fit_by_cell(daily_sums(values, days), fit(values, days, {}), np.zeros(3, bool))
     assert found.converged
     np.testing.assert_allclose(found.moments.mean.by_cell[1], amplitude, atol=0.1)
     np.testing.assert_allclose(np.exp(found.moments.log_sd.by_cell[0]), spread, rtol=0.02)

@@ -102,7 +102,9 @@ def test_gamma_agrees_with_statsmodels(small, with_offset):
 def test_each_cell_gets_its_own_wet_share_even_one_that_never_rains():
     days, shares = Days.of_years(range(1990, 2020)), np.array([0, 0.1, 0.5, 0.9])
     values = (np.random.default_rng(2).random((len(days), 4)) < shares).astype(np.float32)
-    found = refine_by_cell(probit_scores, values, days, fit_occurrence(values, days, design(values, days, {})))
+    found = refine_by_cell(
+        probit_scores, values, days, fit_occurrence(values, days, design(values, days, {})), np.zeros(4, bool)
+    )
     np.testing.assert_allclose(stats.norm.cdf(found.predictor.level(days)), shares, atol=0.01)
 
 

@@ -7,10 +7,11 @@ import shapely
 from finescale.common.errors import InputError
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
+from finescale.data.days import Days
 from finescale.data.grid import Grid
 from finescale.data.writing import write_catchments
 from finescale.study.description import Study
-from tests.studies import first_trial, result, simulated, square, stored, stored_elevation
+from tests.studies import first_trial, fitted, result, simulated, square, stored, stored_elevation
 
 CELLS = square(6)
 
@@ -128,3 +129,45 @@ def test_two_distant_stations_keep_their_correlation(tmp_path, values):
     nowhere = Cells.all_of(replace(stations.layout, lon=np.full(2, np.nan), lat=np.full(2, np.nan)))
     with pytest.raises(InputError, match="no distinct positions"):
         simulated(study_of(tmp_path, values[:, :2], nowhere))
+
+
+def seasonal(values):
+    days = Days.of_years(range(1961, 1967))
+    return values - 10 * np.cos(2 * np.pi * days.day_of_year / 365)[:, None], days
+
+
+def test_missing_winters_do_not_warm_the_climate(tmp_path, values):
+    values, days = seasonal(values)
+    values[np.isin(days.month, (12, 1, 2)) & (days.year < 1963)] = np.nan
+    model = fitted(study_of(tmp_path, values))
+    assert model.climate.mean.level(model.days).mean() == pytest.approx(5, abs=0.25)
+
+
+def test_a_cell_without_winters_keeps_the_shared_cycle(tmp_path, values):
+    values, days = seasonal(values)
+    values[~np.isin(days.month, range(4, 11)), 0] = np.nan
+    model, notices = result(first_trial(study_of(tmp_path, values)).fits[0])
+    assert "1 cells lack a whole calendar month" in notices
+    np.testing.assert_allclose(
+        model.climate.mean.by_cell[:, 0], model.climate.mean.by_cell[:, 1:].mean(axis=1), atol=0.15
+    )
+
+
+def test_months_that_are_stored_but_empty_are_not_simulated(tmp_path, values):
+    values, days = seasonal(values)
+    model = stored(tmp_path / "model.nc", "temperature", values[:, :4], square(2, 3000))
+    values[~np.isin(days.month, (12, 1, 2))] = np.nan
+    for method in ("xstar-trend", "corr"):
+        assert simulated(study_of(tmp_path, values, models={"m": model}, methods=[method])).days.months == (1, 2, 12)
+
+
+def test_climatology_is_scored_whole_when_the_periods_overlap(tmp_path, values):
+    assert simulated(study_of(tmp_path, values, methods=["climatology"], target=[1964, 1966])).days.period == (
+        1961,
+        1964,
+    )
+
+
+def test_two_years_give_no_standard_errors(tmp_path, values):
+    rows = result(first_trial(study_of(tmp_path, values, train=[1961, 1962])).parameters())[0]
+    assert np.isnan([row.standard_error for row in rows if row.component == "mean"]).all()

@@ -55,6 +55,12 @@ class Cells:
         return self.layout.to_lonlat(self.layout.x[columns], self.layout.y[rows])
 
     @property
+    def longitudes(self) -> np.ndarray:
+        """With no jump, so they run past 180° for an area across the date line."""
+        lon = self.lonlat[0]
+        return lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon
+
+    @property
     def located(self) -> bool:
         """False for series whose file gives no position."""
         return self.grid is not None or bool(np.isfinite(self.lonlat).all())

@@ -83,6 +83,11 @@ class Days:
     def period(self) -> Period:
         return int(self.year.min()), int(self.year.max())
 
+    @property
+    def completed(self) -> "Days":
+        """Every day of the years and months that occur, so that a mean over them isn't tilted by a season's gaps."""
+        return Days.of_years(np.unique(self.year), self.months)
+
     def within(self, period: Period) -> "Days":
         return self[(self.year >= period[0]) & (self.year <= period[1])]
 

@@ -58,6 +58,11 @@ class Case:
     predictors: dict[str, ModelRun] = field(default_factory=dict)
     """Large-scale fields by name: the reanalysis in the training years, and in the target years what drives them."""
 
+    @property
+    def training(self) -> Stage[Days]:
+        """The days over which the training period's long-term means are taken."""
+        return self.observed.pick("days").pick("completed")
+
 
 class Fitted(Protocol):
     """A frozen dataclass of plain arrays, which needs neither the observations nor any file."""
@@ -112,6 +117,8 @@ class Method:
     scale: Literal["fine", "model"] = "fine"
     random: bool = False
     """Whether realizations differ; if not, there is only one."""
+    dated: bool = True
+    """False for a prediction that keeps the dates of other years, and is scored whole."""
     options: tuple[str, ...] = ()
     """The keys of `Options` that it reads."""
     parameters: Callable[[Case], Stage[list[Parameter]]] | None = None

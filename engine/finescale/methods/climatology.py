@@ -9,4 +9,8 @@ def _fit(case: Case) -> Stage[Fitted]:
     return Stage(Fixed, case.observed)
 
 
-METHODS = (Method("climatology", "Training years", "Baseline", BOTH, _fit, "Yuan et al. (2021)", needs="observations"),)
+METHODS = (
+    Method(
+        "climatology", "Training years", "Baseline", BOTH, _fit, "Yuan et al. (2021)", needs="observations", dated=False
+    ),
+)

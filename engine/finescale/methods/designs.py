@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from finescale.common.blocks import runs
 from finescale.common.notices import notify
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -21,11 +22,11 @@ def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str
     if surface != "linear" and not smooth and len(cells) > 1:
         notify("amount_surface", "A smooth surface needs ten cells with positions, so a linear one is used.")
     if smooth:  # a spline in position holds the plane, chosen or not
-        covariates = {"lat": cells.lonlat[1], "lon": cells.lonlat[0], **covariates}
+        covariates = {"lat": cells.lonlat[1], "lon": cells.longitudes, **covariates}
     terms = {name: covariates[name] for name in independent_covariates(covariates)}
     if len(cells) > 1 and (dropped := [name for name in covariates if name not in terms]):
         notify("covariates", f"Dropped as redundant among the {len(cells)} cells {where}: {', '.join(dropped)}.")
-    splines = {"s(position)": (np.column_stack(cells.lonlat), 30)} if smooth else {}
+    splines = {"s(position)": (np.column_stack([cells.longitudes, cells.lonlat[1]]), 30)} if smooth else {}
     if smooth and surface == "smooth-elevation":
         if "elevation" in terms:
             splines["s(elevation)"] = terms["elevation"][:, None], 10
@@ -68,6 +69,18 @@ def build_design(
         first_year=first_year,
         seasonal={name: covariates[name] - covariates[name].mean() for name in varying},
     )
+
+
+def lacking_a_month(field: Field) -> np.ndarray:
+    """The cells whose own seasonal cycle would run wild where they have no data."""
+    seen = np.zeros((13, len(field.cells)), bool)
+    for rows in runs(field.days.month):
+        if not seen[month := field.days.month[rows.start]].all():
+            seen[month] |= ~np.isnan(field.values[rows]).all(axis=0)
+    lacking = ~seen[list(field.days.months)].all(axis=0)
+    if lacking.any():
+        notify("climate", f"{lacking.sum()} cells lack a whole calendar month, so they keep the shared seasonal cycle.")
+    return lacking
 
 
 def coefficient_rows(

@@ -40,7 +40,7 @@ def fit_covariance(
         return None
     if not variogram.pairs.any():
         raise InputError(
-            "No two cells vary together on the same days, so the spatial model can't be fitted. Choose a larger area."
+            "No two cells vary on the same days, so the spatial model can't be fitted. Choose a larger area."
         )
     rules = Rules(10 * diameter(cells.positions), nugget, unit_sill)
     with activity("Fitting the semivariogram"):
@@ -50,7 +50,8 @@ def fit_covariance(
     if len(fit.at_bound):
         notify(
             "variogram",
-            f"No sill is reached in {month_list(fit.at_bound)}: the range stops at its bound of {rules.longest_range:,.0f} km.",
+            f"No sill is reached in {month_list(fit.at_bound)}: "
+            f"the range stops at its bound of {rules.longest_range:,.0f} km.",
         )
     return fit
 

@@ -11,7 +11,7 @@ from numba import njit
 from finescale.common.blocks import each_block, map_blocks, slices
 from finescale.common.progress import report
 from finescale.common.storage import Table
-from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_step
+from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
 from finescale.stats.seasons import Dates, day_blocks, harmonic_terms
 
 LEAST_SD = 0.01
@@ -156,10 +156,10 @@ def fit_moments(sums: DailySums, mean_design: Design, sd_design: Design) -> Mome
     )
 
 
-def fit_by_cell(sums: DailySums, shared: MomentFit) -> MomentFit:
+def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> MomentFit:
     """Give each cell a seasonal mean and spread of its own, under the shared trend.
 
-    A faint pull towards the shared fit matters only for a cell that lacks a whole season.
+    Cells marked `level_only` keep the shared cycle.
     """
     moments = shared.moments
     size = len(moments.mean.by_cell)
@@ -172,10 +172,13 @@ def fit_by_cell(sums: DailySums, shared: MomentFit) -> MomentFit:
             found.mean_gradient[:size],
             found.mean_information[:size, :size],
             mean - shared.moments.mean.by_cell,
-            np.full(size, 0.01),
+            cell_prior(10, 10, size, level_only),
         )
         sd_step = cell_step(
-            found.sd_gradient, found.sd_information, log_sd - shared.moments.log_sd.by_cell, np.ones(size)
+            found.sd_gradient,
+            found.sd_information,
+            log_sd - shared.moments.log_sd.by_cell,
+            cell_prior(1, 1, size, level_only),
         )
         # The spread waits for the first step of the mean, whose error it would otherwise take for noise.
         sd_step *= (iteration > 0) / np.maximum(np.abs(sd_step).sum(axis=0), 1)

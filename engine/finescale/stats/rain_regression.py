@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtri
 
 from finescale.common.blocks import map_blocks
 from finescale.common.storage import Table
-from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_step
+from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
 from finescale.stats.seasons import Dates, day_blocks
 
 Scores = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -136,14 +136,15 @@ def fit_amount(values: Table, dates: Dates, design: Design, offset: Predictor | 
     return _fit(gamma_scores, values, dates, design, start, offset)
 
 
-def refine_by_cell(scores: Scores, values: Table, dates: Dates, shared: LinkFit) -> LinkFit:
+def refine_by_cell(scores: Scores, values: Table, dates: Dates, shared: LinkFit, level_only: np.ndarray) -> LinkFit:
     """Give each cell a level and seasonal cycle of its own, under the shared trend.
 
-    A prior (sd 1 for the level, 0.3 for each harmonic) keeps a cell with few wet days near the shared fit.
+    A prior (sd 1 for the level, 0.3 for each harmonic) keeps a cell with few wet days near the shared fit. Cells
+    marked `level_only` keep the shared cycle.
     """
     predictor, design = shared.predictor, shared.estimate.design
     size = len(predictor.by_cell)
-    precision = np.array([1.0] + [1 / 0.3**2] * (size - 1))
+    precision = cell_prior(1, 0.3, size, level_only)
     converged = False
     for _ in range(30):
         found = _pass(scores, values, dates, design, predictor)

@@ -197,10 +197,20 @@ class Newton:
         return inverse
 
 
+def cell_prior(level: float, harmonic: float, terms: int, level_only: np.ndarray) -> np.ndarray:
+    """(term, cell) precisions from two standard deviations. Cells marked `level_only` keep their harmonics."""
+    precision = np.repeat([[level**-2]] + [[harmonic**-2]] * (terms - 1), len(level_only), axis=1)
+    precision[1:, level_only] = 1e12
+    return precision
+
+
 def cell_step(gradient: np.ndarray, information: np.ndarray, offset: np.ndarray, precision: np.ndarray) -> np.ndarray:
-    """Each cell's own Newton step, as (term, cell), with a Gaussian prior that pulls `offset` towards zero."""
-    matrices = information.transpose(2, 0, 1) + np.diag(precision)
-    return np.linalg.solve(matrices, (gradient - precision[:, None] * offset).T[..., None])[..., 0].T
+    """Each cell's own Newton step, as (term, cell), with a Gaussian prior that pulls `offset` towards zero.
+
+    `precision` is (term, cell), or (term, 1) for all cells alike.
+    """
+    matrices = information.transpose(2, 0, 1) + precision.T[:, :, None] * np.eye(len(precision))
+    return np.linalg.solve(matrices, (gradient - precision * offset).T[..., None])[..., 0].T
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,5 +235,7 @@ class Estimate:
     def clustered_covariance(self, gradients: np.ndarray, year: np.ndarray) -> np.ndarray:
         """The sandwich covariance with years as clusters, from the (block, coefficient) gradients of blocks of days."""
         yearly = np.array([gradients[year == one].sum(axis=0) for one in np.unique(year)])
+        if len(yearly) <= 1 + self.design.trend:  # the fit passes through every year, and leaves no scatter to see
+            return np.full_like(self.inverse_information, np.nan)
         influence = (yearly - yearly.mean(axis=0)) @ self.inverse_information
-        return influence.T @ influence * len(yearly) / max(len(yearly) - 1, 1)
+        return influence.T @ influence * len(yearly) / (len(yearly) - 1)

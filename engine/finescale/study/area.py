@@ -15,7 +15,7 @@ from finescale.study import loading, predictors, sources, upscaling
 from finescale.study.cache import evaluate
 from finescale.study.covariates import covariates
 from finescale.study.description import Study
-from finescale.study.loading import Years
+from finescale.study.loading import Months, Years
 
 WHOLE = "all"
 
@@ -53,9 +53,14 @@ class Area:
         self.training_years: Years = tuple(range(study.train[0], study.train[1] + 1))
         self.target_years: Years = tuple(sorted(year for _, target in study.splits() for year in target))
         models, reanalysis = list(self.models.values()), predictors.reanalysis(study)
-        self.months = Stage(predictors.usable_months, self.observations, models, reanalysis, self.training_years)
+        self._stored_months = Stage(
+            predictors.usable_months, self.observations, models, reanalysis, self.training_years
+        )
         self.extent = Stage(loading.area_cells, self.observations, self.outline, models)
-        self.training = Stage(loading.training_field, self.observations, self.extent, self.training_years, self.months)
+        self.training = Stage(
+            loading.training_field, self.observations, self.extent, self.training_years, self._stored_months
+        )
+        self.months: Stage[Months] = self.training.pick("days").pick("months")
         self.cells: Stage[Cells] = self.training.pick("cells")
         self.test: Stage[Field | None] = (
             Stage(loading.test_field, self.observations, self.cells, self.target_years, self.months)
@@ -73,7 +78,7 @@ class Area:
 
     def check(self, model: str | None) -> None:
         """Raise the errors that can be found without loading data."""
-        evaluate(self.months)
+        evaluate(self._stored_months)
         evaluate(self.extent)
         if model in self.models:
             loading.require_years(evaluate(self.models[model]), self.target_years, "target")
@@ -89,7 +94,7 @@ class Area:
         if self.outline is None or self.study.options.model_area == "catchment":
             return None
         window = evaluate(Stage(upscaling.region_window, self.extent))
-        return Stage(upscaling.region_cells, self.observations, window, self.training_years, self.months)
+        return Stage(upscaling.region_cells, self.observations, window, self.training_years, self._stored_months)
 
     def coarse(self, model: str) -> Coarse:
         fine = self._region or self.cells
@@ -100,7 +105,7 @@ class Area:
             training, test = (Stage(upscaling.upscale_field, upscaler, own) for own in (self.training, self.test))
         else:
             training, test = (
-                Stage(upscaling.upscale_source, upscaler, self.observations, fine, years, self.months)
+                Stage(upscaling.upscale_source, upscaler, self.observations, fine, years, self._stored_months)
                 for years in (self.training_years, self.target_years)
             )
         return Coarse(field, upscaler, fine, training, test, Stage(largest_overlap, self.cells, field.pick("cells")))

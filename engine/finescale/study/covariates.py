@@ -32,10 +32,9 @@ def _filled(cells: Cells, values: np.ndarray | None, name: str) -> np.ndarray | 
 def _position(cells: Cells, name: str) -> np.ndarray | None:
     if not cells.located:
         return None
-    lon, lat = cells.lonlat
     if name == "coast":
-        return world.coast_distance(lon, lat)
-    return lat if name == "lat" else lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon  # across the date line
+        return world.coast_distance(*cells.lonlat)
+    return cells.lonlat[1] if name == "lat" else cells.longitudes
 
 
 def _height(cells: Cells, metres: np.ndarray | None, name: str) -> np.ndarray | None:

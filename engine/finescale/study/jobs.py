@@ -130,7 +130,9 @@ class Job:
                 write_fields(self.result, single or self._stored(trial), attributes=attributes(trial))
             scores = []
             if (observed := evaluate(trial.observed)) is not None:
-                pooled = pool(single or self._stored(trial), trial.realizations, observed)
+                pooled = pool(
+                    single or self._stored(trial), trial.realizations, observed if trial.method.dated else None
+                )
                 scores = tables.score_rows(trial, evaluate(all_scores(trial, Given(pooled, uuid4().hex))))
         receipt: dict[str, Any] = {
             "scores": scores,

@@ -38,9 +38,19 @@ def require_years(source: Source, years: Years, key: str) -> None:
         notify("data", f"{source.origin} has no data for {', '.join(map(str, missing))}; the other years are used.")
 
 
-def _months_to_fit(source: Source, years: Years) -> set[int]:
-    counts = np.bincount(days_of(source, years, tuple(range(1, 13))).month - 1, minlength=12)
-    return set((np.flatnonzero(counts >= 1.5 * MONTH_LENGTHS) + 1).tolist())
+def _months_to_fit(days: Days) -> set[int]:
+    return set((np.flatnonzero(np.bincount(days.month - 1, minlength=12) >= 1.5 * MONTH_LENGTHS) + 1).tolist())
+
+
+def _too_few(source: Source, days: Days, years: Years) -> InputError:
+    return InputError(
+        f"{source.origin} has {len(days):,} days in {years[0]}–{years[-1]}, too few to fit: the same months are "
+        "needed in at least two years. Add files or widen train."
+    )
+
+
+def _note_months(months: set[int]) -> None:
+    notify("data", f"The data cover {month_list(sorted(months))}; only those months are fitted and simulated.")
 
 
 def usable_months(observations: Source, models: Sequence[Source], years: Years) -> Months:
@@ -48,19 +58,15 @@ def usable_months(observations: Source, models: Sequence[Source], years: Years) 
     usable = set(range(1, 13))
     for source in (observations, *models):
         require_years(source, years, "train")
-        own = _months_to_fit(source, years)
-        if len(own) < len(days_of(source, years, tuple(range(1, 13))).months) / 2:
-            count = len(source.days.within((years[0], years[-1])))
-            raise InputError(
-                f"{source.origin} has {count:,} days in {years[0]}–{years[-1]}, too few to fit: the same months are "
-                "needed in at least two years. Add files or widen train."
-            )
+        days = source.days[np.isin(source.days.year, years)]
+        if len(own := _months_to_fit(days)) < len(days.months) / 2:
+            raise _too_few(source, days, years)
         if not (usable := usable & own):
             raise InputError(
                 f"{source.origin} has no calendar month in common with the other data. Use files of one season."
             )
     if len(usable) < 12:
-        notify("data", f"The data cover {month_list(sorted(usable))}; only those months are fitted and simulated.")
+        _note_months(usable)
     return tuple(sorted(usable))
 
 
@@ -117,13 +123,13 @@ def _usable(source: Source, cells: Cells, days: Days, *, observed: bool) -> tupl
     kept = (counts >= filled.sum() / 2) & (counts > 0)
     if not kept.any():
         raise InputError(
-            f"{source.origin} has no cell with data for half of {days.period[0]}–{days.period[1]} in the area, which may "
-            "lie at sea or beyond the data. Choose another catchment or other years."
+            f"{source.origin} has no cell with data for half of {days.period[0]}–{days.period[1]} in the area, "
+            "which may lie at sea or beyond the data. Choose another catchment or other years."
         )
     if observed and (counts == 0).any():
         notify(
             "data",
-            f"{(counts == 0).sum():,} of {len(cells):,} cells have no data in {source.origin} (sea, say) and are masked.",
+            f"{(counts == 0).sum():,} of {len(cells):,} cells have no data in {source.origin} and are masked.",
         )
     if sparse := int(((counts > 0) & ~kept).sum()):
         notify("data", f"{sparse:,} cells of {source.origin} lack more than half of the days and are masked.")
@@ -141,7 +147,12 @@ def training_field(source: Source, cells: Cells, years: Years, months: Months) -
         notify(
             "data", f"{gaps:,} values of {source.origin} are missing in the training years; the fits leave them out."
         )
-    return field
+    # A month can be on the time axis and still hold no values.
+    if not (filled := _months_to_fit(field.days)):
+        raise _too_few(source, field.days, years)
+    if len(filled) < len(months):
+        _note_months(filled)
+    return field.select(days=np.isin(field.days.month, list(filled)))
 
 
 def test_field(source: Source, cells: Cells, years: Years, months: Months) -> Field | None:
@@ -165,12 +176,12 @@ def model_field(source: Source, cells: Cells, training: Years, target: Years, mo
     """Both periods, on the cells that have data, with the odd gap filled so that no result has one."""
     require_years(source, training, "train")
     require_years(source, target, "target")
+    field, gaps = _usable(source, cells, days_of(source, (*training, *target), months), observed=False)
     for years in (training, target):
-        if lacking := set(months) - set(days_of(source, years, months).months):
+        if lacking := set(months) - set(field.days.month[np.isin(field.days.year, years)].tolist()):
             raise InputError(
                 f"{source.origin} has no {month_list(sorted(lacking))} in {years[0]}–{years[-1]}. Choose other years."
             )
-    field, gaps = _usable(source, cells, days_of(source, (*training, *target), months), observed=False)
     if not gaps:
         return field
     notify("data", f"{gaps:,} missing values of {source.origin} are interpolated from the days around them.")

@@ -79,7 +79,7 @@ class Trial:
     @cached_property
     def simulated(self) -> Stage[Field]:
         """All realizations pooled, on the observed days where there are any."""
-        return Stage(_pooled, self.fits, self.seed, self.realizations, self.observed)
+        return Stage(_pooled, self.fits, self.seed, self.realizations, self.observed if self.method.dated else None)
 
     def folds(self, simulated: Stage[Field] | None = None) -> list[tuple[Stage[Field], Stage[Field | None]]]:
         """The simulation and the observations of each fold. `simulated` stands in where it has been made already."""
@@ -93,7 +93,7 @@ class Trial:
             own = (
                 Stage(loading.in_years, simulated, years)
                 if self.method.random
-                else Stage(_pooled, [fit], self.seed, 1, observed)
+                else Stage(_pooled, [fit], self.seed, 1, observed if self.method.dated else None)
             )
             pairs.append((own, observed))
         return pairs

@@ -109,7 +109,7 @@ def upscale_source(upscaler: Upscaler, source: Source, fine: Cells, years: Years
 
 def upscale_covariates(upscaler: Upscaler, fine: Covariates) -> Covariates:
     """Positions are the model cells' own; the rest are averages, as the paper's elevation is."""
-    own = dict(zip(("lon", "lat"), upscaler.cells.lonlat, strict=True)) if upscaler.cells.located else {}
+    own = {"lon": upscaler.cells.longitudes, "lat": upscaler.cells.lonlat[1]} if upscaler.cells.located else {}
     return {name: own[name] if name in own else upscaler(values) for name, values in fine.items()}
 
 

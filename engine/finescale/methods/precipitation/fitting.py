@@ -14,7 +14,7 @@ from finescale.common.stages import Stage
 from finescale.data.days import month_list
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
-from finescale.methods.designs import Surface, build_design, coefficient_rows
+from finescale.methods.designs import Surface, build_design, coefficient_rows, lacking_a_month
 from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import Amounts, Ratios
@@ -80,7 +80,10 @@ def fit_part(
 
 def _by_cell(part: Part, field: Field, shared: LinkFit) -> LinkFit:
     with activity(f"Fitting each cell's {part}"):
-        return _checked(part, rain_regression.refine_by_cell(_SCORES[part], field.values, field.days, shared))
+        return _checked(
+            part,
+            rain_regression.refine_by_cell(_SCORES[part], field.values, field.days, shared, lacking_a_month(field)),
+        )
 
 
 def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
@@ -123,7 +126,7 @@ def estimate_correlogram(field: Field, *, censored: bool) -> Semivariogram | Non
 
 
 def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -> float:
-    """From the areal share of wet cells, which to first order is a multiple of the latent field's areal mean."""
+    """From the areal share of wet cells, to first order a multiple of the latent field's areal mean."""
     days, sample = field.days, slice(None, None, max(1, len(field.cells) // 200))
 
     def anomaly(rows: slice) -> np.ndarray:
@@ -132,7 +135,7 @@ def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -
 
     series = np.nan_to_num(np.concatenate(list(map_blocks(anomaly, day_blocks(days, len(field.cells))))))
     rho = max(float(persistence.daily[days.day_of_year - 1].mean()), 0.05)
-    latent_variance = max(float(np.mean(series[1:] * series[:-1])) / rho, 1e-9)
+    latent_variance = max(float(np.mean((series[1:] * series[:-1])[days.follows[1:]])) / rho, 1e-9)
     autocovariance = np.append(series.var(), latent_variance * rho ** np.arange(1, 365))
     return min(yearly_excess(series, days, autocovariance) / latent_variance, 0.3)
 

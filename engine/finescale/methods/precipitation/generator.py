@@ -119,7 +119,7 @@ def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
             term for term in ("level", "season", "trend") if part in parts and f"{part}-{term}" in options.signal
         )
         change, holder = (model.changes[part], case.scale.holder) if model and case.scale and taken else (None, None)
-        periods = case.observed.pick("days"), case.target
+        periods = case.training, case.target
         predictors.append(
             Stage(_projected, part, link, *periods, change, holder, taken=taken, extrapolate=options.extrapolate_trend)
         )

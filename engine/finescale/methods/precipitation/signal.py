@@ -50,6 +50,8 @@ class Change:
 def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> Term:
     if significance == "none" or len(change) == 0:
         return Term(change, 0.0)
+    if np.isnan(covariance).any():
+        return Term(change, 1.0)
     wald, size = change @ invert(covariance) @ change, len(change)
     if significance == "independent":
         return Term(change, float(stats.chi2.sf(wald, size)))
@@ -65,15 +67,16 @@ def _change(
 ) -> Change:
     design = future.estimate.design
     season, trend = harmonic_names(design.harmonics)[1:], ["trend"] * (design.trend and past.estimate.design.trend)
-    years = min(len(np.unique(days.year)) for days in (training, field.days))
+    years = min(len(np.unique(days.year)) for days in (training, field.days)) - design.trend
 
     def of(fit: LinkFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
         index = [fit.estimate.design.names.index(name) for name in names]
         covariance = fit.clustered_covariance if significance == "years" else fit.naive_covariance
         return fit.estimate.coefficients[index], covariance[np.ix_(index, index)]
 
-    if significance != "years" and target.period[0] == training.period[1] + 1:
-        # As in the paper: the baseline goes on from where the training period's trend left it.
+    if significance != "years" and target.period[0] == training.period[1] + 1 and len(target.months) == 12:
+        # As in the paper: the baseline goes on from where the training period's trend left it. Over part
+        # of a year the harmonics would then take up the change in level, so there the fits stay free.
         offset = replace(past.predictor, by_cell=past.predictor.by_cell.copy(), first_year=design.first_year)
         offset.by_cell[0] += past.predictor.trend * past.predictor.decades(np.array(design.first_year))
         steps = Design(
@@ -141,7 +144,7 @@ def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "T
     harmonics = Stage(_identified_harmonics, fields, options.harmonics, whose)
     fits = {part: [link_stage(case, part, field, whose, harmonics) for field in fields] for part in fitting.PARTS}
     training, kind = (
-        case.observed.pick("days"),
+        case.training,
         "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma",
     )
     return Signal(

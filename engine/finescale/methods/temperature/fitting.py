@@ -12,7 +12,7 @@ from finescale.common.stages import Stage
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
-from finescale.methods.designs import build_design, coefficient_rows
+from finescale.methods.designs import build_design, coefficient_rows, lacking_a_month
 from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import moments as gaussian
 from finescale.stats.arma import Arma, Order, contained, fit_order, lowest_aic
@@ -48,9 +48,9 @@ def _moments(
         return _checked(gaussian.fit_moments(sums, design(trend=trend), design(trend=False)))
 
 
-def _by_cell(sums: DailySums, shared: MomentFit) -> MomentFit:
+def _by_cell(field: Field, sums: DailySums, shared: MomentFit) -> MomentFit:
     with activity("Fitting each cell's seasons"):
-        return _checked(gaussian.fit_by_cell(sums, shared))
+        return _checked(gaussian.fit_by_cell(sums, shared, lacking_a_month(field)))
 
 
 def moments_stage(
@@ -63,7 +63,7 @@ def moments_stage(
         _moments, field, sums, covariates, harmonics=options.harmonics, trend=options.trend,
         surfaces=climate == "surfaces", where="at model scale" if at_model_scale else "of the area",
     )  # fmt: skip
-    return Stage(_by_cell, sums, shared) if climate == "cell" else shared
+    return Stage(_by_cell, field, sums, shared) if climate == "cell" else shared
 
 
 def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:

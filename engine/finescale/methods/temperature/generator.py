@@ -127,7 +127,7 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
         _weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
         centred=options.centre_field, persistent=options.field_persistence,
     )  # fmt: skip
-    stationary = Stage(_stationary, weather, stages.moments, case.observed.pick("days"), case.target)
+    stationary = Stage(_stationary, weather, stages.moments, case.training, case.target)
     if not mean:
         return stationary
     assert case.scale is not None

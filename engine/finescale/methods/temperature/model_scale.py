@@ -64,7 +64,7 @@ def _fits(case: Case) -> dict[str, tuple[Stage[Field], Stage[MomentFit]]]:
 
 
 def signal_stage(case: Case) -> Stage[Signal]:
-    return Stage(_signal, *(fit for _, fit in _fits(case).values()), case.observed.pick("days"), case.target)
+    return Stage(_signal, *(fit for _, fit in _fits(case).values()), case.training, case.target)
 
 
 def spread_ratio(signal: Signal) -> np.ndarray:
