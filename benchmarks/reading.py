@@ -95,7 +95,7 @@ def write_inputs(folder: Path, share: float) -> float:
 
 
 def run(folder: Path, options: dict) -> tuple[float, float, float]:
-    """Seconds, the peak of resident memory in MB, sampled every 10 ms, and the score of the generator."""
+    """Seconds, the peak of resident memory in MB, sampled every 10 ms, and a score that has nothing random in it."""
     study = {
         "variable": "temperature",
         "train": list(YEARS[:2]),
@@ -120,14 +120,14 @@ def run(folder: Path, options: dict) -> tuple[float, float, float]:
         if process.returncode:
             sys.exit(Path(log.name).read_text(encoding="utf-8"))
         scores = csv.DictReader(Path(scratch, "out", "scores.csv").read_text(encoding="utf-8").splitlines())
-        score = next(float(row["value"]) for row in scores if (row["method"], row["metric"]) == ("xstar-trend", "iqd"))
+        score = next(float(row["value"]) for row in scores if (row["method"], row["metric"]) == ("eqm", "iqd"))
     return seconds, peak / 1e6, score
 
 
 def main() -> None:
     if shutil.disk_usage(tempfile.gettempdir()).free < 5e9:
         sys.exit(f"This needs 5 GB in {tempfile.gettempdir()}. Free some, or set TMPDIR to another folder.")
-    print("| Files (GB) | model_area | Seconds | Peak memory (MB) | IQD |\n|---|---|---|---|---|")
+    print("| Files (GB) | model_area | Seconds | Peak memory (MB) | IQD of EQM |\n|---|---|---|---|---|")
     for share in (0.1, 1):
         with tempfile.TemporaryDirectory() as name:
             gigabytes = write_inputs(Path(name), share)
