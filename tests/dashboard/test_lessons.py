@@ -192,7 +192,7 @@ def change_signal(view, answer):
         slopes[each.model] = np.asarray(marks(cards["Error slopes"], Line, each.model)[0].y)
         answer.claims("Quantile delta mapping keeps each model's own change", np.abs(kept - raw).max() < 0.05)
     answer.claims("The warm model varies too little", (slopes["warm"] < 0).all())
-    answer.gives("adds 1 °C on average", added["warm"], within=0.1)
+    answer.gives("adds about 1 °C", added["warm"], within=0.1)
     answer.claims("The cool model varies too much", (slopes["cool"] > 0).all())
     answer.gives("takes 0.3 °C away", -added["cool"])
 

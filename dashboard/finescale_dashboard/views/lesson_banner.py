@@ -51,7 +51,7 @@ class LessonBanner(pn.viewable.Viewer):
     def _follow(self, *_: Any) -> None:
         """A lesson's answer is about the demo, so other data put it away."""
         state = self._state
-        key = state.choices.get(CHOICE) if state.study.observations.demo else None
+        key = state.choices.get(CHOICE) if state.view().study.observations.demo else None
         if key != self._key:
             self._key, self._lesson, self._answered = key, self._read(key) if key else None, False
             self._draw()

@@ -77,7 +77,7 @@ class Lessons(pn.viewable.Viewer):
         self._state, self._work = state, Background()
         self._lessons: dict[str, Lesson] = {}
         self._actions = Actions(self._pressed, markup="<p>Reading the lessons…</p>")
-        self._work.param.watch(lambda event: event.new and self._show({}, [event.new]), "error")
+        self._work.param.watch(lambda event: self._show({}, [event.new]) if event.new else None, "error")
         self._work.start(self._steps)
 
     def _steps(self) -> Iterator[Update]:
