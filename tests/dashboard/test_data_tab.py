@@ -148,7 +148,7 @@ def test_uploads_are_private_and_leave_with_their_visitor(arrive, site, tmp_path
     (study := tmp_path / "mine.toml").write_text(STUDY.format("mine.nc"))
     choose_source(first, "Study file")
     upload(first, "study file", [study, write_grid(tmp_path / "mine.nc", title="Synthetic mine")])
-    assert "Synthetic mine" in first.text("h3") and "mine.toml (uploaded)" in offered(first, "Study file")
+    assert "Synthetic mine" in first.text("h3") and first.text(".MuiChip-label") == "mine.toml (uploaded)"
     (kept,) = site.uploads.rglob("mine.nc")
 
     choose_source(second, "Study file")

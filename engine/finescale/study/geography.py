@@ -77,7 +77,8 @@ def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: flo
     else:
         return None
     plane = Plane(layout) if isinstance(layout, Grid) and layout.crs.is_projected else Plane.around(lon, lat)
-    return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, 0.05), aspect)
+    margin = 0.05 if catchments and not whole else 0.09  # no station under the tools at the edge
+    return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, margin), aspect)
 
 
 def _sheet_of(lon: np.ndarray, lat: np.ndarray, aspect: float) -> Sheet:
