@@ -95,7 +95,8 @@ def small(tmp_path):
     stored(tmp_path / "observed.nc", "temperature", values, square(6))
     path = tmp_path / "small.toml"
     path.write_text(
-        'variable = "temperature"\ntrain = [1961, 1964]\ntarget = [1965, 1966]\n[observations]\nfiles = "observed.nc"\n[options]\narma = [1, 0]\n'
+        'variable = "temperature"\ntrain = [1961, 1964]\ntarget = [1965, 1966]\n'
+        '[observations]\nfiles = "observed.nc"\n[options]\narma = [1, 0]\n'
     )
     return path
 

@@ -58,7 +58,7 @@ def _changed(opened: Study, settings: dict[str, Any], other_variable: Callable[[
 
 
 def link(state: State) -> str:
-    """The query that leads back to this view; empty for the opening view, and for uploads, to which no link can lead."""
+    """The query that leads back to this view; empty for the opening view, and for uploads, which have no link."""
     if state.origin is None:
         return ""
     try:

@@ -26,7 +26,10 @@ from finescale_dashboard.plots.style import years
 from finescale_dashboard.view import View
 
 _STYLE = """
-body { font: 14px Roboto, Helvetica, Arial, sans-serif; color: #1c252e; max-width: 1150px; margin: 2em auto; padding: 0 1em; }
+body {
+  font: 14px Roboto, Helvetica, Arial, sans-serif; color: #1c252e; max-width: 1150px;
+  margin: 2em auto; padding: 0 1em;
+}
 h1, h2 { color: #16324a; } h2 { border-bottom: 1px solid #c9d1d9; margin-top: 1.8em; }
 .cards { display: grid; grid-template-columns: repeat(6, minmax(0, 1fr)); gap: 20px; grid-auto-flow: dense; }
 figure { margin: 0; break-inside: avoid; } img { width: 100%; } .scroll { max-height: none; }
@@ -101,7 +104,8 @@ def report(view: View) -> str:
     parts["Settings"] = f"<pre>{escape(study_text(view.portable))}</pre>"
     title = escape(f"{study.variable.capitalize()} in {view.area.name}")
     return (
-        f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}{_STYLE}</style><h1>{title}</h1>'
+        f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
+        f"<style>{STYLE}{_STYLE}</style><h1>{title}</h1>"
         + '<p class="synthetic">Everything here comes from synthetic data.</p>' * synthetic
         + "".join(f"<h2>{escape(heading)}</h2>{body}" for heading, body in parts.items())
         + "</html>"

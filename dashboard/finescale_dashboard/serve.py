@@ -25,9 +25,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--data", type=Path, help="the one folder in which visitors can pick files and keep downloads")
     parser.add_argument("--lessons", type=Path, help="a folder of further lessons")
     parser.add_argument(
-        "--public", metavar="HOST", action="append", default=[],
+        "--public",
+        metavar="HOST",
+        action="append",
+        default=[],
         help="serve beyond this computer, to visitors who type this host name or address; may be repeated",
-    )  # fmt: skip
+    )
     parser.add_argument("--password", help="ask visitors for this password; FINESCALE_PASSWORD does the same")
     return parser
 
@@ -80,10 +83,18 @@ def _serve(arguments: argparse.Namespace) -> None:
     password = arguments.password or os.environ.get("FINESCALE_PASSWORD")
     hosts = [host if ":" in host else f"{host}:{port}" for host in (*arguments.public, *_LOOPBACK)]
     server = pn.serve(
-        {"/": lambda: Page(site).layout}, address=address, port=port, websocket_origin=[*hosts, *arguments.public], title="Finescale",
-        show=False, start=False, verbose=False, check_unused_sessions_milliseconds=5_000, unused_session_lifetime_milliseconds=15_000,
+        {"/": lambda: Page(site).layout},
+        address=address,
+        port=port,
+        websocket_origin=[*hosts, *arguments.public],
+        title="Finescale",
+        show=False,
+        start=False,
+        verbose=False,
+        check_unused_sessions_milliseconds=5_000,
+        unused_session_lifetime_milliseconds=15_000,
         **({"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)} if password else {}),
-    )  # fmt: skip
+    )
     server.start()
     print(f"Finescale is at http://{hosts[0]}/ (Ctrl+C stops it)", flush=True)
     if not arguments.no_browser:

@@ -86,6 +86,12 @@ class View:
         models, wanted = area.models_for(method), model or self.model
         return Trial(area, method, wanted if wanted in models else models[0])
 
+    @property
+    def models(self) -> list[str | None]:
+        """The climate models to choose from; None is the reanalysis, for perfect prognosis."""
+        driven = [name for name in shown_methods(self.study) if CATALOGUE[name].needs == "predictors"]
+        return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
+
     @cached_property
     def subject(self) -> Trial:
         return self.trial(shown_methods(self.study)[0])
@@ -132,7 +138,7 @@ class View:
     @property
     def portable(self) -> Study:
         """The study with its files named from the folder that they share, so that it tells nothing of the server."""
-        folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or ["."])
+        folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or [Path()])
         return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
 
     def check_size(self) -> None:

@@ -320,7 +320,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except OSError as error:
         _say(
-            f"Error: {error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the free space."
+            f"Error: {error.filename or 'A file'}: {error.strerror or error}. "
+            "Check the path, its permissions and the free space."
         )
         return 2
     except KeyboardInterrupt:

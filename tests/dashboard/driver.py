@@ -108,7 +108,7 @@ class Visitor:
         self.page.locator(".MuiFormControl-root", has=self.page.locator(f'label:text-is("{label}")')).get_by_role(
             "combobox"
         ).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.locator(".MuiPopover-root li").filter(has_text=re.compile(f"^{re.escape(option)}$")).last.click()
 
     def choose(self, label, option):
         with self.refit():

@@ -28,7 +28,7 @@ def test_iqd_is_half_the_squared_energy_distance(simulated, observed):
 
 
 def test_weighted_iqd_by_hand():
-    # Observed 1…20, so the limits are 1, 9, 11 and 19. All simulated values are 0, so F − G is 1 − k/20 from k to k + 1.
+    # Observed 1…20, so the limits are 1, 9, 11 and 19. The simulation is 0, so F − G is 1 − k/20 from k to k + 1.
     whole, upper, middle, lower = iqd(sample([0]), sample(range(1, 21)))[0]
     assert (lower, middle, upper) == pytest.approx((1, 0.55**2 + 0.5**2, 0.05**2))
     assert whole == pytest.approx(sum((1 - k / 20) ** 2 for k in range(20)))

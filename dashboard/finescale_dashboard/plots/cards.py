@@ -14,7 +14,7 @@ from finescale_dashboard.plots.style import Series, number
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells are text or numbers. Those at the (row, column) places in `strong` are bold; `tints` colours backgrounds."""
+    """Cells are text or numbers. `strong` and `tints` make bold and colour them, by (row, column)."""
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -89,7 +89,8 @@ def _colour_bar(scale: Scale) -> str:
     digits = int(np.clip(2 + np.ceil(np.log10(max(abs(scale.low), abs(scale.high)) / (scale.high - scale.low))), 2, 4))
     low, high = number(scale.low, digits), number(scale.high, digits)
     colours = ",".join(palette(scale.colours)[::14])
-    return f'<div class="scale">{low}<i style="background:linear-gradient(90deg,{colours})"></i>{high} {escape(scale.unit)}</div>'
+    bar = f'<i style="background:linear-gradient(90deg,{colours})"></i>'
+    return f'<div class="scale">{low}{bar}{high} {escape(scale.unit)}</div>'
 
 
 STYLE = """

@@ -205,7 +205,7 @@ def _lines(marks: list[Line | Bars], group: str) -> hv.Contours:
 
 def _dots(marks: list[Dots]) -> hv.Points:
     places = [columns(mark) for mark in marks]
-    looks = {
+    looks: dict[str, list[Any]] = {
         "colour": [mark.series.colour for mark in marks],
         "alpha": [0.35 if mark.series.faint else 0.9 for mark in marks],
         "size": [mark.size for mark in marks],

@@ -75,8 +75,10 @@ class Map:
     @cached_property
     def box(self) -> Box:
         if self.cells.grid is None:
-            return padded(*np.concatenate([self.points - 0.3, self.points + 0.3]).T, ASPECT, 0.1)
-        return padded(*np.reshape(self.plane.raster(self.cells, self.values)[1], (2, 2)).T, ASPECT, 0.02)
+            x, y = np.concatenate([self.points - 0.3, self.points + 0.3]).T
+            return padded(x, y, ASPECT, 0.1)
+        x, y = np.reshape(self.plane.raster(self.cells, self.values)[1], (2, 2)).T
+        return padded(x, y, ASPECT, 0.02)
 
     @property
     def structure(self) -> tuple[Any, ...]:

@@ -19,7 +19,7 @@ def _plain(text: str) -> str:
 
 
 def _chart(axes: Any, chart: Chart) -> None:
-    handles = {}
+    handles: dict[str, Any] = {}
     for mark in chart.marks:
         series, (x, *y) = mark.series, columns(mark)
         look = {"color": series.colour, "alpha": 0.45 if series.faint else 0.95}

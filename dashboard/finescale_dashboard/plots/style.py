@@ -1,4 +1,4 @@
-"""One colour for each data set, everywhere. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""One colour for each data set, everywhere: Okabe and Ito's, which colour-blind readers can tell apart."""
 
 from dataclasses import dataclass, replace
 from hashlib import blake2b

@@ -20,7 +20,9 @@ export function render({model, el}) {
     if (button) { model.send_msg(button.value) }
   })
   model.on("msg:custom", ({name, content}) => {
-    const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(new Blob([content])), download: name})
+    const link = document.createElement("a")
+    link.href = URL.createObjectURL(new Blob([content]))
+    link.download = name
     link.click()
     setTimeout(() => URL.revokeObjectURL(link.href), 60000)
   })
@@ -28,7 +30,10 @@ export function render({model, el}) {
 }
 """
 _STYLE = """
-button { font: inherit; color: #16507a; background: white; border: 1px solid #9db4c6; border-radius: 5px; padding: 2px 11px; cursor: pointer; white-space: nowrap; }
+button {
+  font: inherit; color: #16507a; background: white; border: 1px solid #9db4c6; border-radius: 5px;
+  padding: 2px 11px; cursor: pointer; white-space: nowrap;
+}
 button:hover, button:focus-visible { background: #16507a; color: white; }
 .panel { background: white; border: 1px solid #dfe4e9; border-radius: 8px; padding: 10px 14px; }
 .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(270px, 1fr)); gap: 10px; }

@@ -52,6 +52,7 @@ class Controls(pn.viewable.Viewer):
         self._state = state
         self._controls: dict[tuple[str, ...], _Control] = {}
         self._predictors: list[str] = []
+        self._models: list[str | None] = []
         self._preset = ui.RadioButtonGroup(
             options={"Refined": "refined", "As published": "published"}, size="small", **LAYOUT
         )
@@ -86,10 +87,10 @@ class Controls(pn.viewable.Viewer):
         state.param.watch(self._follow, ["study", "model", "notices", "message"])
         self._follow()
 
-    def offer_predictors(self, names: list[str]) -> None:
-        """They are known only once the files have been opened."""
-        if names != self._predictors:
-            self._predictors = names
+    def offer(self, predictors: list[str], models: list[str | None]) -> None:
+        """These are known only once the files have been opened."""
+        if (predictors, models) != (self._predictors, self._models):
+            self._predictors, self._models = predictors, models
             self._follow()
 
     def keys(self) -> set[str]:
@@ -98,21 +99,15 @@ class Controls(pn.viewable.Viewer):
         methods = [CATALOGUE[name] for name in shown_methods(study)]
         keys = {"train", "interval", *(key for method in methods for key in method.options)}
         keys |= {"target"} if study.target else set()
-        keys |= {"model"} if len(self._models()) > 1 else set()
+        keys |= {"model"} if len(self._models) > 1 else set()
         return keys | ({"seed", "realizations"} if any(method.random for method in methods) else set())
-
-    def _models(self) -> list[str | None]:
-        """Those of the methods shown; any with data of their own serve the Climate signal and Bias correction tabs."""
-        study = self._state.study
-        driven = [name for name in shown_methods(study) if CATALOGUE[name].needs == "predictors"]
-        return list(dict.fromkeys(model for name in (*driven, "raw") for model in study.models_for(name)))
 
     def _control(self, key: str) -> _Control:
         """Made when first shown, and again if what it offers has changed."""
         offered = {
             "covariates": [*BUILT_IN_COVARIATES, *self._state.study.observations.rasters],
             "predictor_fields": self._predictors,
-            "model": [model or "" for model in self._models()],
+            "model": [model or "" for model in self._models],
         }.get(key)
         identity = key, *(offered or ())
         if identity not in self._controls:
@@ -161,7 +156,7 @@ class Controls(pn.viewable.Viewer):
     def _value(self, key: str) -> Any:
         state = self._state
         if key == "model":
-            return (state.model if state.model in self._models() else self._models()[0]) or ""
+            return (state.model if state.model in self._models else self._models[0]) or ""
         value = getattr(state.study.options if key in Options.model_fields else state.study, key)
         return value or tuple(self._predictors) if key == "predictor_fields" else value
 

@@ -26,16 +26,25 @@ PLOT_THEME = Theme(
     json={
         "attrs": {
             "Axis": {
-                "axis_label_text_font": "Roboto", "major_label_text_font": "Roboto", "axis_label_text_font_style": "normal",
-                "axis_label_text_font_size": "11px", "axis_label_text_color": "#46505a", "axis_label_standoff": 3,
-                "major_label_text_font_size": "10.5px", "major_label_text_color": "#46505a", "axis_line_color": "#b6bfc8",
-                "major_tick_line_color": "#b6bfc8", "minor_tick_line_color": None, "major_tick_in": 0, "major_tick_out": 3,
+                "axis_label_text_font": "Roboto",
+                "major_label_text_font": "Roboto",
+                "axis_label_text_font_style": "normal",
+                "axis_label_text_font_size": "11px",
+                "axis_label_text_color": "#46505a",
+                "axis_label_standoff": 3,
+                "major_label_text_font_size": "10.5px",
+                "major_label_text_color": "#46505a",
+                "axis_line_color": "#b6bfc8",
+                "major_tick_line_color": "#b6bfc8",
+                "minor_tick_line_color": None,
+                "major_tick_in": 0,
+                "major_tick_out": 3,
             },
             "Grid": {"grid_line_color": "#edf0f3"},
             "Plot": {"outline_line_color": None},
         }
     }
-)  # fmt: skip
+)
 
 
 class Zoom:
@@ -72,9 +81,14 @@ class Figure:
             drawn = plot.background() * drawn
         chart = isinstance(plot, Chart)
         frame = hv.opts.Overlay(
-            responsive=True, apply_ranges=False, shared_axes=False, show_legend=False, hooks=[self._dress], toolbar="right",
+            responsive=True,
+            apply_ranges=False,
+            shared_axes=False,
+            show_legend=False,
+            hooks=[self._dress],
+            toolbar="right",
             **({"height": CHART_HEIGHT} if chart else {"xaxis": None, "yaxis": None}),
-        )  # fmt: skip
+        )
         tools = {
             "default_tools": ["box_zoom", "reset"] if chart else ["pan", "wheel_zoom", "reset"],
             "apply_ranges": False,

@@ -81,7 +81,8 @@ class Header(pn.viewable.Viewer):
         self._finished += not self._work.busy
         slow = self._work.busy and label != "Working"
         bar = f'{escape(label)}<progress value="{share:.2f}"></progress>' if slow else ""
-        self._status.object = f'<div class="bar" role="status" data-busy="{int(self._work.busy)}" data-finished="{self._finished}">{bar}</div>'
+        marks = f'data-busy="{int(self._work.busy)}" data-finished="{self._finished}"'
+        self._status.object = f'<div class="bar" role="status" {marks}>{bar}</div>'
         self._cancel.visible = slow or (self._work.busy and self._cancel.visible)
 
     def __panel__(self) -> pn.Row:

@@ -81,15 +81,24 @@ class Page:
             sizing_mode="stretch_width",
         )
         self.layout = ui.Page(
-            title="Finescale", header=[self._header], sidebar=[pn.Column(self._picker, self._controls, margin=0, sizing_mode="stretch_width")],
-            main=[main], sidebar_width=336, theme_toggle=False, dark_theme=False, busy_indicator=None, theme_config=_THEME, sx=_LOOK,
-        )  # fmt: skip
+            title="Finescale",
+            header=[self._header],
+            sidebar=[pn.Column(self._picker, self._controls, margin=0, sizing_mode="stretch_width")],
+            main=[main],
+            sidebar_width=336,
+            theme_toggle=False,
+            dark_theme=False,
+            busy_indicator=None,
+            theme_config=_THEME,
+            sx=_LOOK,
+        )
         state.param.watch(self._refresh, list(State.VIEWED))
         state.param.watch(self._show_messages, "message")
         self._work.param.watch(self._show_messages, "error")
         pn.state.on_session_destroyed(lambda _: state.close())
         self._show_messages()
-        self._refresh()
+        # Not before: parts that are made while the page is still being served would take their styles from a CDN.
+        pn.state.onload(self._refresh)
 
     def _offered(self) -> list[Tab]:
         return [tab for tab in TABS if tab.offered(self.state.study)]
@@ -120,7 +129,7 @@ class Page:
         with collecting() as notices:
             name, plot = data_name(view.study), relief(view)
             predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
-            yield partial(self._show_frame, name, plot, predictors)
+            yield partial(self._show_frame, name, plot, predictors, view.models)
             view.check_size()
             cards = tab.cards(view)
             yield partial(self._show_cards, tab, offers(tab, view), cards)
@@ -129,10 +138,10 @@ class Page:
                 evaluate(credibility.checks(trial))
         yield partial(self._show_notices, notices)
 
-    def _show_frame(self, name: str, plot: Any, predictors: list[str]) -> None:
+    def _show_frame(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
         self._header.data.object = name
         self._picker.show(plot)
-        self._controls.offer_predictors(predictors)
+        self._controls.offer(predictors, models)
 
     def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
         self._toolbar.show(tab, offered)

@@ -19,11 +19,17 @@ summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 .tiles { display: grid; grid-template-columns: 1.35fr repeat(4, 1fr); gap: 10px; align-items: center; }
 .tiles > div { min-width: 0; }
 .tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }
-.tiles b { display: block; font-size: 19px; line-height: 1.25; color: #16324a; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.tiles b {
+  display: block; font-size: 19px; line-height: 1.25; color: #16324a; overflow: hidden;
+  text-overflow: ellipsis; white-space: nowrap;
+}
 .tiles span { display: block; font-size: 11.5px; color: #59636e; line-height: 1.3; }
 .tiles .better { color: #00714f; } .tiles .worse { color: #b34700; }
 .bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
-.bar em { font-style: normal; font-size: 11px; font-weight: 700; background: #ffd47a; color: #4a3500; padding: 1px 8px; border-radius: 9px; }
+.bar em {
+  font-style: normal; font-size: 11px; font-weight: 700; background: #ffd47a; color: #4a3500;
+  padding: 1px 8px; border-radius: 9px;
+}
 .bar progress { width: 110px; height: 8px; accent-color: #ffd47a; }
 """
 
@@ -54,7 +60,7 @@ def quietly(widget: Any, **values: Any) -> None:
         widget.following = False
 
 
-def on_change(widget: Any, handle: Callable[[Any], None], parameter: str = "value") -> Any:
+def on_change(widget: Any, handle: Callable[[Any], object], parameter: str = "value") -> Any:
     """Call `handle` with the new value whenever the visitor changes the widget, which is returned."""
     widget.param.watch(lambda event: None if getattr(widget, "following", False) else handle(event.new), parameter)
     return widget

@@ -19,7 +19,7 @@ def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | 
     study = view.study
     model = view.model if view.model in study.models else next(iter(study.models), None)
     place, catchments = geography.surroundings(study, model, aspect=aspect, whole=whole), sources.catchments(study)
-    return place and Relief(place, evaluate(catchments) if catchments else [], tuple(view.catchments))
+    return Relief(place, evaluate(catchments) if catchments else [], tuple(view.catchments)) if place else None
 
 
 class Picker(pn.viewable.Viewer):

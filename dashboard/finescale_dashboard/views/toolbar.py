@@ -40,7 +40,7 @@ class Toolbar(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._methods = [
-            select(label, {}, width=190, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
+            select(label, {}, width=205, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
         ]
         for widget in self._methods:
             on_change(widget, lambda _: state.compare(*(each.value for each in self._methods)))
@@ -84,7 +84,9 @@ class Toolbar(pn.viewable.Viewer):
                 self._choices[key], label=label, options={text: name for name, text in options.items()}, value=value
             )
             shown.append(self._choices[key])
-        show_only(self._layout, shown + [self._whole] * (state.place is not None and tab.key == "compare"))
+        show_only(
+            self._layout, shown + [self._whole] * (state.place is not None and tab.key in ("compare", "validation"))
+        )
 
     def __panel__(self) -> pn.FlexBox:
         return self._layout

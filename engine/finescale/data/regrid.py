@@ -90,7 +90,7 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
             index = nearest(fine, Cells.all_of(coarse))
         else:  # without positions, one model series serves all, and several are matched by name
             place = {name: number for number, name in enumerate(coarse.names)}
-            index = np.array([0 if len(place) == 1 else place.get(fine.name(one), -1) for one in cell])
+            index = np.array([0 if len(place) == 1 else place.get(fine.name(one), -1) for one in range(len(fine))])
     elif fine.grid is None:
         index = coarse.locate(*fine.lonlat)
     else:

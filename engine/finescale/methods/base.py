@@ -93,7 +93,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Size:
-    """How many numbers were fitted at the fine scale, and the AIC of the regressions, which treats days as independent."""
+    """The count of numbers fitted at the fine scale, and the regressions' AIC, which takes days as independent."""
 
     parameters: float
     aic: float

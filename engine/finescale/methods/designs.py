@@ -77,7 +77,7 @@ def lacking_a_month(field: Field) -> np.ndarray:
     for rows in runs(field.days.month):
         if not seen[month := field.days.month[rows.start]].all():
             seen[month] |= ~np.isnan(field.values[rows]).all(axis=0)
-    lacking = ~seen[list(field.days.months)].all(axis=0)
+    lacking = seen.sum(axis=0) < len(field.days.months)
     if lacking.any():
         notify("climate", f"{lacking.sum()} cells lack a whole calendar month, so they keep the shared seasonal cycle.")
     return lacking

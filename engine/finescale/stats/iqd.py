@@ -36,7 +36,7 @@ def _integrals(simulated: np.ndarray, observed: np.ndarray, limits: np.ndarray) 
             while i < n or j < m:
                 x = np.float64(a[i]) if i < n else np.inf
                 y = np.float64(b[j]) if j < m else np.inf
-                here = min(x, y)
+                here = np.float64(min(x, y))
                 if here > limit:
                     break
                 total += np.float64(i * m - j * n) ** 2 * (here - last)

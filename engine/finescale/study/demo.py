@@ -38,6 +38,7 @@ def demo_study(variable: Variable = "temperature") -> Study:
             "observations": {"demo": True},
             "catchments": {"select": [FIRST_CATCHMENT]},
             "models": {name: {"demo": name} for name in demo.MODELS},
+            "predictors": {"demo": True},
             "options": _OPTIONS,
         }
     )

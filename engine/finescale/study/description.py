@@ -206,8 +206,12 @@ _DEFAULT_METHODS = {
     "precipitation": (["wg-stationary"], ["wg-full", "qdm"]),
 }
 _TABLES: dict[str, type[BaseModel]] = {
-    "observations": Observations, "catchments": Catchments, "models": Model, "predictors": Predictors, "options": Options,
-}  # fmt: skip
+    "observations": Observations,
+    "catchments": Catchments,
+    "models": Model,
+    "predictors": Predictors,
+    "options": Options,
+}
 _FORMS = {
     "train": "two years, such as [1991, 2002]",
     "target": "two years, such as [2003, 2010]",

@@ -72,9 +72,9 @@ class Search:
         self._others = [name for name in study.usable_methods() if name != method and (others or name == "climatology")]
 
     def _trial(self, candidate: Candidate) -> Trial:
-        study = self.study.changed(options=candidate.options)
-        models = study.models_for(candidate.method)
-        return Trial(Area(study, self._area), candidate.method, self._model if self._model in models else models[0])
+        area = Area(self.study.changed(options=candidate.options), self._area)
+        models = area.models_for(candidate.method)
+        return Trial(area, candidate.method, self._model if self._model in models else models[0])
 
     def _alternatives(self) -> dict[str, list[dict[str, Any]]]:
         """By the metric that each kind of setting should improve."""
@@ -102,7 +102,7 @@ class Search:
         return {kind: [change for change in changes if set(change) <= set(reads)] for kind, changes in found.items()}
 
     def _start(self) -> dict[str, Any]:
-        """An automatic ARMA order is chosen once, on all the training years: choosing it in every fit would take longer than all the rest."""
+        """An automatic ARMA order is chosen once, on all the training years: in every fit it would take too long."""
         if self.study.options.arma != "auto" or "arma" not in CATALOGUE[self._method].options:
             return {}
         return {"arma": evaluate(chain(self._trial(Candidate(self._method, {})).whole_case).arma).order}

@@ -36,7 +36,7 @@ def signal_cases(area: Area, model: str) -> Cases:
     return Cases(area, models, replace(models[model], scale=replace(scale, run=ModelRun(scale.observed, later))))
 
 
-def trend_line(predictor: Predictor, days: Days, cell: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """The first and last year, and baseline plus trend in them, for one cell or their mean."""
-    ends, level = np.array(days.period), predictor.level(days)
-    return ends, (level.mean() if cell is None else level[cell]) + predictor.trend * (ends - days.year.mean()) / 10
+def trend_line(predictor: Predictor, days: Days, zero: float) -> tuple[np.ndarray, np.ndarray]:
+    """The first and last year, and in them the average cell's baseline plus trend, counted from `zero`."""
+    ends = np.array(days.period)
+    return ends, predictor.level(days).mean() - zero + predictor.trend * (ends - days.year.mean()) / 10

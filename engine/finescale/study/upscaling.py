@@ -103,7 +103,7 @@ def upscale_source(upscaler: Upscaler, source: Source, fine: Cells, years: Years
     with activity("Upscaling the region"):
         parts = [upscaler(drop_traces(block) if rain else block) for _, block in source.blocks(fine, days)]
     field = Field(source.variable, np.concatenate(parts, dtype=np.float32), days, upscaler.cells)
-    filled = ~np.isnan(field.values[:]).all(axis=1)
+    filled = np.isfinite(field.values[:]).sum(axis=1) > 0
     return field.select(days=filled) if filled.sum() >= 28 else None
 
 

@@ -109,6 +109,9 @@ def cards(view: View) -> list[Card]:
         found = [_by_part(view), *([_by_cell(view)] if view.mappable else [])]
         found += _by_catchment(view) if len(view.catchments) > 1 else []
     else:
-        text = "The observations don't reach the target period. The plots show the training years in their place, so a difference is climate change as well as error."
+        text = (
+            "The observations don't reach the target period. The plots show the training years in their place, "
+            "so a difference is climate change as well as error."
+        )
         found = [message("unscored", "No scores", text)]
     return [*found, _pins(view)] if view.pinned else found

@@ -68,7 +68,10 @@ def cards(view: View) -> list[Card]:
     for each, own in zip(shown, found, strict=True):
         quantiles.append(Dots(each.series, seen.quantiles, own.quantiles, 4.5))
         monthly.append(Line(each.series, MONTHS, marginal.bias(own.monthly, seen.monthly, relative=view.rain)))
-    unscored = "The target period was not observed, so these plots set it against the training years: a difference is change as well as bias."
+    unscored = (
+        "The target period was not observed, so these plots set it against the training years: "
+        "a difference is change as well as bias."
+    )
     cells = evaluate(observed.pick("cells"))
     return [
         _scores(view, shown) if view.scored else message("unscored", "No scores", unscored, 2),

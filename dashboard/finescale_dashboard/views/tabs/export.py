@@ -24,7 +24,7 @@ class Downloads(pn.viewable.Viewer):
         self._state, self._work = state, Background()
         panels = "".join(
             f'<div class="panel"><h3>{export.title}</h3><p class="caption">{export.purpose}</p>'
-            f"{button(export.ending, 'Download ' + export.ending.rpartition('.')[2].upper(), 'Download ' + export.title)}</div>"
+            f"{button(export.ending, 'Download', 'Download ' + export.title)}</div>"
             for export in EXPORTS
         )
         self._actions, self._status = (

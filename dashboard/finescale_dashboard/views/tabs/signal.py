@@ -66,7 +66,7 @@ def _temperature(view: View, cases: Cases, case: Case) -> list[Card]:
         seasons.append(Line(series, DAYS, change))
         ratio = evaluate(Stage(model_scale.spread_ratio, model_scale.signal_stage(its_case)))
         spreads.append(Line(series, DAYS, covered(ratio.mean(axis=1), each.target)))
-    trends = [Line(series, years, values - zero, 2.4) for series, *fit in lines for years, values in [trend_line(*fit)]]
+    trends = [Line(series, *trend_line(mean, days, zero), 2.4) for series, mean, days in lines]
     table = Table(
         ["", "Change in the mean (°C)", "Trend, training (°C/decade)", "Trend, target", "Change in the trend"],
         [
@@ -155,7 +155,7 @@ def _rain(view: View, cases: Cases, case: Case) -> list[Card]:
             ]
             kept |= {(len(rows), column) for column, term in enumerate(terms, 1) if term.kept.any()}
             sizes = [
-                signed(term.change.sum(), 2) if name == "trend" else style.number(np.linalg.norm(term.change), 2)
+                signed(term.change.sum(), 2) if name == "trend" else style.number(float(np.linalg.norm(term.change)), 2)
                 for term in terms
             ]
             words = (
@@ -172,7 +172,10 @@ def _rain(view: View, cases: Cases, case: Case) -> list[Card]:
                 ]
             )
     rows.append(
-        ["Gamma shape, ratio", *(evaluate(each.shapes[1]).shape / evaluate(each.shapes[0]).shape for _, each in found)]
+        [
+            "Gamma shape, ratio",
+            *(style.number(evaluate(each.shapes[1]).shape / evaluate(each.shapes[0]).shape) for _, each in found),
+        ]
     )
     own = fitting.chain(case).persistence
     memory: list[Mark] = [Line(Series("Training years", style.MUTED), DAYS, covered(evaluate(own).daily, training))]

@@ -1,7 +1,7 @@
 """The stages that fit the fine-scale precipitation model (Yuan et al. 2021, sections 3.1 and 3.2)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtr
@@ -34,7 +34,7 @@ _FEWEST_WET = 20
 def with_enough_rain(field: Field, whose: str) -> float:
     """Refuse a field with too little rain to fit, and name what never rains. Returns the largest amount."""
 
-    def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
+    def block(rows: slice) -> tuple[Any, Any, float]:
         values = field.values[rows]
         wet = values > 0
         return wet.any(axis=0), wet.any(axis=1), float(np.fmax.reduce(values, axis=None))
@@ -106,7 +106,7 @@ class Persistence:
 
 
 def fit_persistence(field: Field, *, censored: bool) -> Persistence:
-    """When censored, only wet or dry counts: amounts are less persistent than occurrence and would shorten the spells."""
+    """When censored, only wet or dry counts: amounts persist less than occurrence and would shorten the spells."""
     with activity("Fitting the persistence"):
         monthly = latent.lag_one(field.values, field.days, latent.tetrachoric if censored else latent.kendall_tau)
     if np.isnan(monthly).all():

@@ -56,7 +56,7 @@ def _by_cell(field: Field, sums: DailySums, shared: MomentFit) -> MomentFit:
 def moments_stage(
     case: Case, field: Stage[Field], covariates: Stage[Covariates], *, at_model_scale: bool = False
 ) -> Stage[MomentFit]:
-    """The model scale always has the paper's shared seasonal cycle: a change that differed by cell would show as blocks."""
+    """The model scale always has the paper's shared cycle: a change that differed by cell would show as blocks."""
     options, sums = case.options, Stage(_sums, field)
     climate = "shared" if at_model_scale else options.climate
     shared = Stage(
