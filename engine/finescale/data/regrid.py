@@ -74,7 +74,7 @@ def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np
     cut = (x.min(axis=1) < west) | (x.max(axis=1) > east) | (y.min(axis=1) < south) | (y.max(axis=1) > north)
     outlines = shapely.polygons(np.stack([x[cut], y[cut]], axis=-1))
     boxes = shapely.box(west[cut], south[cut], east[cut], north[cut])
-    pieces = shapely.area(shapely.intersection(shapely.make_valid(outlines), boxes))
+    pieces = shapely.area(shapely.intersection(shapely.convex_hull(outlines), boxes))
     share = np.ones(len(cell))
     share[cut] = np.where(
         pieces > _SLIVER * np.minimum(shapely.area(outlines), shapely.area(boxes)), pieces / shapely.area(outlines), 0

@@ -51,7 +51,7 @@ class Temporal:
     autocorrelation: np.ndarray
     """Of the areal anomaly, from lag 0."""
     cell_lag_one: float
-    """The mean over cells of the lag-1 correlation of their anomalies."""
+    """The mean over up to 100 cells of the lag-1 correlation of their anomalies."""
     areal_sd: float
     """Of the areal anomaly."""
     years: np.ndarray
@@ -66,7 +66,7 @@ def temporal(field: Field) -> Temporal:
     with activity("Measuring persistence"):
         series, days = areal_mean(field), field.days
         areal = anomalies(series[:, None], days)
-        sample = some_cells(field, min(300, max(10, 20_000_000 // len(days))))
+        sample = some_cells(field, min(100, max(10, 20_000_000 // len(days))))
         lag_one = autocorrelation(anomalies(sample, days), days, 1)[1]
         in_cell = float(np.nanmean(lag_one)) if np.isfinite(lag_one).any() else np.nan
         acf = autocorrelation(areal, days)[:, 0]

@@ -70,7 +70,7 @@ def _over_years(simulated: Field, observed: Field, value: np.ndarray) -> np.ndar
         return np.full((2, len(value)), np.nan)
     pairs = [
         pair
-        for pair in zip(some_cells(simulated, 60).T, some_cells(observed, 60).T, strict=True)
+        for pair in zip(some_cells(simulated, 30).T, some_cells(observed, 30).T, strict=True)
         if np.isfinite(pair[1]).any()
     ]
     products = np.mean(list(map_blocks(lambda pair: yearly_products(*pair, years), pairs)), axis=0)

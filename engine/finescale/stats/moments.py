@@ -3,6 +3,7 @@
 The likelihood needs only a few sums for each cell and calendar day, so the data are passed over once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +13,9 @@ from finescale.common.blocks import each_block, map_blocks, slices
 from finescale.common.progress import report
 from finescale.common.storage import Table
 from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
-from finescale.stats.seasons import Dates, day_blocks, harmonic_terms
+from finescale.stats.seasons import EVERY_DAY, Dates, day_blocks, harmonic_terms
 
+_LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 LEAST_SD = 0.01
 """Keeps the likelihood of a constant series finite."""
 
@@ -74,9 +76,33 @@ class Moments:
 
     def standardize(self, values: Table, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
         """The residuals Z of equation 7 on some days."""
-        residuals = values[rows] - self.mean.at(dates, rows)
-        residuals /= self.sd(dates, rows)
+        return self.standardizer(values, dates)(rows)
+
+    def standardizer(self, values: Table, dates: Dates) -> Callable[[slice | np.ndarray], np.ndarray]:
+        """`standardize` for many blocks of days: the seasonal cycles are worked out once."""
+        terms = harmonic_terms(EVERY_DAY, self.mean.harmonics)
+        mean, log_sd = ((terms @ predictor.by_cell).astype(np.float32) for predictor in (self.mean, self.log_sd))
+        scale = 1 / np.maximum(np.exp(log_sd), np.float32(LEAST_SD))
+        drift, day = (self.mean.trend * self.mean.decades(dates.year)).astype(np.float32), dates.day_of_year - 1
+
+        def residuals(rows: slice | np.ndarray) -> np.ndarray:
+            block = np.ascontiguousarray(values[rows])
+            # A slice may be a view of the data; anything else is a copy, and can be overwritten.
+            result = np.empty_like(block) if isinstance(rows, slice) else block
+            _standardize(block, day[rows], drift[rows], mean, scale, result)
+            return result
+
         return residuals
+
+
+@njit(nogil=True, cache=True)
+def _standardize(
+    values: np.ndarray, day: np.ndarray, drift: np.ndarray, mean: np.ndarray, scale: np.ndarray, result: np.ndarray
+) -> None:
+    for row in range(len(values)):
+        source, centre, factor, target, shift = values[row], mean[day[row]], scale[day[row]], result[row], drift[row]
+        for cell in range(len(source)):
+            target[cell] = (source[cell] - centre[cell] - shift) * factor[cell]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,27 +131,48 @@ class _Derivatives:
     log_likelihoods: np.ndarray
 
 
+@njit(nogil=True, cache=True, fastmath=True)
+def _weigh(
+    table: np.ndarray, first: int, mean: np.ndarray, log_sd: np.ndarray, precision: np.ndarray, trend: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """For the cells from `first`: what the harmonics multiply on each day, and the sums in which they have no part."""
+    days, cells = mean.shape
+    daily, sums = np.empty((5, days, cells)), np.zeros((3, cells))
+    for day in range(days):
+        for cell in range(cells):
+            here = np.uint64(first + cell)
+            count, y = np.float64(table[0, day, here]), np.float64(table[2, day, here])
+            xx, xy, yy = table[3, day, here], table[4, day, here], table[5, day, here]
+            miss, inverse = table[1, day, here] - mean[day, cell] - trend * y, precision[day, cell]
+            squares = inverse * max(xx - 2 * trend * xy + trend**2 * yy + count * miss**2, count * LEAST_SD**2)
+            weight = count * inverse
+            daily[0, day, cell], daily[1, day, cell], daily[2, day, cell] = weight, 2 * count, weight * y
+            daily[3, day, cell], daily[4, day, cell] = weight * miss, squares - count
+            sums[0, cell] += weight * y * y + inverse * yy
+            sums[1, cell] += weight * y * miss + inverse * (xy - trend * yy)
+            sums[2, cell] -= count * (log_sd[day, cell] + _LOG_ROOT_TWO_PI) + squares / 2
+    return daily, sums
+
+
 def _derivatives(sums: DailySums, moments: Moments) -> _Derivatives:
     terms = harmonic_terms(sums.day_of_year, moments.mean.harmonics)
-    size, trend = terms.shape[1], moments.mean.trend
+    size, trend = terms.shape[1], float(moments.mean.trend)
 
     def part(cells: slice) -> tuple[np.ndarray, ...]:
-        count, x, y, xx, xy, yy = sums.table[:, :, cells].astype(float)
-        log_sd = terms @ moments.log_sd.by_cell[:, cells]
-        precision = np.exp(-2 * log_sd)
-        miss = x - terms @ moments.mean.by_cell[:, cells] - trend * y
-        squares = precision * np.maximum(xx - 2 * trend * xy + trend**2 * yy + count * miss**2, count * LEAST_SD**2)
-        weight = count * precision
-        weighted_y = weight * y
-        information = np.empty((size + 1, size + 1, count.shape[1]))
-        information[:size, :size] = cell_information(terms, weight)
-        information[:size, size] = information[size, :size] = terms.T @ weighted_y
-        information[size, size] = (weighted_y * y + precision * yy).sum(axis=0)
-        gradient = np.vstack(
-            [terms.T @ (weight * miss), (weighted_y * miss + precision * (xy - trend * yy)).sum(axis=0)]
+        mean, log_sd = (terms @ predictor.by_cell[:, cells] for predictor in (moments.mean, moments.log_sd))
+        daily, totals = _weigh(sums.table, cells.start, mean, log_sd, np.exp(-2 * log_sd), trend)
+        with_trend, mean_gradient, sd_gradient = terms.T @ daily[2:]
+        information = np.empty((size + 1, size + 1, mean.shape[1]))
+        information[:size, :size] = cell_information(terms, daily[0])
+        information[:size, size] = information[size, :size] = with_trend
+        information[size, size] = totals[0]
+        return (
+            np.vstack([mean_gradient, totals[1]]),
+            information,
+            sd_gradient,
+            cell_information(terms, daily[1]),
+            totals[2],
         )
-        likelihoods = -(count * (log_sd + np.log(2 * np.pi) / 2) + squares / 2).sum(axis=0)
-        return gradient, information, terms.T @ (squares - count), cell_information(terms, 2 * count), likelihoods
 
     parts = list(map_blocks(part, slices(sums.table.shape[2], len(terms), 60_000)))
     return _Derivatives(*(np.concatenate(pieces, axis=-1) for pieces in zip(*parts, strict=True)))
@@ -195,9 +242,10 @@ def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> M
 def clustered_covariances(values: Table, dates: Dates, fit: MomentFit) -> tuple[np.ndarray, np.ndarray]:
     """Of the coefficients of the mean and of the log spread, assuming only that years are independent."""
     moments = Moments(fit.mean.predictor, fit.log_sd.predictor)
+    standardized = moments.standardizer(values, dates)
 
     def gradients(rows: slice) -> list[np.ndarray]:
-        z = moments.standardize(values, dates, rows)
+        z = standardized(rows)
         scores = (fit.mean.design, z / moments.sd(dates, rows)), (fit.log_sd.design, z * z - 1)
         return [
             design.gradient(design.time_terms(dates, rows).T.astype(np.float32) @ np.where(np.isnan(z), 0, score))

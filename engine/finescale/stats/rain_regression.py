@@ -59,7 +59,9 @@ class _Pass:
     pearson: float
 
 
-def _pass(scores: Scores, values: Table, dates: Dates, design: Design, predictor: Predictor) -> _Pass:
+def _pass(scores: Scores, values: Table, dates: Dates, design: Design, predictor: Predictor, every: int = 1) -> _Pass:
+    """Over the data, or over one year in `every`."""
+
     def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
         terms = design.time_terms(dates, rows).astype(np.float32)
         score, weights = scores(values[rows], predictor.at(dates, rows))
@@ -68,7 +70,9 @@ def _pass(scores: Scores, values: Table, dates: Dates, design: Design, predictor
     size = 1 + 2 * design.harmonics + design.trend
     gradient, information = np.zeros((size, values.shape[1])), np.zeros((size, size, values.shape[1]))
     block_gradients, pearson = [], 0.0
-    for block_gradient, block_information, squares in map_blocks(block, day_blocks(dates, values.shape[1])):
+    years = np.unique(dates.year)[::every]
+    blocks = [rows for rows in day_blocks(dates, values.shape[1]) if dates.year[rows.start] in years]
+    for block_gradient, block_information, squares in map_blocks(block, blocks):
         gradient += block_gradient
         information += block_information
         pearson += squares
@@ -102,13 +106,15 @@ def _fit(
         )
 
     converged = False
-    for _ in range(40):
-        found = _pass(scores, values, dates, design, predictor())
+    for iteration in range(40):
+        # The first steps only have to get close, which a few of the years do as well as all.
+        every = 7 if iteration < 3 and len(dates.year_blocks) >= 20 else 1
+        found = _pass(scores, values, dates, design, predictor(), every)
         dispersion = 1.0
         if scores is gamma_scores:
             dispersion = found.pearson / max(found.information[0, 0].sum() - len(design.names), 1)
         newton.step(found.gradient, found.information, dispersion=dispersion, largest=3.0)
-        if newton.moved < 1e-4:
+        if every == 1 and newton.moved < 3e-4:
             converged = True
             break
     estimate = Estimate.of(newton)

@@ -16,18 +16,17 @@ _MOST_PERSISTENCE = 0.98
 
 
 def _filled(fields: np.ndarray) -> np.ndarray:
-    gaps = np.isnan(fields)
-    return np.where(gaps, np.float32(0), fields) if gaps.any() else fields
+    return np.nan_to_num(fields) if np.isnan(np.vdot(fields, fields)) else fields
 
 
 def leading_patterns(fields: Fields, days: int, cells: int, count: int) -> np.ndarray:
     """(pattern, cell): the leading principal components of ν, each with mean square 1, from evenly spread days."""
     if count == 0:
         return np.zeros((0, cells), np.float32)
-    rows = np.linspace(0, days - 1, min(days, 3000, max(400, 10_000_000 // cells))).astype(int)
+    rows = np.linspace(0, days - 1, min(days, 2000, max(400, 6_000_000 // cells))).astype(int)
     sample = _filled(without_daily_mean(fields(rows)))
     basis = np.random.default_rng(0).standard_normal((cells, count + 10), np.float32)
-    for _ in range(5):
+    for _ in range(3):
         basis = np.linalg.qr(sample.T @ (sample @ basis))[0]
     patterns = np.linalg.svd(sample @ basis, full_matrices=False)[2][:count] @ basis.T
     largest = np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1, keepdims=True), axis=1)

@@ -1,5 +1,6 @@
 """The seasonal cycle: harmonics of the calendar day, and monthly estimates smoothed to daily ones."""
 
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -36,9 +37,16 @@ def day_blocks(dates: Dates, cells: int) -> list[slice]:
 
 def harmonic_terms(day_of_year: np.ndarray, harmonics: int) -> np.ndarray:
     """Columns 1, cos(2πd/365), sin(2πd/365), cos(4πd/365), …"""
+    if day_of_year.dtype.kind == "i":
+        return _on_whole_days(harmonics)[day_of_year]
     angles = 2 * np.pi * np.outer(day_of_year, np.arange(1, harmonics + 1)) / 365
     waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(day_of_year), 2 * harmonics)
     return np.column_stack([np.ones(len(day_of_year)), waves])
+
+
+@cache
+def _on_whole_days(harmonics: int) -> np.ndarray:
+    return harmonic_terms(np.arange(366.0), harmonics)
 
 
 def harmonic_names(harmonics: int) -> list[str]:

@@ -92,10 +92,10 @@ class _Fourier:
 
     def sums(self, fields: np.ndarray) -> np.ndarray:
         """The count and the halved squares for each lag."""
-        gaps = np.isnan(fields).any(axis=1)
+        gaps = np.isnan(fields @ np.ones(fields.shape[1], np.float32))
         whole = fields[~gaps] if gaps.any() else fields
         counts = len(whole) * np.abs(self._mask) ** 2
-        squares = (self._transform(np.square(whole).sum(axis=0, dtype=float)[None])[0] * self._mask.conj()).real
+        squares = (self._transform(np.einsum("ti,ti->i", whole, whole)[None].astype(float))[0] * self._mask.conj()).real
         for days in slices(len(whole), self._mask.size, 150_000):  # few enough to stay in the cache
             parts = self._transform(whole[days]).view(np.float32)
             power = np.einsum("tij,tij->ij", parts, parts)
@@ -139,7 +139,7 @@ def without_daily_mean(fields: np.ndarray) -> np.ndarray:
 
 def daily_mean(fields: np.ndarray) -> np.ndarray:
     """The mean over the cells that have a value; NaN on a day that has none."""
-    means = fields.mean(axis=1)
+    means = fields @ np.ones(fields.shape[1], fields.dtype) / fields.shape[1]
     if (gaps := np.isnan(means)).any():
         with np.errstate(invalid="ignore"):
             means[gaps] = np.nansum(fields[gaps], axis=1) / (~np.isnan(fields[gaps])).sum(axis=1)

@@ -67,7 +67,7 @@ def moments_stage(
 
 
 def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
-    fields = partial(fit.moments.standardize, field.values, field.days)
+    fields = fit.moments.standardizer(field.values, field.days)
     if (supported := min(patterns, len(field.cells) // 4)) < patterns and len(field.cells) > 1:
         notify("patterns", f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
     with activity("Splitting the residuals"):
@@ -111,8 +111,10 @@ def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Se
     if len(field.cells) == 1:
         return None
 
+    standardized = fit.moments.standardizer(field.values, field.days)
+
     def remainder(rows: np.ndarray) -> np.ndarray:
-        fields = fit.moments.standardize(field.values, field.days, rows)
+        fields = standardized(rows)
         split(fields, residuals.patterns.maps)
         return fields
 
