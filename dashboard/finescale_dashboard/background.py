@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -29,6 +30,7 @@ class Background(param.Parameterized):
         self._line = line
         self._document = pn.state.curdoc
         self._work: Work | None = None
+        self._updates: deque[tuple[Work, Update]] = deque()
         pn.state.on_session_destroyed(lambda _: self._stop())
 
     def start(self, steps: Callable[[], Iterable[Update]]) -> None:
@@ -66,10 +68,14 @@ class Background(param.Parameterized):
         self._send(work, partial(self.param.update, busy=False, error=error))
 
     def _send(self, work: Work, update: Update) -> None:
-        def apply() -> None:
-            if not work.cancelled.is_set():
-                with set_curdoc(self._document), pn.io.hold(self._document):
-                    update()
-
+        """Through a queue of our own, because Bokeh doesn't keep its callbacks in order."""
         if not work.cancelled.is_set():
-            self._document.add_next_tick_callback(apply)
+            self._updates.append((work, update))
+            self._document.add_next_tick_callback(self._apply)
+
+    def _apply(self) -> None:
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            while self._updates:
+                work, update = self._updates.popleft()
+                if not work.cancelled.is_set():
+                    update()

@@ -92,7 +92,7 @@ def _serve(arguments: argparse.Namespace) -> None:
         start=False,
         verbose=False,
         check_unused_sessions_milliseconds=5_000,
-        unused_session_lifetime_milliseconds=15_000,
+        unused_session_lifetime_milliseconds=30_000,
         **({"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)} if password else {}),
     )
     server.start()

@@ -99,7 +99,7 @@ def test_upload_draw_and_fit_then_a_bad_file_leaves_the_result(arrive, tmp_path)
 
     visitor.click("Use these data")
     result = visitor.text(".tiles")
-    assert "10 cellsDrawn area" in result and "train 2000–2003 · test 2004–2004" in result and "IQD of Xstar" in result
+    assert "10 cellsDrawn area" in result and "train 2000–2003 · test 2004" in result and "IQD of Xstar" in result
     assert "Synthetic Fiji" in visitor.text(".bar")
 
     # Under the name of the file in use, which must not be overwritten.

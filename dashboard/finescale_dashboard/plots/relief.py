@@ -89,7 +89,7 @@ class Relief:
 
     def options(self) -> list[hv.Options]:
         return [
-            hv.opts.Curve("Mesh", color="#44505c", line_width=0.5, alpha=0.3),
+            hv.opts.Curve("Mesh", color="#44505c", line_width=0.4, alpha=0.25),
             hv.opts.Curve("Coast", color="#6d8ca3", line_width=0.6),
             hv.opts.Curve("Borders", color="#7a5c7a", line_width=1, line_dash="dotted"),
             hv.opts.Curve("Edge", color="#44505c", line_width=0.8, line_dash="dashed", alpha=0.6),

@@ -57,4 +57,4 @@ def digest(*parts: object) -> bytes:
 
 
 def years(period: tuple[int, int]) -> str:
-    return f"{period[0]}–{period[1]}"
+    return "–".join(map(str, dict.fromkeys(period)))

@@ -1,14 +1,16 @@
 """The cards of one tab, on a grid of six columns."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import panel as pn
+from bokeh.models import Div, InlineStyleSheet, Pane
 
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
-from finescale_dashboard.views.figure import Figure, OnTap, Zoom
-from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, html, show_only
+from finescale_dashboard.views.figure import Figure, OnTap, Zoom, island
+from finescale_dashboard.views.parts import STYLESHEET
 
 CARD = {
     "background": "white",
@@ -22,30 +24,35 @@ _GRID = {
     "grid-template-columns": "repeat(6, minmax(0, 1fr))",
     "gap": "10px",
     "grid-auto-flow": "dense",
+    "width": "100%",
 }
+_TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { display: block !important; }"
 
 
 class _CardView:
-    def __init__(self, on_tap: OnTap) -> None:
+    def __init__(self, on_tap: OnTap, stylesheet: InlineStyleSheet) -> None:
         self._on_tap = on_tap
-        self._header, self._body, self._footer = html(), html(), html()
+        self._header, self._body, self._footer = (
+            Div(disable_math=True, margin=0, stylesheets=[stylesheet], sizing_mode="stretch_width") for _ in range(3)
+        )
         self.figure: Figure | None = None
-        self._drawn = b""
-        self.layout = pn.Column(margin=0, sizing_mode="stretch_width")
+        self.model = Pane()
+
+    def must_draw(self, card: Card) -> bool:
+        return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.has_shown(card.content))
 
     def show(self, card: Card, zoom: Zoom | None) -> None:
         content = card.content
         if isinstance(content, Chart | Map):
             if self.figure is None or not self.figure.accepts(content) or (zoom and zoom is not self.figure.zoom):
                 self.figure = Figure(content, card.key, zoom=zoom, on_tap=self._on_tap)
-            elif content.digest != self._drawn:
+            else:
                 self.figure.show(content)
-            self._drawn = content.digest
         else:
-            self.figure, self._body.object = None, content.html()
-        self._header.object, self._footer.object = card.header(), card.footer()
-        show_only(self.layout, [self._header, self._body if self.figure is None else self.figure.pane, self._footer])
-        self.layout.styles = CARD | {"grid-column": f"span {card.span}", "height": "100%", "max-height": "none"}
+            self.figure, self._body.text = None, content.html()
+        self._header.text, self._footer.text = card.header(), card.footer()
+        self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
+        self.model.styles = CARD | {"grid-column": f"span {card.span}"}
 
 
 class Board(pn.viewable.Viewer):
@@ -54,21 +61,31 @@ class Board(pn.viewable.Viewer):
         self._on_tap = on_tap
         self._cards: dict[str, _CardView] = {}
         self._zooms: list[Zoom] = []
-        self.cards: Sequence[Card] = ()
-        self.layout = pn.Column(
-            name="board", margin=0, sizing_mode="stretch_width", styles=_GRID, stylesheets=[GRID_ITEMS_ONLY]
+        self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT)
+        self._grid = Pane(name="board", styles=_GRID)
+        self._layout = island(self._grid)
+
+    def dim(self, stale: bool) -> None:
+        """Quick work is over before the fading begins."""
+        self._grid.styles = _GRID | (
+            {"opacity": "0.4", "transition": "opacity 0.1s 0.15s"} if stale else {"opacity": "1"}
         )
 
     def show(self, cards: Sequence[Card]) -> None:
         """Maps of the same ground zoom together."""
-        self.cards = cards
         grounds = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
         self._zooms += [Zoom() for _ in grounds[len(self._zooms) :]]
-        self._cards = {card.key: self._cards.get(card.key) or _CardView(self._on_tap) for card in cards}
-        for card in cards:
-            zoom = self._zooms[grounds.index(card.content.box)] if isinstance(card.content, Map) else None
-            self._cards[card.key].show(card, zoom)
-        show_only(self.layout, [view.layout for view in self._cards.values()])
+        self._cards = {
+            card.key: self._cards.get(card.key) or _CardView(self._on_tap, self._stylesheet) for card in cards
+        }
+        # Bokeh walks through all the page's models after each plot that is drawn, unless it is told to wait.
+        drawing = any(self._cards[card.key].must_draw(card) for card in cards)
+        with pn.state.curdoc.models.freeze() if drawing else nullcontext():
+            for card in cards:
+                zoom = self._zooms[grounds.index(card.content.box)] if isinstance(card.content, Map) else None
+                self._cards[card.key].show(card, zoom)
+            self._grid.elements = [view.model for view in self._cards.values()]
+        self.dim(False)
 
-    def __panel__(self) -> pn.Column:
-        return self.layout
+    def __panel__(self) -> pn.pane.Bokeh:
+        return self._layout

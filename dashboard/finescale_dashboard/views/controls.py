@@ -131,7 +131,7 @@ class Controls(pn.viewable.Viewer):
     def _period(self, key: str) -> OptionWidget:
         words = "Training" if key == "train" else "Target"
         ends = [
-            whole_number(label, 1, 9999, margin=(10, 4, 2, 0), width=100, sizing_mode="stretch_width")
+            whole_number(label, 1, 9999, margin=(10, 4, 2, 0), width=132, sizing_mode="fixed")
             for label in (f"{words} from", "to")
         ]
 

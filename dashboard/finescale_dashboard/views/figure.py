@@ -1,13 +1,23 @@
 """A plot on the page that is updated in place, which is several times quicker than drawing it anew."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import BasicTickFormatter, FixedTicker, Range1d, WheelZoomTool
+from bokeh.models import (
+    BasicTickFormatter,
+    Column,
+    ColumnDataSource,
+    FixedTicker,
+    LinearColorMapper,
+    Pane,
+    Range1d,
+    WheelZoomTool,
+)
 from bokeh.themes import Theme
 
 from finescale_dashboard.plots.charts import Chart
@@ -21,6 +31,7 @@ OnTap = Callable[[float, float, bool], None]
 """Takes the longitude, the latitude and whether Shift or Ctrl was held."""
 
 CHART_HEIGHT = 190
+_REMEMBERED = 12
 # As a theme, because the page would otherwise restyle whatever is set on the figures.
 PLOT_THEME = Theme(
     json={
@@ -45,6 +56,21 @@ PLOT_THEME = Theme(
         }
     }
 )
+
+
+# WebGL is far slower than the canvas for plots this small, above all without a graphics card.
+_RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
+
+
+def island(content: Pane, name: str | None = None) -> pn.pane.Bokeh:
+    """Put plain Bokeh content on the page.
+
+    Any change within Bokeh's layouts lays out and repaints the whole page. A `Pane` is no layout, so it stops that in
+    both directions.
+    """
+    return pn.pane.Bokeh(
+        Column(children=[content], sizing_mode="stretch_width", name=name), sizing_mode="stretch_width", margin=0
+    )
 
 
 class Zoom:
@@ -87,7 +113,7 @@ class Figure:
             show_legend=False,
             hooks=[self._dress],
             toolbar="right",
-            **({"height": CHART_HEIGHT} if chart else {"xaxis": None, "yaxis": None}),
+            **({"border": 4} if chart else {"xaxis": None, "yaxis": None, "border": 0}),
         )
         tools = {
             "default_tools": ["box_zoom", "reset"] if chart else ["pan", "wheel_zoom", "reset"],
@@ -96,28 +122,60 @@ class Figure:
         kinds = ("Overlay", "Curve", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
-        styles = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
-        self.pane = pn.pane.HoloViews(
-            drawn, linked_axes=False, theme=PLOT_THEME, sizing_mode="stretch_width", margin=0, styles=styles
-        )
+        figure = self._figure = _RENDERER.get_plot(drawn).state
+        self._sources, self._mappers = list(figure.select(ColumnDataSource)), list(figure.select(LinearColorMapper))
+        self._seen: dict[bytes, tuple[list[dict[str, Any]], list[dict[str, float]]]] = {}
+        self._remember()
+        figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", "inset": "0"})
+        size = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
+        self.model = Pane(elements=[figure], styles={"position": "relative", "width": "100%", **size})
+
+    @cached_property
+    def pane(self) -> pn.pane.Bokeh:
+        """For a figure that stands by itself."""
+        return island(self.model)
 
     def accepts(self, plot: Plot) -> bool:
         return type(plot) is type(self.plot) and plot.structure == self.plot.structure
 
+    def has_shown(self, plot: Chart | Map) -> bool:
+        return plot.digest in self._seen
+
     def show(self, plot: Plot) -> None:
-        self.plot = plot
-        self._pipe.send(plot.element())
+        """A plot that was shown lately gets its columns back directly, which takes no time at all."""
+        former, self.plot = self.plot, plot
+        if isinstance(plot, Relief) or isinstance(former, Relief) or not self.has_shown(plot):
+            self._pipe.send(plot.element())
+            self._remember()
+        elif plot.digest != former.digest:
+            columns, scales = self._seen[plot.digest]
+            for source, data in zip(self._sources, columns, strict=True):
+                source.data = dict(data)
+            for mapper, scale in zip(self._mappers, scales, strict=True):
+                mapper.update(**scale)
+            self._fit_axes(self._figure)
+
+    def _remember(self) -> None:
+        if not isinstance(self.plot, Relief):
+            scales = [{"low": mapper.low, "high": mapper.high} for mapper in self._mappers]
+            self._seen[self.plot.digest] = [dict(source.data) for source in self._sources], scales
+            if len(self._seen) > _REMEMBERED:
+                del self._seen[next(iter(self._seen))]
 
     def _dress(self, drawn: Any, _element: Any) -> None:
-        figure, plot = drawn.state, self.plot
-        if figure.name != self._name:
-            self._first_dress(figure)
+        if drawn.state.name != self._name:
+            self._first_dress(drawn.state)
+        self._fit_axes(drawn.state)
+
+    def _fit_axes(self, figure: Any) -> None:
+        plot = self.plot
         self.zoom.fit(plot.box)
         if isinstance(plot, Chart):
-            figure.xaxis.axis_label, figure.yaxis.axis_label = plot.x, plot.y
+            (x_axis,), (y_axis,) = figure.xaxis, figure.yaxis
+            x_axis.axis_label, y_axis.axis_label = plot.x, plot.y
             if plot.x_ticks is not None:
-                figure.xaxis.ticker.ticks = [place for place, _ in plot.x_ticks]
-                figure.xaxis.major_label_overrides = dict(plot.x_ticks)
+                x_axis.ticker.ticks = [place for place, _ in plot.x_ticks]
+                x_axis.major_label_overrides = dict(plot.x_ticks)
 
     def _first_dress(self, figure: Any) -> None:
         figure.update(
@@ -132,8 +190,6 @@ class Figure:
         if isinstance(self.plot, Chart):
             _dress_axes(figure, self.plot)
         else:
-            figure.update(min_border=0, min_border_left=0, min_border_right=0, min_border_top=0, min_border_bottom=0)
-            figure.update(sizing_mode="stretch_both", background_fill_color="white")
             # The wheel is for scrolling the page until the visitor picks the tool.
             figure.toolbar.active_scroll = None
             for tool in figure.select(WheelZoomTool):
@@ -151,7 +207,6 @@ class Figure:
 
 
 def _dress_axes(figure: Any, chart: Chart) -> None:
-    figure.update(min_border_top=6, min_border_right=4, min_border_bottom=0)
     figure.toolbar.active_scroll = None
     if not chart.log_y:
         figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)

@@ -22,7 +22,7 @@ def _iqd(trial: Trial) -> Score:
 
 def _against(label: str, own: Score, other: Score) -> str:
     """Only intervals that don't overlap earn a colour."""
-    if other.value <= 0 or own.value <= 0:
+    if min(own.value, other.value) <= 1e-4 * max(own.value, other.value):  # a ratio would say nothing
         return _tile(label, number(other.value), "its IQD")
     ratio = own.value / other.value
     value = (
@@ -75,7 +75,7 @@ def headline(view: View) -> str:
             if np.isfinite(own.lower)
             else "too few years for an interval"
         )
-        tiles.append(_tile(f"IQD of {view.subject.method.title}", number(own.value), interval))
+        tiles.append(_tile(f"IQD of {view.subject.method.title} (lower is better)", number(own.value), interval))
         tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
         if view.pinned and (last := view.pinned[-1]).trial:
             pin = _against(f"Against {last.series.label}", own, _iqd(last.trial))

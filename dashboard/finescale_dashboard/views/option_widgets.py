@@ -30,7 +30,9 @@ def select(label: str, options: dict[str, Any], **layout: Any) -> ui.Select:
 
 
 def whole_number(label: str, low: float | None, high: float | None, **layout: Any) -> ui.IntInput:
-    return ui.IntInput(label=label, value=low or 0, start=low, end=high, size="small", sx=SMALL, **(LAYOUT | layout))
+    return ui.IntInput(
+        label=label, value=low or 0, start=low, end=high, size="small", sx=SMALL, **(LAYOUT | {"format": "0"} | layout)
+    )
 
 
 def _bounds(key: str) -> tuple[Any, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as ui
+from panel.util import edit_readonly
 
 from finescale.common.notices import Notice, collecting
 from finescale.study import credibility, sources
@@ -30,6 +31,8 @@ from finescale_dashboard.views.toolbar import Offer, Toolbar, offers
 _THEME = {
     "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
     "shape": {"borderRadius": 6},
+    # A menu that fades out keeps the browser busy just when it should be drawing the new plots.
+    "components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}},
     "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
 }
 _LOOK = {
@@ -38,11 +41,6 @@ _LOOK = {
     "& .title": {"fontSize": "20px", "fontWeight": 700},
     "& main": {"backgroundColor": "#f3f5f7"},
 }
-_DIMMING = ":host { transition: opacity 0.1s; } :host(.stale) { opacity: 0.4; transition-delay: 0.1s; }"
-
-
-def _dim(part: Any, stale: bool) -> None:
-    part.css_classes = ["stale"] * stale
 
 
 class Page:
@@ -68,7 +66,6 @@ class Page:
         self._boards: dict[str, Board] = {}
         self._bodies: dict[str, pn.Column] = {}
         self._body = pn.Column(margin=0, sizing_mode="stretch_width")
-        self._headline.stylesheets = [*self._headline.stylesheets, _DIMMING]
         main = pn.Column(
             self._headline,
             LessonBanner(state),
@@ -92,6 +89,9 @@ class Page:
             theme_config=_THEME,
             sx=_LOOK,
         )
+        # Cuts the page's tie to the server's busy flag, which would have every visitor's click update every page.
+        with edit_readonly(self.layout):
+            self.layout.busy = False
         state.param.watch(self._refresh, list(State.VIEWED))
         state.param.watch(self._show_messages, "message")
         self._work.param.watch(self._show_messages, "error")
@@ -112,15 +112,16 @@ class Page:
                 board = self._boards[tab.key] = Board(
                     lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
                 )
-                board.layout.stylesheets = [*board.layout.stylesheets, _DIMMING]
                 panels = [tab.panel(state)] if tab.panel else []
                 # A panel may show cards of its own instead.
                 wanted = panels[0].param.cards_wanted if panels and hasattr(panels[0], "cards_wanted") else True
                 cards = pn.Column(board, visible=wanted, margin=0, sizing_mode="stretch_width")
                 self._bodies[tab.key] = pn.Column(*panels, cards, margin=0, sizing_mode="stretch_width")
-            show_only(self._body, [self._bodies[tab.key]])
-            for part in (self._headline, self._boards[tab.key].layout):
-                _dim(part, True)
+            for key, body in self._bodies.items():
+                body.visible = key == tab.key
+            show_only(self._body, list(self._bodies.values()))
+            self._boards[tab.key].dim(True)
+            self._headline.css_classes = ["stale"]
             self._location.search = links.link(state)
             self._work.start(partial(self._steps, tab, state.view()))
 
@@ -146,11 +147,9 @@ class Page:
     def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
         self._toolbar.show(tab, offered)
         self._boards[tab.key].show(cards)
-        _dim(self._boards[tab.key].layout, False)
 
     def _show_headline(self, figures: str) -> None:
-        self._headline.object = figures
-        _dim(self._headline, False)
+        self._headline.param.update(object=figures, css_classes=[])
 
     def _show_notices(self, notices: list[Notice]) -> None:
         self.state.notices = tuple(notices)

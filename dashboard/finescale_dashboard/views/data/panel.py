@@ -101,7 +101,7 @@ class DataPanel(pn.viewable.Viewer):
         if request.source == DOWNLOAD:
             return Relief(geography.region(NORWAY, aspect=ASPECT), [], ())
         shown = found if request.drawn is None else data
-        return shown and relief(View(shown.study), aspect=ASPECT, whole=True)
+        return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
         self._board.show(cards)

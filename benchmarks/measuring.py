@@ -1,0 +1,44 @@
+"""What the benchmarks share: clocks, peak memory, Markdown tables and the demo's studies."""
+
+import os
+import platform
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import psutil
+
+from finescale.study.demo import demo_study
+from finescale.study.description import Study
+
+
+def seconds(work: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def peak_gigabytes() -> float:
+    """Of this process, so far."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e9
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(f'{cell:.3g}' if isinstance(cell, float) else str(cell) for cell in row)} |", flush=True)
+
+
+def print_machine() -> None:
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
+
+
+def demo(variable: str, catchment: str, preset: str) -> Study:
+    """The demo with the preset's own options."""
+    study = demo_study(variable)  # type: ignore[arg-type]
+    return study.changed(catchments={"select": [catchment]}, options={"preset": preset})

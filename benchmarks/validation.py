@@ -1,0 +1,152 @@
+"""The generators' tables in docs/validation.md: python benchmarks/validation.py DATA [TABLE...]
+
+DATA holds the folders iberia-all-year, iberia-winter and germany that the page describes.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from measuring import demo, print_table
+
+from finescale.common.notices import collecting
+from finescale.data import demo as synthetic
+from finescale.study.cache import evaluate
+from finescale.study.description import Study
+from finescale.study.trial import trials
+
+sys.path.append(str(Path(__file__).parents[1]))
+from tests.studies import germany, iberia, winter
+
+PUBLISHED, REFINED = {"preset": "published"}, {"preset": "refined"}
+WARMTH = [
+    "iqd",
+    "iqd_unbiased",
+    "lag1_cell_error",
+    "lag1_area_error",
+    "areal_sd_ratio",
+    "semivariogram_error",
+    "yearly_sd_ratio",
+]
+RAIN = [
+    "iqd",
+    "wet_wet_error",
+    "dry_spell_ratio",
+    "areal_p99_ratio",
+    "lag1_cell_error",
+    "correlogram_error",
+    "yearly_sd_ratio",
+]
+WITHOUT = {
+    "temperature": [
+        {"climate": "shared"},
+        {"climate": "surfaces"},
+        {"centre_field": False},
+        {"field_persistence": False},
+        {"patterns": 0},
+        {"anisotropy": False},
+        {"yearly_variability": False},
+    ],
+    "precipitation": [
+        {"climate": "shared"},
+        {"climate": "surfaces"},
+        {"amount_distribution": "gamma-pearson"},
+        {"amount_distribution": "heavy-tailed"},
+        {"latent_correlation": "kendall"},
+        {"anisotropy": False},
+        {"yearly_variability": False},
+        {"extrapolate_trend": True},
+    ],
+}
+
+
+def scores(study: Study, method: str, options: dict[str, Any], metrics: list[str]) -> list[float]:
+    found = evaluate(trials(study.changed(methods=[method], options=options))[0].scores())
+    return [float(found[metric].value) for metric in metrics]
+
+
+def compare(title: str, study: Study, generator: str, *, variants: bool = False) -> None:
+    rain = study.variable == "precipitation"
+    metrics = RAIN if rain else WARMTH
+    rows = [(generator, PUBLISHED), (generator, REFINED), ("climatology", {}), ("qdm" if rain else "eqm", {})]
+    rows += [(generator, change) for change in WITHOUT[study.variable] if variants]
+    print(f"\n{title}")
+    print_table(
+        ["", *metrics],
+        (
+            [
+                " ".join([f"`{method}`", *(f"{key} = {value}" for key, value in options.items())]),
+                *scores(study, method, options, metrics),
+            ]
+            for method, options in rows
+        ),
+    )
+
+
+def iberia_tables(shared: Path) -> None:
+    for name in ("tasmax", "tasmin", "pr"):
+        study = iberia(shared, name, realizations=20, models={"perfect": {"upscale": 3}})
+        compare(name, study, "wg-stationary" if name == "pr" else "xstar", variants=True)
+    compare("pr against the training years", study.changed(target=study.train), "wg-stationary")
+
+
+def model_tables(shared: Path) -> None:
+    for name, generator in (("tas", "xstar-trend"), ("pr", "wg-full")):
+        compare(
+            f"winter {name}", winter(shared, name, train=[1983, 1994], target=[1995, 2002], realizations=20), generator
+        )
+        compare(f"germany {name}", germany(shared, name, realizations=20), generator)
+
+    def change(name: str, method: str, options: dict[str, Any]) -> list[Any]:
+        trial = trials(winter(shared, name, methods=[method], options=options, realizations=10))[0]
+        case = trial.cases[0]
+        assert case.scale is not None
+        before, after = (
+            np.nanmean(evaluate(stage).values, dtype=float)
+            for stage in (case.scale.run.past if method == "raw" else case.observed, trial.simulated)
+        )
+        return [
+            name,
+            method,
+            options.get("preset", ""),
+            after - before if name == "tas" else 100 * (after / before - 1),
+        ]
+
+    runs = [("tas", "xstar-trend"), ("pr", "wg-full")], [("tas", "raw"), ("tas", "eqm"), ("pr", "raw"), ("pr", "qdm")]
+    rows = [change(*run, preset) for run in runs[0] for preset in (PUBLISHED, REFINED)] + [
+        change(*run, {}) for run in runs[1]
+    ]
+    print_table(["Winter", "Method", "Preset", "Change to 2081–2100 (°C or %)"], rows)
+
+
+def demo_tables(_: Path) -> None:
+    def rows(variable: str) -> Iterator[list[Any]]:
+        for catchment in synthetic.built_in().catchments:
+            study = demo(variable, catchment.name, "refined").changed(realizations=3)
+            runs = (
+                (study.methods[0], PUBLISHED),
+                (study.methods[0], REFINED),
+                ("climatology", {}),
+                (study.methods[1], {}),
+            )
+            yield [
+                catchment.name,
+                *(
+                    float(evaluate(trials(study.changed(methods=[method], options=options))[0].distance())["iqd"].value)
+                    for method, options in runs
+                ),
+            ]
+
+    for variable in ("temperature", "precipitation"):
+        print_table(
+            [f"Synthetic {variable}", "published", "refined", "climatology", "quantile mapping"], rows(variable)
+        )
+
+
+if __name__ == "__main__":
+    tables = {"iberia": iberia_tables, "models": model_tables, "demo": demo_tables}
+    with collecting():
+        for wanted in sys.argv[2:] or tables:
+            tables[wanted](Path(sys.argv[1]).absolute().parent)

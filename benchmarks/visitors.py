@@ -1,0 +1,131 @@
+"""A class on one server, on loopback: python benchmarks/visitors.py
+
+Twenty visitors each change a control every 15 s for two minutes, on the demo's small catchments. Then 100 pages are
+opened and closed. Visitors speak Bokeh's protocol directly, since twenty browsers would take the cores from the server.
+"""
+
+import asyncio
+import json
+import random
+import re
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from bokeh.util.token import generate_jwt_token, generate_session_id
+from measuring import print_machine, print_table
+from tornado.websocket import websocket_connect
+
+sys.path.append(str(Path(__file__).parents[1]))
+from tests.dashboard.driver import Server, serving
+
+VISITORS, CHANGES, PAUSE, PAGES = 20, 8, 15.0, 100
+CATCHMENTS = ("Kjeldstad", "Aamot", "Krinsvatn", "Oeyungen", "Veravatn")
+CONTROLS = ("Latitude", "Longitude", "Elevation", "Coast distance", "Valley height", "Trend")
+
+
+class Visitor:
+    """Follows the page's messages only far enough to find its switches and to see when it has been redrawn."""
+
+    def __init__(self) -> None:
+        self.switches: dict[str, tuple[str, bool]] = {}
+        self.errors = 0
+
+    async def open(self, address: str, query: str) -> None:
+        token = generate_jwt_token(generate_session_id(), extra_payload={"arguments": {}})
+        self.socket = await websocket_connect(
+            f"{address.replace('http', 'ws')}ws{query}", subprotocols=["bokeh", token], max_message_size=10**8
+        )
+        await self.send("PULL-DOC-REQ", {})
+        await self.redrawn()
+
+    async def send(self, kind: str, content: Any) -> None:
+        for part in ({"msgid": str(random.random()), "msgtype": kind}, {}, content):
+            await self.socket.write_message(json.dumps(part))
+
+    def notice_switches(self, value: Any) -> None:
+        if isinstance(value, dict):
+            attributes = value.get("attributes", {})
+            if isinstance(attributes, dict) and attributes.get("label") in CONTROLS:
+                self.switches[attributes["label"]] = value["id"], attributes.get("value", False)
+            value = list(value.values())
+        for item in value if isinstance(value, list) else ():
+            self.notice_switches(item)
+
+    async def redrawn(self) -> None:
+        while (message := await asyncio.wait_for(self.socket.read_message(), 300)) is not None:
+            if isinstance(message, str):
+                if '"Latitude"' in message:
+                    self.notice_switches(json.loads(message))
+                    if '"roots"' in message:
+                        await self.send("PATCH-DOC", {"events": [READY]})
+                self.errors += "class=&quot;error" in message
+                if re.search("data-busy=&quot;0", message):
+                    return
+        raise ConnectionError("The server closed the connection")
+
+    async def change(self, label: str) -> float:
+        model, value = self.switches[label]
+        self.switches[label], began = (model, not value), time.perf_counter()
+        await self.send(
+            "PATCH-DOC",
+            {"events": [{"kind": "ModelChanged", "model": {"id": model}, "attr": "value", "new": not value}]},
+        )
+        await self.redrawn()
+        return time.perf_counter() - began
+
+
+READY = {
+    "kind": "MessageSent",
+    "msg_type": "bokeh_event",
+    "msg_data": {"type": "event", "name": "document_ready", "values": {"type": "map"}},
+}
+
+
+async def lesson(server: Server) -> list[Any]:
+    process, peak, visitors = psutil.Process(server.process.pid), 0, [Visitor() for _ in range(VISITORS)]
+    for number, visitor in enumerate(visitors):
+        await visitor.open(server.address, f"?catchments={CATCHMENTS[number % len(CATCHMENTS)]}")
+
+    async def work(number: int, visitor: Visitor) -> list[float]:
+        nonlocal peak
+        chance, waits = random.Random(number), []
+        await asyncio.sleep(chance.uniform(0, PAUSE))
+        for _ in range(CHANGES):
+            waits.append(await visitor.change(chance.choice(CONTROLS)))
+            peak = max(peak, process.memory_info().rss)
+            await asyncio.sleep(PAUSE - waits[-1])
+        visitor.socket.close()
+        return waits
+
+    waits = np.ravel(await asyncio.gather(*(work(*pair) for pair in enumerate(visitors))))
+    errors = sum(visitor.errors for visitor in visitors) + server.log.count("Traceback")
+    return [len(waits), errors, *map(float, np.quantile(waits, [0.5, 0.95])), peak / 1e9]
+
+
+async def pages(server: Server) -> list[list[Any]]:
+    rows = []
+    for number in range(1, PAGES + 1):
+        visitor = Visitor()
+        await visitor.open(server.address, "")
+        visitor.socket.close()
+        if number in (20, 60, PAGES):
+            await asyncio.sleep(40)  # the server keeps a closed page for 30 s
+            rows.append([number, psutil.Process(server.process.pid).memory_info().rss / 1e9])
+    return rows
+
+
+if __name__ == "__main__":
+    print_machine()
+    if "pages" not in sys.argv:
+        with serving() as running:
+            print_table(
+                ["Changes", "Errors", "Median wait (s)", "95th percentile (s)", "Peak (GB)"],
+                [asyncio.run(lesson(running))],
+            )
+    if "class" not in sys.argv:
+        with serving() as running:
+            print_table(["Pages opened and closed", "Memory (GB)"], asyncio.run(pages(running)))
