@@ -23,7 +23,8 @@ CLOCK = """() => {
     document.addEventListener("click", () => { window.timing = {clicked: performance.now()} }, true)
     Bokeh.documents[0].on_change(event => {
         for (const one of event.events ?? [event]) {
-            if (one.attr == "styles" && one.model.name == "board" && (one.value.opacity ?? one.value.get?.("opacity")) == "1") {
+            if (one.attr == "styles" && one.model.name == "board"
+                && (one.value.opacity ?? one.value.get?.("opacity")) == "1") {
                 const timing = window.timing
                 requestAnimationFrame(() => setTimeout(() => { timing.drawn = performance.now() }))
             }

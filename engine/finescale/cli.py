@@ -1,5 +1,6 @@
 """The `finescale` command. Heavy modules are imported by the command that needs them, so that help comes at once."""
 
+import io
 import json as json_module
 import math
 import subprocess
@@ -309,6 +310,8 @@ def senorge(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """A mistake in the input gives status 2 and one message."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal has ° and ×
+        sys.stdout.reconfigure(errors="replace")
     try:
         with collecting() as notices:
             app(arguments, exit_on_error=False, print_error=False, result_action="return_value")

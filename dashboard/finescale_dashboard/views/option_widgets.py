@@ -11,7 +11,7 @@ from finescale.methods.options import Options
 from finescale_dashboard.views.parts import GRID_ITEMS_ONLY, on_change, quietly
 from finescale_dashboard.words import key_label, value_label
 
-LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 2, 0)}
+LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
 SMALL = {
     "& .MuiFormControlLabel-label": {"fontSize": "13px", "whiteSpace": "nowrap"},
     "& .MuiInputBase-root, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},

@@ -220,7 +220,7 @@ def _rain(fits: Fits) -> list[Card]:
 def _space(fits: Fits) -> list[Card]:
     if (own := evaluate(fits.chain.space)) is None:
         return []
-    view, unit = fits.view, "Share of the variance" if fits.view.rain else "Variance of the residual"
+    view, unit = fits.view, "Share of the variance" if fits.view.rain else "Variance (units of σ²)"
     distance, semivariance, _ = own.empirical.curve(np.array(view.months) - 1)
     if len(distance) == 0:
         return []
@@ -251,7 +251,9 @@ def _space(fits: Fits) -> list[Card]:
         ]
         ranges.append(Line(series, DAYS, covered(fit.daily.range, fits.days)))
     title, axis = (
-        ("Latent correlation", "Correlation") if view.rain else ("Semivariogram of the field ν", "Semivariance")
+        ("Latent correlation", "Correlation")
+        if view.rain
+        else ("Semivariogram of the field ν", "Semivariance (units of σ²)")
     )
     shape = own.daily.shape
     direction = (
@@ -305,7 +307,7 @@ def _numbers(fits: Fits) -> list[Card]:
             "coefficients",
             "Coefficients",
             table,
-            "± is a standard error that takes only the years to be independent.",
+            "Per degree, km of height and decade. ± is a standard error clustered by year.",
             3,
         ),
     ]
