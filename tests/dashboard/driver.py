@@ -24,6 +24,13 @@ _PIXEL = f"""([name, x, y]) => {{
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)];
 }}"""
 
+# The browser builds new cards in its own time, after the server has finished.
+_BUILT = """() => {
+    const built = new Set([...Bokeh.index.all_views()].filter(view => view.el?.isConnected).map(view => view.model))
+    const panes = [...Bokeh.documents[0].all_models].filter(model => model.type == "Pane" && built.has(model))
+    return panes.every(pane => pane.elements.every(element => built.has(element)))
+}"""
+
 
 def find_chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -84,6 +91,7 @@ class Visitor:
 
     def settle(self, after=0):
         self.page.locator(f'[data-busy="0"]:not([data-finished="{after}"])').wait_for(state="attached")
+        self.page.wait_for_function(_BUILT, polling=100)
 
     @contextmanager
     def refit(self):

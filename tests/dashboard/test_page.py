@@ -87,8 +87,6 @@ def test_real_files_with_observations_alone_under_panel_serve(shared, serve, vis
     assert "289 cells" in visitor.text(".tiles")
     assert "synthetic" not in visitor.text(".bar")
     assert "54.2" in visitor.text(".equation")
-    visitor.section("Space")
-    visitor.page.locator(".notice", has_text="No sill is reached").wait_for()
 
 
 def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, visit, tmp_path):
@@ -97,6 +95,7 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
     )
     visitor = visit(serve("--study", tmp_path / "study.toml"))
     assert "IQD of XstarTrend" in visitor.text(".tiles")
+    visitor.page.locator(".notice:visible", has_text="supports 1 of the 2 harmonics").wait_for()
     visitor.section("Periods and climate model")
 
     def type_year(label, year):

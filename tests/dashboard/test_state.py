@@ -14,7 +14,7 @@ from finescale.common.progress import Cancelled
 from finescale.study.demo import demo_study
 from finescale.study.description import Study
 from finescale.study.study_file import study_text
-from finescale_dashboard import links, serve, work_queue
+from finescale_dashboard import links, serve
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.report import sections
@@ -119,7 +119,7 @@ def test_an_invalid_change_leaves_the_study_and_says_why():
     assert (state.study, "1000" in state.message) == (demo_study(), True)
 
 
-def test_work_waits_in_line_with_its_place_and_a_long_turn_is_given_up(monkeypatch):
+def test_work_waits_in_line_with_its_place_and_a_long_turn_is_given_up():
     line, told = Line(1), threading.Event()
     first, second = (
         Work(lambda *_: None, line),
@@ -133,13 +133,13 @@ def test_work_waits_in_line_with_its_place_and_a_long_turn_is_given_up(monkeypat
         second.rest()
 
     first("Fitting", 0)
-    thread = threading.Thread(target=short_work)
+    thread = threading.Thread(target=short_work, daemon=True)
     thread.start()
     assert told.wait(30)
-    monkeypatch.setattr(work_queue, "TURN_SECONDS", 0)
+    line.turn_seconds = 0
     first("Fitting", 0.5)
     order.append("long")
-    thread.join()
+    thread.join(30)
     assert order == ["short", "long"]
     first.cancelled.set()
     with pytest.raises(Cancelled):
