@@ -14,7 +14,8 @@ _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 _FIND = "[...Bokeh.documents[0].all_models].filter(model => model.name == name && model.renderers).at(-1)"
 _NUMBERS = f"""name => {{
     const flat = value => typeof value == "number" ? [value] : typeof value == "string" ? [] : [...value].flatMap(flat);
-    const columns = {_FIND}.renderers.flatMap(renderer => Object.values(renderer.data_source.data));
+    const inOrder = data => Object.keys(data).sort().map(key => data[key]);
+    const columns = {_FIND}.renderers.flatMap(renderer => inOrder(renderer.data_source.data));
     return columns.flatMap(flat).filter(Number.isFinite);
 }}"""
 _PIXEL = f"""([name, x, y]) => {{

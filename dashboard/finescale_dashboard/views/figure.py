@@ -13,6 +13,7 @@ from bokeh.models import (
     Column,
     ColumnDataSource,
     FixedTicker,
+    Glyph,
     LinearColorMapper,
     Pane,
     Range1d,
@@ -123,8 +124,11 @@ class Figure:
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
         figure = self._figure = _RENDERER.get_plot(drawn).state
-        self._sources, self._mappers = list(figure.select(ColumnDataSource)), list(figure.select(LinearColorMapper))
-        self._seen: dict[bytes, tuple[list[dict[str, Any]], list[dict[str, float]]]] = {}
+        self._sources = list(figure.select(ColumnDataSource))
+        # HoloViews puts a look that all marks share on the glyph, not in a column.
+        self._looks = [(glyph, name) for glyph in figure.select(Glyph) for name in glyph.dataspecs()]
+        self._looks += [(mapper, name) for mapper in figure.select(LinearColorMapper) for name in ("low", "high")]
+        self._seen: dict[bytes, tuple[list[dict[str, Any]], list[Any]]] = {}
         self._remember()
         figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", "inset": "0"})
         size = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
@@ -148,17 +152,18 @@ class Figure:
             self._pipe.send(plot.element())
             self._remember()
         elif plot.digest != former.digest:
-            columns, scales = self._seen[plot.digest]
+            columns, looks = self._seen[plot.digest]
             for source, data in zip(self._sources, columns, strict=True):
                 source.data = dict(data)
-            for mapper, scale in zip(self._mappers, scales, strict=True):
-                mapper.update(**scale)
+            for (model, name), value in zip(self._looks, looks, strict=True):
+                if getattr(model, name) != value:
+                    setattr(model, name, value)
             self._fit_axes(self._figure)
 
     def _remember(self) -> None:
         if not isinstance(self.plot, Relief):
-            scales = [{"low": mapper.low, "high": mapper.high} for mapper in self._mappers]
-            self._seen[self.plot.digest] = [dict(source.data) for source in self._sources], scales
+            looks = [getattr(model, name) for model, name in self._looks]
+            self._seen[self.plot.digest] = [dict(source.data) for source in self._sources], looks
             if len(self._seen) > _REMEMBERED:
                 del self._seen[next(iter(self._seen))]
 
