@@ -81,6 +81,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
     threading.Thread(target=warm_up, args=(site,), daemon=True).start()
     password = arguments.password or os.environ.get("FINESCALE_PASSWORD")
+    page = Path(__file__).with_name("login.html")
+    login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(page)}
     hosts = [host if ":" in host else f"{host}:{port}" for host in (*arguments.public, *_LOOPBACK)]
     server = pn.serve(
         {"/": lambda: Page(site).layout},
@@ -93,7 +95,7 @@ def _serve(arguments: argparse.Namespace) -> None:
         verbose=False,
         check_unused_sessions_milliseconds=5_000,
         unused_session_lifetime_milliseconds=30_000,
-        **({"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)} if password else {}),
+        **(login if password else {}),
     )
     server.start()
     print(f"Finescale is at http://{hosts[0]}/ (Ctrl+C stops it)", flush=True)

@@ -101,7 +101,7 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
     def type_year(label, year):
         with visitor.refit():
             visitor.page.get_by_label(label).fill(year)
-            visitor.page.get_by_label(label).press("Enter")
+            visitor.page.get_by_label(label).blur()
 
     assert changes(visitor, "qq", lambda: type_year("Target from", "2081"))
     assert "target 2081–2088" in visitor.text(".tiles")
@@ -174,7 +174,7 @@ def test_a_password_keeps_visitors_out_until_they_give_it(small_server, visit):
     for password in ("wrong", "fjord"):
         assert "login" in visitor.page.url
         visitor.page.locator("[name=password]").fill(password)
-        visitor.page.locator("[name=password]").press("Enter")
-        visitor.page.wait_for_load_state()
+        with visitor.page.expect_navigation():
+            visitor.page.locator("[name=password]").press("Enter")
     visitor.settle()
     assert "36 cells" in visitor.text(".tiles")
