@@ -151,6 +151,8 @@ def check_signal(raw: Change, processed: Change, method: str, model: str, noise:
             if abs(after - reweighted) < abs(after - before) / 2
             else "If you trust the model's change, choose a method that keeps it."
         )
+        if noise is not None:
+            verdict = "This is one realization, whose mean also varies by chance: see whether another seed agrees."
         notify(
             "methods",
             f"{method} turns the mean change of {model} from {before:+.{digits}f} {raw.unit} into "
