@@ -55,3 +55,11 @@ def test_a_fold_is_predicted_from_the_other_years_alone(tmp_path, method):
     ]
     assert biases == pytest.approx([10, -10], abs=0.3)
     assert result(first_trial(study).scores())[0]["iqd"].value > 3
+
+
+def test_every_other_method_can_be_ranked_beside_the_variants(tmp_path):
+    study = study_of(tmp_path, models={"perfect": {"upscale": 2}})
+    with collecting():
+        rows = list(Search(study, "all", "eqm", others=True).run())[-1][0]
+    assert {row.candidate.method for row in rows} == set(study.usable_methods())
+    assert len(rows) > 15
