@@ -63,15 +63,13 @@ PLOT_THEME = Theme(
 _RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
 
 
-def island(content: Pane, name: str | None = None) -> pn.pane.Bokeh:
+def island(content: Pane) -> pn.pane.Bokeh:
     """Put plain Bokeh content on the page.
 
     Any change within Bokeh's layouts lays out and repaints the whole page. A `Pane` is no layout, so it stops that in
     both directions.
     """
-    return pn.pane.Bokeh(
-        Column(children=[content], sizing_mode="stretch_width", name=name), sizing_mode="stretch_width", margin=0
-    )
+    return pn.pane.Bokeh(Column(children=[content], sizing_mode="stretch_width"), sizing_mode="stretch_width", margin=0)
 
 
 class Zoom:

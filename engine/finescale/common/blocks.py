@@ -35,6 +35,11 @@ def slices(length: int, width: int, values: int = BLOCK_VALUES) -> list[slice]:
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
 
+def seeded_sample(length: int, most: int) -> np.ndarray:
+    """Up to `most` of `length` positions, ascending and always the same."""
+    return np.sort(np.random.default_rng(0).permutation(length)[:most])
+
+
 def runs(labels: np.ndarray) -> list[slice]:
     """The stretches over which `labels` stays the same."""
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from finescale.common.blocks import map_blocks, slices
+from finescale.common.blocks import map_blocks, seeded_sample, slices
 from finescale.common.progress import report
 from finescale.common.storage import allocate
 from finescale.data.days import Days
@@ -63,5 +63,5 @@ def areal_mean(field: Field) -> np.ndarray:
 
 def some_cells(field: Field, most: int = 300) -> np.ndarray:
     """The (day, cell) values of a seeded sample of the cells, the same for every field on these cells."""
-    cells = np.sort(np.random.default_rng(0).permutation(len(field.cells))[:most])
+    cells = seeded_sample(len(field.cells), most)
     return np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])

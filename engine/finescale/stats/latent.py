@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtri
 
-from finescale.common.blocks import map_blocks
+from finescale.common.blocks import map_blocks, seeded_sample
 from finescale.common.storage import Table
 from finescale.stats.seasons import Dates
 from finescale.stats.variogram import Semivariogram, lag_classes
@@ -175,7 +175,7 @@ def tetrachoric(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np
 
 def lag_one(values: Table, dates: Dates, estimator: Estimator) -> np.ndarray:
     """For each month, the median over (a seeded sample of) the cells of the correlation between consecutive days."""
-    series = _columns(values, dates, np.sort(np.random.default_rng(0).permutation(values.shape[1])[:_TEMPORAL_CELLS]))
+    series = _columns(values, dates, seeded_sample(values.shape[1], _TEMPORAL_CELLS))
     cells = np.arange(len(series))
 
     def of_month(month: int) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from finescale.common.blocks import map_blocks, slices
+from finescale.common.blocks import map_blocks, seeded_sample, slices
 
 SECTORS = 6
 _MOST_SCATTERED = 1500
@@ -113,7 +113,7 @@ class _Gram:
     """Anywhere else they come from the Gram matrix, of a seeded sample of the cells where there are very many."""
 
     def __init__(self, positions: np.ndarray, edges: np.ndarray) -> None:
-        self._cells = np.sort(np.random.default_rng(0).permutation(len(positions))[:_MOST_SCATTERED])
+        self._cells = seeded_sample(len(positions), _MOST_SCATTERED)
         first, second = np.triu_indices(len(self._cells), 1)
         lags = positions[self._cells[second]] - positions[self._cells[first]]
         near = lag_classes(lags, edges) >= 0
