@@ -132,6 +132,17 @@ def test_files_on_different_grids_are_refused(tmp_path):
         opened(tmp_path, plain(3), plain(3, start="2002-01-01").assign_coords(lat=[1.0, 2, 3]))
 
 
+def test_numbered_rows_and_columns_do_not_make_two_areas_one(tmp_path):
+    def at(west, start):
+        lon, lat = np.meshgrid(west + np.arange(4.0), 50 + np.arange(3.0))
+        numbered = plain(3, start=start).assign_coords(lat=np.arange(3), lon=np.arange(4)).rename(lat="y", lon="x")
+        return numbered.assign_coords(lon=(("y", "x"), lon), lat=(("y", "x"), lat))
+
+    assert len(opened(tmp_path, at(10, "2001-01-01"), at(10, "2001-01-04")).days) == 6
+    with pytest.raises(InputError, match="different grids"):
+        opened(tmp_path, at(10, "2001-01-01"), at(30, "2001-01-04"))
+
+
 def test_only_senorge_is_called_senorge(tmp_path):
     dataset = plain(3).rename(tas="tg").assign_attrs(title="seNorge_2018")
     assert opened(tmp_path, dataset).label == "seNorge"

@@ -9,7 +9,7 @@ from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.cells import Stations
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid, on_sphere, wrap
-from finescale.data.reading.projections import declaration, declared_crs
+from finescale.data.reading.projections import UNDECLARED, declaration, declared_crs
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.units import metres_in
 
@@ -75,9 +75,12 @@ def place(store: Store, array: Array, time: tuple[str, ...], known: dict[Any, Pl
     centres = (lon, lat) if lon and lat and len(lon.shape) == 2 and lon.dimensions == lat.dimensions else None
     if x and y and _are_axes(x, y):
         axes = store.coordinate(x), store.coordinate(y)
-        seen = (declaration(store, array), x.name, y.name, x.text("units"), axes[0].tobytes(), axes[1].tobytes())
+        declared = declaration(store, array)
+        # With nothing declared, the axes may only number the cells, and be the same for any area.
+        corners = _corners(store, *centres).tobytes() if centres and declared == UNDECLARED else None
+        seen = (declared, corners, x.name, y.name, x.text("units"), axes[0].tobytes(), axes[1].tobytes())
         if seen not in known:
-            known[seen] = _projected(store, seen[0], x, y, axes, centres)
+            known[seen] = _projected(store, declared, x, y, axes, centres)
         return known[seen]
     if centres:
         return _curvilinear(store, *centres)
@@ -106,23 +109,29 @@ def _projected(
             f"{store.origin} has the axes '{x.name}' and '{y.name}' but no coordinate system that can be understood, "
             "and no longitudes and latitudes. Add a CF grid_mapping, or a global attribute such as crs = 'EPSG:25833'."
         )
-    if declared != "{}":
+    if declared != UNDECLARED:
         fault = "can't be understood" if crs is None else "disagrees with its longitudes and latitudes"
         notify("data", f"The projection of {store.origin} {fault}; cells are placed by longitude and latitude.")
     return _curvilinear(store, *centres)
+
+
+def _corners(store: Store, lon: Array, lat: Array) -> np.ndarray:
+    """The stated longitudes and latitudes of the first and the last cell."""
+    ends = ((0, 0), (-1, -1))
+    return np.array([[float(array.decode(store.stored(array.name, end))) for end in ends] for array in (lon, lat)])
 
 
 def _agrees(store: Store, grid: Grid, x: Array, y: Array, lon: Array, lat: Array) -> bool:
     """Whether the projection puts two corners within half a cell, or a datum shift, of where the file says."""
     if set(lon.dimensions) != {*x.dimensions, *y.dimensions}:
         return True
-    stated = [[float(array.decode(store.stored(array.name, (end, end)))) for end in (0, -1)] for array in (lon, lat)]
+    stated = on_sphere(*_corners(store, lon, lat))
     with np.errstate(invalid="ignore"):
         corners = on_sphere(*grid.to_lonlat(grid.x[[0, -1]], grid.y[[0, -1]]))
     if not np.isfinite(corners).all():
         return False
     cell = np.linalg.norm(corners[1] - corners[0]) / max(1.0, np.hypot(len(grid.x) - 1, len(grid.y) - 1))
-    return not (np.linalg.norm(corners - on_sphere(*np.array(stated)), axis=1) > max(cell / 2, 0.3)).any()
+    return not (np.linalg.norm(corners - stated, axis=1) > max(cell / 2, 0.3)).any()
 
 
 def _rectilinear(stored: Grid, x: Array, y: Array, origin: str) -> Placement:

@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +16,9 @@ _DEFINITIONS = (
     "esri_pe_string", "epsg_code", "epsg", "crs",
 )  # fmt: skip
 
+UNDECLARED = "{}"
+"""The `declaration` of a file that says nothing."""
+
 
 def declaration(store: Store, array: Array) -> str:
     """All that the file says of its coordinate system, as JSON, which can be compared and cached."""
@@ -24,10 +26,11 @@ def declaration(store: Store, array: Array) -> str:
     if mapping is None:  # many tools drop the attribute but keep the variable
         marks = {"grid_mapping_name", "crs_wkt", "proj4"}
         mapping = next((other for other in store.arrays.values() if marks & other.attributes.keys()), None)
-    attributes: Mapping[str, Any] = {
-        key: value for key, value in {**store.attributes, **array.attributes}.items() if key.lower() in _DEFINITIONS
-    }
-    attributes = attributes if mapping is None else mapping.attributes
+    if mapping is None:
+        own = {**store.attributes, **array.attributes}
+        attributes = {key: value for key, value in own.items() if key.lower() in _DEFINITIONS}
+    else:
+        attributes = dict(mapping.attributes)
     plain = {key.lower(): np.asarray(value).tolist() for key, value in attributes.items() if not key.startswith("_")}
     return json.dumps(plain, sort_keys=True, default=str)
 
