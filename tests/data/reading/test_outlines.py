@@ -66,6 +66,11 @@ def test_metres_without_a_system_are_refused_until_it_is_stated(tmp_path):
         read_catchments(path, crs="UTM-ish")
 
 
+def test_a_system_may_be_named_by_its_bare_number(tmp_path):
+    path = geojson(tmp_path, [IN_UTM], crs={"type": "name", "properties": {"name": 25833}})
+    assert_is_the_outline(read_catchments(path)[0])
+
+
 def test_a_crossed_ring_is_repaired(tmp_path, said):
     (catchment,) = read_catchments(geojson(tmp_path, [shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])]))
     assert catchment.outline.is_valid and catchment.outline.area == 2 and "repaired" in said()

@@ -71,7 +71,8 @@ def limit_vertices(count: int, origin: str) -> None:
 
 def geojson_features(document: dict[str, Any]) -> list[Feature]:
     """The features of a parsed collection, feature or bare geometry."""
-    crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
+    named = ((document.get("crs") or {}).get("properties") or {}).get("name")
+    crs = None if named is None else str(named)
     items = document["features"] if document["type"] == "FeatureCollection" else [document]
     items = [item if item["type"] == "Feature" else {"geometry": item} for item in items]
     return [Feature(_geometry(item.get("geometry")), dict(item.get("properties") or {}), crs) for item in items]
@@ -96,7 +97,8 @@ def _geopackage_layers(path: Path, origin: str) -> list[str | None]:
             schema = database.execute("SELECT name, type, sql FROM sqlite_master").fetchall()
             for name, kind, sql in schema:
                 words = (sql or "").upper().replace("(", " ").split()
-                if kind == "view" or (words[1:2] != ["TABLE"] and kind == "table" and sql and "RTREE" not in words):
+                virtual = kind == "table" and sql and words[1:2] != ["TABLE"]
+                if kind == "view" or (virtual and "RTREE" not in words):
                     raise InputError(f"{origin} holds a view or virtual table, '{name}'. Export the layer on its own.")
             layers = database.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall()
             quoted = [['"{}"'.format(word.replace('"', '""')) for word in layer] for layer in layers]
