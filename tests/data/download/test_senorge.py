@@ -1,9 +1,11 @@
 import socket
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely.affinity
 
 from finescale.common.errors import InputError
 from finescale.common.progress import Cancelled, watching
@@ -54,6 +56,15 @@ def test_only_the_window_is_fetched_and_its_size_is_stated_first(tmp_path, met):
     assert "2.1 MB" in text and "38 × 38 cells" in text  # 3 + 10 + 25 cells; 366 fields of 4 bytes a cell
     assert not any("?tg" in request or "?elevation" in request for request in before)
     np.testing.assert_array_equal(downloaded(tmp_path), weather("tg", 2001, 80)[:, 37::-1, :38])
+
+
+def test_the_window_holds_both_of_two_catchments_with_one_name(tmp_path, met):
+    met.side = 80
+    near = fetch_catchment("Gaulfoss")
+    far = replace(near, outline=shapely.affinity.translate(near.outline, 0.8, 0))
+    fetch(tmp_path, catchments=[near, far])
+    layout = open_source([tmp_path / "senorge/tg_2001.nc"], variable=None).layout
+    assert len(near.cells(layout, "")) == 100 and len(far.cells(layout, "")) > 80
 
 
 def test_a_region_becomes_the_catchment(tmp_path):

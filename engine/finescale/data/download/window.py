@@ -25,22 +25,24 @@ _SENORGE = shapely.box(-75_000, 6_450_000, 1_120_000, 8_000_000)
 class Area:
     """Catchments in UTM zone 33, and the window around them."""
 
-    outlines: dict[str, shapely.Geometry]
+    outlines: list[tuple[str, shapely.Geometry]]
+    """Each with its name, which two of them may share."""
     bounds: tuple[int, int, int, int]
 
     @classmethod
     def around(cls, catchments: Sequence[Catchment]) -> "Area":
         to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
-        outlines = {}
+        outlines = []
         for catchment in catchments:
             near_norway = shapely.segmentize(catchment.outline & shapely.box(-15, 55, 40, 75), 0.05)
-            outlines[catchment.name] = shapely.transform(near_norway, to_utm, interleaved=False)
-            if not outlines[catchment.name].intersects(_SENORGE):
+            outline = shapely.transform(near_norway, to_utm, interleaved=False)
+            if not outline.intersects(_SENORGE):
                 raise InputError(
                     f"'{catchment.name}' lies outside seNorge, which covers Norway. Choose an area there, and check "
                     "that longitude comes before latitude."
                 )
-        edges = shapely.total_bounds(list(outlines.values())) + MARGIN_METRES * np.array([-1, -1, 1, 1])
+            outlines.append((catchment.name, outline))
+        edges = shapely.total_bounds([outline for _, outline in outlines]) + MARGIN_METRES * np.array([-1, -1, 1, 1])
         west, south, east, north = (1000 * round(edge / 1000) for edge in edges.tolist())
         return cls(outlines, (west, south, east, north))
 
@@ -67,13 +69,13 @@ class Window:
             values = store.coordinate(store.arrays[dimension])
             inside = np.flatnonzero((values >= low) & (values <= high))
             if len(inside) < 2:
-                raise InputError(f"{store.origin} does not cover '{next(iter(area.outlines))}'. Choose another area.")
+                raise InputError(f"{store.origin} does not cover '{area.outlines[0][0]}'. Choose another area.")
             spans[dimension] = slice(int(inside[0]), int(inside[-1]) + 1)
             flips.append(slice(None, None, 1 if values[inside[0]] < values[inside[-1]] else -1))
             centres.append(values[spans[dimension]][flips[-1]])
         grid = Grid(CRS.from_epsg(_UTM_33), centres[1], centres[0])
         covered = shapely.box(grid.x_edges[0], grid.y_edges[0], grid.x_edges[-1], grid.y_edges[-1])
-        if outside := [key for key, outline in area.outlines.items() if not outline.intersects(covered)]:
+        if outside := [key for key, outline in area.outlines if not outline.intersects(covered)]:
             raise InputError(f"{store.origin} does not cover '{outside[0]}'. Choose another area.")
         return cls(store, array, grid, spans, (flips[0], flips[1]))
 
