@@ -72,8 +72,12 @@ def plain_table(sheet: Sheet) -> Table:
     return Table(sheet.origin, {name: _column(rows, number) for number, name in enumerate(headings)}, lines)
 
 
+def _cell(row: list[str], number: int) -> str:
+    return row[number] if number < len(row) else ""
+
+
 def _column(rows: list[list[str]], number: int) -> list[str]:
-    return [row[number] if number < len(row) else "" for row in rows]
+    return [_cell(row, number) for row in rows]
 
 
 def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
@@ -89,7 +93,7 @@ def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
         dated = [number for number in dated if all(map(is_date, _column(sheet.rows[row + 1 : row + 2], number)))]
         above = sheet.rows[row - 1] if row else []
         if dated and not cells[0].startswith("#") and sum(map(bool, cells)) + sum(map(bool, above)) > 2:
-            headed = [number for number in dated if meaning(_column([above], number)[0]) == "date"]
+            headed = [number for number in dated if meaning(_cell(above, number)) == "date"]
             return row, (headed or [number for number in dated if not cells[number].isdigit()] or dated)[:1]
     return None
 
@@ -101,18 +105,35 @@ def dated_table(sheet: Sheet) -> DatedTable | None:
     (start, dated), origin = found, sheet.origin
     header, notes = _header(sheet, start, dated[0])
     headings = [cell.lstrip("# ") for cell in sheet.rows[header]]
-    kept = [row for row in range(start, len(sheet.rows)) if sheet.rows[row] != sheet.rows[header]]
-    kept = [row for row in kept if not sheet.rows[row][0].startswith("#")]
-    while len(dated) == 1 and not re.match(r"\d", _column([sheet.rows[kept[-1]]], dated[0])[0]):
-        if is_date(_column([sheet.rows[kept[-1]]], dated[0])[0]):
-            break
-        notify("data", f"Line {sheet.lines[kept.pop()]} of {origin} has no date and is left out as a footer.")
-    rows, lines = [sheet.rows[row] for row in kept], [sheet.lines[row] for row in kept]
+    rows, lines = _data_rows(sheet, header, start, dated)
     if all(len(row) == len(headings) + 1 and row[-1] for row in rows[:50]) and dated[0] == 1 and rows[0][0] == "1":
         headings = ["", *headings]  # R's row names have no heading
     while headings and not headings[-1]:
         headings.pop()
-    width = max(len(headings), dated[0] + 1)
+    _refuse_ragged_rows(rows, lines, max(len(headings), dated[0] + 1), origin)
+    texts, dated = _date_texts(rows, dated)
+    numbered = [(name, number) for number, name in enumerate(headings) if name and number not in dated]
+    if repeated := [name for name, number in numbered if name in headings[:number]]:
+        raise InputError(f"{origin} has two columns called '{repeated[0]}'. Give each its own heading.")
+    columns = {name: _column(rows, number) for name, number in numbered}
+    turned = {key: [_cell(cells, number) for _, number in numbered] for key, cells in notes.items()}
+    below = Table(origin, turned, [sheet.lines[header + 1]] * len(numbered))
+    return DatedTable(origin, columns, lines, *parse_dates(texts, lines, origin), below)
+
+
+def _data_rows(sheet: Sheet, header: int, start: int, dated: list[int]) -> tuple[list[list[str]], list[int]]:
+    """The rows from `start` on and their lines, without comments, repeats of the header or a footer."""
+    kept = [row for row in range(start, len(sheet.rows)) if sheet.rows[row] != sheet.rows[header]]
+    kept = [row for row in kept if not sheet.rows[row][0].startswith("#")]
+    while len(dated) == 1:
+        last = _cell(sheet.rows[kept[-1]], dated[0])
+        if re.match(r"\d", last) or is_date(last):
+            break
+        notify("data", f"Line {sheet.lines[kept.pop()]} of {sheet.origin} has no date and is left out as a footer.")
+    return [sheet.rows[row] for row in kept], [sheet.lines[row] for row in kept]
+
+
+def _refuse_ragged_rows(rows: list[list[str]], lines: list[int], width: int, origin: str) -> None:
     for row, line in zip(rows, lines, strict=True):
         if any(row[width:]):
             raise InputError(
@@ -122,23 +143,17 @@ def dated_table(sheet: Sheet) -> DatedTable | None:
     if len(rows) > 1 and len(rows[-1]) < min(width, *map(len, rows[:-1])):
         raise InputError(f"Line {lines[-1]} of {origin} is cut short, as in a truncated file. Get the file again.")
 
-    texts = _column(rows, dated[0])
+
+def _date_texts(rows: list[list[str]], dated: list[int]) -> tuple[list[str], list[int]]:
+    """Each row's date and time as one text, and the columns that went into it."""
     if len(dated) > 1:
         parts = zip(*(_column(rows, number) for number in dated), strict=True)
         whole = ([part.removesuffix(".0") for part in date] for date in parts)
-        texts = [f"{'-'.join(date[:3])} {''.join(date[3:])}".strip() for date in whole]
-    elif clock := [number for number, cell in enumerate(rows[0]) if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)][:1]:
-        texts, dated = (
-            [f"{date} {time}" for date, time in zip(texts, _column(rows, clock[0]), strict=True)],
-            dated + clock,
-        )
-    numbered = [(name, number) for number, name in enumerate(headings) if name and number not in dated]
-    if repeated := [name for name, number in numbered if name in headings[:number]]:
-        raise InputError(f"{origin} has two columns called '{repeated[0]}'. Give each its own heading.")
-    columns = {name: _column(rows, number) for name, number in numbered}
-    turned = {key: [_column([cells], number)[0] for _, number in numbered] for key, cells in notes.items()}
-    below = Table(origin, turned, [sheet.lines[header + 1]] * len(numbered))
-    return DatedTable(origin, columns, lines, *parse_dates(texts, lines, origin), below)
+        return [f"{'-'.join(date[:3])} {''.join(date[3:])}".strip() for date in whole], dated
+    clock = next((number for number, cell in enumerate(rows[0]) if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)), None)
+    if clock is None:
+        return _column(rows, dated[0]), dated
+    return [f"{_cell(row, dated[0])} {_cell(row, clock)}" for row in rows], [*dated, clock]
 
 
 def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[str]]]:
@@ -147,16 +162,17 @@ def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[s
     for row in reversed(range(start)):
         cells = sheet.rows[row]
         others = [cell for number, cell in enumerate(cells) if number != dated and cell]
-        key = meaning(_column([cells], dated)[0])
-        if is_date(_column([cells], dated)[0]):
+        above_dates = _cell(cells, dated)
+        key = meaning(above_dates)
+        if is_date(above_dates):
             break
         if key in ("units", "lon", "lat", "elevation"):
             notes[key] = cells
         elif row and key is None and _are_units(others) and len(sheet.rows[row - 1]) == len(cells):
             notes["units"] = cells
         elif others and not all(is_missing(cell) or not cell.strip("-=_") for cell in others):
-            if key is None and re.match(r"\d", _column([cells], dated)[0]):
-                parse_dates([cells[dated]], [sheet.lines[row]], sheet.origin)  # a row of data with a faulty date
+            if key is None and re.match(r"\d", above_dates):
+                parse_dates([above_dates], [sheet.lines[row]], sheet.origin)  # a row of data with a faulty date
             return row, notes
     raise InputError(f"{sheet.origin} has no header. Add a first line such as 'date,temperature (degC)'.")
 

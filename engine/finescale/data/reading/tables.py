@@ -71,42 +71,63 @@ def _places(table: Table, stations: list[str]) -> _Places:
 
 
 def _store(table: DatedTable, stem: str, name: str | None, places: _Places, listed: dict[str, str] | None) -> Store:
-    store = MemoryStore(table.origin)
+    """`listed` holds the variable's attributes, if the table is part of a VALUE folder."""
+    units = _value_columns(table, name)
+    places = places | _places(table.notes, list(table.columns))
+    station_column = table.find("station") or table.find("name")
+    wants_whole_table = name in (None, stem, "values") and name not in units
+    if listed is None and (station_column or not wants_whole_table or not _are_stations(list(units), places)):
+        return _variables_in_columns(table, units, station_column, places)
+    if len(set(units.values())) > 1:
+        raise InputError(
+            f"The columns of {table.origin} have different units, so they are not stations. Choose one with "
+            f"`name =`: {', '.join(units)}."
+        )
+    if listed is None:
+        notify("data", f"Each of the {len(units)} columns of {table.origin} is taken as a station.")
+    attributes = listed or {"units": next(iter(units.values())), "long_name": stem}
+    store = _stations_in_columns(table, list(units), stem if listed else name or "values", attributes, places)
     store.one_of_a_set = listed is not None
-    headings = [heading for heading in table.columns if meaning(heading) is None or heading == name]
-    headings = [heading for heading in headings if heading == name or _holds_numbers(table.columns[heading])]
+    return store
+
+
+def _value_columns(table: DatedTable, name: str | None) -> dict[str, str]:
+    """The heading and the units of each column of numbers, and of the one that is asked for."""
+    headings = [
+        heading
+        for heading, cells in table.columns.items()
+        if heading == name or (meaning(heading) is None and _holds_numbers(cells))
+    ]
     if not headings:
         raise InputError(f"{table.origin} has dates but no column of numbers. Add the values, under a heading.")
     stated = dict(zip(table.columns, table.notes.columns.get("units", []), strict=False))
-    units = {heading: units_in(heading) or stated.get(heading, "").strip("-") for heading in headings}
-    station_column = table.find("station") or table.find("name")
-    places = places | _places(table.notes, list(table.columns))
-    known = [heading for heading in headings if {heading, _without_units(heading)} & places.get("lon", {}).keys()]
-    by_columns = not station_column and (name in (None, stem, "values") or listed is not None) and name not in headings
-    seconds = table.seconds
-    if listed is not None or (by_columns and (known or _are_stations(headings))):
-        stations = [_without_units(heading) for heading in headings]
-        places = {key: {_without_units(one): at for one, at in along.items()} for key, along in places.items()}
-        if len(set(units.values())) > 1:
-            raise InputError(
-                f"The columns of {table.origin} have different units, so they are not stations. Choose one with "
-                f"`name =`: {', '.join(headings)}."
-            )
-        if listed is None:
-            notify("data", f"Each of the {len(stations)} columns of {table.origin} is taken as a station.")
-        attributes = listed or {"units": units[headings[0]], "long_name": stem}
-        shape = len(seconds), len(stations)
-        _add(store, stem if listed else name or "values", shape, attributes, partial(_side_by_side, table, headings))
-    else:
-        rows = table.columns[station_column] if station_column else ["series"] * len(seconds)
-        stations, places = sorted(set(rows)), places | _places(table, rows)
-        position = {station: number for number, station in enumerate(stations)}
-        seconds, when = np.unique(seconds, return_inverse=True)
-        slots = when * len(stations) + np.array([position[station] for station in rows])
-        shape = len(seconds), len(stations)
-        limits.refuse_beyond(limits.UPLOAD_BYTES, shape[0] * shape[1], f"dates × stations in {table.origin}", "Cut it.")
-        for heading in headings:
-            _add(store, heading, shape, {"units": units[heading]}, partial(_spread, table, heading, slots, shape))
+    return {heading: units_in(heading) or stated.get(heading, "").strip("-") for heading in headings}
+
+
+def _stations_in_columns(
+    table: DatedTable, headings: list[str], name: str, attributes: dict[str, str], places: _Places
+) -> Store:
+    store, stations = MemoryStore(table.origin), [_without_units(heading) for heading in headings]
+    places = {key: {_without_units(one): at for one, at in along.items()} for key, along in places.items()}
+    _add(store, name, (len(table.seconds), len(stations)), attributes, partial(_side_by_side, table, headings))
+    _add_coordinates(store, table, table.seconds, stations, places)
+    return store
+
+
+def _variables_in_columns(
+    table: DatedTable, units: dict[str, str], station_column: str | None, places: _Places
+) -> Store:
+    """Each row belongs to the station that it names, or all of them to one series."""
+    store = MemoryStore(table.origin)
+    rows = table.columns[station_column] if station_column else ["series"] * len(table.seconds)
+    stations, places = sorted(set(rows)), places | _places(table, rows)
+    position = {station: number for number, station in enumerate(stations)}
+    seconds, when = np.unique(table.seconds, return_inverse=True)
+    slots = when * len(stations) + np.array([position[station] for station in rows])
+    shape = len(seconds), len(stations)
+    limits.refuse_beyond(limits.UPLOAD_BYTES, shape[0] * shape[1], f"dates × stations in {table.origin}", "Cut it.")
+    for heading in units:
+        _add(store, heading, shape, {"units": units[heading]}, partial(_spread, table, heading, slots, shape))
     _add_coordinates(store, table, seconds, stations, places)
     return store
 
@@ -120,8 +141,10 @@ def _holds_numbers(cells: list[str]) -> bool:
     return not filled or any(is_number(cell) or cell[:1].isdigit() for cell in filled)
 
 
-def _are_stations(headings: list[str]) -> bool:
-    """Several columns, none of which is named as temperature or precipitation is."""
+def _are_stations(headings: list[str], places: _Places) -> bool:
+    """One of them has a position, or there are several and none is named as temperature or precipitation is."""
+    if any({heading, _without_units(heading)} & places.get("lon", {}).keys() for heading in headings):
+        return True
     return len(headings) > 1 and not any(variable_in_words(heading) for heading in headings)
 
 
