@@ -70,7 +70,7 @@ def test_xarray_and_finescale_read_what_was_written(written, suffix):
     assert str(array.time.to_numpy()[-1]) == "2004-03-31 00:00:00"
     np.testing.assert_array_equal(array[:, 1].to_numpy().reshape(len(array), -1), on_layout(both[1]))
     xr.testing.assert_equal(array, to_dataarray(both))
-    sources = open_source([path], variable=None, member="2"), source_from_array(array, variable=None, member="2")
+    sources = open_source([path], variable=None, member="2"), source_from_array(array[:, [1]], variable=None)
     for source in sources:
         np.testing.assert_array_equal(source.days.number, both[1].days.number)
         np.testing.assert_array_equal(everything(source), on_layout(both[1]))

@@ -13,14 +13,7 @@ if TYPE_CHECKING:
     import xarray
 
 
-def source_from_array(
-    array: "xarray.DataArray",
-    *,
-    variable: Variable | None,
-    units: str | None = None,
-    member: str | None = None,
-    label: str | None = None,
-) -> Source:
+def source_from_array(array: "xarray.DataArray", *, variable: Variable | None) -> Source:
     """Like `open_source`, for an array in memory or behind dask. A grid mapping must be among its coordinates."""
     name = str(array.name or "values")
     store = MemoryStore(f"the array '{name}'" if array.name else "the array", array.attrs)
@@ -29,7 +22,7 @@ def source_from_array(
     attributes = {key: array.encoding[key] for key in ("grid_mapping",) if key in array.encoding} | dict(array.attrs)
     attributes["coordinates"] = " ".join(map(str, array.coords))
     store.add(name, tuple(map(str, array.dims)), array.variable, attributes)
-    return open_record([store], variable=variable, name=name, units=units, member=member).source(label or name)
+    return open_record([store], variable=variable, name=name, units=None, member=None).source(name)
 
 
 def _encoded(coordinate: "xarray.DataArray") -> tuple[np.ndarray, dict[str, Any]]:
