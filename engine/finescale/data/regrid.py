@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from finescale.common.blocks import slices
 from finescale.common.progress import report
 from finescale.data.cells import Cells, Stations
-from finescale.data.grid import Grid, on_sphere, wrap
+from finescale.data.grid import Grid, Pair, on_sphere, wrap
 
 _SLIVER = 1e-4
 """An overlap under this share of the smaller cell is the rounding error of a shared edge."""
@@ -64,22 +64,18 @@ def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np
     cell = np.repeat(np.arange(len(x)), counts)
     up, right = np.divmod(np.arange(len(cell)) - np.repeat(np.cumsum(counts) - counts, counts), columns[cell])
     row, column = first_row[cell] + up, first_column[cell] + right
-    west, east, south, north = (
-        coarse.x_edges[column],
-        coarse.x_edges[column + 1],
-        coarse.y_edges[row],
-        coarse.y_edges[row + 1],
-    )
+    west, east = coarse.x_edges[column], coarse.x_edges[column + 1]
+    south, north = coarse.y_edges[row], coarse.y_edges[row + 1]
     x, y = x[cell], y[cell]
     cut = (x.min(axis=1) < west) | (x.max(axis=1) > east) | (y.min(axis=1) < south) | (y.max(axis=1) > north)
     outlines = shapely.polygons(np.stack([x[cut], y[cut]], axis=-1))
     boxes = shapely.box(west[cut], south[cut], east[cut], north[cut])
     pieces = shapely.area(shapely.intersection(shapely.convex_hull(outlines), boxes))
+    whole = shapely.area(outlines)
     share = np.ones(len(cell))
-    share[cut] = np.where(
-        pieces > _SLIVER * np.minimum(shapely.area(outlines), shapely.area(boxes)), pieces / shapely.area(outlines), 0
-    )
-    return mapped[cell[share > 0]], (row * len(coarse.x) + column)[share > 0], share[share > 0]
+    share[cut] = np.where(pieces > _SLIVER * np.minimum(whole, shapely.area(boxes)), pieces / whole, 0)
+    kept = share > 0
+    return mapped[cell[kept]], (row * len(coarse.x) + column)[kept], share[kept]
 
 
 def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
@@ -108,6 +104,16 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
     return Overlap(Cells(coarse, touched), matrix, coverage)
 
 
+def surrounding(cells: Cells, grid: Grid) -> Pair:
+    """(cell, 4) indices of the grid's centres around each cell, and their bilinear weights."""
+    x, y = map(np.nan_to_num, grid.from_lonlat(*cells.lonlat))
+    rows, columns = grid.shape
+    across, up = np.interp(x, grid.x, np.arange(columns))[:, None], np.interp(y, grid.y, np.arange(rows))[:, None]
+    column, row = across.astype(int) + np.array([0, 1, 0, 1]), up.astype(int) + np.array([0, 0, 1, 1])
+    weights = (1 - np.abs(column - across)) * (1 - np.abs(row - up))  # 0 beyond the last row and column
+    return np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1), weights
+
+
 def bilinear(fine: Cells, coarse: Cells) -> sparse.csr_array:
     """(fine cell, coarse cell) weights from the four centres around each fine cell.
 
@@ -116,11 +122,7 @@ def bilinear(fine: Cells, coarse: Cells) -> sparse.csr_array:
     grid = coarse.grid
     if grid is None:
         raise ValueError("Bilinear weights need a grid")
-    x, y = grid.from_lonlat(*fine.lonlat)
-    across, up = np.interp(x, grid.x, np.arange(len(grid.x))), np.interp(y, grid.y, np.arange(len(grid.y)))
-    column, row = across.astype(int)[:, None] + [0, 1, 0, 1], up.astype(int)[:, None] + [0, 0, 1, 1]
-    weights = (1 - np.abs(column - across[:, None])) * (1 - np.abs(row - up[:, None]))
-    index = row * len(grid.x) + column
+    index, weights = surrounding(fine, grid)
     place = np.minimum(np.searchsorted(coarse.index, index), len(coarse) - 1)
     weights[coarse.index[place] != index] = 0
     if (alone := weights.sum(axis=1) < 1e-9).any():

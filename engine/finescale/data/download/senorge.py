@@ -188,7 +188,9 @@ def _download(job: _Job, area: Area, advance: Callable[[int], None]) -> None:
         "source": window.store.origin,
         "history": "Cut to a window by Finescale; the values are unchanged",
         "window": _marker(area),
-    } | ({"synthetic": "true"} if window.store.text("synthetic").lower() == "true" else {})
+    }
+    if window.store.synthetic:
+        attributes["synthetic"] = "true"
     if job.time is None:
         write_elevation(job.path, cells, window.read(slice(0, 1)).ravel(), attributes=attributes)
         advance(job.size)

@@ -15,14 +15,10 @@ _PRODUCTS = {
 }
 
 
-def is_synthetic(part: Part) -> bool:
-    return part.store.text("synthetic").lower() == "true"
-
-
 def label_of(part: Part) -> str:
     store = part.store
     title = store.text("title")
-    if is_synthetic(part):
+    if store.synthetic:
         return title if "synthetic" in title.lower() and len(title) <= 40 else "Synthetic data"
     if store.text("source").startswith("Finescale"):  # made from what its attributes name, but not the same thing
         return title if 0 < len(title) <= 40 and title != "seNorge" else "Finescale"

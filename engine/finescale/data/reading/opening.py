@@ -14,7 +14,7 @@ from finescale.data.field import Variable
 from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, variable_of
 from finescale.data.reading.daily import FileSource
 from finescale.data.reading.formats import open_stores, origin_of
-from finescale.data.reading.labels import is_synthetic, label_of
+from finescale.data.reading.labels import label_of
 from finescale.data.reading.part import Part
 from finescale.data.reading.placement import Placement, place
 from finescale.data.reading.plausibility import advice, check_values
@@ -76,7 +76,7 @@ def open_record(
         notify("data", f"{record.origin} says '{own}', but is read as '{units}' as you asked.")
     if variable == "precipitation" and meaning.seconds is None and step.per_day > 1:
         notify("data", f"Each value in {record.origin} is taken as the amount that fell in its own {step.name} step.")
-    return Opened(record, variable, label_of(first), any(is_synthetic(part) for part, _ in found))
+    return Opened(record, variable, label_of(first), any(part.store.synthetic for part, _ in found))
 
 
 def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple[Part, Stamps]]:
@@ -91,8 +91,7 @@ def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple
             continue
         with store.opened():
             placement = place(store, array, axis.dimensions, known)
-            others = [other for other in array.dimensions if other not in axis.dimensions + placement.dimensions]
-            fixed = choose_member(store, array, others, member)
+            fixed = choose_member(store, array, placement.other_dimensions(array, axis.dimensions), member)
             part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
             by_member.setdefault(member_of(store, array, fixed), []).append((part, read_stamps(store, array, axis)))
     if without := [store for store in without if not store.one_of_a_set]:

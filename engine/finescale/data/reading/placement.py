@@ -39,6 +39,10 @@ class Placement:
         along = np.unravel_index(index, [len(order) for order in self.orders])
         return [order[positions] for order, positions in zip(self.orders, along, strict=True)]
 
+    def other_dimensions(self, array: Array, time: tuple[str, ...]) -> list[str]:
+        """Those that are neither time nor space: ensemble members, levels."""
+        return [dimension for dimension in array.dimensions if dimension not in time + self.dimensions]
+
 
 def role(array: Array) -> str | None:
     """Which of the coordinates in `_NAMES` an array is, if any."""
@@ -142,10 +146,9 @@ def _rectilinear(stored: Grid, x: Array, y: Array, origin: str) -> Placement:
             f"The coordinates '{x.name}' and '{y.name}' of {origin} are missing, repeated or beyond the poles. "
             "Correct them, or get the file again."
         )
-    along_x, columns = np.unique(
-        np.round((stored.x + 180) % 360 - 180, 10) if stored.wraps and np.abs(stored.x).max() >= 180 else stored.x,
-        return_index=True,
-    )
+    needs_wrapping = stored.wraps and np.abs(stored.x).max() >= 180
+    wrapped = np.round((stored.x + 180) % 360 - 180, 10) if needs_wrapping else stored.x
+    along_x, columns = np.unique(wrapped, return_index=True)
     if stored.wraps and len(along_x) > 1:
         gaps = np.diff(along_x)
         if gaps.max() > 1.5 * (along_x[0] + 360 - along_x[-1]):  # the area lies across the date line
@@ -170,7 +173,6 @@ def _curvilinear(store: Store, lon: Array, lat: Array) -> Placement:
 
 def _points(lon: np.ndarray, lat: np.ndarray) -> Stations:
     """Too few cells to make a grid, named by where they lie."""
-
     places = zip(wrap(lon), lat, strict=True)
     return Stations(tuple(f"{north:.3f}, {east:.3f}" for east, north in places), wrap(lon), lat)
 
@@ -227,5 +229,7 @@ def same_layout(one: Grid | Stations, other: Grid | Stations) -> bool:
     tolerance = (one.x_edges[1] - one.x_edges[0]) / 100
     if not (close(one.x, other.x, tolerance) and close(one.y, other.y, tolerance)):
         return False
-    ends = [np.array(grid.to_lonlat(one.x[[0, -1]], one.y[[0, -1]])) for grid in (one, other) if one.crs != other.crs]
-    return not ends or close(ends[0], ends[1], 1e-3)
+    if one.crs == other.crs:
+        return True
+    here, there = (np.array(grid.to_lonlat(one.x[[0, -1]], one.y[[0, -1]])) for grid in (one, other))
+    return close(here, there, 1e-3)

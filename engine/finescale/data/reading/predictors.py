@@ -13,14 +13,14 @@ from finescale.data.grid import Grid
 from finescale.data.reading.choosing import data_arrays, variable_of
 from finescale.data.reading.daily import FileSource
 from finescale.data.reading.formats import open_stores, origin_of
-from finescale.data.reading.labels import is_synthetic, label_of
+from finescale.data.reading.labels import label_of
 from finescale.data.reading.part import Part
 from finescale.data.reading.placement import Placement, place
 from finescale.data.reading.plausibility import check_values
 from finescale.data.reading.record import Piece, Record
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.times import Stamps, Step, common_step, read_stamps, time_axis
-from finescale.data.reading.units import DAY, GRAVITY, Conversion, metres_in, parse_units, si_factor, spelled
+from finescale.data.reading.units import DAY, GAP_CODES, GRAVITY, Conversion, metres_in, parse_units, si_factor, spelled
 from finescale.data.source import Source
 
 _ALIASES = {
@@ -46,8 +46,9 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
                 if (axis := time_axis(store, array)) is None or len(array.shape) - len(axis.shape) < 2:
                     continue
                 placement, stamps = place(store, array, axis.dimensions, known), read_stamps(store, array, axis)
-                others = [other for other in array.dimensions if other not in axis.dimensions + placement.dimensions]
-                for key, fixed in _levels(store, array, others) if isinstance(placement.layout, Grid) else ():
+                if not isinstance(placement.layout, Grid):
+                    continue
+                for key, fixed in _levels(store, array, placement.other_dimensions(array, axis.dimensions)):
                     part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
                     found.setdefault(key, []).append((part, stamps))
     if not found:
@@ -85,16 +86,18 @@ def _is_pressure(array: Array) -> bool:
 def _source(key: str, found: list[tuple[Part, Stamps]]) -> Source:
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
     checked: dict[str, Conversion] = {}
+    pieces = []
     for part, stamps in found:
-        if part.array.text("units") not in checked:
-            checked[part.array.text("units")] = _to_si(key, part, stamps, step)
-    record = Record([Piece(part, stamps, checked[part.array.text("units")]) for part, stamps in found], step)
-    synthetic = any(is_synthetic(part) for part, _ in found)
+        if (units := part.array.text("units")) not in checked:
+            checked[units] = _to_si(key, part, stamps, step)
+        pieces.append(Piece(part, stamps, checked[units]))
+    record = Record(pieces, step)
+    synthetic = any(part.store.synthetic for part, _ in found)
     return FileSource(record, "precipitation" if key == "pr" else "temperature", label_of(found[0][0]), synthetic)
 
 
 def _to_si(key: str, part: Part, stamps: Stamps, step: Step) -> Conversion:
-    text, codes = part.array.text("units"), (-999, -9999, -999.99)
+    text = part.array.text("units")
     units, variable = parse_units(text), variable_of(part.array)
     if not text:
         notify("data", f"'{part.array.name}' in {part.store.origin} has no units; SI units are assumed.")
@@ -109,4 +112,4 @@ def _to_si(key: str, part: Part, stamps: Stamps, step: Step) -> Conversion:
         daily = Conversion.of(units, step.seconds)
         lowest, highest = np.array([daily.lowest, daily.highest]) / DAY
         return Conversion(daily.scale / DAY, lowest=lowest, highest=highest, nonnegative=True, tolerance=0.02 / DAY)
-    return Conversion(si_factor(text), codes=codes)
+    return Conversion(si_factor(text), codes=GAP_CODES)

@@ -1,11 +1,12 @@
 """Elevation and other fields that don't change in time, brought to the cells of the observations."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from finescale.common.blocks import slices
-from finescale.common.errors import InputError, suggest
+from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.common.progress import report
 from finescale.data.cells import Cells
@@ -15,7 +16,8 @@ from finescale.data.reading.formats import open_stores
 from finescale.data.reading.part import Part
 from finescale.data.reading.placement import place, role, same_layout
 from finescale.data.reading.store import Array, Store
-from finescale.data.reading.units import Conversion, metres_in
+from finescale.data.reading.units import GAP_CODES, Conversion, metres_in
+from finescale.data.regrid import surrounding
 
 _ELEVATION_NAMES = {
     "elevation", "elev", "elevtn", "orog", "orography", "altitude", "alt", "dem", "dtm", "topo", "topography", "height",
@@ -23,9 +25,9 @@ _ELEVATION_NAMES = {
 }  # fmt: skip
 
 
-def read_elevation(path: Path, cells: Cells, *, name: str | None = None) -> np.ndarray:
+def read_elevation(path: Path, cells: Cells) -> np.ndarray:
     """Metres for each cell, NaN where unknown."""
-    part = _open(path, name, _ELEVATION_NAMES)
+    part = _open(path, _ELEVATION_NAMES)
     units = part.array.text("units")
     if not units:
         notify("elevation", f"{part.store.origin} gives no units for the elevation; metres are assumed.")
@@ -38,19 +40,19 @@ def read_elevation(path: Path, cells: Cells, *, name: str | None = None) -> np.n
     return _on_cells(part, Conversion(metres_in(units) or 1.0, lowest=-450, highest=9000), cells, "elevation")
 
 
-def read_raster(path: Path, cells: Cells, *, name: str | None = None) -> np.ndarray:
+def read_raster(path: Path, cells: Cells) -> np.ndarray:
     """Any static covariate for each cell, in the file's own units, NaN where unknown."""
-    return _on_cells(_open(path, name, set()), Conversion(codes=(-999, -9999, -999.99)), cells, "covariates")
+    return _on_cells(_open(path, set()), Conversion(codes=GAP_CODES), cells, "covariates")
 
 
-def _open(path: Path, name: str | None, usual_names: set[str]) -> Part:
+def _open(path: Path, usual_names: set[str]) -> Part:
     store, *others = open_stores([path])
     if others:
         raise InputError(f"{path.name} holds several files. Give the one NetCDF file with the field.")
-    array = _choose(store, name, usual_names)
+    array = _choose(store, usual_names)
     with store.opened():
         placement = place(store, array, (), {})
-    extra = [dimension for dimension in array.dimensions if dimension not in placement.dimensions]
+    extra = placement.other_dimensions(array, time=())
     if varying := [dimension for dimension in extra if array.size(dimension) != 1]:
         raise InputError(
             f"'{array.name}' in {store.origin} varies along '{varying[0]}'. Give a field with one value for each cell."
@@ -58,18 +60,17 @@ def _open(path: Path, name: str | None, usual_names: set[str]) -> Part:
     return Part(store, array, placement, None, dict.fromkeys(extra, 0))
 
 
-def _choose(store: Store, name: str | None, usual_names: set[str]) -> Array:
+def _choose(store: Store, usual_names: set[str]) -> Array:
     listed = data_arrays(store)
     if not any(role(array) == "elevation" for array in listed):  # a file of weather may have it as a coordinate
         listed += [array for array in store.arrays.values() if role(array) == "elevation"]
-    arrays = {array.name: array for array in listed if role(array) in (None, "elevation") and array.dimensions}
-    arrays = {key: array for key, array in arrays.items() if "grid_mapping_name" not in array.attributes}
+    arrays = {
+        array.name: array
+        for array in listed
+        if role(array) in (None, "elevation") and array.dimensions and "grid_mapping_name" not in array.attributes
+    }
     if not arrays:
         raise InputError(f"{store.origin} holds no field of values. Give a NetCDF file with one value for each cell.")
-    if name is not None:
-        if name not in arrays:
-            raise InputError(f"{store.origin} has no variable '{name}'. {suggest(name, arrays)}")
-        return arrays[name]
     usual = [array for array in arrays.values() if {array.name.lower(), array.text("standard_name")} & usual_names]
     candidates = usual or list(arrays.values())
     if len(candidates) > 1:
@@ -108,15 +109,23 @@ def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> n
             return values_at(holders)  # another window of the same grid
     if cells.grid is None or ratio < 2:
         notify(topic, f"{origin} is on another grid than the observations and is interpolated bilinearly.")
-        corners, weights = _bilinear(raster, cells)
-        values = values_at(np.where(inside, corners, -1))
+        corners, weights = surrounding(cells, raster)
+        values = values_at(np.where(inside[:, None], corners, -1))
         weights = np.where(np.isnan(values), 0, weights)
         with np.errstate(invalid="ignore"):
-            return np.nansum(weights * values, axis=0) / weights.sum(axis=0)
-
+            return np.nansum(weights * values, axis=1) / weights.sum(axis=1)
     notify(topic, f"{origin} is on a finer grid than the observations and is averaged over each cell.")
+    means = _averaged(raster, values_at, cells)
+    # Long, narrow cells of the raster can leave a cell without any centre in it.
+    return np.where(np.isnan(means), values_at(np.where(np.isnan(means), holders, -1)), means)
+
+
+def _averaged(raster: Grid, values_at: Callable[[np.ndarray], np.ndarray], cells: Cells) -> np.ndarray:
+    """The mean of the known values whose centres lie in each cell; NaN where there are none."""
+    assert cells.grid is not None
     total, count = np.zeros(len(cells)), np.zeros(len(cells))
-    rows, columns = _window(raster, cells)
+    x, y = raster.from_lonlat(*(corner.ravel() for corner in cells.grid.corners(cells.index)))
+    rows, columns = _reached(raster.y_edges, y), _reached(raster.x_edges, x)
     for band in slices(len(rows), len(columns), 500_000):
         report(band.start / len(rows))
         fine = Cells(raster, (rows[band, None] * len(raster.x) + columns).ravel())
@@ -125,27 +134,10 @@ def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> n
         counted = (cells.index[positions] == owners) & np.isfinite(values)
         total += np.bincount(positions[counted], values[counted], len(cells))
         count += np.bincount(positions[counted], minlength=len(cells))
-    # Long, narrow cells of the raster can leave a cell without any centre in it.
-    return np.where(count > 0, total / np.maximum(count, 1), values_at(np.where(count > 0, -1, holders)))
+    return np.where(count > 0, total / np.maximum(count, 1), np.nan)
 
 
-def _window(raster: Grid, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of the raster under the cells."""
-    assert cells.grid is not None
-    x, y = raster.from_lonlat(*(corner.ravel() for corner in cells.grid.corners(cells.index)))
-    rows, columns = (
-        np.flatnonzero((edges[1:] >= along[np.isfinite(along)].min()) & (edges[:-1] <= along[np.isfinite(along)].max()))
-        for edges, along in ((raster.y_edges, y), (raster.x_edges, x))
-    )
-    return rows, columns
-
-
-def _bilinear(raster: Grid, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """The four cells of the raster around each cell, and their weights."""
-    sides = []
-    for centres, along in zip((raster.x, raster.y), raster.from_lonlat(*cells.lonlat), strict=True):
-        position = np.interp(np.nan_to_num(along), centres, np.arange(len(centres)))
-        below = position.astype(int)
-        sides.append([(below, 1 - position + below), (np.minimum(below + 1, len(centres) - 1), position - below)])
-    corners = [(row * len(raster.x) + column, across * up) for column, across in sides[0] for row, up in sides[1]]
-    return np.array([index for index, _ in corners]), np.array([weight for _, weight in corners])
+def _reached(edges: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The rows or columns from the least of the known positions to the greatest."""
+    known = positions[np.isfinite(positions)]
+    return np.flatnonzero((edges[1:] >= known.min()) & (edges[:-1] <= known.max()))

@@ -84,6 +84,10 @@ class Store(ABC):
     def text(self, attribute: str) -> str:
         return str(self.attributes.get(attribute, "")).strip()
 
+    @property
+    def synthetic(self) -> bool:
+        return self.text("synthetic").lower() == "true"
+
     def _whole(self, array: Array) -> np.ndarray:
         what = f"values of '{array.name}' in {self.origin}"
         refuse_beyond(_COORDINATE_VALUES, prod(array.shape), what, "Cut the file to the area and years that you need.")

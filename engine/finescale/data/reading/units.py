@@ -9,6 +9,8 @@ from finescale.data.field import Variable
 
 DAY = 86_400
 GRAVITY = 9.80665
+GAP_CODES = (-999, -9999, -999.99)
+"""For a quantity whose possible range is not known."""
 
 _SECONDS = {
     "s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600,
@@ -100,13 +102,18 @@ class Conversion:
     @classmethod
     def of(cls, units: Units, step: float) -> "Conversion":
         """To °C or mm/day, for values that are `step` seconds apart."""
+        codes: tuple[float, ...] = ()
         if units.variable == "temperature":
-            codes = (-99, -99.9, -99.99) if units.scale == 5 / 9 else ()
+            if units.scale == 5 / 9:  # in °F these are above the lowest
+                codes = (-99, -99.9, -99.99)
             return cls(units.scale, units.offset, lowest=-95, highest=62, codes=codes, tolerance=0.02)
         # The wettest day on record had 1,825 mm; records grow about as the square root of their duration.
         highest = 2000 * max(1, DAY / step) ** 0.5
         scale = units.scale * DAY / (units.seconds or step)
-        codes = (999, 999.9, 999.99) if scale == 1 else (9999,) if units.counted else ()  # type: ignore[assignment]
+        if scale == 1:
+            codes = (999, 999.9, 999.99)
+        elif units.counted:
+            codes = (9999,)
         return cls(scale, lowest=-0.5, highest=highest, nonnegative=True, codes=codes, tolerance=0.02)
 
     def apply(self, decoded: np.ndarray) -> tuple[np.ndarray, int]:
