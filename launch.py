@@ -164,9 +164,8 @@ class Environment:
             raise SetUpError("This Python can't put pip in .venv. On Debian or Ubuntu, install python3-venv.")
         has_uv = self._run(*pip, "--quiet", *pins, "uv")
         say("[2/3] Installing the tested versions of the packages")
-        indexes = re.findall(
-            r"(?m)^(?:global|install|:env:)\.index-url='(.+)'", self._ask("-m", "pip", "config", "list")
-        )
+        settings = self._ask("-m", "pip", "config", "list")
+        indexes = re.findall(r"(?m)^(?:global|install|:env:)\.index-url='(.+)'", settings)
         mirror = {"UV_DEFAULT_INDEX": os.environ.get("PIP_INDEX_URL", indexes[-1])} if indexes else {}
         if not (has_uv and self._run("-m", "uv", "pip", "install", "-p", str(self.python), *pins, *project, **mirror)):
             say("uv could not do it, so pip will try.")
@@ -199,12 +198,10 @@ class Environment:
 
 def plan(arguments: Sequence[str], root: Path) -> tuple[Sequence[str], list[str]]:
     """The extras that a command line needs, and the module to run with its arguments."""
-    first, rest = arguments[0] if arguments else "-", arguments[1:]
+    first, *rest = arguments or ["-"]
     if first != "test":
-        return (), [
-            "finescale_dashboard" if first.startswith("-") and first != "--version" else "finescale",
-            *arguments,
-        ]
+        dashboard = first.startswith("-") and first != "--version"
+        return (), ["finescale_dashboard" if dashboard else "finescale", *arguments]
     # pytest finds the tests by itself only from the root.
     tests, paths = root / "tests", [Path(argument.partition("::")[0]).resolve() for argument in rest if argument]
     found = Path.cwd() == root or any(path.is_relative_to(tests) and path.exists() for path in paths)

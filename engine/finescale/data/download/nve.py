@@ -35,8 +35,9 @@ def fetch_catchment(station_or_name: str, *, service: str | None = None) -> Catc
     number = _station_number(station_or_name)
     nve = Service.at("NVE's map service", service, "FINESCALE_NVE_URL", ADDRESS)
     query = urlencode({"where": f"stasjonnr in ('{number}')", "outFields": "*", "outSR": 25833, "f": "geojson"})
+    path = "" if nve.address.endswith("/query") else "/query"
     with activity(f"Fetching catchment {number}"):
-        features = nve.get(f"{'' if nve.address.endswith('/query') else '/query'}?{query}", _features)
+        features = nve.get(f"{path}?{query}", _features)
     features = [feature for feature in features if feature.geometry and feature.properties.get("stasjonnr") == number]
     if not features:
         raise InputError(f"NVE has no catchment for station {number}. Look the number up at sildre.nve.no.")

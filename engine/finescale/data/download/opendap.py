@@ -19,6 +19,7 @@ _TYPES = {"Float32": ">f4", "Float64": ">f8", "Int16": ">i4", "Int32": ">i4", "U
 _DECLARATION = re.compile(rf"\b({'|'.join(_TYPES)})\s+([\w%.-]+)((?:\s*\[[^\]]*\])+)\s*;")
 _DIMENSION = re.compile(r"\[\s*(?:([\w%.-]+)\s*=\s*)?(\d+)\s*\]")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{};]|[^\s{};,"]+', re.DOTALL)
+_GARBLED = "gave an answer that is cut short or is not OPeNDAP"
 
 
 class RemoteStore(Store):
@@ -32,9 +33,8 @@ class RemoteStore(Store):
         for kind, name, brackets in _DECLARATION.findall(structure):
             dimensions = _DIMENSION.findall(brackets)
             names, shape = tuple(label or name for label, _ in dimensions), tuple(int(size) for _, size in dimensions)
-            self.arrays[name] = Array(
-                name, names, shape, np.dtype(_TYPES[kind]).newbyteorder("="), groups.get(name, {})
-            )
+            dtype = np.dtype(_TYPES[kind]).newbyteorder("=")
+            self.arrays[name] = Array(name, names, shape, dtype, groups.get(name, {}))
 
     def _text(self, answer: bytes, start: str, end: str) -> str:
         text = answer.decode(errors="replace").strip()
@@ -44,7 +44,7 @@ class RemoteStore(Store):
             raise Retry(f"answered with an error ({' '.join(text.split())[:200]})")
         bare = re.sub(r'"(?:[^"\\]|\\.)*"', "", text)
         if not text.startswith(start) or not re.search(f"{end}$", text) or bare.count("{") != bare.count("}"):
-            raise Retry("gave an answer that is cut short or is not OPeNDAP")
+            raise Retry(_GARBLED)
         return text
 
     def array(self, name: str) -> Array:
@@ -69,7 +69,7 @@ class RemoteStore(Store):
             header, *data = re.split(rb"\r?\nData:\r?\n", answer, maxsplit=1)
             declared = _DECLARATION.search(self._text(header, "Dataset", ";"))
             if not data or not declared or declared[2] != name:
-                raise Retry("gave an answer that is cut short or is not OPeNDAP")
+                raise Retry(_GARBLED)
             dtype, count = np.dtype(_TYPES[declared[1]]), prod(shape)
             # The array comes first, after its length, which is given twice.
             if data[0][:8] != count.to_bytes(4) * 2 or len(data[0]) < 8 + count * dtype.itemsize:

@@ -41,9 +41,9 @@ def variable_of(array: Array) -> Variable | None:
     if re.search(_OTHER_THINGS, f"{standard} {array.name}".lower().replace("_", " ")):
         return None
     units = array.text("units")
-    return variable_in_words(array.name) or (
-        variable_in_words(array.text("long_name")) if parse_units(units) or not units else None
-    )
+    if units and not parse_units(units):  # then a long name that speaks of temperature is about something else
+        return variable_in_words(array.name)
+    return variable_in_words(array.name) or variable_in_words(array.text("long_name"))
 
 
 def data_arrays(store: Store) -> list[Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil, prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,22 @@ SLAB_VALUES = 8_000_000
 Window = tuple[slice, ...]
 
 
+class _Slab(NamedTuple):
+    part: "Part"
+    window: Window
+    steps: slice
+    values: np.ndarray
+
+    def holds(self, part: "Part", window: Window, steps: slice) -> bool:
+        same_place = self.part is part and self.window == window
+        return same_place and self.steps.start <= steps.start and steps.stop <= self.steps.stop
+
+
 @dataclass(eq=False)
 class Memo:
     """The slab read last. A file with many years in each chunk would else be decompressed anew for every year."""
 
-    last: tuple["Part", Window, slice, np.ndarray] | None = None
+    last: _Slab | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +89,12 @@ class Part:
 
     def _remembered(self, steps: slice, window: Window, memo: Memo) -> np.ndarray:
         last = memo.last  # once, since another thread may replace it
-        if not (last and last[:2] == (self, window) and last[2].start <= steps.start and steps.stop <= last[2].stop):
+        if last is None or not last.holds(self, window, steps):
             chunk = self.chunk(self.time)
             room = SLAB_VALUES // prod(span.stop - span.start for span in window)
             stop = min(ceil(steps.stop / chunk) * chunk, steps.start + room)
             if chunk <= 366 or stop <= steps.stop:
                 return self.slab(steps, window)
-            last = memo.last = self, window, slice(steps.start, stop), self.slab(slice(steps.start, stop), window)
-        return last[3][steps.start - last[2].start : steps.stop - last[2].start]
+            longer = slice(steps.start, stop)
+            last = memo.last = _Slab(self, window, longer, self.slab(longer, window))
+        return last.values[steps.start - last.steps.start : steps.stop - last.steps.start]

@@ -60,8 +60,10 @@ def advice(part: Part, variable: Variable | None, values: np.ndarray | None = No
     typical, largest = np.quantile(values, [0.5, 0.99]) if len(values) else (0, 1)
     if variable == "precipitation":
         example = "kg m-2 s-1" if 0 < largest < 0.005 else "mm"
+    elif 170 < typical < 340:
+        example = "K"
     else:
-        example = "K" if 170 < typical < 340 else "degF" if largest > 55 else "degC"
+        example = "degF" if largest > 55 else "degC"
     return f'State the true units with `units =`; the values would suit `units = "{example}"`.'
 
 

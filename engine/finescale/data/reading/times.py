@@ -11,14 +11,16 @@ from finescale.common.errors import InputError
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.units import DAY
 
-_SECONDS = {"d": DAY, "day": DAY, "h": 3600, "hr": 3600, "hour": 3600, "min": 60, "minute": 60, "": 1, "sec": 1}
-_SECONDS |= {"second": 1}
-_FRACTIONS = {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+_SECONDS = {
+    "d": DAY, "day": DAY, "h": 3600, "hr": 3600, "hour": 3600, "min": 60, "minute": 60, "": 1, "sec": 1, "second": 1,
+    "millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9,
+}  # fmt: skip
+"""By the unit without its final "s", which leaves nothing of "s" itself."""
 _CALENDARS = {"": "standard", "gregorian": "standard", "365_day": "noleap", "no_leap": "noleap", "366_day": "all_leap"}
 _SINCE = re.compile(
     r"(\w+?)s?\s+since\s+(\d{1,4})(?:-(\d\d?)(?:-(\d\d?))?)?(?:[ t_]+(\d\d?)(?::(\d\d?)(?::(\d\d?))?)?)?.*", re.DOTALL
 )
-WRITTEN_DATES = "day as %Y%m%d.%f"
+_WRITTEN_DATES = "day as"  # how CDO's "day as %Y%m%d.%f" starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ def time_axis(store: Store, array: Array) -> Array | None:
         axis
         for axis in store.arrays.values()
         if axis.numeric
-        and (" since " in axis.text("units").lower() or axis.text("units").startswith("day as"))
+        and (" since " in axis.text("units").lower() or axis.text("units").startswith(_WRITTEN_DATES))
         and len(axis.dimensions) <= 1
         and (set(axis.dimensions) <= set(array.dimensions) if axis.dimensions else axis.name in [*listed, "time"])
     ]
@@ -86,7 +88,7 @@ def time_axis(store: Store, array: Array) -> Array | None:
 
 def decode_times(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
     """Seconds since the calendar's day 0, to the nearest minute: stamps held as floats are a little off."""
-    if units.startswith("day as"):
+    if units.startswith(_WRITTEN_DATES):
         seconds = (ordinals_of(values.astype(np.int64), calendar) + values % 1) * DAY
     elif match := _SINCE.fullmatch(units.lower()):
         unit = match[1].removesuffix("s")
@@ -97,7 +99,7 @@ def decode_times(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
             seconds = ordinals_of((year + months // 12) * 10_000 + (months % 12 + 1) * 100 + day, calendar) * DAY
         else:
             start = ordinals_of(np.array([year * 10_000 + month * 100 + day]), calendar)[0] * DAY
-            seconds = start + hour * 3600 + minute * 60 + second + values * (_SECONDS | _FRACTIONS)[unit]
+            seconds = start + hour * 3600 + minute * 60 + second + values * _SECONDS[unit]
     else:
         raise ValueError(units)
     rounded = np.round(seconds / 60).astype(np.int64) * 60
@@ -165,13 +167,16 @@ class Step:
     def name(self) -> str:
         days, hours = self.seconds / DAY, self.seconds / 3600
         if not self.regular:
-            return f"irregular (about {f'{days:.0f}-day' if days > 1.5 else f'{hours:.3g}-hour'})"
+            usual = f"{days:.0f}-day" if days > 1.5 else f"{hours:.3g}-hour"
+            return f"irregular (about {usual})"
         for name, least, most in (("daily", 1, 1), ("monthly", 28, 31), ("yearly", 360, 366)):
             if least <= days <= most:
                 return name
         if days > 1:
             return f"{days:.3g}-day"
-        return "hourly" if hours == 1 else f"{hours:g}-hourly" if hours > 1 else f"{hours * 60:g}-minute"
+        if hours < 1:
+            return f"{hours * 60:g}-minute"
+        return "hourly" if hours == 1 else f"{hours:g}-hourly"
 
 
 def common_step(axes: Sequence[Stamps], origins: Sequence[str]) -> Step:
