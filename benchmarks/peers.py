@@ -35,7 +35,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.designs import build_design
 from finescale.methods.options import Options
 from finescale.stats.covariance import Covariance, Shape
-from finescale.stats.rain_regression import fit_amount, fit_occurrence
+from finescale.stats.rain_regression import AMOUNT, OCCURRENCE, Link, fit_link
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.seasons import EVERY_DAY, harmonic_terms
 from finescale.stats.variogram import default_edges, monthly_semivariogram
@@ -237,9 +237,9 @@ def regressions() -> Iterator[Row]:
     rain = (wet * random.gamma(0.8, 5 * np.exp(level))).astype(np.float32)
     field = Field("precipitation", rain.reshape(len(days), -1), days, cells)
 
-    def fit(part: Callable, surface: str, rows: np.ndarray | slice) -> np.ndarray:
+    def fit(link: Link, surface: str, rows: np.ndarray | slice) -> np.ndarray:
         design = build_design(field, covariates, harmonics=2, trend=True, surface=surface)
-        return part(field.values, days, design).predictor.at(days, slice(None)).ravel()[rows]
+        return fit_link(link, field.values, days, design).predictor.at(days, slice(None)).ravel()[rows]
 
     def glm(probit: bool) -> Timing:
         import statsmodels.api as sm
@@ -251,11 +251,11 @@ def regressions() -> Iterator[Row]:
             response, matrix, family = rain[wet].astype(float), matrix[wet], sm.families.Gamma(links.Log())
         return timed(lambda: matrix @ sm.GLM(response, matrix, family).fit().params)
 
-    size, own = f"{wet.sum():,} wet values", ours(partial(fit, fit_occurrence, "linear", slice(None)))
+    size, own = f"{wet.sum():,} wet values", ours(partial(fit, OCCURRENCE, "linear", slice(None)))
     yield f"Probit fit, {len(rain):,} values", own, *peer("statsmodels", partial(glm, True), ", GLM")
-    own = ours(partial(fit, fit_amount, "linear", wet))
+    own = ours(partial(fit, AMOUNT, "linear", wet))
     yield f"Gamma fit, {size}", own, *peer("statsmodels", partial(glm, False), ", GLM")
-    own = ours(partial(fit, fit_amount, "smooth", wet))
+    own = ours(partial(fit, AMOUNT, "smooth", wet))
     given = {"amount": rain[wet], **{name: values[wet] for name, values in columns.items()}}
     for task, label in (("bam", "R mgcv::bam"), ("discrete_bam", "R mgcv::bam, discrete")):
         yield f"Gamma fit with a smooth surface, {size}", own, label, in_r(task, **given)

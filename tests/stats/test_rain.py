@@ -10,11 +10,12 @@ from scipy import stats
 from finescale.data.days import Days
 from finescale.stats import latent
 from finescale.stats.amounts import Amounts, heavy_tailed, likeliest_gamma, pearson_gamma, summarize_ratios
+from finescale.stats.condensed import condense
 from finescale.stats.rain_regression import (
-    fit_amount,
-    fit_occurrence,
+    AMOUNT,
+    OCCURRENCE,
+    fit_link,
     occurrence_log_likelihood,
-    probit_scores,
     refine_by_cell,
 )
 from finescale.stats.regression import Predictor
@@ -36,7 +37,10 @@ def named(fit, values):
 def test_regressions_agree_with_glm(iberia, reference):
     expected = reference("precipitation_eobs")
     values, days, _ = iberia
-    occurrence, amount = fit_occurrence(values, days, design(*iberia)), fit_amount(values, days, design(*iberia))
+    occurrence, amount = (
+        fit_link(OCCURRENCE, values, days, design(*iberia)),
+        fit_link(AMOUNT, values, days, design(*iberia)),
+    )
     assert named(occurrence, occurrence.estimate.coefficients) == pytest.approx(expected["occurrence"], abs=1e-3)
     assert named(occurrence, np.sqrt(np.diag(occurrence.naive_covariance))) == pytest.approx(
         expected["occurrence_se"], rel=1e-3
@@ -75,7 +79,7 @@ def test_probit_agrees_with_statsmodels(small):
     values, days, covariates, matrix = small
     known = ~np.isnan(values.ravel())
     model = sm.GLM(values.ravel()[known] > 0, matrix[known], sm.families.Binomial(sm.families.links.Probit()))
-    expected, found = model.fit(), fit_occurrence(values, days, design(values, days, covariates))
+    expected, found = model.fit(), fit_link(OCCURRENCE, values, days, design(values, days, covariates))
     np.testing.assert_allclose(found.estimate.coefficients, expected.params, atol=1e-4)
     assert occurrence_log_likelihood(values, days, found.predictor) == pytest.approx(expected.llf, abs=0.05)
     clustered = model.fit(cov_type="cluster", cov_kwds={"groups": matrix[known, -1].round(3) * 10 // 0.99})
@@ -91,20 +95,33 @@ def test_gamma_agrees_with_statsmodels(small, with_offset):
         expected = sm.GLM(
             values.ravel()[wet], matrix[wet, 2:], family, offset=offset.at(days, slice(None)).ravel()[wet]
         ).fit()
-        found, free = fit_amount(values, days, design(values, days, {}), offset), slice(1, None)
+        found, free = fit_link(AMOUNT, values, days, design(values, days, {}), offset=offset), slice(1, None)
     else:
         expected = sm.GLM(values.ravel()[wet], matrix[wet], family).fit()
-        found, free = fit_amount(values, days, design(values, days, covariates)), slice(None)
+        found, free = fit_link(AMOUNT, values, days, design(values, days, covariates)), slice(None)
     np.testing.assert_allclose(found.estimate.coefficients[free], expected.params, atol=2e-4)
     np.testing.assert_allclose(np.sqrt(np.diag(found.naive_covariance))[free], expected.bse, rtol=1e-3)
+
+
+@pytest.mark.parametrize("months", [range(1, 13), (12, 1, 2)])
+def test_a_condensed_record_keeps_the_sums_of_smooth_functions_of_the_date(months):
+    days, generator = Days.of_years(range(1990, 2020), months), np.random.default_rng(4)
+    values = generator.choice(np.float32([0, 0, 1, 7, np.nan]), (len(days), 3))
+    record, amounts = condense(values, days), np.nan_to_num(values)
+
+    def smooth(when):
+        return np.exp(0.5 * np.cos(4 * np.pi * when.day_of_year / 365) + 0.01 * (when.year - 1990))
+
+    found = record.known, record.wet, record.amounts, record.squares
+    for nodes, daily in zip(found, (~np.isnan(values), values > 0, amounts, amounts**2), strict=True):
+        np.testing.assert_allclose(smooth(record) @ nodes, smooth(days) @ daily, rtol=1e-4)
 
 
 def test_each_cell_gets_its_own_wet_share_even_one_that_never_rains():
     days, shares = Days.of_years(range(1990, 2020)), np.array([0, 0.1, 0.5, 0.9])
     values = (np.random.default_rng(2).random((len(days), 4)) < shares).astype(np.float32)
-    found = refine_by_cell(
-        probit_scores, values, days, fit_occurrence(values, days, design(values, days, {})), np.zeros(4, bool)
-    )
+    shared = fit_link(OCCURRENCE, values, days, design(values, days, {}))
+    found = refine_by_cell(OCCURRENCE, values, days, condense(values, days), shared, np.zeros(4, bool))
     np.testing.assert_allclose(stats.norm.cdf(found.predictor.level(days)), shares, atol=0.01)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from finescale.common.blocks import slices
 from finescale.common.notices import notify
@@ -33,7 +33,7 @@ class Trend(NamedTuple):
     @property
     def margin(self) -> float:
         """Half of the 90% interval."""
-        return float(stats.t.ppf(0.95, self.years - 2) * self.standard_error)
+        return float(stdtrit(self.years - 2, 0.95) * self.standard_error)
 
     def __str__(self) -> str:
         return f"{self.slope:+.2f} ± {self.margin:.2f} {self.unit} a decade"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from finescale.evaluation.dependence import Temporal
 from finescale.evaluation.distance import METRICS, Distance
@@ -63,7 +63,7 @@ def over_folds(folds: Sequence[Scores]) -> Scores:
     scores = {}
     for name in (name for name in folds[0] if all(name in fold for fold in folds)):
         values = np.array([fold[name].value for fold in folds])
-        half = stats.t.ppf(0.95, len(values) - 1) * values.std(ddof=1) / np.sqrt(len(values))
+        half = stdtrit(len(values) - 1, 0.95) * values.std(ddof=1) / np.sqrt(len(values))
         least = 0.0 if name.startswith("iqd") else -np.inf
         scores[name] = Score(values.mean(), max(values.mean() - half, least), values.mean() + half)
     return scores

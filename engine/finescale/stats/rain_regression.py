@@ -1,23 +1,24 @@
 """Probit occurrence and log-link gamma amounts (Yuan et al. 2021, equations 1 to 8), by Fisher scoring.
 
-Dry days are exact zeros and gaps are NaN.
+Dry days are exact zeros and gaps are NaN. A fit converges on the condensed record first, and then on the days
+themselves, which as a rule takes one step.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numba import njit
 from scipy.special import log_ndtr, ndtri
 
-from finescale.common.blocks import map_blocks
+from finescale.common.blocks import map_blocks, slices
 from finescale.common.storage import Table
+from finescale.stats.condensed import Condensed, condense
 from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
 from finescale.stats.seasons import Dates, day_blocks
 
-Scores = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""From values and their linear predictor, which it may overwrite, to each one's score and Fisher weight."""
-
+_SETTLED, _ROUGH_STEPS = 3e-4, 15
 _REACH, _STEPS = 8.0, 256
 _POINTS = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS
 _LOG_DENSITY = -(_POINTS**2) / 2 - np.log(2 * np.pi) / 2
@@ -37,13 +38,20 @@ def _look_up(values: np.ndarray, linear: np.ndarray, table: np.ndarray, weights:
         weights[i] = known * (table[row, 2] + part * (table[above, 2] - table[row, 2]))
 
 
-def probit_scores(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _probit_by_day(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     weights = np.empty_like(linear)
     _look_up(np.ravel(values), linear.reshape(-1), _PROBIT, weights.reshape(-1))
     return linear, weights
 
 
-def gamma_scores(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _probit_by_node(record: Condensed, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    known, wet = record.known[:, cells], record.wet[:, cells]
+    if_dry = _probit_by_day(np.zeros_like(linear), linear.copy())[0]
+    if_wet, weights = _probit_by_day(np.ones_like(linear), linear)
+    return wet * if_wet + (known - wet) * if_dry, known * weights, np.nan
+
+
+def _gamma_by_day(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     wet = (values > 0).astype(np.float32)
     ratios = np.exp(np.negative(linear, out=linear), out=linear)
     ratios *= np.fmax(values, np.float32(0))
@@ -51,33 +59,73 @@ def gamma_scores(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, np
     return ratios, wet
 
 
+def _gamma_by_node(record: Condensed, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    inverse, wet = np.exp(-np.clip(linear, -15, 15)), record.wet[:, cells]
+    ratios = record.amounts[:, cells] * inverse
+    return ratios - wet, wet, float((record.squares[:, cells] * inverse**2 - 2 * ratios + wet).sum())
+
+
+def _probit_start(record: Condensed) -> float:
+    return float(ndtri(np.clip(record.wet.sum() / record.known.sum(), 0.001, 0.999)))
+
+
+def _gamma_start(record: Condensed) -> float:
+    return float(np.log(record.amounts.sum() / record.wet.sum())) if record.wet.any() else 0.0
+
+
+@dataclass(frozen=True)
+class Link:
+    """Both kinds of score take the linear predictor, which they may overwrite."""
+
+    by_day: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+    """Each value's score and Fisher weight."""
+    by_node: Callable[[Condensed, slice, np.ndarray], tuple[np.ndarray, np.ndarray, float]]
+    """The same for some cells of a condensed record, and the sum of the squared scores."""
+    start: Callable[[Condensed], float]
+    dispersed: bool
+
+
+OCCURRENCE = Link(_probit_by_day, _probit_by_node, _probit_start, dispersed=False)
+AMOUNT = Link(_gamma_by_day, _gamma_by_node, _gamma_start, dispersed=True)
+"""The log of the mean amount on wet days."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Pass:
     gradient: np.ndarray
     information: np.ndarray
-    block_gradients: np.ndarray
     pearson: float
+    block_gradients: np.ndarray | None = None
 
 
-def _pass(scores: Scores, values: Table, dates: Dates, design: Design, predictor: Predictor, every: int = 1) -> _Pass:
-    """Over the data, or over one year in `every`."""
+def _over_nodes(link: Link, record: Condensed, design: Design, predictor: Predictor) -> _Pass:
+    terms = design.time_terms(record, slice(None))
 
+    def block(cells: slice) -> tuple[np.ndarray, np.ndarray, float]:
+        linear = replace(predictor, by_cell=predictor.by_cell[:, cells]).at(record, slice(None))
+        score, weights, squares = link.by_node(record, cells, linear)
+        return terms.T @ score, cell_information(terms, weights.astype(float)), squares
+
+    blocks = slices(record.wet.shape[1], len(terms), 200_000)
+    gradients, informations, squares = zip(*map_blocks(block, blocks), strict=True)
+    return _Pass(np.concatenate(gradients, axis=-1), np.concatenate(informations, axis=-1), sum(squares))
+
+
+def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: Predictor) -> _Pass:
     def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
         terms = design.time_terms(dates, rows).astype(np.float32)
-        score, weights = scores(values[rows], predictor.at(dates, rows))
+        score, weights = link.by_day(values[rows], predictor.at(dates, rows))
         return terms.T @ score, cell_information(terms, weights), float(np.vdot(score, score))
 
     size = 1 + 2 * design.harmonics + design.trend
     gradient, information = np.zeros((size, values.shape[1])), np.zeros((size, size, values.shape[1]))
     block_gradients, pearson = [], 0.0
-    years = np.unique(dates.year)[::every]
-    blocks = [rows for rows in day_blocks(dates, values.shape[1]) if dates.year[rows.start] in years]
-    for block_gradient, block_information, squares in map_blocks(block, blocks):
+    for block_gradient, block_information, squares in map_blocks(block, day_blocks(dates, values.shape[1])):
         gradient += block_gradient
         information += block_information
         pearson += squares
         block_gradients.append(design.gradient(block_gradient))
-    return _Pass(gradient, information, np.array(block_gradients), pearson)
+    return _Pass(gradient, information, pearson, np.array(block_gradients))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,74 +140,75 @@ class LinkFit:
     converged: bool
 
 
-def _fit(
-    scores: Scores, values: Table, dates: Dates, design: Design, start: float, offset: Predictor | None
+def fit_link(
+    link: Link,
+    values: Table,
+    dates: Dates,
+    design: Design,
+    *,
+    offset: Predictor | None = None,
+    record: Condensed | None = None,
 ) -> LinkFit:
-    newton = Newton(design, start) if offset is None else Newton(design, 0.0, hold_intercept=True)
+    """With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend.
 
-    def predictor() -> Predictor:
+    `record` saves condensing the values again.
+    """
+    record = record or condense(values, dates)
+    intercept = link.start(record) if offset is None else 0.0
+    start = partial(Newton, design, intercept, hold_intercept=offset is not None)
+
+    def predictor(newton: Newton) -> Predictor:
         own = newton.predictor
-        return (
-            own
-            if offset is None
-            else replace(own, by_cell=own.by_cell + offset.by_cell, trend=own.trend + offset.trend)
-        )
+        if offset is None:
+            return own
+        return replace(own, by_cell=own.by_cell + offset.by_cell, trend=own.trend + offset.trend)
 
-    converged = False
-    for iteration in range(40):
-        # The first steps only have to get close, which a few of the years do as well as all.
-        every = 7 if iteration < 3 and len(dates.year_blocks) >= 20 else 1
-        found = _pass(scores, values, dates, design, predictor(), every)
-        dispersion = 1.0
-        if scores is gamma_scores:
-            dispersion = found.pearson / max(found.information[0, 0].sum() - len(design.names), 1)
-        newton.step(found.gradient, found.information, dispersion=dispersion, largest=3.0)
-        if every == 1 and newton.moved < 3e-4:
-            converged = True
-            break
+    def climb(newton: Newton, over: Callable[[Predictor], _Pass], steps: int) -> tuple[_Pass, float, bool]:
+        for _ in range(steps):
+            found = over(predictor(newton))
+            freedom = max(found.information[0, 0].sum() - len(design.names), 1)
+            dispersion = max(found.pearson, 0) / freedom if link.dispersed else 1.0
+            newton.step(found.gradient, found.information, dispersion=dispersion, largest=3.0)
+            if newton.moved < _SETTLED:
+                break
+        return found, dispersion, newton.moved < _SETTLED
+
+    # A fit that runs off, as in a season without rain, is too steep to interpolate and starts afresh.
+    if not climb(newton := start(), partial(_over_nodes, link, record, design), _ROUGH_STEPS)[2]:
+        newton = start()
+    found, dispersion, converged = climb(newton, partial(_over_days, link, values, dates, design), 40)
+    assert found.block_gradients is not None
     estimate = Estimate.of(newton)
     year = dates.year[[rows.start for rows in day_blocks(dates, values.shape[1])]]
     clustered = estimate.clustered_covariance(found.block_gradients, year)
     naive = dispersion * estimate.inverse_information
-    return LinkFit(estimate, predictor(), naive, clustered, float(estimate.freedom.sum()), converged)
+    return LinkFit(estimate, predictor(newton), naive, clustered, float(estimate.freedom.sum()), converged)
 
 
-def _sample(values: Table) -> np.ndarray:
-    rows = values[:: max(1, values.shape[0] * values.shape[1] // 2_000_000)]
-    return rows[~np.isnan(rows)]
-
-
-def fit_occurrence(values: Table, dates: Dates, design: Design, offset: Predictor | None = None) -> LinkFit:
-    """With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend."""
-    wet_share = np.clip(np.mean(_sample(values) > 0), 0.001, 0.999)
-    return _fit(probit_scores, values, dates, design, float(ndtri(wet_share)), offset)
-
-
-def fit_amount(values: Table, dates: Dates, design: Design, offset: Predictor | None = None) -> LinkFit:
-    """The log of the mean amount on wet days; `offset` as in `fit_occurrence`."""
-    sample = _sample(values)
-    start = float(np.log(sample[sample > 0].mean())) if sample.any() else 0.0
-    return _fit(gamma_scores, values, dates, design, start, offset)
-
-
-def refine_by_cell(scores: Scores, values: Table, dates: Dates, shared: LinkFit, level_only: np.ndarray) -> LinkFit:
+def refine_by_cell(
+    link: Link, values: Table, dates: Dates, record: Condensed, shared: LinkFit, level_only: np.ndarray
+) -> LinkFit:
     """Give each cell a level and seasonal cycle of its own, under the shared trend.
 
     A prior (sd 1 for the level, 0.3 for each harmonic) keeps a cell with few wet days near the shared fit. Cells
     marked `level_only` keep the shared cycle.
     """
-    predictor, design = shared.predictor, shared.estimate.design
-    size = len(predictor.by_cell)
+    design, size = shared.estimate.design, len(shared.predictor.by_cell)
     precision = cell_prior(1, 0.3, size, level_only)
-    converged = False
-    for _ in range(30):
-        found = _pass(scores, values, dates, design, predictor)
-        offset = predictor.by_cell - shared.predictor.by_cell
-        step = cell_step(found.gradient[:size], found.information[:size, :size], offset, precision)
-        predictor = replace(predictor, by_cell=predictor.by_cell + step / np.maximum(np.abs(step).sum(axis=0), 1))
-        if np.abs(step).max() < 0.01:
-            converged = True
-            break
+
+    def climb(predictor: Predictor, over: Callable[[Predictor], _Pass], steps: int) -> tuple[Predictor, bool]:
+        for _ in range(steps):
+            found, offset = over(predictor), predictor.by_cell - shared.predictor.by_cell
+            step = cell_step(found.gradient[:size], found.information[:size, :size], offset, precision)
+            predictor = replace(predictor, by_cell=predictor.by_cell + step / np.maximum(np.abs(step).sum(axis=0), 1))
+            if np.abs(step).max() < 0.01:
+                return predictor, True
+        return predictor, False
+
+    rough, near = climb(shared.predictor, partial(_over_nodes, link, record, design), _ROUGH_STEPS)
+    predictor, converged = climb(
+        rough if near else shared.predictor, partial(_over_days, link, values, dates, design), 30
+    )
     return replace(shared, predictor=predictor, parameters=predictor.by_cell.size + design.trend, converged=converged)
 
 

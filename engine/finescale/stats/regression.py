@@ -5,11 +5,11 @@ spline). A likelihood therefore only has to supply, for each cell, its gradient 
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from finescale.stats.seasons import EVERY_DAY, Dates, harmonic_names, harmonic_terms
+from finescale.stats.seasons import EVERY_DAY, Dates, Times, harmonic_names, harmonic_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Predictor:
     def decades(self, year: np.ndarray) -> np.ndarray:
         return (year - self.first_year) / 10
 
-    def at(self, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
+    def at(self, dates: Times, rows: slice | np.ndarray) -> np.ndarray:
         """A new float32 (day, cell) array."""
         values = harmonic_terms(dates.day_of_year[rows], self.harmonics).astype(np.float32) @ self._single
         if self.trend:
@@ -107,7 +107,7 @@ class Design:
             before = self.names.index(start)
             self.penalties.append(np.pad(matrix, (before, len(self.names) - before - len(matrix))))
 
-    def time_terms(self, dates: Dates, rows: slice) -> np.ndarray:
+    def time_terms(self, dates: Times, rows: slice) -> np.ndarray:
         """(day, time term)."""
         terms = harmonic_terms(dates.day_of_year[rows], self.harmonics)
         return np.column_stack([terms, (dates.year[rows] - self.first_year) / 10]) if self.trend else terms
@@ -130,11 +130,18 @@ class Design:
         )
 
 
+@cache
+def _pairs(terms: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two terms of each distinct pair, and the number of each (term, term) pair among them."""
+    i, j = np.triu_indices(terms)
+    pair = np.empty((terms, terms), int)
+    pair[i, j] = pair[j, i] = np.arange(len(i))
+    return i, j, pair
+
+
 def cell_information(terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Σ over days of weight · termᵢ · termⱼ as (i, j, cell), from (day, term) terms and (day, cell) weights."""
-    i, j = np.triu_indices(terms.shape[1])
-    pair = np.empty((terms.shape[1],) * 2, int)
-    pair[i, j] = pair[j, i] = np.arange(len(i))
+    i, j, pair = _pairs(terms.shape[1])
     return ((terms[:, i] * terms[:, j]).T.astype(weights.dtype) @ weights)[pair]
 
 

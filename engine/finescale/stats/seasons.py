@@ -11,15 +11,20 @@ EVERY_DAY = np.arange(1, 366)
 MID_MONTH = np.array([16, 45.5, 75, 105.5, 136, 166.5, 197, 228, 258.5, 289, 319.5, 350])
 
 
-class Dates(Protocol):
-    """What statistics need to know of a time axis with 365-day years."""
+class Times(Protocol):
+    """Points in a calendar of 365-day years, which may lie between whole days and years."""
 
     @property
     def year(self) -> np.ndarray: ...
     @property
-    def month(self) -> np.ndarray: ...
-    @property
     def day_of_year(self) -> np.ndarray: ...
+
+
+class Dates(Times, Protocol):
+    """What statistics need to know of a time axis."""
+
+    @property
+    def month(self) -> np.ndarray: ...
     @property
     def follows(self) -> np.ndarray: ...
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
@@ -55,7 +55,7 @@ def ranked(rows: list[Row]) -> list[Row]:
 
     def tied(row: Row) -> bool:
         excess = np.subtract(row.by_fold, rows[0].by_fold)
-        return bool(excess.mean() <= stats.t.ppf(0.95, len(excess) - 1) * excess.std(ddof=1) / np.sqrt(len(excess)))
+        return bool(excess.mean() <= stdtrit(len(excess) - 1, 0.95) * excess.std(ddof=1) / np.sqrt(len(excess)))
 
     return [replace(row, tied=tied(row)) for row in rows]
 

@@ -1,6 +1,6 @@
 """The stages that fit the fine-scale precipitation model (Yuan et al. 2021, sections 3.1 and 3.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from finescale.methods.designs import Surface, build_design, coefficient_rows, l
 from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import Amounts, Ratios
+from finescale.stats.condensed import Condensed, condense
 from finescale.stats.rain_regression import LinkFit
 from finescale.stats.residuals import yearly_excess
 from finescale.stats.seasons import day_blocks, smooth_months
@@ -26,8 +27,7 @@ from finescale.stats.variogram_fit import VariogramFit
 
 Part = Literal["occurrence", "amount"]
 PARTS: tuple[Part, Part] = ("occurrence", "amount")
-FIT = {"occurrence": rain_regression.fit_occurrence, "amount": rain_regression.fit_amount}
-_SCORES = {"occurrence": rain_regression.probit_scores, "amount": rain_regression.gamma_scores}
+LINKS = {"occurrence": rain_regression.OCCURRENCE, "amount": rain_regression.AMOUNT}
 _FEWEST_WET = 20
 
 
@@ -54,6 +54,12 @@ def with_enough_rain(field: Field, whose: str) -> float:
     return float(np.nanmax(largest))
 
 
+def condensed(field: Field, _largest: float) -> Condensed:
+    """`_largest` is there so that `with_enough_rain` comes first."""
+    with activity("Summing the days"):
+        return condense(field.values, field.days)
+
+
 def _checked(part: Part, fit: LinkFit) -> LinkFit:
     if not fit.converged:
         notify("climate", f"The fit of the {part} did not converge, as happens where it always or never rains.")
@@ -61,10 +67,9 @@ def _checked(part: Part, fit: LinkFit) -> LinkFit:
 
 
 def fit_part(
-    part: Part, field: Field, covariates: Covariates, _largest: float, *, harmonics: int, trend: bool,
+    part: Part, field: Field, record: Condensed, covariates: Covariates, *, harmonics: int, trend: bool,
     surface: Surface = "linear", seasonal_covariates: bool = False, where: str = "of the area",
 ) -> LinkFit:  # fmt: skip
-    """`_largest` is there so that `with_enough_rain` comes first."""
     with activity(f"Fitting the {part}"):
         design = build_design(
             field,
@@ -75,15 +80,14 @@ def fit_part(
             seasonal_covariates=seasonal_covariates,
             where=where,
         )
-        return _checked(part, FIT[part](field.values, field.days, design, None))
+        return _checked(part, rain_regression.fit_link(LINKS[part], field.values, field.days, design, record=record))
 
 
-def _by_cell(part: Part, field: Field, shared: LinkFit) -> LinkFit:
+def _by_cell(part: Part, field: Field, record: Condensed, shared: LinkFit) -> LinkFit:
     with activity(f"Fitting each cell's {part}"):
-        return _checked(
-            part,
-            rain_regression.refine_by_cell(_SCORES[part], field.values, field.days, shared, lacking_a_month(field)),
-        )
+        lacking = lacking_a_month(field)
+        fit = rain_regression.refine_by_cell(LINKS[part], field.values, field.days, record, shared, lacking)
+        return _checked(part, fit)
 
 
 def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
@@ -128,10 +132,10 @@ def estimate_correlogram(field: Field, *, censored: bool) -> Semivariogram | Non
 def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -> float:
     """From the areal share of wet cells, to first order a multiple of the latent field's areal mean."""
     days, sample = field.days, slice(None, None, max(1, len(field.cells) // 200))
+    predictor = replace(occurrence.predictor, by_cell=occurrence.predictor.by_cell[:, sample])
 
     def anomaly(rows: slice) -> np.ndarray:
-        values = field.values[rows, sample]
-        return daily_mean(np.sign(values) - ndtr(occurrence.predictor.at(days, rows)[:, sample]))
+        return daily_mean(np.sign(field.values[rows, sample]) - ndtr(predictor.at(days, rows)))
 
     series = np.nan_to_num(np.concatenate(list(map_blocks(anomaly, day_blocks(days, len(field.cells))))))
     rho = max(float(persistence.daily[days.day_of_year - 1].mean()), 0.05)
@@ -157,14 +161,15 @@ class Chain:
 def chain(case: Case) -> Chain:
     options, field = case.options, case.observed
     largest = Stage(with_enough_rain, field, "The observations")
+    record = Stage(condensed, field, largest)
     surfaces, censored = options.climate == "surfaces", options.latent_correlation == "censored"
 
     def link(part: Part, surface: Surface) -> Stage[LinkFit]:
         shared = Stage(
-            fit_part, part, field, case.covariates, largest, harmonics=options.harmonics, trend=options.trend,
+            fit_part, part, field, record, case.covariates, harmonics=options.harmonics, trend=options.trend,
             surface=surface, seasonal_covariates=surfaces,
         )  # fmt: skip
-        return Stage(_by_cell, part, field, shared) if options.climate == "cell" else shared
+        return Stage(_by_cell, part, field, record, shared) if options.climate == "cell" else shared
 
     occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
     ratios = Stage(summarize_ratios, field, amount)

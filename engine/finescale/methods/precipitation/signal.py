@@ -1,9 +1,10 @@
 """The change in precipitation between two periods at model scale (Yuan et al. 2021, section 3.3)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy import stats
+from scipy.special import chdtrc, fdtrc
 
 from finescale.common.notices import notify
 from finescale.common.stages import Stage
@@ -13,7 +14,7 @@ from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting
 from finescale.methods.precipitation.fitting import Part, Persistence
 from finescale.stats.amounts import Amounts
-from finescale.stats.rain_regression import LinkFit
+from finescale.stats.rain_regression import LinkFit, fit_link
 from finescale.stats.regression import Design, Predictor, Space, invert
 from finescale.stats.seasons import harmonic_names
 
@@ -54,12 +55,11 @@ def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years
         return Term(change, 1.0)
     wald, size = change @ invert(covariance) @ change, len(change)
     if significance == "independent":
-        return Term(change, float(stats.chi2.sf(wald, size)))
+        return Term(change, float(chdtrc(size, max(wald, 0))))
+    if years <= size:
+        return Term(change, 1.0)
     # A covariance from few years is itself uncertain: Hotelling's T², not χ².
-    return Term(
-        change,
-        float(stats.f.sf(wald * (years - size) / (size * (years - 1)), size, years - size)) if years > size else 1.0,
-    )
+    return Term(change, float(fdtrc(size, years - size, max(wald, 0) * (years - size) / (size * (years - 1)))))
 
 
 def _change(
@@ -86,7 +86,7 @@ def _change(
             trend=design.trend,
             first_year=design.first_year,
         )
-        stepped = fitting.FIT[part](field.values, field.days, steps, offset)
+        stepped = fit_link(fitting.LINKS[part], field.values, field.days, steps, offset=offset)
         changes = [of(stepped, names) for names in (season, trend)]
     else:
         pairs = [(of(future, names), of(past, names)) for names in (season, trend)]
@@ -117,17 +117,9 @@ def _identified_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
 def link_stage(case: Case, part: Part, field: Stage[Field], whose: str, harmonics: Stage[int] | int) -> Stage[LinkFit]:
     """The linear fit of any field at model scale, whose traces must already be zero."""
     assert case.scale is not None
-    largest, options = Stage(fitting.with_enough_rain, field, whose), case.options
-    return Stage(
-        fitting.fit_part,
-        part,
-        field,
-        case.scale.covariates,
-        largest,
-        harmonics=harmonics,
-        trend=options.trend,
-        where="at model scale",
-    )
+    record = Stage(fitting.condensed, field, Stage(fitting.with_enough_rain, field, whose))
+    fit = partial(Stage, fitting.fit_part, part, field, record, case.scale.covariates)
+    return fit(harmonics=harmonics, trend=case.options.trend, where="at model scale")
 
 
 @dataclass(frozen=True)
