@@ -68,8 +68,11 @@ def correlogram(field: Field) -> Semivariogram | None:
     if not spans_space(field):
         return None
     positions = field.cells.positions
+    # The six directions are pooled, which makes 24 pairs a distance, and the same ones in every data set.
     with activity("Measuring the correlation"):
-        return latent.correlogram(field.values, field.days, positions, default_edges(positions), latent.from_kendall)
+        return latent.correlogram(
+            field.values, field.days, positions, default_edges(positions), latent.from_kendall, most=4
+        )
 
 
 def share_reaching(counts: np.ndarray) -> np.ndarray:

@@ -1,10 +1,10 @@
 """Zero-mean ARMA models by exact maximum likelihood, for series with gaps: each unbroken stretch starts afresh."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from finescale.common.blocks import runs
@@ -118,6 +118,25 @@ def _to_free(coefficients: np.ndarray) -> np.ndarray:
     return np.arctanh(np.array(partials[::-1]) / _MOST_PARTIAL)
 
 
+def _least_squares(residuals: Callable[[np.ndarray], np.ndarray], free: np.ndarray, tolerance: float) -> np.ndarray:
+    """Levenberg and Marquardt's method. SciPy's factorizes the whole Jacobian, which costs more than the filter."""
+    found, damping = residuals(free), 1e-4
+    for _ in range(40):
+        slopes = np.array([residuals(free + 1e-7 * axis) - found for axis in np.eye(len(free))]) / 1e-7
+        curvature, gradient, before = slopes @ slopes.T, slopes @ found, found @ found
+        for _attempt in range(12):
+            step = np.linalg.solve(curvature + (damping * before + 1e-300) * np.eye(len(free)), -gradient)
+            if (trial := residuals(free + step)) @ trial < before:
+                break
+            damping *= 8
+        else:
+            break
+        free, found, damping = free + step, trial, max(damping / 8, 1e-10)
+        if before - found @ found < tolerance * before:
+            break
+    return free
+
+
 def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> Arma:
     """The nearest maximum of the likelihood, which is a sum of squares once the variance is concentrated out."""
     split, days = len(ar), len(series)
@@ -131,7 +150,7 @@ def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarr
 
     free = np.concatenate([_to_free(ar), _to_free(-ma)])
     if len(free):
-        free = least_squares(residuals, free, method="lm", ftol=0.005 / days, max_nfev=40, x_scale=1.0).x
+        free = _least_squares(residuals, free, 0.005 / days)
     innovations, log_variances = filtered(free)
     variance = max(float(np.mean(innovations**2)), 1e-12)
     likelihood = -(days * (np.log(2 * np.pi * variance) + 1) + log_variances) / 2

@@ -19,7 +19,7 @@ from finescale.stats.variogram import Semivariogram, lag_classes
 Estimator = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_ANCHORS, _PAIRS_A_CLASS, _TEMPORAL_CELLS = 100, 10, 400
+_ANCHORS, _TEMPORAL_CELLS = 100, 400
 
 
 @njit(nogil=True, cache=True)
@@ -193,14 +193,14 @@ def _columns(values: Table, dates: Dates, cells: np.ndarray) -> np.ndarray:
 
 
 def correlogram(
-    values: Table, dates: Dates, positions: np.ndarray, edges: np.ndarray, estimator: Estimator
+    values: Table, dates: Dates, positions: np.ndarray, edges: np.ndarray, estimator: Estimator, *, most: int = 10
 ) -> Semivariogram:
-    """Monthly semivariograms 1 − ρ from a seeded sample of the pairs in each class, weighted up to all of its pairs."""
+    """Monthly semivariograms 1 − ρ from up to `most` seeded pairs in each class, weighted up to all of its pairs."""
     generator = np.random.default_rng(0)
     anchors = generator.permutation(len(positions))[:_ANCHORS]
     classes = np.concatenate([lag_classes(positions - positions[anchor], edges) for anchor in anchors])
     members = [np.flatnonzero(classes == number) for number in np.unique(classes[classes >= 0])]
-    drawn = [generator.choice(pairs, min(len(pairs), _PAIRS_A_CLASS), replace=False) for pairs in members]
+    drawn = [generator.choice(pairs, min(len(pairs), most), replace=False) for pairs in members]
     weights = np.concatenate(
         [np.full(len(some), len(pairs) / len(some)) for some, pairs in zip(drawn, members, strict=True)]
     )
