@@ -14,6 +14,7 @@ from finescale.common.limits import LIVE_VALUES, refuse_beyond
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_NAMES
 from finescale.data.field import UNITS, Field
+from finescale.evaluation import marginal
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.area import Area, area_names
 from finescale.study.cache import evaluate
@@ -185,6 +186,10 @@ class View:
     def mappable(self) -> bool:
         cells = evaluate(self.area.cells)
         return cells.located and len(cells) > 1
+
+    def statistic(self, field: Stage[Any], name: str, months: tuple[int, ...] | None = None) -> np.ndarray:
+        """For each cell; by default in the chosen months."""
+        return evaluate(Stage(marginal.statistic, field, months or self.months, name))
 
     def map(self, field: Stage[Field | None], values: np.ndarray, scale: Scale) -> Map:
         """Values on the cells of a field, with the catchment and the chosen cell."""

@@ -63,7 +63,7 @@ def marks(chart, kind, label=None):
 
 
 def statistic(view, data, name):
-    return evaluate(Stage(marginal.statistics, data.field, view.months))[name]
+    return evaluate(Stage(marginal.statistic, data.field, view.months, name))
 
 
 def heights(view):

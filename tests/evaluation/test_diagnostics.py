@@ -76,7 +76,7 @@ def test_spells_and_pairs_by_hand_with_gaps():
 
 
 def test_maps_by_hand_with_a_gap_and_another_month():
-    maps = marginal.statistics(field([[0, 1], [2, np.nan], [4, 3], [99, 99]], [0, 1, 2, 40], "precipitation"), (1,))
+    given = field([[0, 1], [2, np.nan], [4, 3], [99, 99]], [0, 1, 2, 40], "precipitation")
     expected = {
         "mean": [2, 2],
         "wet_share": [2 / 3, 1],
@@ -86,7 +86,7 @@ def test_maps_by_hand_with_a_gap_and_another_month():
         "highest_day": [4, 3],
     }
     for name, values in expected.items():
-        np.testing.assert_allclose(maps[name], values, rtol=1e-6)
+        np.testing.assert_allclose(marginal.statistic(given, (1,), name), values, rtol=1e-6)
 
 
 def test_folds_are_averaged_with_a_t_interval():

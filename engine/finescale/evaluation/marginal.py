@@ -11,46 +11,48 @@ from finescale.data.field import WET, Field
 from finescale.data.grid import on_sphere
 from finescale.evaluation.pairing import areal_mean
 from finescale.stats.quantiles import ordered, quantiles
-from finescale.stats.seasons import month_means
+from finescale.stats.seasons import day_blocks, month_means
 
 QQ_LEVELS = np.concatenate([[0.001, 0.002, 0.005], np.linspace(0.01, 0.99, 50), [0.995, 0.998, 0.999]])
 
 
-def _mean_and_sd(values: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    kept = values if counted.all() else np.where(counted, values, np.float32(0))
-    count = np.count_nonzero(counted, axis=1)
-    with np.errstate(invalid="ignore"):
-        mean = kept.sum(axis=1) / count
-        return mean, np.sqrt(np.maximum(np.square(kept).sum(axis=1) / count - mean**2, 0))
+def _sums(field: Field, chosen: np.ndarray, least: float) -> np.ndarray:
+    """By cell, on the chosen days: the count of values; and the count, sum and squares of those from `least`."""
+
+    def block(rows: slice) -> np.ndarray:
+        values = field.values[rows] if chosen[rows].all() else field.values[rows][chosen[rows]]
+        counted, ones = values >= least, np.ones(len(values), np.float32)
+        kept = values if counted.all() else np.where(counted, values, np.float32(0))
+        counts = (mask.view(np.uint8).sum(axis=0, dtype=np.uint16) for mask in (~np.isnan(values), counted))
+        return np.array([*counts, ones @ kept, np.einsum("ij,ij->j", kept, kept)], float)
+
+    return sum(map_blocks(block, day_blocks(field.days, len(field.cells))), start=np.zeros((4, len(field.cells))))
 
 
-def statistics(field: Field, months: tuple[int, ...]) -> dict[str, np.ndarray]:
-    """Maps by name. `lowest_day` and `highest_day` are the fields of the days with the most extreme areal mean."""
+def _percentile(field: Field, chosen: np.ndarray, level: float) -> np.ndarray:
+    def block(cells: slice) -> np.ndarray:
+        return quantiles(ordered(field.values[:, cells][chosen]), np.array([level]))[:, 0]
+
+    return np.concatenate(list(map_blocks(block, slices(len(field.cells), len(field.days)))))
+
+
+def _extreme_day(field: Field, chosen: np.ndarray, sign: int) -> np.ndarray:
+    """Within one realization: the extreme of many would be more extreme than any observed."""
+    first = np.cumsum(np.diff(field.days.number, prepend=field.days.number[0] - 1) <= 0) == 0
+    return field.values[np.nanargmax(np.where(chosen & first, sign * areal_mean(field), np.nan))].copy()
+
+
+def statistic(field: Field, months: tuple[int, ...], name: str) -> np.ndarray:
+    """A map: mean, sd, p05, p95, wet_share, wet_mean or wet_sd; or the lowest_day or highest_day by its areal mean."""
     chosen = np.isin(field.days.month, months)
-
-    def block(cells: slice) -> dict[str, np.ndarray]:
-        values = field.values[:, cells]
-        sample = ordered(values if chosen.all() else values[chosen])
-        known = ~np.isnan(sample)
-        found = dict(zip(("mean", "sd"), _mean_and_sd(sample, known), strict=True))
-        found["p05"], found["p95"] = quantiles(sample, np.array([0.05, 0.95])).T
-        if field.variable == "precipitation":
-            wet = sample >= WET
-            found["wet_mean"], found["wet_sd"] = _mean_and_sd(sample, wet)
-            with np.errstate(invalid="ignore"):
-                found["wet_share"] = np.count_nonzero(wet, axis=1) / np.count_nonzero(known, axis=1)
-        return found
-
-    with activity("Making maps"):
-        parts = list(map_blocks(block, slices(len(field.cells), len(field.days))))
-        maps = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        # Ranks are taken within one realization: the extreme of many would be more extreme than any observed.
-        first = np.cumsum(np.diff(field.days.number, prepend=field.days.number[0] - 1) <= 0) == 0
-        series = np.where(chosen & first, areal_mean(field), np.nan)
-    return maps | {
-        "lowest_day": field.values[np.nanargmin(series)].copy(),
-        "highest_day": field.values[np.nanargmax(series)].copy(),
-    }
+    with activity("Making maps"), np.errstate(invalid="ignore"):
+        if name in ("p05", "p95"):
+            return _percentile(field, chosen, int(name[1:]) / 100)
+        if name in ("lowest_day", "highest_day"):
+            return _extreme_day(field, chosen, 1 if name == "highest_day" else -1)
+        known, count, total, squares = _sums(field, chosen, WET if name.startswith("wet_") else -np.inf)
+        sd = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+        return {"share": count / known, "mean": total / count, "sd": sd}[name.removeprefix("wet_")]
 
 
 def bias(simulated: np.ndarray, observed: np.ndarray, *, relative: bool) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The Bias correction tab: the climate model against the observations averaged over its own cells."""
 
+import numpy as np
+
 from finescale.common.stages import Stage
 from finescale.evaluation import marginal
 from finescale.study import upscaling
@@ -29,22 +31,14 @@ def _scores(view: View, shown: list[Shown]) -> Card:
 
 
 def _maps(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:
-    seen, *found = (
-        evaluate(Stage(marginal.statistics, field, view.months))
-        for field in (observed, *(each.field for each in shown))
-    )
+    def bias(of: Shown, name: str) -> np.ndarray:
+        return marginal.bias(view.statistic(of.field, name), view.statistic(observed, name), relative=view.rain)
+
     if view.rain:
         names = {"mean": "mean", "wet_share": "wet-day frequency", "p95": "95th percentile"}
-        biases = {
-            f"Raw model: bias in the {words}": marginal.bias(found[0][name], seen[name], relative=True)
-            for name, words in names.items()
-        }
+        biases = {f"Raw model: bias in the {words}": bias(shown[0], name) for name, words in names.items()}
     else:
-        pairs = list(zip(shown, found, strict=True))
-        biases = {
-            f"{each.series.label}: mean bias": marginal.bias(own["mean"], seen["mean"], relative=False)
-            for each, own in (*pairs[:2], pairs[-1])
-        }
+        biases = {f"{each.series.label}: mean bias": bias(each, "mean") for each in (*shown[:2], shown[-1])}
     scale = Scale.over(list(biases.values()), *((maps.WETTER, "%") if view.rain else (maps.WARMER, "°C")), centred=True)
     return [
         Card(f"model-bias-{place}", title, view.map(observed, values, scale), "White is no bias.")

@@ -81,13 +81,13 @@ def _cycles(fits: Fits) -> list[Card]:
 
 def _maps(fits: Fits) -> list[Card]:
     view, field, chain = fits.view, fits.case.observed, fits.chain
-    days, seen = field.pick("days"), evaluate(Stage(marginal.statistics, field, fits.days.months))
+    days, mean = field.pick("days"), view.statistic(field, "mean", fits.days.months)
     if view.rain:
         fitted = evaluate(Stage(fit_checks.fitted_wet_mean, days, chain.occurrence, chain.amount))
-        miss = marginal.bias(fitted, seen["wet_mean"], relative=True)
+        miss = marginal.bias(fitted, view.statistic(field, "wet_mean", fits.days.months), relative=True)
         scale = Scale.over([miss], maps.WETTER, "%", centred=True, least=4)
     else:
-        miss = marginal.bias(evaluate(Stage(fit_checks.fitted_mean, days, chain.moments)), seen["mean"], relative=False)
+        miss = marginal.bias(evaluate(Stage(fit_checks.fitted_mean, days, chain.moments)), mean, relative=False)
         scale = Scale.over([miss], maps.WARMER, "°C", centred=True, least=0.4)
     what = "wet-day mean" if view.rain else "mean"
     cards = [
@@ -100,9 +100,7 @@ def _maps(fits: Fits) -> list[Card]:
         Card(
             "climate",
             "Observed mean",
-            view.map(
-                field, seen["mean"], Scale.over([seen["mean"]], maps.RAIN if view.rain else maps.TEMPERATURE, view.unit)
-            ),
+            view.map(field, mean, Scale.over([mean], maps.RAIN if view.rain else maps.TEMPERATURE, view.unit)),
             "Over the training years.",
         ),
     ]
