@@ -132,9 +132,11 @@ def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
     If `quick`, a random method simulates the target once and the training years not at all: the observations stand in.
     """
     _require_change(trial.area, trial.model)
-    count = 1 if quick else trial.realizations
-    if quick and trial.method.random:
-        before = Stage(_climate, trial.cases[0].observed)
-    else:
-        before = Stage(_simulated_climate, [hindcast(trial)], trial.seed, count)
-    return Stage(change_signal.change, before, Stage(_simulated_climate, trial.fits, trial.seed, count))
+    if not quick and trial.realizations > 1:
+        periods = [hindcast(trial)], trial.fits
+        climates = (Stage(_simulated_climate, fits, trial.seed, trial.realizations) for fits in periods)
+        return Stage(change_signal.change, *climates)
+    before = (
+        trial.cases[0].observed if quick and trial.method.random else Stage(realize, [hindcast(trial)], trial.seed, 0)
+    )
+    return Stage(change_signal.change, Stage(_climate, before), Stage(_climate, trial.first))

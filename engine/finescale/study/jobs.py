@@ -125,7 +125,7 @@ class Job:
             for fit in trial.fits:
                 evaluate(fit)
             evaluate(credibility.checks(trial))
-            single = [simulate(trial, 0)] if trial.realizations == 1 else None
+            single = [evaluate(trial.first)] if trial.realizations == 1 else None
             with activity("Writing"):
                 write_fields(self.result, single or self._stored(trial), attributes=attributes(trial))
             scores = []

@@ -4,6 +4,7 @@ import math
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 
 from finescale.common.stages import Stage
 from finescale.data.field import Field
@@ -26,8 +27,13 @@ def realize(fits: Sequence[Fitted], seed: Seed, number: int) -> Field:
     return pairing.join([fit.simulate((*seed, number, fold)) for fold, fit in enumerate(fits)])
 
 
-def _pooled(fits: Sequence[Fitted], seed: Seed, count: int, observed: Field | None) -> Field:
-    return pairing.pool((realize(fits, seed, number) for number in range(count)), count, observed)
+def _pooled(first: Field, fits: Sequence[Fitted], seed: Seed, count: int, observed: Field | None) -> Field:
+    return pairing.pool(chain([first], (realize(fits, seed, number) for number in range(1, count))), count, observed)
+
+
+def pooled(fits: Sequence[Stage[Fitted]], seed: Seed, count: int, observed: Stage[Field | None] | None) -> Stage[Field]:
+    """The first realization is a stage of its own, since the credibility checks look at it too."""
+    return Stage(_pooled, Stage(realize, fits, seed, 0), fits, seed, count, observed)
 
 
 def score_stage(
@@ -76,10 +82,15 @@ class Trial:
         coarse = self.area.coarse(self.model)
         return Stage(upscaling.on_holders, coarse.test, coarse.holder)
 
+    @property
+    def first(self) -> Stage[Field]:
+        """The first realization, whole."""
+        return Stage(realize, self.fits, self.seed, 0)
+
     @cached_property
     def simulated(self) -> Stage[Field]:
         """All realizations pooled, on the observed days where there are any."""
-        return Stage(_pooled, self.fits, self.seed, self.realizations, self.observed if self.method.dated else None)
+        return pooled(self.fits, self.seed, self.realizations, self.observed if self.method.dated else None)
 
     def folds(self, simulated: Stage[Field] | None = None) -> list[tuple[Stage[Field], Stage[Field | None]]]:
         """The simulation and the observations of each fold. `simulated` stands in where it has been made already."""
@@ -93,7 +104,7 @@ class Trial:
             own = (
                 Stage(loading.in_years, simulated, years)
                 if self.method.random
-                else Stage(_pooled, [fit], self.seed, 1, observed if self.method.dated else None)
+                else pooled([fit], self.seed, 1, observed if self.method.dated else None)
             )
             pairs.append((own, observed))
         return pairs

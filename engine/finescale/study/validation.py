@@ -8,7 +8,6 @@ import numpy as np
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field, Variable
-from finescale.evaluation.pairing import pool
 from finescale.evaluation.scores import Scores, merged
 from finescale.evaluation.value.indices import Indices, indices
 from finescale.evaluation.value.measures import compare_series
@@ -21,10 +20,9 @@ from finescale.evaluation.value.validation import (
     score_rows,
     site_mean,
 )
-from finescale.methods.base import Fitted, Seed
 from finescale.study.area import Area
 from finescale.study.predictors import chosen_fields
-from finescale.study.trial import Trial, realize
+from finescale.study.trial import Trial, pooled
 
 
 def days_correspond(trial: Trial) -> bool:
@@ -100,16 +98,12 @@ class Projection:
         return Projection(self.cells[:1], past, future, self.variable)
 
 
-def _whole(fits: Sequence[Fitted], seed: Seed, count: int) -> Field:
-    """Without the observations' gaps, which `Trial.simulated` takes over."""
-    return pool((realize(fits, seed, number) for number in range(count)), count, None)
-
-
 def projection(trial: Trial) -> Stage[Projection]:
     """For a trial with a model and a target: the change from what the same model gives in the training years."""
     study = trial.study
     baseline = Trial(Area(study.changed(target=study.train), trial.area.name), trial.method.name, trial.model)
-    fields = [Stage(_whole, each.fits, trial.seed, trial.realizations) for each in (baseline, trial)]
+    # Without the observations' gaps, which `Trial.simulated` takes over.
+    fields = [pooled(each.fits, trial.seed, trial.realizations, None) for each in (baseline, trial)]
     past, future = (Stage(indices, field) for field in fields)
     return Stage(Projection, fields[1].pick("cells"), past, future, study.variable)
 
