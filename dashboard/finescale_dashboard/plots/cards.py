@@ -66,7 +66,7 @@ class Card:
 
     def header(self) -> str:
         content = self.content
-        legend = "".join(map(_chip, content.legend)) if isinstance(content, Chart) else ""
+        legend = _legend(content) if isinstance(content, Chart) else ""
         return f"<h3>{escape(self.title)}</h3>" + (f'<div class="legend">{legend}</div>' if legend else "")
 
     def footer(self) -> str:
@@ -78,10 +78,14 @@ def message(key: str, title: str, text: str, span: int = 6) -> Card:
     return Card(key, title, Text((text,)), span=span)
 
 
-def _chip(series: Series) -> str:
-    style = (
-        f"border-top:3px {'dotted' if series.dashed else 'solid'} {series.colour};opacity:{0.5 if series.faint else 1}"
-    )
+def _legend(chart: Chart) -> str:
+    return "".join(_chip(series, chart.dotted(series)) for series in chart.legend)
+
+
+def _chip(series: Series, dot: bool) -> str:
+    line = f"border-top:3px {'dotted' if series.dashed else 'solid'} {series.colour}"
+    shape = f"width:7px;height:7px;border-radius:50%;background:{series.colour}" if dot else line
+    style = f"{shape};opacity:{0.5 if series.faint else 1}"
     return f'<span><i style="{style}"></i>{escape(series.label)}</span>'
 
 

@@ -112,6 +112,10 @@ class Chart:
     def legend(self) -> list[Series]:
         return list({mark.series.label: mark.series for mark in self.marks if mark.series.label}.values())
 
+    def dotted(self, series: Series) -> bool:
+        """Whether a data set is drawn as dots alone."""
+        return all(isinstance(mark, Dots) for mark in self.marks if mark.series == series)
+
     @cached_property
     def box(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top."""
@@ -149,14 +153,13 @@ class Chart:
         return hv.Overlay([*layers, _dots(dots)] if dots else layers or [_dots([Dots(GUIDE, [], [])])])
 
     def options(self) -> list[hv.Options]:
-        """How to draw `element`, apart from the axes."""
-        look = {"color": "colour", "alpha": "alpha", "show_legend": False}
+        """How to draw `element`, apart from the axes and the looks that its marks carry."""
         tooltips = [("", "@name"), ("x", "@x{0,0.[000]}"), ("y", "@y{0,0.[00000]}")]
         return [
-            hv.opts.Polygons(line_width=0, **look),
-            hv.opts.Contours(line_width="width", line_join="round", **look),
+            hv.opts.Polygons(line_width=0),
+            hv.opts.Contours(line_join="round"),
             hv.opts.Contours("Dashed", line_dash="dashed"),
-            hv.opts.Points(size="size", line_width=0, hover_tooltips=tooltips, **look),
+            hv.opts.Points(line_width=0, hover_tooltips=tooltips),
             hv.opts.Overlay(logy=self.log_y, show_grid=True),
         ]
 

@@ -13,7 +13,7 @@ from finescale.data.catchment import Catchment
 from finescale.data.plane import Plane
 from finescale.study.geography import Box, Surroundings
 from finescale_dashboard.plots.maps import outline_layer
-from finescale_dashboard.plots.style import SIMULATED
+from finescale_dashboard.plots.style import SIMULATED, digest
 
 _SEA, _PLAIN = (205, 224, 238), (236, 235, 226)
 _HEIGHTS = (0, 0.2, 0.45, 0.75, 1)
@@ -53,6 +53,10 @@ class Relief:
     def structure(self) -> tuple[Any, ...]:
         """The background is drawn once."""
         return (id(self.place), bool(self.catchments))
+
+    @property
+    def digest(self) -> bytes:
+        return digest(self.chosen, *((catchment.name, catchment.outline.wkb) for catchment in self.catchments))
 
     def background(self) -> hv.Overlay:
         place = self.place
@@ -95,8 +99,8 @@ class Relief:
             hv.opts.Curve("Edge", color="#44505c", line_width=0.8, line_dash="dashed", alpha=0.6),
             hv.opts.Points(color="black", size=7, line_color="white"),
             hv.opts.Polygons(
-                color="colour", fill_alpha="alpha", line_color="#16324a", line_width=1, hover_tooltips=[("", "@name")],
-                hover_fill_color=SIMULATED, show_legend=False,
+                line_color="#16324a", line_width=1, hover_tooltips=[("", "@name")],
+                hover_fill_color=SIMULATED, hover_fill_alpha=0.55, show_legend=False,
             ),
             hv.opts.Labels(text_font_size="10px", text_color="#10222f", text_font_style="bold"),
         ]  # fmt: skip

@@ -5,7 +5,6 @@ import threading
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Band, Bars, Chart, Dots, Line, columns
@@ -72,6 +71,8 @@ def _map(axes: Any, plot: Map) -> None:
 
 def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200) -> bytes:
     """A PNG of a card that holds a chart or a map."""
+    from matplotlib.figure import Figure  # slow to import
+
     with _DRAWING:
         figure = Figure(figsize=(2.6 + 1.2 * card.span, 3.7), layout="constrained")
         axes = figure.subplots()

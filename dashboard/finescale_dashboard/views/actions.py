@@ -1,4 +1,7 @@
-"""Markup with buttons in it, which is far lighter than a widget for each, and which can hand the visitor a file."""
+"""Markup that may have buttons in it, and that can hand the visitor a file.
+
+It is far lighter than a widget for each button, and unlike an HTML pane it changes without laying out the whole page.
+"""
 
 from collections.abc import Callable
 from html import escape
@@ -40,6 +43,7 @@ button:hover, button:focus-visible { background: #16507a; color: white; }
 .panels .panel { display: flex; flex-direction: column; align-items: flex-start; }
 .panels .panel p { flex: 1; margin-bottom: 8px; }
 .scroll { max-height: none; }
+.bar button { color: white; background: none; border-color: transparent; }
 """
 
 
@@ -54,7 +58,7 @@ class Actions(JSComponent):
     _esm = _SCRIPT
     _stylesheets = [STYLESHEET + _STYLE]  # noqa: RUF012
 
-    def __init__(self, on_press: Callable[[str], None], **settings: Any) -> None:
+    def __init__(self, on_press: Callable[[str], None] = lambda _: None, **settings: Any) -> None:
         """`on_press` gets the button's value as the browser sent it, and has to check it."""
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **settings})
         self._on_press = on_press

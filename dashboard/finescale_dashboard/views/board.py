@@ -26,6 +26,8 @@ _GRID = {
     "grid-auto-flow": "dense",
     "width": "100%",
 }
+_ROWS = {"display": "grid", "grid-template": "subgrid / minmax(0, 1fr)", "grid-row": "span 3", "row-gap": "0"}
+"""Titles, plots and captions line up across a row of cards."""
 _TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { display: block !important; }"
 
 
@@ -39,7 +41,7 @@ class _CardView:
         self.model = Pane()
 
     def must_draw(self, card: Card) -> bool:
-        return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.has_shown(card.content))
+        return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.accepts(card.content))
 
     def show(self, card: Card, zoom: Zoom | None) -> None:
         content = card.content
@@ -52,7 +54,7 @@ class _CardView:
             self.figure, self._body.text = None, content.html()
         self._header.text, self._footer.text = card.header(), card.footer()
         self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
-        self.model.styles = CARD | {"grid-column": f"span {card.span}"}
+        self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}"}
 
 
 class Board(pn.viewable.Viewer):

@@ -8,22 +8,13 @@ import holoviews as hv
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import (
-    BasicTickFormatter,
-    Column,
-    ColumnDataSource,
-    FixedTicker,
-    Glyph,
-    LinearColorMapper,
-    Pane,
-    Range1d,
-    WheelZoomTool,
-)
+from bokeh.models import BasicTickFormatter, Column, FixedTicker, Pane, Range1d, WheelZoomTool
 from bokeh.themes import Theme
 
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.relief import Relief
+from finescale_dashboard.views.layers import Content, Layer, first_mark
 
 hv.extension("bokeh", logo=False)
 
@@ -63,6 +54,12 @@ PLOT_THEME = Theme(
 _RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
 
 
+def quick_paint() -> pn.pane.HTML:
+    """Bokeh asks the browser for a CSS variable before each stroke. This page sets none, so that is time lost."""
+    visuals = 'Bokeh.require("core/visuals/visual").VisualProperties.prototype'
+    return pn.pane.HTML(f'<script>{visuals}._get_css_value = () => ""</script>', margin=0, height=0)
+
+
 def island(content: Pane) -> pn.pane.Bokeh:
     """Put plain Bokeh content on the page.
 
@@ -99,18 +96,15 @@ class Figure:
     ) -> None:
         """`name` is the Bokeh figure's, and `hook` may add to that figure once."""
         self.plot, self.zoom = plot, zoom or Zoom()
-        self._name, self._on_tap, self._hook = name, on_tap, hook
-        self._pipe = hv.streams.Pipe(data=plot.element())
-        drawn = hv.DynamicMap(lambda data: data, streams=[self._pipe])
-        if isinstance(plot, Relief):
-            drawn = plot.background() * drawn
+        self._on_tap = on_tap
+        element = plot.element()
+        drawn = hv.Overlay([*(plot.background() if isinstance(plot, Relief) else ()), *map(first_mark, element)])
         chart = isinstance(plot, Chart)
         frame = hv.opts.Overlay(
             responsive=True,
             apply_ranges=False,
             shared_axes=False,
             show_legend=False,
-            hooks=[self._dress],
             toolbar="right",
             **({"border": 4} if chart else {"xaxis": None, "yaxis": None, "border": 0}),
         )
@@ -121,15 +115,17 @@ class Figure:
         kinds = ("Overlay", "Curve", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
-        figure = self._figure = _RENDERER.get_plot(drawn).state
-        self._sources = list(figure.select(ColumnDataSource))
-        # HoloViews puts a look that all marks share on the glyph, not in a column.
-        self._looks = [(glyph, name) for glyph in figure.select(Glyph) for name in glyph.dataspecs()]
-        self._looks += [(mapper, name) for mapper in figure.select(LinearColorMapper) for name in ("low", "high")]
-        self._seen: dict[bytes, tuple[list[dict[str, Any]], list[Any]]] = {}
-        self._remember()
+        rendered = _RENDERER.get_plot(drawn)
+        figure = self._figure = rendered.state
+        changing = list(rendered.subplots.values())[-len(element) :]
+        self._layers = [Layer(layer, subplot.handles) for layer, subplot in zip(element, changing, strict=True)]
+        self._seen: dict[bytes, list[Content]] = {}
+        self._dress(name)
+        self.show(plot)
+        if hook is not None:
+            hook(figure)
         figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", "inset": "0"})
-        size = {"height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
+        size = {"min-height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
         self.model = Pane(elements=[figure], styles={"position": "relative", "width": "100%", **size})
 
     @cached_property
@@ -140,38 +136,17 @@ class Figure:
     def accepts(self, plot: Plot) -> bool:
         return type(plot) is type(self.plot) and plot.structure == self.plot.structure
 
-    def has_shown(self, plot: Chart | Map) -> bool:
-        return plot.digest in self._seen
-
     def show(self, plot: Plot) -> None:
-        """A plot that was shown lately gets its columns back directly, which takes no time at all."""
-        former, self.plot = self.plot, plot
-        if isinstance(plot, Relief) or isinstance(former, Relief) or not self.has_shown(plot):
-            self._pipe.send(plot.element())
-            self._remember()
-        elif plot.digest != former.digest:
-            columns, looks = self._seen[plot.digest]
-            for source, data in zip(self._sources, columns, strict=True):
-                source.data = dict(data)
-            for (model, name), value in zip(self._looks, looks, strict=True):
-                if getattr(model, name) != value:
-                    setattr(model, name, value)
-            self._fit_axes(self._figure)
+        self.plot, key = plot, plot.digest
+        self._seen[key] = self._seen.pop(key, []) or [Content.of(element) for element in plot.element()]
+        for layer, content in zip(self._layers, self._seen[key], strict=True):
+            layer.show(content)
+        self._fit_axes()
+        if len(self._seen) > _REMEMBERED:
+            del self._seen[next(iter(self._seen))]
 
-    def _remember(self) -> None:
-        if not isinstance(self.plot, Relief):
-            looks = [getattr(model, name) for model, name in self._looks]
-            self._seen[self.plot.digest] = [dict(source.data) for source in self._sources], looks
-            if len(self._seen) > _REMEMBERED:
-                del self._seen[next(iter(self._seen))]
-
-    def _dress(self, drawn: Any, _element: Any) -> None:
-        if drawn.state.name != self._name:
-            self._first_dress(drawn.state)
-        self._fit_axes(drawn.state)
-
-    def _fit_axes(self, figure: Any) -> None:
-        plot = self.plot
+    def _fit_axes(self) -> None:
+        plot, figure = self.plot, self._figure
         self.zoom.fit(plot.box)
         if isinstance(plot, Chart):
             (x_axis,), (y_axis,) = figure.xaxis, figure.yaxis
@@ -180,9 +155,10 @@ class Figure:
                 x_axis.ticker.ticks = [place for place, _ in plot.x_ticks]
                 x_axis.major_label_overrides = dict(plot.x_ticks)
 
-    def _first_dress(self, figure: Any) -> None:
+    def _dress(self, name: str) -> None:
+        figure = self._figure
         figure.update(
-            name=self._name,
+            name=name,
             x_range=self.zoom.x,
             y_range=self.zoom.y,
             toolbar_inner=True,
@@ -199,8 +175,6 @@ class Figure:
                 tool.zoom_on_axis = False
             if self._on_tap is not None:
                 figure.on_event(Tap, self._tapped)
-        if self._hook is not None:
-            self._hook(figure)
 
     def _tapped(self, event: Tap) -> None:
         assert self._on_tap is not None and not isinstance(self.plot, Chart)

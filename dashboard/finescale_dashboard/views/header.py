@@ -11,6 +11,7 @@ from finescale.study.cache import evaluate
 from finescale.study.description import Study
 from finescale_dashboard.background import Background
 from finescale_dashboard.state import State
+from finescale_dashboard.views.actions import Actions, button
 from finescale_dashboard.views.parts import html, on_change, quietly
 
 ON_DARK = {"color": "white", "borderColor": "rgba(255,255,255,0.45)", "textTransform": "none"}
@@ -35,10 +36,8 @@ class Header(pn.viewable.Viewer):
             sx={"& .MuiToggleButton-root": ON_DARK | {"padding": "3px 14px"}, "& .Mui-selected": chosen},
         )  # fmt: skip
         on_change(self._variable, state.switch)
-        self._status = html(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
-        self._cancel = ui.Button(
-            label="Cancel", variant="text", size="small", sx=ON_DARK, on_click=lambda _: work.cancel(), **centred
-        )
+        self._status = Actions(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
+        self._cancel = Actions(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
         self._pin = ui.Button(
             label="Pin this model",
             icon="push_pin",
@@ -82,8 +81,9 @@ class Header(pn.viewable.Viewer):
         slow = self._work.busy and label != "Working"
         bar = f'{escape(label)}<progress value="{share:.2f}"></progress>' if slow else ""
         marks = f'data-busy="{int(self._work.busy)}" data-finished="{self._finished}"'
-        self._status.object = f'<div class="bar" role="status" {marks}>{bar}</div>'
-        self._cancel.visible = slow or (self._work.busy and self._cancel.visible)
+        self._status.markup = f'<div class="bar" role="status" {marks}>{bar}</div>'
+        if slow or not self._work.busy:
+            self._cancel.markup = f'<div class="bar">{button("cancel", "Cancel")}</div>' if slow else ""
 
     def __panel__(self) -> pn.Row:
         return self._layout

@@ -16,13 +16,14 @@ from finescale_dashboard.background import Background, Update
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.state import Site, State
 from finescale_dashboard.view import View
+from finescale_dashboard.views.actions import Actions
 from finescale_dashboard.views.board import Board
 from finescale_dashboard.views.controls import Controls
-from finescale_dashboard.views.figure import PLOT_THEME
+from finescale_dashboard.views.figure import PLOT_THEME, quick_paint
 from finescale_dashboard.views.header import Header, data_name
 from finescale_dashboard.views.headline import headline
 from finescale_dashboard.views.lesson_banner import LessonBanner
-from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
+from finescale_dashboard.views.parts import on_change, paragraphs, quietly, show_only
 from finescale_dashboard.views.picker import Picker, relief
 from finescale_dashboard.views.tabs import TABS
 from finescale_dashboard.views.tabs.base import Tab
@@ -53,7 +54,8 @@ class Page:
         self._work = Background()
         self._header = Header(state, self._work)
         self._picker, self._controls, self._toolbar = Picker(state), Controls(state), Toolbar(state)
-        self._headline, self._messages, self._notices = html(min_height=54), html(), html()
+        self._headline, self._messages, self._notices = Actions(min_height=54), Actions(), Actions()
+        self._figures = ""
         self._tabs = ui.TabMenu(
             margin=(4, 0, 0, 0),
             sizing_mode="stretch_width",
@@ -74,6 +76,7 @@ class Page:
             self._tabs,
             self._toolbar,
             self._body,
+            quick_paint(),
             margin=(10, 14),
             sizing_mode="stretch_width",
         )
@@ -121,7 +124,7 @@ class Page:
                 body.visible = key == tab.key
             show_only(self._body, list(self._bodies.values()))
             self._boards[tab.key].dim(True)
-            self._headline.css_classes = ["stale"]
+            self._headline.markup = f'<div class="stale">{self._figures}</div>'
             self._location.search = links.link(state)
             self._work.start(partial(self._steps, tab, state.view()))
 
@@ -149,20 +152,20 @@ class Page:
         self._boards[tab.key].show(cards)
 
     def _show_headline(self, figures: str) -> None:
-        self._headline.param.update(object=figures, css_classes=[])
+        self._headline.markup = self._figures = figures
 
     def _show_notices(self, notices: list[Notice]) -> None:
         self.state.notices = tuple(notices)
         beside_controls = self._controls.keys()
         general = [notice.text for notice in notices if notice.topic not in beside_controls]
         summary = f"{len(general)} notice{'s' * (len(general) > 1)} on the data and methods"
-        self._notices.object = (
+        self._notices.markup = (
             f"<details><summary>{summary}</summary>{paragraphs('notice', general)}</details>" if general else ""
         )
 
     def _show_messages(self, *_: Any) -> None:
-        if self._work.error and self.state.study is self._linked and not self._headline.object:
+        if self._work.error and self.state.study is self._linked and not self._figures:
             # Some mistakes in a link, such as years outside the data, show only when the data are opened.
             self._linked = None
             links.refuse(self.state, self._work.error)
-        self._messages.object = paragraphs("error", [self.state.message, self._work.error])
+        self._messages.markup = paragraphs("error", [self.state.message, self._work.error])

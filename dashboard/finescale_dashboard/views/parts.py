@@ -10,7 +10,8 @@ from finescale_dashboard.plots.cards import STYLE
 
 _PAGE_STYLE = """
 :host { font-size: 13px; color: #1c252e; }
-:host(.stale) { opacity: 0.4; transition: opacity 0.1s 0.15s; }
+.stale { animation: fade 0.1s 0.15s forwards; }
+@keyframes fade { to { opacity: 0.4; } }
 .help { font-size: 11.5px; color: #59636e; line-height: 1.35; margin: 0; }
 .notice, .error, .news { font-size: 12px; line-height: 1.4; margin: 4px 0 0; padding: 4px 8px; border-radius: 4px; }
 .news { background: #e8f4ee; border-left: 3px solid #009e73; color: #0c4a36; }

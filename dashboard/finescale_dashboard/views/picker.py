@@ -40,7 +40,7 @@ class Picker(pn.viewable.Viewer):
             return
         if self._figure is None or not self._figure.accepts(plot):
             self._figure = Figure(plot, "picker", on_tap=self._tapped)
-        elif (plot.chosen, plot.catchments) != (self._plot.chosen, self._plot.catchments):
+        elif plot.digest != self._plot.digest:
             self._figure.show(plot)
         self._plot: Relief = plot
         if plot.catchments:
