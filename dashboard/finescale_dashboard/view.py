@@ -3,13 +3,13 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
+from finescale.common.lazy import lazy
 from finescale.common.limits import LIVE_VALUES, refuse_beyond
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_NAMES
@@ -72,11 +72,11 @@ class View:
     """The longitude and latitude of a chosen cell."""
     pins: tuple[Pin, ...] = ()
 
-    @cached_property
+    @lazy
     def catchments(self) -> list[str]:
         return area_names(self.study)
 
-    @cached_property
+    @lazy
     def area(self) -> Area:
         """The catchment in focus."""
         return Area(self.study, self.catchment if self.catchment in self.catchments else self.catchments[0])
@@ -93,20 +93,20 @@ class View:
         driven = [name for name in shown_methods(self.study) if CATALOGUE[name].needs == "predictors"]
         return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
 
-    @cached_property
+    @lazy
     def subject(self) -> Trial:
         return self.trial(shown_methods(self.study)[0])
 
-    @cached_property
+    @lazy
     def reference(self) -> Trial:
         return self.trial(shown_methods(self.study)[1])
 
-    @cached_property
+    @lazy
     def scored(self) -> bool:
         """Whether the observations reach into the target period."""
         return evaluate(Stage(bool, self.area.test))
 
-    @cached_property
+    @lazy
     def observed(self) -> Shown:
         """The target years where they were observed, else the training years."""
         label = evaluate(self.area.observations).label
@@ -114,7 +114,7 @@ class View:
             return Shown(Series(label, style.OBSERVED), self.subject.observed)
         return Shown(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
 
-    @cached_property
+    @lazy
     def pinned(self) -> list[Shown]:
         shown = []
         own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
@@ -124,7 +124,7 @@ class View:
             shown.append(Shown(Series(pin.name, colour, faint=True), trial.simulated, trial))
         return shown
 
-    @cached_property
+    @lazy
     def simulated(self) -> list[Shown]:
         """The method in focus, its reference, and then the pinned models."""
         pairs = (self.subject, style.SIMULATED), (self.reference, style.REFERENCE)
@@ -157,7 +157,7 @@ class View:
     def unit(self) -> str:
         return UNITS[self.study.variable]
 
-    @cached_property
+    @lazy
     def seasons(self) -> dict[str, tuple[int, ...]]:
         """Those that the data have. They are named for the northern hemisphere only where the area lies in it."""
         covered, cells = set(evaluate(self.area.months)), evaluate(self.area.extent)
@@ -178,11 +178,11 @@ class View:
     def months(self) -> tuple[int, ...]:
         return self.seasons[self.season]
 
-    @cached_property
+    @lazy
     def outline(self) -> shapely.Geometry | None:
         return None if self.area.outline is None else evaluate(self.area.outline).outline
 
-    @cached_property
+    @lazy
     def mappable(self) -> bool:
         cells = evaluate(self.area.cells)
         return cells.located and len(cells) > 1

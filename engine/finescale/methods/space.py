@@ -1,11 +1,11 @@
 """The spatial model of both generators: its fit, with notices, and the fields drawn from it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.common.lazy import lazy
 from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.data.cells import Cells
@@ -82,7 +82,7 @@ class FieldModel:
     cells: Cells
     covariance: Covariance | None
 
-    @cached_property
+    @lazy
     def _fields(self) -> RandomFields | None:
         return None if self.covariance is None else RandomFields(self.cells.positions, self.covariance)
 

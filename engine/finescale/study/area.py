@@ -1,10 +1,10 @@
 """One downscaling area of a study: its data as stages, and the cases that methods are fitted to."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from finescale.common.lazy import lazy
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -88,7 +88,7 @@ class Area:
             loading.model_field, self.models[model], cells, self.training_years, self.target_years, self.months
         )
 
-    @cached_property
+    @lazy
     def _region(self) -> Stage[Cells] | None:
         """The fine cells from which the model scale is made; None if they are the area's own."""
         if self.outline is None or self.study.options.model_area == "catchment":

@@ -3,9 +3,9 @@
 import math
 import zlib
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 
+from finescale.common.lazy import lazy
 from finescale.common.stages import Stage
 from finescale.data.field import Field
 from finescale.evaluation import dependence, distance, pairing, rain, scores
@@ -66,15 +66,15 @@ class Trial:
         self.realizations = self.study.realizations if self.method.random else 1
         self.seed = realization_seed(self.study.seed, area.name)
 
-    @cached_property
+    @lazy
     def cases(self) -> list[Case]:
         return self.area.cases(self.model)
 
-    @cached_property
+    @lazy
     def fits(self) -> list[Stage[Fitted]]:
         return [self.method.fit(case) for case in self.cases]
 
-    @cached_property
+    @lazy
     def observed(self) -> Stage[Field | None]:
         """What the trial is scored against, at its own scale; the result is None beyond the observed years."""
         if self.method.scale == "fine" or self.model is None:
@@ -87,7 +87,7 @@ class Trial:
         """The first realization, whole."""
         return Stage(realize, self.fits, self.seed, 0)
 
-    @cached_property
+    @lazy
     def simulated(self) -> Stage[Field]:
         """All realizations pooled, on the observed days where there are any."""
         return pooled(self.fits, self.seed, self.realizations, self.observed if self.method.dated else None)
@@ -121,7 +121,7 @@ class Trial:
         ]
         return Stage(scores.over_folds, folds)
 
-    @cached_property
+    @lazy
     def whole_case(self) -> Case:
         """The case to show and report: under cross-validation, that of all the training years."""
         if self.study.target:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import kolmogorov
-from scipy.stats import rankdata
 
 from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
@@ -23,6 +22,8 @@ def pearson(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
+    from scipy.stats import rankdata  # slow to import
+
     gaps = np.isnan(values)
     return np.where(gaps, np.nan, rankdata(np.ascontiguousarray(np.where(gaps, np.inf, values).T), axis=1).T)
 

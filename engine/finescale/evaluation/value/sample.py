@@ -1,12 +1,12 @@
 """Some sites' daily series, with the pieces that several indices share."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import gamma
 
+from finescale.common.lazy import lazy
 from finescale.data.days import MONTH_STARTS, Days
 from finescale.evaluation.dependence import anomalies, autocorrelation
 from finescale.stats.quantiles import ordered, quantiles
@@ -95,11 +95,11 @@ class Sample:
         self.count = np.count_nonzero(self.known, axis=0)
         self._spells: dict[str, Spells] = {}
 
-    @cached_property
+    @lazy
     def mean(self) -> np.ndarray:
         return column_means(self.values)
 
-    @cached_property
+    @lazy
     def _moments(self) -> tuple[np.ndarray, np.ndarray]:
         centred = self.values - self.mean.astype(np.float32)
         squares = centred * centred
@@ -113,7 +113,7 @@ class Sample:
     def skewness(self) -> np.ndarray:
         return divided(self._moments[1], self._moments[0] ** 1.5)
 
-    @cached_property
+    @lazy
     def _sorted(self) -> np.ndarray:
         return ordered(self.values)
 
@@ -123,7 +123,7 @@ class Sample:
     def share(self, chosen: np.ndarray) -> np.ndarray:
         return divided(np.count_nonzero(chosen, axis=0), self.count)
 
-    @cached_property
+    @lazy
     def wet_values(self) -> np.ndarray:
         return np.where(self.kind("wet"), self.values, np.nan)
 
@@ -144,11 +144,11 @@ class Sample:
             self._spells[kind] = Spells.of(self.kind(kind), self.days.follows)
         return self._spells[kind]
 
-    @cached_property
+    @lazy
     def _year_starts(self) -> np.ndarray:
         return year_starts(self.days)
 
-    @cached_property
+    @lazy
     def _complete(self) -> np.ndarray:
         """(year, site): whether the site has at least four fifths of the days of the longest year."""
         lengths = np.diff(self._year_starts, append=len(self.days))
@@ -168,14 +168,14 @@ class Sample:
         maxima = np.fmax.reduceat(sign * self.values, self._year_starts)
         return sign * return_level(np.where(self._complete, maxima, np.nan), period)
 
-    @cached_property
+    @lazy
     def autocorrelation(self) -> np.ndarray:
         """(lag from 0 to 3, site), of the departures from the seasonal cycle."""
         departures = anomalies(self.values, self.days)
         departures[:, ~(self.variance > 0)] = np.nan
         return autocorrelation(departures, self.days, 3)
 
-    @cached_property
+    @lazy
     def cycle(self) -> np.ndarray:
         """(calendar day, site) means after a circular 61-day running mean; NaN for the days that no year has."""
         sums, counts = np.zeros((2, 365, self.values.shape[1]))

@@ -1,11 +1,10 @@
 """Indices of a field as a whole: over what distance its sites vary together. NaN where the sites can't tell."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import pdist
 
+from finescale.common.lazy import lazy
 from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies
 from finescale.evaluation.pairing import some_cells
@@ -46,11 +45,11 @@ class Network:
     def _sums(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return (first.T @ second)[np.triu_indices(first.shape[1], 1)]
 
-    @cached_property
+    @lazy
     def _departures(self) -> np.ndarray:
         return np.nan_to_num(anomalies(self._values, self._days))
 
-    @cached_property
+    @lazy
     def correlation(self) -> np.ndarray:
         """Of the departures from each site's seasonal cycle."""
         values, known = self._departures, self._known

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import gaussian_kde
 
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_LENGTHS
@@ -75,6 +74,8 @@ class Spread:
 
 
 def spread(by_site: np.ndarray) -> Spread:
+    from scipy.stats import gaussian_kde  # slow to import
+
     values = by_site[np.isfinite(by_site)].astype(float)
     quartiles = np.quantile(values, [0.25, 0.5, 0.75]) if len(values) else np.full(3, np.nan)
     if len(np.unique(values)) < 3:
