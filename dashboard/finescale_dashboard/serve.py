@@ -1,6 +1,7 @@
 """The `finescale-dashboard` command."""
 
 import argparse
+import gc
 import logging
 import os
 import secrets
@@ -72,14 +73,20 @@ def _port(wanted: int | None, address: str) -> int:
 
 def _serve(arguments: argparse.Namespace) -> None:
     address = "0.0.0.0" if arguments.public else "127.0.0.1"
+    gc.disable()  # imports make no garbage, and looking for it took a quarter of their time
     port, site = _port(arguments.port, address), _site(arguments)
+
+    from finescale_dashboard.warm_up import warm_up
+
+    threading.Thread(target=warm_up, args=(site,), daemon=True).start()
 
     import panel as pn
 
     from finescale_dashboard.views.page import Page
-    from finescale_dashboard.warm_up import warm_up
 
-    threading.Thread(target=warm_up, args=(site,), daemon=True).start()
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
+    gc.enable()
     password = arguments.password or os.environ.get("FINESCALE_PASSWORD")
     page = Path(__file__).with_name("login.html")
     login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(page)}

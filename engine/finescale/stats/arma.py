@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.signal import lfilter
 
 from finescale.common.blocks import runs
+from finescale.common.recursion import autoregressed
 
 Order = tuple[int, int]
 _MOST_PARTIAL = 0.99999
@@ -98,7 +98,9 @@ class Arma:
         series = generator.standard_normal(len(follows))
         for stretch in runs(np.cumsum(~follows)):
             memory = axes @ (np.sqrt(np.maximum(variances, 0)) * generator.standard_normal(len(ar)))
-            series[stretch] = lfilter(np.append(loading, 0), np.append(1, -ar), series[stretch], zi=memory)[0]
+            shocks = np.convolve(series[stretch], loading)
+            shocks[: len(memory)] += memory
+            series[stretch] = autoregressed(shocks[: stretch.stop - stretch.start], ar)
         return series / np.sqrt(stationary[0, 0])
 
 

@@ -174,7 +174,7 @@ def _derivatives(sums: DailySums, moments: Moments) -> _Derivatives:
             totals[2],
         )
 
-    parts = list(map_blocks(part, slices(sums.table.shape[2], len(terms), 60_000)))
+    parts = list(map_blocks(part, slices(sums.table.shape[2], len(terms), 180_000)))
     return _Derivatives(*(np.concatenate(pieces, axis=-1) for pieces in zip(*parts, strict=True)))
 
 

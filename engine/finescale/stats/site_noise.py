@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from finescale.common.blocks import runs
+from finescale.common.recursion import autoregressed
 from finescale.stats.components import leading_patterns
 
 _FACTORS = 40
@@ -49,7 +49,7 @@ class SiteNoise:
         if self.persistence and count:
             values[follows] *= np.sqrt(1 - self.persistence**2)
             for rows in runs(np.cumsum(~follows)):
-                values[rows] = lfilter([1], [1, -self.persistence], values[rows], axis=0)
+                values[rows] = autoregressed(values[rows], [self.persistence])
         return values
 
     def at(self, sites: np.ndarray, factors: np.ndarray, own: np.ndarray) -> np.ndarray:

@@ -4,7 +4,8 @@ from zlib import crc32
 
 import numpy as np
 from scipy import fft
-from scipy.signal import lfilter
+
+from finescale.common.recursion import autoregressed
 
 SIZE = 512
 """The side of a texture in km. It is wider than the region, so nothing repeats within a map."""
@@ -66,4 +67,5 @@ def persistent(random: np.random.Generator, shape: tuple[int, ...], memory: floa
     warm_up = int(5 / (1 - memory))
     shocks = random.standard_normal((*shape[:-1], warm_up + shape[-1]), np.float32)
     scale = np.sqrt((1 - memory**2) / (1 + 2 * memory * carry + carry**2))
-    return lfilter([scale, scale * carry], [1, -memory], shocks)[..., warm_up:].astype(np.float32)
+    shocks[..., 1:] += np.float32(carry) * shocks[..., :-1]
+    return (scale * autoregressed(shocks.T, [memory]).T[..., warm_up:]).astype(np.float32)

@@ -48,6 +48,10 @@ class Precipitation(Synthetic):
 
     def __init__(self, run: Run, land: Landscape) -> None:
         super().__init__(run, land.grid)
+        self._land = land
+
+    def _prepare(self) -> None:
+        run, land = self._run, self._land
         air, days = atmosphere(run), self.days
         random = generator("precipitation", run.name)
         months = MONTH_WEIGHTS[days.day_of_year - 1]

@@ -1,5 +1,7 @@
 """Synthetic large-scale fields that show, through some noise, the atmosphere behind a run's weather."""
 
+from functools import cache
+
 import numpy as np
 
 from finescale.data.demo.atmosphere import atmosphere, wave_patterns
@@ -15,18 +17,25 @@ UNITS = {"psl": "hPa", "ta850": "°C", "hus850": "g/kg"}
 class Predictor(Synthetic):
     variable = "temperature"  # the kind that may be negative and has no wet days; `units` tells what it is
 
-    def __init__(self, run: Run, name: str, table: np.ndarray) -> None:
+    def __init__(self, run: Run, name: str) -> None:
         super().__init__(run, PREDICTOR_GRID)
         self.name, self.units = name, UNITS[name]
         if run is OBSERVED:
             self.label, self.origin = "Synthetic reanalysis", "the demo's reanalysis"
-        self._table = table.astype(np.float32)
+
+    def _prepare(self) -> None:
+        self._table = _tables(self._run)[self.name]
 
     def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
         return self._table[np.ix_(rows, index)]
 
 
 def predictors(run: Run) -> dict[str, Predictor]:
+    return {name: Predictor(run, name) for name in UNITS}
+
+
+@cache
+def _tables(run: Run) -> dict[str, np.ndarray]:
     air, days = atmosphere(run), run.days
     random = generator("predictors", run.name)
     east, north = places(PREDICTOR_GRID)
@@ -56,4 +65,4 @@ def predictors(run: Run) -> dict[str, Predictor]:
     relative_humidity = 1 / (1 + np.exp(-1.1 - run.drizzle - 0.9 * damp))
     saturation = 6.112 * np.exp(17.62 * temperature / (243.12 + temperature))  # hPa, by the Magnus formula
     tables = {"psl": pressure, "ta850": temperature, "hus850": 622 * relative_humidity * saturation / 850}
-    return {name: Predictor(run, name, table) for name, table in tables.items()}
+    return {name: table.astype(np.float32) for name, table in tables.items()}

@@ -1,5 +1,6 @@
 """What the demo's sources share: they compute their values on demand, a few days at a time."""
 
+import threading
 from abc import abstractmethod
 from collections.abc import Iterable
 from itertools import product
@@ -23,6 +24,11 @@ class Synthetic(Source):
         self.origin = "the demo's observations" if run is OBSERVED else f"the demo's model '{run.name}'"
         self.layout = grid
         self.days = run.days
+        self._run, self._lock, self._prepared = run, threading.Lock(), False
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Make what `_values` needs. It waits for the first read, since a study opens more sources than it reads."""
 
     @abstractmethod
     def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -36,6 +42,10 @@ class Synthetic(Source):
         values = np.empty((len(days), len(cells)), np.float32)
         # Tiles that fit in the processor's cache are faster than whole arrays.
         with serial_algebra():
+            with self._lock:
+                if not self._prepared:
+                    self._prepare()
+                    self._prepared = True
             for columns, part in product(slices(len(cells), 1, 600), slices(len(days), 1, 365)):
                 values[part, columns] = self._values(cells.index[columns], rows[part])
         return values

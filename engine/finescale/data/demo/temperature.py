@@ -41,6 +41,10 @@ class Temperature(Synthetic):
 
     def __init__(self, run: Run, land: Landscape) -> None:
         super().__init__(run, land.grid)
+        self._land = land
+
+    def _prepare(self) -> None:
+        run, land = self._run, self._land
         air, days = atmosphere(run), self.days
         winter = (1 + WINTER[days.day_of_year - 1]) / 2
         spread = run.spread_bias * run.spread(days)

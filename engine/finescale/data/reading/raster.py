@@ -75,7 +75,7 @@ def _choose(store: Store, usual_names: set[str]) -> Array:
     candidates = usual or list(arrays.values())
     if len(candidates) > 1:
         names = ", ".join(array.name for array in candidates)
-        raise InputError(f"{store.origin} holds several candidates: {names}. Name one, or give a file with only one.")
+        raise InputError(f"{store.origin} holds several candidates: {names}. Give a file with only one.")
     return candidates[0]
 
 
