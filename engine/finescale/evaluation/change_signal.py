@@ -194,16 +194,18 @@ class Climate:
     """(season, level) at `CHANGE_LEVELS`."""
 
 
-def climate(field: Field, columns: np.ndarray) -> Climate:
-    """A cell counts as often as it is among the `columns`."""
+def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> Climate:
+    """A cell counts as often as it is among the `columns`. With `means_only` the quantiles are NaN."""
     cells, weights = np.unique(columns, return_counts=True)
     values = np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])
     found = np.full((len(SEASONS), 1 + len(CHANGE_LEVELS)), np.nan)
     for row, months in enumerate(SEASONS.values()):
         if (chosen := np.isin(field.days.month, months)).any():
-            sample = ordered(values[chosen])
-            by_cell = np.hstack([samples.mean(sample), quantiles(sample, CHANGE_LEVELS)])
-            found[row] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
+            sample = values[chosen]
+            by_cell = samples.mean(sample.T)
+            if not means_only:
+                by_cell = np.hstack([by_cell, quantiles(ordered(sample), CHANGE_LEVELS)])
+            found[row, : by_cell.shape[1]] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
     return Climate(field.variable == "precipitation", found[:, 0], found[:, 1:])
 
 

@@ -107,8 +107,11 @@ class Cache:
                 value = stage.call(result)
             entry = _Entry(value, notices, _arrays(value, {}, set()))
             with self._lock:
+                added = sum(size for array, size in entry.arrays.items() if not self._holders[array])
+                if added > self.limit / 2:  # it would push out the data that it was made from
+                    return entry
                 self._entries[stage.key] = entry
-                self.size += _OVERHEAD + sum(size for array, size in entry.arrays.items() if not self._holders[array])
+                self.size += _OVERHEAD + added
                 self._holders.update(entry.arrays.keys())
                 self._shrink(self.limit)
             return entry

@@ -94,9 +94,10 @@ def _sample(count: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
 
 
-def _climate(field: Field, holder: np.ndarray | None = None) -> Climate:
+def _climate(field: Field, holder: np.ndarray | None = None, *, quick: bool = False) -> Climate:
     """Of a sample of the field's cells, or of the model cells that hold the same sample of finer ones."""
-    return change_signal.climate(field, _sample(len(field.cells)) if holder is None else holder[_sample(len(holder))])
+    columns = _sample(len(field.cells)) if holder is None else holder[_sample(len(holder))]
+    return change_signal.climate(field, columns, means_only=quick)
 
 
 def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> Climate:
@@ -113,23 +114,27 @@ def holders(trial: Trial) -> Stage[np.ndarray]:
     return Stage(largest_overlap, trial.area.cells, cells)
 
 
-def raw_change(trial: Trial) -> Stage[Change]:
-    """The climate model's own change, on the cells of the method's result."""
+def raw_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+    """The climate model's own change, on the cells of the method's result; if `quick`, in the mean only."""
     _require_change(trial.area, trial.model)
     case = trial.cases[0]
     assert case.nearby is not None and case.scale is not None
     if trial.method.scale == "model":
         periods = case.scale.run.past, case.scale.run.future
-        climates = [Stage(_climate, Stage(upscaling.on_holders, field, case.scale.holder)) for field in periods]
+        climates = [
+            Stage(_climate, Stage(upscaling.on_holders, field, case.scale.holder), quick=quick) for field in periods
+        ]
     else:
-        climates = [Stage(_climate, field, holders(trial)) for field in (case.nearby.past, case.nearby.future)]
+        climates = [
+            Stage(_climate, field, holders(trial), quick=quick) for field in (case.nearby.past, case.nearby.future)
+        ]
     return Stage(change_signal.change, *climates)
 
 
 def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
     """From the method's result for the training years to that for the target.
 
-    If `quick`, a random method simulates the target once and the training years not at all: the observations stand in.
+    If `quick`, in the mean only; and for a random method, of one realization against the observations.
     """
     _require_change(trial.area, trial.model)
     if not quick and trial.realizations > 1:
@@ -139,4 +144,4 @@ def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
     before = (
         trial.cases[0].observed if quick and trial.method.random else Stage(realize, [hindcast(trial)], trial.seed, 0)
     )
-    return Stage(change_signal.change, Stage(_climate, before), Stage(_climate, trial.first))
+    return Stage(change_signal.change, *(Stage(_climate, field, quick=quick) for field in (before, trial.first)))

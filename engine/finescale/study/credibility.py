@@ -32,7 +32,7 @@ def _model_checks(trial: Trial, observed_trend: Stage[credibility.Trend]) -> lis
         found.append(Stage(credibility.check_inflation, case.observed, corrected, holder, method.title))
     if change.has_change(trial):
         found.append(Stage(credibility.check_trends, observed_trend, Stage(credibility.trend, past), model))
-        changes = change.raw_change(trial), change.processed_change(trial, quick=True)
+        changes = change.raw_change(trial, quick=True), change.processed_change(trial, quick=True)
         noise = observed_trend if method.random else None
         found.append(Stage(credibility.check_signal, *changes, method.title, model, noise))
     return found
