@@ -1,7 +1,7 @@
-"""The dashboard in Chromium, which shares the machine with the server: python benchmarks/browser.py
+"""The dashboard in Chromium, which shares the machine with the server: python benchmarks/browser.py [start|changes]
 
-A time runs from the click to the frame in which the browser shows the new plots undimmed; each is the median of three
-different changes.
+A time runs from the click, or from the start of the server, to the frame in which the browser shows all of the tab's
+new plots undimmed. The page keeps the time itself, since searching it from outside would take a core.
 """
 
 import os
@@ -13,10 +13,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import psutil
 from measuring import print_machine, print_table
 
 sys.path.append(str(Path(__file__).parents[1]))
-from tests.dashboard.driver import Visitor, chromium, serving
+from tests.dashboard.driver import Server, Visitor, chromium, serving
 
 CLOCK = """() => {
     window.timing = {}
@@ -31,59 +32,85 @@ CLOCK = """() => {
         }
     })
 }"""
+PAINTED = """() => {
+    const board = [...(window.Bokeh?.documents?.[0]?.all_models ?? [])].find(model => model.name == "board")
+    const view = board?.elements.length && Bokeh.index.find_one(board)
+    return view && view.element_views.length == board.elements.length && view.has_finished()
+}"""
+FAMILIES, ORDERS = ("Spherical", "Gaussian", "Matérn"), ("ARMA(1, 0)", "ARMA(2, 1)", "ARMA(3, 3)")
 
 
-def timed(visitor: Visitor, label: str, *options: str) -> float:
+def timed(visitor: Visitor, label: str, *options: str) -> list[float]:
     times = []
     for option in options:
-        visitor.choose(label, option)
-        times.append(
-            visitor.page.wait_for_function("timing.drawn && timing.drawn - timing.clicked").json_value() / 1000
-        )
+        visitor.pick(label, option)
+        drawn = visitor.page.wait_for_function("timing.drawn && timing.drawn - timing.clicked", polling=200)
+        times.append(drawn.json_value() / 1000)
+        visitor.settle()
         visitor.page.wait_for_timeout(500)
-    return statistics.median(times)
+    return times
 
 
-def opened(browser: Any, address: str, *sections: str) -> Visitor:
-    visitor = Visitor(browser, address)
+def start(browser: Any, cache: str) -> float:
+    began = time.perf_counter()
+    with serving(env=os.environ | {"NUMBA_CACHE_DIR": cache, "FINESCALE_CACHE": cache}) as server:
+        visitor = Visitor(browser, server.address, wait=False)
+        visitor.page.wait_for_function(PAINTED, polling=100)
+        taken = time.perf_counter() - began
+        visitor.settle()
+        visitor.page.close()
+    return taken
+
+
+def starts(browser: Any) -> Iterator[tuple[str, list[float]]]:
+    with tempfile.TemporaryDirectory() as cache:
+        yield "Start to the first fitted page, the first time", [start(browser, cache)]
+        yield "Start to the first fitted page, later", [start(browser, cache) for _ in range(3)]
+
+
+def cancelled(visitor: Visitor, server: Server, harmonics: str, after: float) -> float:
+    """From pressing Cancel, some seconds into a refit, until the server has been idle for a tenth of a second."""
+    process = psutil.Process(server.process.pid)
+    visitor.pick("Harmonics", harmonics)
+    time.sleep(after)
+    visitor.page.get_by_role("button", name="Cancel").click()
+    pressed = visitor.page.evaluate("performance.timeOrigin + timing.clicked") / 1000
+    while process.cpu_percent(0.1) > 25:
+        pass
+    return time.time() - pressed
+
+
+def changes(browser: Any, server: Server, name: str, variable: str) -> Iterator[tuple[str, list[float]]]:
+    visitor = Visitor(browser, f"{server.address}?catchments={name}&variable={variable}")
     visitor.page.evaluate(CLOCK)
-    for section in sections:
+    for section in ("Time", "Space"):
         visitor.section(section)
-    return visitor
+    where, tab = f"{name}, {variable}", "Fit" if name == "Gaulfoss" else "Compare"
+    if name == "Gaulfoss":
+        yield f"{where}: Cancel", [cancelled(visitor, server, "0", 1.0), cancelled(visitor, server, "1", 1.8)]
+    yield f"{where}: harmonics, to Compare", timed(visitor, "Harmonics", "3", "4", "0" if name == "Gaulfoss" else "1")
+    yield f"{where}: back to settings already seen", timed(visitor, "Harmonics", "3", "4", "2")
+    if tab == "Fit":
+        visitor.tab(tab)
+    families = FAMILIES if variable == "temperature" else ("Exponential", *FAMILIES[:2])
+    yield f"{where}: semivariogram model, to {tab}", timed(visitor, "Semivariogram model", *families)
+    if variable == "temperature":
+        yield f"{where}: ARMA order, to {tab}", timed(visitor, "ARMA order", *ORDERS)
+    visitor.page.close()
 
 
-def rows(browser: Any) -> Iterator[list[Any]]:
-    with tempfile.TemporaryDirectory() as empty:
-        fresh = os.environ | {"NUMBA_CACHE_DIR": empty, "FINESCALE_CACHE": empty}
-        for when in ("the first time", "later"):
-            began = time.perf_counter()
-            with serving(env=fresh) as server:
-                Visitor(browser, server.address).page.close()
-                yield [f"Start to the first fitted page, {when}", time.perf_counter() - began]
-    families, orders = ("Spherical", "Gaussian", "Matérn"), ("ARMA(1, 0)", "ARMA(2, 1)", "ARMA(3, 3)")
-    with serving() as server:
-        for name, variable in (
-            ("Krinsvatn", "temperature"),
-            ("Krinsvatn", "precipitation"),
-            ("Gaulfoss", "temperature"),
-            ("Gaulfoss", "precipitation"),
-        ):
-            visitor = opened(browser, f"{server.address}?catchments={name}&variable={variable}", "Time", "Space")
-            yield [f"{name}, {variable}: harmonics, to Compare", timed(visitor, "Harmonics", "1", "3", "4")]
-            yield [f"{name}, {variable}: back to settings already seen", timed(visitor, "Harmonics", "3", "1", "2")]
-            if variable == "temperature":
-                if name == "Gaulfoss":
-                    visitor.tab("Fit")
-                tab = "Fit" if name == "Gaulfoss" else "Compare"
-                yield [
-                    f"{name}, {variable}: semivariogram model, to {tab}",
-                    timed(visitor, "Semivariogram model", *families),
-                ]
-                yield [f"{name}, {variable}: ARMA order, to {tab}", timed(visitor, "ARMA order", *orders)]
-            visitor.page.close()
+def rows(browser: Any) -> Iterator[tuple[str, list[float]]]:
+    if "changes" not in sys.argv:
+        yield from starts(browser)
+    if "start" not in sys.argv:
+        with serving() as server:
+            for name in ("Krinsvatn", "Gaulfoss"):
+                for variable in ("temperature", "precipitation"):
+                    yield from changes(browser, server, name, variable)
 
 
 if __name__ == "__main__":
     print_machine()
     with chromium() as started:
-        print_table(["Work", "Time (s)"], rows(started))
+        found = ([work, statistics.median(times), max(times)] for work, times in rows(started))
+        print_table(["Work", "Median (s)", "Longest (s)"], found)

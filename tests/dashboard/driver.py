@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost", "--no-proxy-server"]
 _FIND = "[...Bokeh.documents[0].all_models].filter(model => model.name == name && model.renderers).at(-1)"
 _NUMBERS = f"""name => {{
     const flat = value => typeof value == "number" ? [value] : typeof value == "string" ? [] : [...value].flatMap(flat);
@@ -81,14 +82,15 @@ class Visitor:
         self.problems = []
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
-        self.page.route(lambda url: urlsplit(url).hostname not in ("localhost", None), self._block)
+        self.page.on("request", self._note_outside)
         self.page.goto(address)
         if wait:
             self.settle()
 
-    def _block(self, route):
-        self.problems.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_outside(self, request):
+        """The browser can't reach it: only localhost resolves."""
+        if urlsplit(request.url).hostname not in ("localhost", None):
+            self.problems.append(f"outside request: {request.url}")
 
     def settle(self, after=0):
         self.page.locator(f'[data-busy="0"]:not([data-finished="{after}"])').wait_for(state="attached")
