@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 import psutil
-from bokeh.util.token import generate_jwt_token, generate_session_id
 from measuring import print_machine, print_table
+from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -33,12 +33,18 @@ class Visitor:
     def __init__(self) -> None:
         self.switches: dict[str, tuple[str, bool]] = {}
         self.errors = 0
+        self.inbox: asyncio.Queue[Any] = asyncio.Queue()
 
     async def open(self, address: str, query: str) -> None:
-        token = generate_jwt_token(generate_session_id(), extra_payload={"arguments": {}})
+        page = await AsyncHTTPClient().fetch(address + query, request_timeout=300)
+        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         self.socket = await websocket_connect(
-            f"{address.replace('http', 'ws')}ws{query}", subprotocols=["bokeh", token], max_message_size=10**8
+            f"{address.replace('http', 'ws')}ws",
+            subprotocols=["bokeh", token],
+            max_message_size=10**8,
+            on_message_callback=self.inbox.put_nowait,
         )
+        await self.inbox.get()  # the server speaks first
         await self.send("PULL-DOC-REQ", {})
         await self.redrawn()
 
@@ -56,14 +62,14 @@ class Visitor:
             self.notice_switches(item)
 
     async def redrawn(self) -> None:
-        while (message := await asyncio.wait_for(self.socket.read_message(), 300)) is not None:
+        while (message := await asyncio.wait_for(self.inbox.get(), 300)) is not None:
             if isinstance(message, str):
                 if '"Latitude"' in message:
                     self.notice_switches(json.loads(message))
                     if '"roots"' in message:
                         await self.send("PATCH-DOC", {"events": [READY]})
-                self.errors += "class=&quot;error" in message
-                if re.search("data-busy=&quot;0", message):
+                self.errors += r"class=\"error" in message
+                if r"data-busy=\"0" in message:
                     return
         raise ConnectionError("The server closed the connection")
 

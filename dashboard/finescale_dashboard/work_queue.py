@@ -3,8 +3,9 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 
-from finescale.common.blocks import thread_count
+from finescale.common.blocks import sharing_cores, thread_count
 from finescale.common.progress import Cancelled
 from finescale.study.cache import WAITING
 
@@ -54,6 +55,7 @@ class Work:
         self.cancelled = threading.Event()
         self._show, self._line = show, line
         self._turn_began: float | None = None
+        self._turn = ExitStack()
         self._shown = time.monotonic()
 
     def __call__(self, label: str, finished: float) -> None:
@@ -65,6 +67,9 @@ class Work:
         if self._turn_began is None and label != WAITING:
             self._line.enter(lambda place: self._tell(f"Waiting: number {place} in line", 0.0))
             self._turn_began = time.monotonic()
+            self._turn.callback(self._line.leave)
+            if self._line is LINE:
+                self._turn.enter_context(sharing_cores())
 
     def _tell(self, label: str, finished: float) -> None:
         if self.cancelled.is_set():
@@ -75,6 +80,5 @@ class Work:
 
     def rest(self) -> None:
         """Give up the turn, if it is ours."""
-        if self._turn_began is not None:
-            self._turn_began = None
-            self._line.leave()
+        self._turn_began = None
+        self._turn.close()

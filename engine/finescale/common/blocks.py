@@ -23,6 +23,8 @@ Result = TypeVar("Result")
 
 BLOCK_VALUES = 2_000_000
 
+_working: set[object] = set()
+
 
 def thread_count() -> int:
     """FINESCALE_THREADS, or the number of cores up to eight, beyond which memory is the bottleneck."""
@@ -49,7 +51,8 @@ def runs(labels: np.ndarray) -> list[slice]:
 def map_blocks(function: Callable[[Block], Result], blocks: Iterable[Block]) -> Iterator[Result]:
     """Yield `function(block)` in order, computed in threads, with few results waiting at any time."""
     blocks = list(blocks)
-    workers = min(thread_count(), len(blocks))
+    # Work that runs side by side shares the cores: more threads than cores only fight over Python's lock.
+    workers = min(thread_count() // max(len(_working), 1), len(blocks))
     if workers <= 1:
         for done, block in enumerate(blocks):
             report(done / len(blocks))
@@ -65,6 +68,16 @@ def map_blocks(function: Callable[[Block], Result], blocks: Iterable[Block]) -> 
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def sharing_cores() -> Iterator[None]:
+    """Count the block as one of several pieces of work that run at the same time."""
+    _working.add(ticket := object())
+    try:
+        yield
+    finally:
+        _working.remove(ticket)
 
 
 def each_block(function: Callable[[Block], object], blocks: Iterable[Block]) -> None:

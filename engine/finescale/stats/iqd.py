@@ -7,49 +7,76 @@ from finescale.stats.quantiles import quantiles
 
 PARTS = ("whole", "upper", "middle", "lower")
 _LEVELS = np.array([0.05, 0.45, 0.55, 0.95])
+_LANES = 4
+
+
+def _counts(samples: np.ndarray) -> np.ndarray:
+    counts, gaps = np.full(len(samples), samples.shape[1]), np.isnan(samples[:, -1])
+    counts[gaps] -= np.isnan(samples[gaps]).sum(axis=1)
+    return counts
 
 
 def _limits(observed: np.ndarray) -> np.ndarray:
     """(cell, 4): the observed quantiles G⁻¹ at which the weights switch on and off."""
-    count = (~np.isnan(observed)).sum(axis=1, keepdims=True)
-    ranks = np.maximum(np.ceil(count * _LEVELS - 1e-9).astype(int) - 1, 0)
-    return np.take_along_axis(observed, ranks, axis=1).astype(float)
+    ranks = np.maximum(np.ceil(_counts(observed)[:, None] * _LEVELS - 1e-9).astype(int) - 1, 0)
+    return np.take_along_axis(observed, ranks, axis=1)
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _integrals(simulated: np.ndarray, observed: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """(cell, 5): the integral from −∞ to each limit and to +∞. The limits are observed values, so no step spans one."""
-    result = np.full((len(observed), 5), np.nan)
-    for cell in range(len(observed)):
-        a, b = simulated[cell], observed[cell]
-        n, m = len(a), len(b)
-        while n and np.isnan(a[n - 1]):
-            n -= 1
-        while m and np.isnan(b[m - 1]):
-            m -= 1
-        if n == 0 or m == 0:
-            continue
-        i = j = 0
-        total, last = np.float64(0), np.float64(min(a[0], b[0]))
-        for part in range(5):
-            limit = limits[cell, part] if part < 4 else np.inf
-            while i < n or j < m:
-                x = np.float64(a[i]) if i < n else np.inf
-                y = np.float64(b[j]) if j < m else np.inf
-                here = np.float64(min(x, y))
-                if here > limit:
-                    break
-                total += np.float64(i * m - j * n) ** 2 * (here - last)
-                last = here
-                i += x <= y
-                j += x > y
-            result[cell, part] = total / (np.float64(n) * m) ** 2
+def _integrals(simulated: np.ndarray, observed: np.ndarray, sizes: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """(cell, limit): the integral from −∞ to each limit. The limits are sample values or ∞, so no step spans one.
+
+    Each step of a merge has to wait for the one before, so several cells are merged side by side.
+    """
+    cells, steps = len(observed), simulated.shape[1] + observed.shape[1]
+    result, running = np.full(limits.shape, np.nan), np.empty((steps, _LANES))
+    a, b = np.empty((_LANES, steps + 1), np.float32), np.empty((_LANES, steps + 1), np.float32)
+    n, m, taken = np.zeros(_LANES, np.int64), np.zeros(_LANES, np.int64), np.zeros(_LANES, np.uint64)
+    total, last = np.zeros(_LANES), np.zeros(_LANES)
+    for first in range(0, cells, _LANES):
+        for lane in range(_LANES):
+            cell = min(first + lane, cells - 1)
+            n[lane], m[lane], taken[lane], total[lane], last[lane] = sizes[0, cell], sizes[1, cell], 0, 0, 0
+            _pad(simulated[cell], n[lane], a[lane])
+            _pad(observed[cell], m[lane], b[lane])
+        for step in range(steps):
+            for lane in range(_LANES):
+                i, j = taken[lane], np.uint64(step) - taken[lane]
+                x, y = a[lane, i], b[lane, j]
+                here, gap = np.float64(min(x, y)), np.float64(np.int64(i) * m[lane] - np.int64(j) * n[lane])
+                total[lane] += gap * gap * (here - last[lane])
+                running[step, lane], last[lane], taken[lane] = total[lane], here, i + np.uint64(x <= y)
+        for lane in range(min(_LANES, cells - first)):
+            for part in range(limits.shape[1] if n[lane] and m[lane] else 0):
+                limit = limits[first + lane, part]
+                passed = _up_to(a[lane], n[lane], limit) + _up_to(b[lane], m[lane], limit)
+                result[first + lane, part] = running[passed - 1, lane] / (np.float64(n[lane]) * m[lane]) ** 2
     return result
+
+
+@njit(nogil=True, cache=True, inline="always")
+def _pad(sample: np.ndarray, count: int, padded: np.ndarray) -> None:
+    for place in range(count):
+        padded[place] = sample[place]
+    for place in range(np.uint64(count), np.uint64(len(padded))):
+        padded[place] = np.inf
+
+
+@njit(nogil=True, cache=True, inline="always")
+def _up_to(sample: np.ndarray, count: int, limit: float) -> int:
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if sample[middle] <= limit else (low, middle)
+    return low
 
 
 def iqd(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
     """(cell, part) for sorted (cell, day) samples: unweighted, then equations 16 to 18 of Yuan et al. (2019)."""
-    low, from_middle, to_middle, high, whole = _integrals(simulated, observed, _limits(observed)).T
+    simulated, observed = (np.ascontiguousarray(samples, np.float32) for samples in (simulated, observed))
+    sizes = np.array([_counts(simulated), _counts(observed)])
+    limits = np.column_stack([_limits(observed), np.full(len(observed), np.inf)])
+    low, from_middle, to_middle, high, whole = _integrals(simulated, observed, sizes, limits).T
     return np.column_stack([whole, whole - high, to_middle - from_middle, low])
 
 

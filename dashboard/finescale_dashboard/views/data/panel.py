@@ -152,10 +152,10 @@ class DataPanel(pn.viewable.Viewer):
 
     def _stop(self, _: Any) -> None:
         work = self._download if self._download.busy else self._work
-        work.cancel()
         self._news = "Cancelled. Finished years are kept." if work is self._download else "Cancelled."
-        work.error = ""
+        work.cancel("")
 
+    @pn.io.hold()
     def _show_work(self, *_: Any) -> None:
         """`data-rounds` counts the times that all work has ended, for scripts that drive the page."""
         downloading, fetch = self._download.busy, self._form.source == DOWNLOAD
