@@ -27,12 +27,8 @@ from finescale_dashboard.plots.static import picture
 from finescale_dashboard.view import View
 
 
-def _synthetic(view: View) -> bool:
-    return evaluate(view.area.observations).synthetic
-
-
 def file_name(view: View, ending: str) -> str:
-    return "synthetic-" * _synthetic(view) + f"{safe_name(view.area.name)}-{ending}"
+    return "synthetic-" * view.synthetic + f"{safe_name(view.area.name)}-{ending}"
 
 
 def _written(write: Callable[[Path], None]) -> bytes:
@@ -42,7 +38,7 @@ def _written(write: Callable[[Path], None]) -> bytes:
 
 
 def _study(view: View) -> bytes:
-    return ("# The observations of this study are synthetic.\n" * _synthetic(view) + study_text(view.portable)).encode()
+    return study_text(view.portable, synthetic=view.synthetic).encode()
 
 
 def _script(view: View) -> bytes:
@@ -90,11 +86,11 @@ def _plots(view: View) -> bytes:
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for title, cards in report.sections(view):
             for card in (card for card in cards if not isinstance(card.content, Text)):
-                stem = f"{title}/{'synthetic-' * _synthetic(view)}{safe_name(card.key)}"
+                stem = f"{title}/{'synthetic-' * view.synthetic}{safe_name(card.key)}"
                 archive.writestr(f"{stem}.csv", tables.csv_text(*card.content.table()))  # type: ignore[union-attr]
                 if isinstance(card.content, Chart | Map):
                     with activity("Drawing"):
-                        archive.writestr(f"{stem}.png", picture(card, synthetic=_synthetic(view)))
+                        archive.writestr(f"{stem}.png", picture(card, synthetic=view.synthetic))
     return content.getvalue()
 
 

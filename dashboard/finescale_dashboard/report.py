@@ -90,7 +90,7 @@ def _scores(view: View) -> str:
 
 
 def report(view: View) -> str:
-    study, synthetic = view.study, evaluate(view.area.observations).synthetic
+    study, synthetic = view.study, view.synthetic
     with collecting() as notices:
         for trial in study_trials(view):
             evaluate(credibility.checks(trial))

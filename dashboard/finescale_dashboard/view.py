@@ -37,9 +37,8 @@ SEASONS: dict[str, tuple[int, ...]] = {
 
 def shown_methods(study: Study) -> tuple[str, str]:
     """The method in focus and its reference: the study's first two at the fine scale, made up where it has fewer."""
-    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"] or study.usable_methods()[
-        :1
-    ]
+    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"]
+    fine = fine or study.usable_methods()[:1]
     spare = [name for name in ("climatology", *study.usable_methods()) if name != fine[0]]
     return fine[0], [*fine[1:], *spare][0]
 
@@ -150,6 +149,15 @@ class View:
         refuse_beyond(LIVE_VALUES, len(evaluate(self.area.extent)) * days, "cells × days × realizations", cure)
 
     @property
+    def synthetic(self) -> bool:
+        return evaluate(self.area.observations).synthetic
+
+    @property
+    def climate_model(self) -> str | None:
+        """The chosen one, or else the first, among those that have the variable itself."""
+        return self.trial("raw").model if self.area.models else None
+
+    @property
     def rain(self) -> bool:
         return self.study.variable == "precipitation"
 
@@ -173,6 +181,11 @@ class View:
     def season(self) -> str:
         chosen = self.choices.get("season", "")
         return chosen if chosen in self.seasons else "All year"
+
+    @property
+    def when(self) -> str:
+        """The season within a sentence."""
+        return self.season if len(self.months) == 1 else self.season.lower()
 
     @property
     def months(self) -> tuple[int, ...]:

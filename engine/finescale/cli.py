@@ -2,23 +2,19 @@
 
 import io
 import json as json_module
-import math
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
 from cyclopts import App, CycloptsError, Parameter, validators
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
+from finescale.cli_fetch import fetch
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
-from finescale.common.progress import watching
+from finescale.terminal import Names, print_table, progress, say
 from finescale.version import __version__
 
 app = App(
@@ -27,33 +23,7 @@ app = App(
     default_parameter=Parameter(negative=()),
     help="Downscale climate model output to realistic daily fields.",
 )
-fetch = App(name="fetch", help="Download Norwegian catchments and observations.")
 app.command(fetch)
-
-Names = Annotated[list[str] | None, Parameter(consume_multiple=True)]
-
-
-def _say(text: str) -> None:
-    """On the error stream, and without markup: it may hold a user's text."""
-    Console(stderr=True).print(text, markup=False, highlight=False, soft_wrap=True, emoji=False)
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    """Show the current activity; the function given adds a bar for the whole."""
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
-        whole, current = bars.add_task("Whole run", visible=False), bars.add_task("Starting", total=1)
-        with watching(lambda label, share: bars.update(current, description=label, completed=share)):
-            yield lambda done, total: bars.update(whole, completed=done, total=total, visible=True)
-
-
-def _print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    table = Table(*columns, box=None)
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell, str) else "" if math.isnan(cell) else f"{cell:.4g}" for cell in row))
-    Console(markup=False, emoji=False, width=None if sys.stdout.isatty() else 200).print(table)
 
 
 @app.command
@@ -86,19 +56,19 @@ def run(
 
     if workers and scheduler:
         raise InputError("--workers starts a cluster and --scheduler joins one. Give only one of them.")
-    with _progress() as on_step:
+    with progress() as on_step:
         outcome = run_study(
             load_study(study), out, workers=workers, scheduler=scheduler, save_models=save_models, on_step=on_step
         )
     if outcome.resumed:
-        _say("Resumed an interrupted run.")
+        say("Resumed an interrupted run.")
     for line in (out / "notices.txt").read_text(encoding="utf-8").splitlines():
-        _say(f"Notice: {line}")
+        say(f"Notice: {line}")
     if rows := [row[:3] + row[4:] for row in outcome.scores if row[3] == "iqd"]:
-        _print_table(("catchment", "method", "model", "IQD", "5%", "95%"), rows)
+        print_table(("catchment", "method", "model", "IQD", "5%", "95%"), rows)
     else:
-        _say("The observations don't cover the target period, so there are no scores.")
-    _say(f"Wrote {len(outcome.files)} files to {out}")
+        say("The observations don't cover the target period, so there are no scores.")
+    say(f"Wrote {len(outcome.files)} files to {out}")
 
 
 @app.command
@@ -120,9 +90,15 @@ def simulate(model: Path, /, *, out: Path, realizations: int | None = None, seed
 
     if out.resolve() == model.resolve():
         raise InputError(f"--out would overwrite the model {model.name}. Choose another name.")
-    with _progress():
+    with progress():
         saving.load(model).write_simulations(out, realizations=realizations, seed=seed)
-    _say(f"Wrote {out}")
+    say(f"Wrote {out}")
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, tuple):
+        return " to ".join(map(str, value))
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
 
 
 @app.command
@@ -148,21 +124,14 @@ def inspect(
 
     if not files:
         raise InputError("No file was given. Name one or more, as in: finescale inspect tas.nc")
-    with _progress():
+    with progress():
         found = asdict(describe(files, name=name, units=units, member=member))
     if json:
         print(json_module.dumps({key: None if value != value else value for key, value in found.items()}))
         return
     for key, value in found.items():
         if key != "notices" and value is not None:
-            shown = (
-                f"{value:.3f}"
-                if isinstance(value, float)
-                else " to ".join(map(str, value))
-                if isinstance(value, tuple)
-                else value
-            )
-            print(f"{key:<10} {shown}")
+            print(f"{key:<10} {_plain(value)}")
     for notice in found["notices"]:
         print(f"{'assumed':<10} {notice}")
 
@@ -186,10 +155,10 @@ def demo(
     """
     from finescale.study.demo import write_demo
 
-    with _progress():
+    with progress():
         studies = write_demo(folder, select=select or (), elevation=elevation, catchments=catchments)
-    _say(f"Wrote synthetic data{'' if select else ' for the smallest catchment (--select chooses others)'}.")
-    _say(f"Try: finescale run {studies[0]} --out results")
+    say(f"Wrote synthetic data{'' if select else ' for the smallest catchment (--select chooses others)'}.")
+    say(f"Try: finescale run {studies[0]} --out results")
 
 
 @app.command
@@ -210,9 +179,9 @@ def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False
     from finescale.study.study_file import load_study
     from finescale.study.tables import csv_text
 
-    with _progress() as on_step:
+    with progress() as on_step:
         columns, rows = ranking_table(load_study(study), others=all_methods, on_step=on_step)
-    _print_table(columns, rows)
+    print_table(columns, rows)
     if out:
         with replacing(out) as path:
             path.write_text(csv_text(columns, rows), encoding="utf-8", newline="\n")
@@ -235,77 +204,7 @@ def report(study: Path, /, *, out: Path, catchment: str | None = None) -> None:
     command = [sys.executable, "-m", "finescale_dashboard.report", str(study.absolute()), f"--out={out}"]
     if status := subprocess.call(command + [f"--catchment={catchment}"] * bool(catchment)):
         raise SystemExit(status)
-    _say(f"Wrote {out}")
-
-
-@fetch.command
-def catchment(*names: str, out: Path = Path("catchments.geojson"), service: str | None = None) -> None:
-    """Save catchment outlines from NVE.
-
-    Parameters
-    ----------
-    names
-        Station numbers such as 122.9.0, or the names of the papers' nine catchments.
-    out
-        The GeoJSON file to write.
-    service
-        Another address for NVE's query service.
-    """
-    from finescale.data.download import fetch_catchment
-    from finescale.data.writing import write_catchments
-
-    if not names:
-        raise InputError("No catchment was given. Name one or more, as in: finescale fetch catchment Gaulfoss")
-    with _progress():
-        write_catchments(out, [fetch_catchment(name, service=service) for name in dict.fromkeys(names)])
-    _say(f"Wrote {out}")
-
-
-@fetch.command
-def senorge(
-    folder: Path,
-    /,
-    *,
-    years: tuple[int, int],
-    catchment: Names = None,
-    catchments: Path | None = None,
-    region: Annotated[tuple[float, float, float, float] | None, Parameter(allow_leading_hyphen=True)] = None,
-    variable: Annotated[list[Literal["temperature", "precipitation"]] | None, Parameter(consume_multiple=True)] = None,
-    service: str | None = None,
-) -> None:
-    """Download seNorge around some catchments or in a region, and write study files that are ready to run.
-
-    Parameters
-    ----------
-    folder
-        Where to keep the data. Run again to resume.
-    years
-        The first and last year.
-    catchment
-        Station numbers or names to fetch from NVE.
-    catchments
-        A file of outlines that you have already.
-    region
-        West, south, east and north, in degrees.
-    variable
-        By default both.
-    service
-        Another address for MET Norway's OPeNDAP service.
-    """
-    from finescale.data.download import fetch_catchment, fetch_senorge
-    from finescale.data.reading import read_catchments
-    from finescale.methods.base import BOTH
-
-    with _progress():
-        outlines = [fetch_catchment(name) for name in dict.fromkeys(catchment or ())] + (
-            read_catchments(catchments) if catchments else []
-        )
-        variables = variable or BOTH
-        studies = fetch_senorge(
-            folder, catchments=outlines, region=region, variables=variables, years=years, service=service, announce=_say
-        )
-    for study in studies:
-        _say(f"Ready: finescale run {study} --out results")
+    say(f"Wrote {out}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -316,20 +215,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with collecting() as notices:
             app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
     except CycloptsError as error:
-        _say(f"Error: {error} See finescale --help.")
+        say(f"Error: {error} See finescale --help.")
         return 2
     except InputError as error:
-        _say(f"Error: {error}")
+        say(f"Error: {error}")
         return 2
     except OSError as error:
-        _say(
+        say(
             f"Error: {error.filename or 'A file'}: {error.strerror or error}. "
             "Check the path, its permissions and the free space."
         )
         return 2
     except KeyboardInterrupt:
-        _say("Interrupted. Give the same command to go on.")
+        say("Interrupted. Give the same command to go on.")
         return 130
     for notice in notices:
-        _say(f"Notice: {notice.text}")
+        say(f"Notice: {notice.text}")
     return 0

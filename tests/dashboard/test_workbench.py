@@ -37,7 +37,7 @@ def choose(visitor, label, title):
 def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visit, tmp_path):
     (tmp_path / "lez.toml").write_text(study_text(study), encoding="utf-8")
     visitor = visit(serve("--study", tmp_path / "lez.toml"))
-    assert visitor.page.get_by_role("tab", name="Change signal").count() == 0
+    assert visitor.page.get_by_role("tab", name="Effect on change").count() == 0
 
     choose(visitor, "Method", "Variance correction")
     choose(visitor, "Reference", "Additive correction")
@@ -45,7 +45,7 @@ def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visi
     for name in ("variance", "additive"):
         assert plotted(visitor, "qq", np.quantile(fields[name].values, 0.999))
 
-    visitor.tab("Change signal")
+    visitor.tab("Effect on change")
     past = simulated(study.changed(methods=["raw"], target=study.train))
     before, after = (field.values[field.days.month == 7].mean() for field in (past, fields["raw"]))
     assert plotted(visitor, "change-mean", after - before)

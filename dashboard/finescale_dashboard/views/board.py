@@ -73,7 +73,7 @@ class Board(pn.viewable.Viewer):
             {"opacity": "0.4", "transition": "opacity 0.1s 0.15s"} if stale else {"opacity": "1"}
         )
 
-    def show(self, cards: Sequence[Card]) -> None:
+    def present(self, cards: Sequence[Card]) -> None:
         """Maps of the same ground zoom together."""
         grounds = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
         self._zooms += [Zoom() for _ in grounds[len(self._zooms) :]]

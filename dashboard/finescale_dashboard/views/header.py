@@ -25,7 +25,7 @@ def data_name(study: Study) -> str:
 
 
 class Header(pn.viewable.Viewer):
-    def __init__(self, state: State, work: Background, *extras: Any) -> None:
+    def __init__(self, state: State, work: Background) -> None:
         super().__init__()
         self._state, self._work, self._finished = state, work, 0
         centred: dict[str, Any] = {"align": "center", "margin": (0, 8)}
@@ -62,7 +62,6 @@ class Header(pn.viewable.Viewer):
             self._cancel,
             self._unpin,
             self._pin,
-            *extras,
             sizing_mode="stretch_width",
             align="center",
         )

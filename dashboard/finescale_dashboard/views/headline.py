@@ -20,23 +20,21 @@ def _iqd(trial: Trial) -> Score:
     return evaluate(trial.distance())["iqd"]
 
 
+def _in_words(ratio: float) -> str:
+    if abs(ratio - 1) < 0.005:
+        return "the same"
+    if ratio < 2:
+        return f"{abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'}"
+    return f"{ratio:.1f} × as high"
+
+
 def _against(label: str, own: Score, other: Score) -> str:
     """Only intervals that don't overlap earn a colour."""
     if min(own.value, other.value) <= 1e-4 * max(own.value, other.value):  # a ratio would say nothing
         return _tile(label, number(other.value), "its IQD")
-    ratio = own.value / other.value
-    value = (
-        "the same"
-        if abs(ratio - 1) < 0.005
-        else f"{1 - ratio:.0%} lower"
-        if ratio < 1
-        else f"{ratio - 1:.0%} higher"
-        if ratio < 2
-        else f"{ratio:.1f} × as high"
-    )
     tone = "better" if own.upper < other.lower else "worse" if own.lower > other.upper else ""
     overlap = "" if tone or np.isnan(own.lower) else "; intervals overlap"
-    return _tile(label, value, f"than {number(other.value)}{overlap}", tone)
+    return _tile(label, _in_words(own.value / other.value), f"than {number(other.value)}{overlap}", tone)
 
 
 def _aic(view: View) -> str:

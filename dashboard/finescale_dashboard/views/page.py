@@ -144,12 +144,12 @@ class Page:
 
     def _show_frame(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
         self._header.data.object = name
-        self._picker.show(plot)
+        self._picker.present(plot)
         self._controls.offer(predictors, models)
 
     def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
-        self._toolbar.show(tab, offered)
-        self._boards[tab.key].show(cards)
+        self._toolbar.present(tab, offered)
+        self._boards[tab.key].present(cards)
 
     def _show_headline(self, figures: str) -> None:
         self._headline.markup = self._figures = figures

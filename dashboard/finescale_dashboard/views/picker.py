@@ -34,7 +34,7 @@ class Picker(pn.viewable.Viewer):
         self._help = html(paragraphs("help", ["Click one on the map; Shift-click or use the list for several."]))
         self._layout = pn.Column(margin=(10, 12, 0, 12), sizing_mode="stretch_width")
 
-    def show(self, plot: Relief | None) -> None:
+    def present(self, plot: Relief | None) -> None:
         if plot is None:
             show_only(self._layout, [])
             return

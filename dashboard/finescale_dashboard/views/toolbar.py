@@ -55,7 +55,7 @@ class Toolbar(pn.viewable.Viewer):
         )
         self._layout = pn.FlexBox(margin=(2, 0, 8, 0), sizing_mode="stretch_width")
 
-    def show(self, tab: Tab, offered: Sequence[Offer]) -> None:
+    def present(self, tab: Tab, offered: Sequence[Offer]) -> None:
         state = self._state
         groups: dict[str, dict[str, str]] = {}
         for name in state.study.usable_methods():

@@ -29,6 +29,9 @@ class Field:
     days: Days
     cells: Cells
 
+    def has_gaps(self) -> bool:
+        return any(np.isnan(self.values[rows].sum()) for rows in slices(*self.values.shape))
+
     def select(self, *, days: np.ndarray | None = None, cells: np.ndarray | None = None) -> "Field":
         """The days and cells for which the boolean masks are True."""
         rows = np.arange(len(self.days)) if days is None else np.flatnonzero(days)

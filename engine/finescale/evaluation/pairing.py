@@ -12,10 +12,6 @@ from finescale.data.field import Field
 from finescale.stats.variogram import daily_mean
 
 
-def has_gaps(field: Field) -> bool:
-    return any(np.isnan(field.values[rows].sum()) for rows in slices(*field.values.shape))
-
-
 def pool(realizations: Iterable[Field], count: int, observed: Field | None) -> Field:
     """`count` realizations end to end, as one sample, taken one at a time.
 
@@ -25,7 +21,7 @@ def pool(realizations: Iterable[Field], count: int, observed: Field | None) -> F
     for number, field in enumerate(realizations):
         if number == 0:
             shared = np.isin(field.days.number, observed.days.number if observed else [])
-            masked = observed if observed and shared.any() and has_gaps(observed) else None
+            masked = observed if observed and shared.any() and observed.has_gaps() else None
             rows = np.flatnonzero(shared | ~shared.any())
             if count == 1 and masked is None and len(rows) == len(field.days):
                 return field
@@ -35,9 +31,8 @@ def pool(realizations: Iterable[Field], count: int, observed: Field | None) -> F
             report((number + block.start / len(rows)) / count)
             part = field.values[rows[block]]
             if masked is not None:
-                part[np.isnan(masked.values[np.searchsorted(masked.days.number, field.days.number[rows[block]])])] = (
-                    np.nan
-                )
+                same_days = np.searchsorted(masked.days.number, field.days.number[rows[block]])
+                part[np.isnan(masked.values[same_days])] = np.nan
             values[number * len(rows) + block.start : number * len(rows) + block.stop] = part
     return pooled
 

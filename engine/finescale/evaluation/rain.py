@@ -8,6 +8,7 @@ from finescale.common.progress import activity
 from finescale.data.field import WET, Field
 from finescale.evaluation.dependence import spans_space
 from finescale.evaluation.pairing import areal_mean, some_cells
+from finescale.evaluation.value.sample import Spells
 from finescale.stats import latent
 from finescale.stats.variogram import Semivariogram, default_edges
 
@@ -16,10 +17,7 @@ PATTERNS = ("dry, dry", "dry, wet", "wet, dry", "wet, wet")
 
 def spell_counts(inside: np.ndarray, follows: np.ndarray) -> np.ndarray:
     """How many unbroken runs of True there are of each length, over the columns of a (day, cell) array."""
-    continued = np.zeros_like(inside)
-    continued[1:] = inside[1:] & inside[:-1] & follows[1:, None]
-    starts, ends = inside & ~continued, inside & ~np.roll(continued, -1, axis=0)
-    return np.bincount(np.flatnonzero(ends.T) - np.flatnonzero(starts.T) + 1, minlength=2)
+    return np.bincount(Spells.of(inside, follows).length, minlength=2)
 
 
 def mean_length(counts: np.ndarray) -> float:
@@ -63,15 +61,14 @@ def lag_one(field: Field) -> np.ndarray:
         return latent.lag_one(some_cells(field, 100), field.days, latent.from_kendall)
 
 
-def correlogram(field: Field) -> Semivariogram | None:
-    """1 − sin(πτ/2) against distance, for each month; None for a single place."""
+def correlogram(field: Field, pairs: int = 10) -> Semivariogram | None:
+    """1 − sin(πτ/2) against distance, by month, from `pairs` of cells in each class; None for a single place."""
     if not spans_space(field):
         return None
     positions = field.cells.positions
-    # The six directions are pooled, which makes 24 pairs a distance, and the same ones in every data set.
     with activity("Measuring the correlation"):
         return latent.correlogram(
-            field.values, field.days, positions, default_edges(positions), latent.from_kendall, most=4
+            field.values, field.days, positions, default_edges(positions), latent.from_kendall, most=pairs
         )
 
 

@@ -50,7 +50,7 @@ class Area:
             origin = Path(study.catchments.file).name if study.catchments.file else "The demo"
             self.outline = Stage(sources.find_catchment, sources.catchments(study), name, origin)
 
-        self.training_years: Years = tuple(range(study.train[0], study.train[1] + 1))
+        self.training_years: Years = study.training_years
         self.target_years: Years = tuple(sorted(year for _, target in study.splits() for year in target))
         models, reanalysis = list(self.models.values()), predictors.reanalysis(study)
         self._stored_months = Stage(

@@ -42,9 +42,8 @@ def _height(cells: Cells, metres: np.ndarray | None, name: str) -> np.ndarray | 
     if metres is None:
         return None
     if name == "valley":
-        near = KDTree(cells.positions).query(cells.positions, list(range(1, min(_VALLEY_NEIGHBOURS, len(cells)) + 1)))[
-            1
-        ]
+        ranks = list(range(1, min(_VALLEY_NEIGHBOURS, len(cells)) + 1))
+        _, near = KDTree(cells.positions).query(cells.positions, ranks)
         metres = metres - metres[near].min(axis=1)
     return metres.astype(float) / 1000
 

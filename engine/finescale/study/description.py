@@ -113,7 +113,7 @@ class Study(Table):
                 raise ValueError(f"{key} = {list(period)} runs backwards; give the first year first")
         if (self.target is None) == (self.folds is None):
             raise ValueError("give either target = [first, last] or folds, to cross-validate over the training years")
-        years = range(self.train[0], self.train[1] + 1)
+        years = self.training_years
         if isinstance(self.folds, int) and self.folds > len(years):
             raise ValueError(f"folds = {self.folds} is more than the {len(years)} training years; choose fewer")
         if isinstance(self.folds, tuple):
@@ -173,9 +173,13 @@ class Study(Table):
             and (method.needs != "predictors" or self.predictors)
         ]
 
+    @property
+    def training_years(self) -> tuple[int, ...]:
+        return tuple(range(self.train[0], self.train[1] + 1))
+
     def splits(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
         """The years to fit and the years to simulate: one pair, or one for each fold."""
-        years = tuple(range(self.train[0], self.train[1] + 1))
+        years = self.training_years
         if self.target is not None:
             return [(years, tuple(range(self.target[0], self.target[1] + 1)))]
         folds = self.folds

@@ -89,11 +89,9 @@ class Job:
 
     def unfinished(self, count: int) -> list[int]:
         """The realizations still to be stored. A single one isn't worth storing: `finish` makes it."""
-        return (
-            []
-            if count == 1 or self.receipt.exists()
-            else [number for number in range(count) if not self._part(number).exists()]
-        )
+        if count == 1 or self.receipt.exists():
+            return []
+        return [number for number in range(count) if not self._part(number).exists()]
 
     def store(self, number: int) -> None:
         with collecting():  # `finish` collects the same notices
@@ -110,9 +108,8 @@ class Job:
                 days = Days(np.load(file))
                 values = allocate(len(days), len(cells))
                 for rows in slices(*values.shape):
-                    values[rows] = np.fromfile(file, np.float32, (rows.stop - rows.start) * len(cells)).reshape(
-                        -1, len(cells)
-                    )
+                    flat = np.fromfile(file, np.float32, (rows.stop - rows.start) * len(cells))
+                    values[rows] = flat.reshape(-1, len(cells))
             yield Field(self.study.variable, values, days, cells)
 
     def finish(self) -> None:

@@ -37,13 +37,8 @@ def _opened(study: Study) -> dict[str, Source]:
         return evaluate(fields) if fields else {}
 
 
-def available_fields(study: Study) -> list[str]:
-    """What `predictor_fields` can hold."""
-    return list(_opened(study))
-
-
 def chosen_fields(study: Study) -> list[str]:
-    return sorted(set(study.options.predictor_fields) or available_fields(study))
+    return sorted(set(study.options.predictor_fields) or _opened(study))
 
 
 def covers_target(study: Study) -> bool:
@@ -125,10 +120,6 @@ class LargeScale:
     sites: Stage[Cells]
     months: Stage[Months]
 
-    @property
-    def _training_years(self) -> Years:
-        return tuple(range(self.study.train[0], self.study.train[1] + 1))
-
     def _source(self, name: str, model: str | None) -> Stage[Source]:
         return Stage(_named, sources.predictors(self.study, model) if model else reanalysis(self.study), name, model)
 
@@ -136,13 +127,13 @@ class LargeScale:
         """A field of the reanalysis in all the training years."""
         source = self._source(name, None)
         domain = Stage(_domain, source, self.sites, self.study.options.predictor_reach)
-        return Stage(_read, source, domain, self._training_years, self.months, "train")
+        return Stage(_read, source, domain, self.study.training_years, self.months, "train")
 
     def regridded(self, name: str, model: str | None, years: Years | None = None) -> Stage[Field]:
         """A model's field, or else the reanalysis, on the cells of `observed`; by default in the training years."""
         source, cells = self._source(name, model), self.observed(name).pick("cells")
         return Stage(
-            _regridded, source, cells, years or self._training_years, self.months, "target" if years else "train"
+            _regridded, source, cells, years or self.study.training_years, self.months, "target" if years else "train"
         )
 
     def _run(self, name: str, model: str | None, training: Years, target: Years) -> ModelRun:
@@ -152,7 +143,7 @@ class LargeScale:
             modelled = Stage(loading.in_years, self.regridded(name, model), training)
             kind = self.study.options.harmonisation
             return ModelRun(past, Stage(harmonised, self.regridded(name, model, target), modelled, past, kind))
-        within = set(target) <= set(self._training_years)
+        within = set(target) <= set(self.study.training_years)
         future = Stage(loading.in_years, whole, target) if within else self.regridded(name, None, target)
         return ModelRun(past, Stage(_seen_before, future) if set(target) & set(training) else future)
 

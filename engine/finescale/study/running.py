@@ -128,7 +128,7 @@ def _publish(study: Study, planned: Sequence[Trial], jobs: Sequence[Job], out: P
     lines = ["All numbers in this folder come from synthetic data."] * synthetic
     lines += [f"{area}: {notice.text}" for area, own in notices.items() for notice in own]
     texts = {
-        "study.toml": "# The observations of this study are synthetic.\n" * synthetic + study_text(study),
+        "study.toml": study_text(study, synthetic=synthetic),
         "notices.txt": "".join(f"{line}\n" for line in lines),
         "parameters.csv": tables.csv_text(tables.PARAMETER_COLUMNS, parameters),
         "scores.csv": tables.csv_text(tables.SCORE_COLUMNS, scores),

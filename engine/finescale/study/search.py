@@ -65,7 +65,7 @@ class Search:
 
     def __init__(self, study: Study, area: str, method: str, model: str | None = None, *, others: bool = False) -> None:
         """With `others`, every other method that the study has the inputs for is ranked too."""
-        if study.train[1] - study.train[0] + 1 < 2 * FOLDS and study.folds is None:
+        if len(study.training_years) < 2 * FOLDS and study.folds is None:
             raise InputError(f"A search needs {2 * FOLDS} training years, to make {FOLDS} folds of two. Widen train.")
         self.study = study.changed(target=None, folds=study.folds or FOLDS, realizations=1)
         self._area, self._method, self._model = area, method, model

@@ -120,6 +120,7 @@ def load_study(path: str | Path, *, roots: tuple[Path, ...] | None = None) -> St
     return resolve_paths(read_study(path), path.absolute().parent, path.name, roots=roots)
 
 
-def study_text(study: Study) -> str:
+def study_text(study: Study, *, synthetic: bool = False) -> str:
     """TOML with every default filled in."""
-    return tomli_w.dumps(study.model_dump(mode="json", exclude_none=True))
+    label = "# The observations of this study are synthetic.\n" if synthetic else ""
+    return label + tomli_w.dumps(study.model_dump(mode="json", exclude_none=True))

@@ -1,6 +1,5 @@
 """The VALUE framework for any trial, as stages: scorecards, tests of the predictors, and projected changes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,10 +45,6 @@ def validation(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Val
     sides = simulated or trial.simulated, trial.observed
     series = Stage(compare_series, *sides, paired=days_correspond(trial))
     return Stage(Validation, trial.observed.pick("cells"), *(Stage(indices, side) for side in sides), series)
-
-
-def scorecard(trials: Sequence[Trial]) -> Stage[list[Validation]]:
-    return Stage(list, [validation(trial) for trial in trials])
 
 
 def value_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:

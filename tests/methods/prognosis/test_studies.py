@@ -130,7 +130,7 @@ def real_study(shared, observations, reanalysis, **keys):
 def test_m1_and_m6_match_an_independent_run(shared):
     stations = {"files": "predictors-all-year/GSN_Iberia_6stations.zip", "name": "precip", "units": "mm"}
     study = real_study(shared, stations, "predictors-all-year/*.nc", train=[1979, 2008], folds=5)
-    card = result(validation.scorecard(trials(study)))
+    card = [result(validation.validation(trial)) for trial in trials(study)]
     found = [[each.means[name] for name in ("spearman", "rmse", "variance_ratio")] for each in card]
     assert_allclose(found, [[0.46, 4.75, 0.45], [0.29, 5.97, 0.88]], atol=0.03)
 

@@ -83,7 +83,7 @@ class DataPanel(pn.viewable.Viewer):
             try:
                 data, catchments = request.data(self._state.site, reach, listing), request.catchments(reach, listing)
                 found = data and on_catchments(data, catchments)
-                yield partial(self._form.sketch.show, self._ground(request, data, found))
+                yield partial(self._form.sketch.present, self._ground(request, data, found))
                 if found is None or found.study == request.current.study:
                     yield partial(self._describe, [], "")
                     return
@@ -104,7 +104,7 @@ class DataPanel(pn.viewable.Viewer):
         return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
-        self._board.show(cards)
+        self._board.present(cards)
         self.cards_wanted = not cards
         self._error, self._ready = refusal, bool(cards) and not refusal
 

@@ -59,7 +59,7 @@ class Sketch(pn.viewable.Viewer):
         )
         self._layout = pn.Column(self._frame, row(self._bounds, self._clear), margin=0, sizing_mode="stretch_width")
 
-    def show(self, plot: Relief | None) -> None:
+    def present(self, plot: Relief | None) -> None:
         """With no map, for data without positions or none at all, bounds can still be typed."""
         former, self._plot = self._plot, plot
         if plot is None:

@@ -1,4 +1,4 @@
-"""The Change signal tab: what the chosen methods do to the model's change, and why."""
+"""The Effect on change tab: what the chosen methods do to the model's change, and why."""
 
 from finescale.evaluation.change_signal import SEASONS, Ensemble
 from finescale.methods.catalogue import CATALOGUE
@@ -20,7 +20,7 @@ def _row(view: View) -> int:
     return [covered.intersection(months) for months in SEASONS.values()].index(set(view.months))
 
 
-def _processed(view: View, model: str, when: str, span: int) -> list[Card]:
+def _processed(view: View, model: str, span: int) -> list[Card]:
     trials = {each.series: each.trial for each in view.simulated if each.trial and each.trial.model == model}
     changes = {series: evaluate(change.processed_change(trial)) for series, trial in trials.items()}
     changes[plots.RAW] = evaluate(change.raw_change(view.trial("eqm", model=model)))
@@ -38,7 +38,7 @@ def _processed(view: View, model: str, when: str, span: int) -> list[Card]:
         ),
         Card(
             "change-quantiles",
-            f"Change across quantiles, {when}",
+            f"Change across quantiles, {view.when}",
             plots.quantile_change(changes, _row(view)),
             f"A method can keep the change in the mean and alter that in the extremes.{light}",
             span,
@@ -46,7 +46,7 @@ def _processed(view: View, model: str, when: str, span: int) -> list[Card]:
     ]
 
 
-def _errors(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
+def _errors(view: View, found: Ensemble, model: str) -> list[Card]:
     return [
         Card(
             "error-curves",
@@ -56,7 +56,7 @@ def _errors(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
         ),
         Card(
             "error-lines",
-            f"Error lines, {when}",
+            f"Error lines, {view.when}",
             plots.fitted_errors(found, _row(view), view.unit),
             "From the 10th to the 90th percentile. The line's slope is s.",
         ),
@@ -69,7 +69,7 @@ def _errors(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
     ]
 
 
-def _map(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
+def _map(view: View, found: Ensemble, model: str) -> list[Card]:
     """Figure 2, for one model, since each has its own cells."""
     signal = found.models[model]
     if not signal.cells.located or len(signal.cells) == 1:
@@ -79,16 +79,18 @@ def _map(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
         [values], maps.WETTER if view.rain else maps.WARMER, view.unit, centred=True, least=0.2 if view.rain else 1.0
     )
     caption = f"Raw less quantile-mapped change of {model}, on its own cells."
-    return [Card("change-map", f"Removed by mapping, {when}", Map(signal.cells, values, scale, view.outline), caption)]
+    return [
+        Card("change-map", f"Removed by mapping, {view.when}", Map(signal.cells, values, scale, view.outline), caption)
+    ]
 
 
-def _signals(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
+def _signals(view: View, found: Ensemble, model: str) -> list[Card]:
     several, unit = len(found.models) > 1, view.unit
     span, whose = (2, f"{len(found.models)} models") if several else (3, model)
     shown = [
         Card(
             "slope-effect",
-            f"Effect of the slope, {when}",
+            f"Effect of the slope, {view.when}",
             plots.slope_effect(found, _row(view)),
             "The model gives 1/(1 − s) times the true change.",
             span,
@@ -127,13 +129,13 @@ def _signals(view: View, found: Ensemble, model: str, when: str) -> list[Card]:
 
 
 def cards(view: View) -> list[Card]:
-    model = view.trial("eqm").model
+    model = view.climate_model
     assert model is not None
     view.area.check(model)
-    found, when = evaluate(change.ensemble(view.area)), view.season if len(view.months) == 1 else view.season.lower()
-    beside = _map(view, found, model, when)
-    first = _processed(view, model, when, 2 if beside else 3)
-    return [*first, *beside, *_errors(view, found, model, when), *_signals(view, found, model, when)]
+    found = evaluate(change.ensemble(view.area))
+    beside = _map(view, found, model)
+    first = _processed(view, model, 2 if beside else 3)
+    return [*first, *beside, *_errors(view, found, model), *_signals(view, found, model)]
 
 
 def _offered(study: Study) -> bool:
@@ -141,4 +143,4 @@ def _offered(study: Study) -> bool:
     return study.target is not None and CATALOGUE[shown_methods(study)[0]].family == FAMILY
 
 
-TAB = Tab("change", "Change signal", cards, (SEASON,), _offered)
+TAB = Tab("change", "Effect on change", cards, (SEASON,), _offered)

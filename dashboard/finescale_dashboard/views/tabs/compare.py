@@ -33,7 +33,7 @@ MODE = Choice(
 
 def _maps(view: View) -> list[Card]:
     name, shown = STATISTIC.value(view), view.everything[:3]
-    what = f"{STATISTIC.options(view)[name]}, {view.season if len(view.months) == 1 else view.season.lower()}"
+    what = f"{STATISTIC.options(view)[name]}, {view.when}"
     values = [view.statistic(each.field, name) for each in shown]
     unit = "" if name == "wet_share" else view.unit
     colours = maps.RAIN if view.rain else _COLOURS.get(name, maps.TEMPERATURE)

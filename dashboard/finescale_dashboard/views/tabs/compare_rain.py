@@ -11,11 +11,14 @@ from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, Mark, cate
 from finescale_dashboard.plots.style import MONTH_TICKS, MONTHS, Series
 from finescale_dashboard.view import Shown, View
 
+_PAIRS = 4
+"""In each of six directions. That is enough for a curve, and every data set has the same ones."""
+
 
 def correlation(view: View) -> list[Card]:
     marks: list[Mark] = []
     for each in view.everything:
-        if (found := evaluate(Stage(rain.correlogram, each.field))) is None:
+        if (found := evaluate(Stage(rain.correlogram, each.field, _PAIRS))) is None:
             return []
         distance, semivariance, _ = found.curve(np.array(view.months) - 1)
         marks.append((Dots if each is view.observed else Line)(each.series, distance, 1 - semivariance))

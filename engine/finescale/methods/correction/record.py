@@ -39,7 +39,7 @@ def _fill(series: np.ndarray, days: Days, everywhere: bool) -> bool:
 
 def filled(field: Field, *, everywhere: bool) -> Field:
     """Gaps take the cell's next values of the same calendar month: all gaps, or only those of nearly empty months."""
-    if not any(np.isnan(field.values[rows].sum()) for rows in slices(*field.values.shape)):
+    if not field.has_gaps():
         return field
     values, borrowers, empty = allocate(*field.values.shape), 0, np.zeros(len(field.cells), bool)
     for cells in slices(len(field.cells), len(field.days)):
