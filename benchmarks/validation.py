@@ -12,7 +12,10 @@ import numpy as np
 from measuring import demo, print_table
 
 from finescale.common.notices import collecting
+from finescale.common.stages import Stage
 from finescale.data import demo as synthetic
+from finescale.evaluation.dependence import semivariogram
+from finescale.evaluation.rain import correlogram
 from finescale.study.cache import evaluate
 from finescale.study.description import Study
 from finescale.study.trial import trials
@@ -46,7 +49,7 @@ WITHOUT = {
         {"centre_field": False},
         {"field_persistence": False},
         {"patterns": 0},
-        {"anisotropy": False},
+        {"anisotropy": True},
         {"yearly_variability": False},
     ],
     "precipitation": [
@@ -90,6 +93,43 @@ def iberia_tables(shared: Path) -> None:
         study = iberia(shared, name, realizations=20, models={"perfect": {"upscale": 3}})
         compare(name, study, "wg-stationary" if name == "pr" else "xstar", variants=True)
     compare("pr against the training years", study.changed(target=study.train), "wg-stationary")
+
+
+def _directional_error(study: Study) -> float:
+    """The semivariogram's mean relative error in each direction, which the scores' own pools."""
+    trial, estimate = trials(study)[0], correlogram if study.variable == "precipitation" else semivariogram
+    found, seen = (evaluate(Stage(estimate, field)) for field in (trial.simulated, trial.observed))
+    with np.errstate(invalid="ignore"):
+        ratio = np.divide(*(each.halved_squares.sum(axis=0) / each.pairs.sum(axis=0) for each in (found, seen)))
+    return float(np.nanmean(np.abs(ratio - 1)))
+
+
+def _other_splits(shared: Path, rain: bool) -> dict[str, Study]:
+    name, keys = "pr" if rain else "tas", {"methods": ["wg-stationary" if rain else "xstar"], "realizations": 20}
+    whole = iberia(shared, "pr" if rain else "tasmin", **keys)
+    return {
+        "Iberia": whole,
+        "Iberia, backwards": whole.changed(train=[1999, 2010], target=[1991, 1998]),
+        "Iberian winters": winter(shared, name, train=[1983, 1994], target=[1995, 2002], **keys),
+        "Germany": germany(shared, name, **keys),
+    }
+
+
+def split_tables(shared: Path) -> None:
+    def row(study: Study) -> list[float]:
+        method = study.methods[0]
+        metric = "iqd" if study.variable == "precipitation" else "iqd_unbiased"
+        own, published, climatology = (
+            scores(study, *run, [metric])[0] for run in ((method, {}), (method, PUBLISHED), ("climatology", {}))
+        )
+        directional = [_directional_error(study.changed(options={"anisotropy": on})) for on in (False, True)]
+        yearly = [scores(study, method, {"yearly_variability": on}, ["yearly_sd_ratio"])[0] for on in (False, True)]
+        return [own / published, own / climatology, *directional, *yearly]
+
+    columns = ["IQD / published", "IQD / climatology", "Directional error, isotropic", "anisotropic"]
+    for title, rain in (("Temperature", False), ("Precipitation", True)):
+        rows = ([name, *row(study)] for name, study in _other_splits(shared, rain).items())
+        print_table([title, *columns, "Yearly sd ratio, without the term", "with it"], rows)
 
 
 def model_tables(shared: Path) -> None:
@@ -146,7 +186,7 @@ def demo_tables(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    tables = {"iberia": iberia_tables, "models": model_tables, "demo": demo_tables}
+    tables = {"iberia": iberia_tables, "splits": split_tables, "models": model_tables, "demo": demo_tables}
     with collecting():
         for wanted in sys.argv[2:] or tables:
             tables[wanted](Path(sys.argv[1]).absolute().parent)

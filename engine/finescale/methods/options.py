@@ -93,7 +93,7 @@ def preset_values(preset: str, variable: Variable) -> dict[str, Any]:
             "amount_distribution": "gamma",
             "yearly_variability": True,
             "latent_correlation": "censored",
-            "anisotropy": True,
+            "anisotropy": variable == "precipitation",  # temperature's patterns already carry its directions
             "centre_field": True,
             "field_persistence": True,
             "patterns": 4,
