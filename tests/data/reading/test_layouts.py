@@ -245,6 +245,15 @@ def test_a_reanalysis_and_a_model_give_the_same_predictors(tmp_path):
     np.testing.assert_allclose(everything(found[1]["z500"]), (table(plain(30)) + 2000) * 9.80665, rtol=1e-6)
 
 
+def test_wind_at_100_metres_is_not_taken_for_100_hectopascals(tmp_path):
+    wind = plain(30).tas.assign_attrs(units="m s-1")
+    assert list(open_predictors([save(tmp_path, xr.Dataset({"u100": wind, "u850": wind}))])) == ["ua100m", "ua850"]
+
+
+def test_a_file_name_may_hold_the_word_in(tmp_path):
+    assert open_source([save(tmp_path, plain(30), "heat in Oslo.nc")], variable=None).label == "heat in Oslo"
+
+
 def test_importing_the_readers_loads_no_heavy_library():
     heavy = {"xarray", "pandas", "pyogrio", "zarr", "netCDF4", "requests"}
     code = f"import sys, finescale.data.reading, finescale.data.download; print(*sys.modules.keys() & {heavy})"

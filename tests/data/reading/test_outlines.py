@@ -119,8 +119,9 @@ def test_a_file_that_points_at_another_is_not_followed(tmp_path, name):
             read_catchments(path)
 
 
-def test_a_geopackage_with_a_view_is_refused(tmp_path):
+@pytest.mark.parametrize("statement", ["VIEW other AS SELECT * FROM a", "VIRTUAL TABLE rtree USING fts5(name)"])
+def test_a_geopackage_with_a_view_is_refused(tmp_path, statement):
     with closing(sqlite3.connect(through_gdal(tmp_path, ".gpkg"))) as database:
-        database.execute("CREATE VIEW other AS SELECT * FROM a")
+        database.execute(f"CREATE {statement}")
     with pytest.raises(InputError, match="view"):
         read_catchments(tmp_path / "a.gpkg")

@@ -6,7 +6,7 @@ from pathlib import Path
 from finescale.common.errors import InputError, suggest
 from finescale.data.reading.archives import ZIP_SIGNATURE, Unpacked
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
-from finescale.data.reading.store import Store
+from finescale.data.reading.store import Store, outermost
 from finescale.data.reading.zarr_folder import ZarrStore, is_zarr
 
 _NETCDF_SUFFIXES = {".nc", ".nc4", ".cdf", ".netcdf"}
@@ -95,7 +95,7 @@ def _open_together(files: dict[Path, str], name: str | None, container: str | No
 def origin_of(names: Iterable[str]) -> str:
     """What to call several files in a message."""
     first, *others = dict.fromkeys(names)
-    containers = {name.rpartition(" in ")[2] for name in (first, *others)}
+    containers = {outermost(name) for name in (first, *others)}
     if others and len(containers) == 1:
         return containers.pop()
     if len(others) > 1:

@@ -3,6 +3,7 @@
 import re
 
 from finescale.data.reading.part import Part
+from finescale.data.reading.store import outermost
 
 _SENORGE_NAMES = {"tg", "tx", "tn", "rr", "mean_temperature", "precipitation_amount"}
 _PRODUCTS = {
@@ -34,4 +35,4 @@ def label_of(part: Part) -> str:
     words = title or store.text("source")
     if product := next((name for name, pattern in _PRODUCTS.items() if re.match(pattern, words)), None):
         return product
-    return title if 0 < len(title) <= 50 else re.sub(r"\.\w+$", "", store.origin.rpartition(" in ")[2])
+    return title if 0 < len(title) <= 50 else re.sub(r"\.\w+$", "", outermost(store.origin))

@@ -26,7 +26,8 @@ from finescale.data.source import Source
 _ALIASES = {
     "ta": ("t", "air"), "hus": ("q", "shum"), "hur": ("r", "rhum"), "z": ("zg", "hgt", "gh"), "ua": ("u", "uwnd"),
     "va": ("v", "vwnd"), "wap": ("w", "omega"), "psl": ("msl", "slp", "mslp", "prmsl"), "ps": ("sp",),
-    "tas": ("t2m", "2t"), "uas": ("u10",), "vas": ("v10",), "pr": ("tp", "prate"),
+    "tas": ("t2m", "2t"), "uas": ("u10",), "vas": ("v10",), "ua100m": ("u100",), "va100m": ("v100",),
+    "pr": ("tp", "prate"),
 }  # fmt: skip
 _NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases}
 _PRESSURES = ("pa", "hpa", "mb", "mbar", "millibar", "millibars")
@@ -63,7 +64,9 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
 def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple[str, dict[str, int]]]:
     """The key of each level, and its index along the `dimensions` that are neither time nor space."""
     quantity, in_name = re.fullmatch(r"(.*?)_?(\d{3,4})?", array.name).groups("")  # type: ignore[union-attr]
-    quantity = _NAMES.get(array.name.lower()) or _NAMES.get(quantity.lower(), quantity)
+    if array.name.lower() in _NAMES:  # its number, if it has one, is a height in metres
+        quantity, in_name = array.name, ""
+    quantity = _NAMES.get(quantity.lower(), quantity)
     candidates = (store.arrays.get(name) for name in [*dimensions, *array.text("coordinates").split()])
     level = next((one for one in candidates if one and len(one.shape) <= 1 and _is_pressure(one)), None)
     if several := [name for name in dimensions if array.size(name) > 1 and not (level and name in level.dimensions)]:

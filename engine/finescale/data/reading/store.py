@@ -1,5 +1,6 @@
 """Named arrays with attributes: what NetCDF, Zarr, tables and xarray objects all look like to the reader."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -60,6 +61,11 @@ class Array:
         for offset in self.numbers("add_offset")[:1]:
             values += offset
         return values
+
+
+def outermost(origin: str) -> str:
+    """The archive of "a.csv in b.zip", but the whole of "rain in Oslo.csv"."""
+    return re.split(r"\.\w+ in ", origin)[-1]
 
 
 class Store(ABC):

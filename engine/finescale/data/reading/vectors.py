@@ -5,6 +5,7 @@ parsed here, and GDAL sees only files whose first bytes prove them to be a GeoPa
 """
 
 import json
+import re
 import sqlite3
 import warnings
 from contextlib import closing
@@ -24,6 +25,7 @@ from finescale.data.reading.text import decode_text
 _SHAPEFILE_SIGNATURE = b"\0\0\x27\x0a"
 _BYTES_PER_VERTEX = 100  # generous even for indented JSON
 _SIMPLIFY = "Simplify the outlines, or keep only the catchments that you need."
+_SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\s*\(', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _geopackage_layers(path: Path, origin: str) -> list[str | None]:
             for name, kind, sql in schema:
                 words = (sql or "").upper().replace("(", " ").split()
                 virtual = kind == "table" and sql and words[1:2] != ["TABLE"]
-                if kind == "view" or (virtual and "RTREE" not in words):
+                if kind == "view" or (virtual and not _SPATIAL_INDEX.match(sql)):
                     raise InputError(f"{origin} holds a view or virtual table, '{name}'. Export the layer on its own.")
             layers = database.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall()
             quoted = [['"{}"'.format(word.replace('"', '""')) for word in layer] for layer in layers]
