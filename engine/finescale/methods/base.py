@@ -123,6 +123,8 @@ class Method:
     """The keys of `Options` that it reads."""
     parameters: Callable[[Case], Stage[list[Parameter]]] | None = None
     size: Callable[[Case], Stage[Size]] | None = None
+    summary: str = ""
+    """One short sentence for someone who doesn't know the name."""
 
 
 BOTH: tuple[Variable, ...] = ("temperature", "precipitation")

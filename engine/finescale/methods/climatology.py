@@ -11,6 +11,14 @@ def _fit(case: Case) -> Stage[Fitted]:
 
 METHODS = (
     Method(
-        "climatology", "Training years", "Baseline", BOTH, _fit, "Yuan et al. (2021)", needs="observations", dated=False
+        "climatology",
+        "Training years",
+        "Baseline",
+        BOTH,
+        _fit,
+        "Yuan et al. (2021)",
+        needs="observations",
+        dated=False,
+        summary="The observations of the training years, as they are.",
     ),
 )

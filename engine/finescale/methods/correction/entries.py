@@ -67,11 +67,12 @@ def _entry(
     citation: str,
     inputs: Inputs = _fine,
     *,
+    summary: str,
     random: bool = False,
 ) -> list[Method]:
     """The method, and where it only corrects, its twin that stays on the model's cells."""
     fit, options = partial(_fit, function, inputs, random), (*_keys(function), "shuffle")
-    method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options)
+    method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options, summary=summary)
     if random or inputs is _both:
         return [method]
     twin = replace(method, name=name + COARSE, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model")
@@ -79,21 +80,114 @@ def _entry(
 
 
 _ENTRIES = (
-    *_entry("eqm", "Quantile mapping", quantile_mapping.empirical, BOTH, "Gudmundsson et al. (2012)"),
     *_entry(
-        "qdm", "Quantile delta mapping", quantile_mapping.quantile_delta, BOTH, "Cannon et al. (2015)", _interpolated
+        "eqm",
+        "Quantile mapping",
+        quantile_mapping.empirical,
+        BOTH,
+        "Gudmundsson et al. (2012)",
+        summary="The model's days, given the observed distribution.",
     ),
-    *_entry("dqm", "Detrended quantile mapping", quantile_mapping.detrended, BOTH, "Cannon et al. (2015)"),
-    *_entry("pqm", "Parametric quantile mapping", quantile_mapping.parametric, BOTH, "Piani et al. (2010)"),
-    *_entry("delta", "Delta change", moments.delta_change, BOTH, _BOOK),
-    *_entry("additive", "Additive correction", moments.additive, _HEAT, _BOOK),
-    *_entry("scaling", "Scaling", moments.scaling, _RAIN, _BOOK),
-    *_entry("variance", "Variance correction", moments.variance, _HEAT, _BOOK),
-    *_entry("variance-detrended", "Detrended variance correction", moments.detrended_variance, _HEAT, _BOOK),
-    *_entry("loci", "Local intensity scaling", moments.local_intensity, _RAIN, "Schmidli et al. (2006)"),
-    *_entry("power", "Power transform", moments.power_transform, _RAIN, "Leander and Buishand (2007)"),
-    *_entry("bcsd", "BCSD", disaggregation.monthly_resampling, BOTH, "Wood et al. (2004)", _both, random=True),
-    *_entry("bcca", "Constructed analogs", disaggregation.constructed_analogs, BOTH, "Maurer et al. (2010)", _both),
+    *_entry(
+        "qdm",
+        "Quantile delta mapping",
+        quantile_mapping.quantile_delta,
+        BOTH,
+        "Cannon et al. (2015)",
+        _interpolated,
+        summary="The observed distribution, with the model's change in each quantile.",
+    ),
+    *_entry(
+        "dqm",
+        "Detrended quantile mapping",
+        quantile_mapping.detrended,
+        BOTH,
+        "Cannon et al. (2015)",
+        summary="Quantile mapping that keeps the model's change in the mean.",
+    ),
+    *_entry(
+        "pqm",
+        "Parametric quantile mapping",
+        quantile_mapping.parametric,
+        BOTH,
+        "Piani et al. (2010)",
+        summary="The model's days, mapped between fitted distributions.",
+    ),
+    *_entry(
+        "delta",
+        "Delta change",
+        moments.delta_change,
+        BOTH,
+        _BOOK,
+        summary="The observed days, moved by the model's monthly change.",
+    ),
+    *_entry(
+        "additive",
+        "Additive correction",
+        moments.additive,
+        _HEAT,
+        _BOOK,
+        summary="The model's days, less their monthly bias.",
+    ),
+    *_entry(
+        "scaling",
+        "Scaling",
+        moments.scaling,
+        _RAIN,
+        _BOOK,
+        summary="The model's days, scaled to the observed monthly mean.",
+    ),
+    *_entry(
+        "variance",
+        "Variance correction",
+        moments.variance,
+        _HEAT,
+        _BOOK,
+        summary="The model's days, given the observed mean and spread.",
+    ),
+    *_entry(
+        "variance-detrended",
+        "Detrended variance correction",
+        moments.detrended_variance,
+        _HEAT,
+        _BOOK,
+        summary="The observed mean and spread, with the model's mean change.",
+    ),
+    *_entry(
+        "loci",
+        "Local intensity scaling",
+        moments.local_intensity,
+        _RAIN,
+        "Schmidli et al. (2006)",
+        summary="The model's days, as often and as wet as observed.",
+    ),
+    *_entry(
+        "power",
+        "Power transform",
+        moments.power_transform,
+        _RAIN,
+        "Leander and Buishand (2007)",
+        summary="The model's days, raised to a power to vary as observed.",
+    ),
+    *_entry(
+        "bcsd",
+        "BCSD",
+        disaggregation.monthly_resampling,
+        BOTH,
+        "Wood et al. (2004)",
+        _both,
+        random=True,
+        summary="Observed months, adjusted to the model's corrected means.",
+    ),
+    *_entry(
+        "bcca",
+        "Constructed analogs",
+        disaggregation.constructed_analogs,
+        BOTH,
+        "Maurer et al. (2010)",
+        _both,
+        summary="Each model day, rebuilt from similar observed days.",
+    ),
     *_entry(
         "qm-regression",
         "Mapping and regression",
@@ -102,7 +196,16 @@ _ENTRIES = (
         "Volosciuk et al. (2017)",
         _both,
         random=True,
+        summary="The corrected model, with random local differences.",
     ),
-    *_entry("richardson", "Richardson generator", richardson.change_factors, BOTH, "Richardson (1981)", random=True),
+    *_entry(
+        "richardson",
+        "Richardson generator",
+        richardson.change_factors,
+        BOTH,
+        "Richardson (1981)",
+        random=True,
+        summary="Random weather for each cell by itself, with the model's changes.",
+    ),
 )
 METHODS = tuple(sorted(_ENTRIES, key=lambda method: method.scale == "model"))

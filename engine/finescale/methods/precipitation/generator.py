@@ -153,8 +153,24 @@ _entry = partial(
 _with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_both_scales)
 METHODS = (
     _entry(
-        "wg-stationary", "WG stationary", fit=fit, needs="observations", options=_OPTIONS, parameters=fitting.parameters
+        "wg-stationary",
+        "WG stationary",
+        fit=fit,
+        needs="observations",
+        options=_OPTIONS,
+        parameters=fitting.parameters,
+        summary="Random rain in the climate of the training years.",
     ),
-    _with_model("wg-amount", "WG amount", fit=partial(fit, parts=("amount",))),
-    _with_model("wg-full", "WG full", fit=partial(fit, parts=fitting.PARTS)),
+    _with_model(
+        "wg-amount",
+        "WG amount",
+        fit=partial(fit, parts=("amount",)),
+        summary="Random rain, with the model's change in amounts.",
+    ),
+    _with_model(
+        "wg-full",
+        "WG full",
+        fit=partial(fit, parts=fitting.PARTS),
+        summary="Random rain, with the model's change in amounts and wet days.",
+    ),
 )

@@ -54,6 +54,7 @@ class _Kind:
     fit: Callable[[Case, Recipe, bool], Stage[Fitted]]
     variables: tuple[Variable, ...]
     citation: str
+    summary: str
     options: tuple[str, ...] = ()
     local: bool = True
     noise: bool = False
@@ -71,14 +72,19 @@ class _Kind:
             needs="predictors",
             random=random,
             options=_FIELDS + free + self.options + ("coherent_noise",) * (random and self.noise),
+            summary=f"{self.summary}{', with chance added' if random else ''}.",
         )
 
 
-_GLM = _Kind(_glm, ("precipitation",), _BEDIA, ("wet_threshold",), noise=True)
-_LINEAR = _Kind(_linear, ("temperature",), _BOOK, ("selection", "lasso_penalty"), noise=True)
-_NEAREST = _Kind(_nearest, BOTH, _BEDIA)
-_SEVERAL = _Kind(_several, BOTH, _BOOK, ("analogs",))
-_TYPES = _Kind(_types, BOTH, _BOOK, ("weather_types",), local=False)
+_GLM = _Kind(
+    _glm, ("precipitation",), _BEDIA, "Wet days and amounts from large-scale fields", ("wet_threshold",), noise=True
+)
+_LINEAR = _Kind(
+    _linear, ("temperature",), _BOOK, "A regression on large-scale fields", ("selection", "lasso_penalty"), noise=True
+)
+_NEAREST = _Kind(_nearest, BOTH, _BEDIA, "The observed day with the most similar large-scale fields")
+_SEVERAL = _Kind(_several, BOTH, _BOOK, "From the observed days with similar large-scale fields", ("analogs",))
+_TYPES = _Kind(_types, BOTH, _BOOK, "From the observed days of the same weather type", ("weather_types",), local=False)
 
 METHODS = (
     _GLM.entry("glm-m1", "GLM M1", Recipe("joined-components")),

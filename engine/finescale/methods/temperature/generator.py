@@ -162,7 +162,25 @@ _entry = partial(
 )
 _with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_both_scales)
 METHODS = (
-    _entry("xstar", "Xstar", fit=fit, needs="observations", options=_OPTIONS, parameters=fitting.parameters),
-    _with_model("xstar-trend", "XstarTrend", fit=partial(fit, mean=True)),
-    _with_model("xstar-trend-var", "XstarTrendVar", fit=partial(fit, mean=True, variance=True)),
+    _entry(
+        "xstar",
+        "Xstar",
+        fit=fit,
+        needs="observations",
+        options=_OPTIONS,
+        parameters=fitting.parameters,
+        summary="Random weather in the climate of the training years.",
+    ),
+    _with_model(
+        "xstar-trend",
+        "XstarTrend",
+        fit=partial(fit, mean=True),
+        summary="Random weather, with the model's change in the mean.",
+    ),
+    _with_model(
+        "xstar-trend-var",
+        "XstarTrendVar",
+        fit=partial(fit, mean=True, variance=True),
+        summary="Random weather, with the model's change in mean and spread.",
+    ),
 )
