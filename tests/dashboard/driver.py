@@ -78,7 +78,7 @@ def serving(
 class Visitor:
     def __init__(self, browser, address, *, size=(1440, 900), wait=True):
         self.page = browser.new_page(viewport=dict(zip(("width", "height"), size, strict=True)))
-        self.page.set_default_timeout(180_000)
+        self.page.set_default_timeout(90_000)
         self.problems = []
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))

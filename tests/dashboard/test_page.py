@@ -94,18 +94,20 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
         study_text(winter(shared, "tas", train=[1983, 1994], target=[1995, 2002])), encoding="utf-8"
     )
     visitor = visit(serve("--study", tmp_path / "study.toml"))
-    assert "IQD of XstarTrend" in visitor.text(".tiles")
+    assert "IQD by cell, XstarTrend" in visitor.text("h3")
     visitor.page.locator(".notice:visible", has_text="supports 1 of the 2 harmonics").wait_for()
     visitor.section("Periods and climate model")
 
-    def type_year(label, year):
-        with visitor.refit():
-            visitor.page.get_by_label(label).fill(year)
-            visitor.page.get_by_label(label).blur()
+    visitor.page.get_by_label("Target from").select_text()
 
-    assert changes(visitor, "qq", lambda: type_year("Target from", "2081"))
+    def type_year(year):
+        """Without leaving the box between two entries."""
+        with visitor.refit():
+            visitor.page.keyboard.type(f"{year}\n")
+
+    assert changes(visitor, "qq", lambda: type_year("2081"))
     assert "target 2081–2088" in visitor.text(".tiles")
-    type_year("Target from", "2150")
+    type_year("2150")
     assert "target = [2150, 2157] is not covered" in visitor.text(".error")
     assert visitor.numbers("qq")
 
@@ -126,6 +128,32 @@ def small_server(serve, tmp_path):
     text += '[observations]\nfiles = "observed.nc"\nlabel = "<img src=x>"\n'
     (tmp_path / "study.toml").write_text(text)
     return lambda *flags: serve("--study", tmp_path / "study.toml", *flags)
+
+
+def test_the_keyboard_reaches_a_cell_a_control_and_another_tab(small_server, visit):
+    visitor = visit(small_server())
+    keyboard = visitor.page.keyboard
+
+    def tab_to(target):
+        for _ in range(60):
+            keyboard.press("Tab")
+            if target.evaluate("element => element.matches(':focus')"):
+                return
+        pytest.fail(f"Tab never reaches {target}")
+
+    def press(*keys):
+        with visitor.refit():
+            for key in keys:
+                keyboard.press(key, delay=200)
+
+    tab_to(visitor.page.get_by_label("Latitude"))
+    assert changes(visitor, "map-simulated", lambda: press("Space"))
+    tab_to(visitor.page.get_by_role("combobox").filter(has_text="Whole area"))
+    assert changes(visitor, "qq", lambda: press("Enter", "ArrowDown", "Enter"))
+    assert re.search(r"QQ plot, 6\d\.\d+°N", visitor.text("h3"))
+    tab_to(visitor.page.get_by_role("tab", name="Compare"))
+    press("ArrowRight", "Enter")
+    assert "The model in equations" in visitor.text("h3")
 
 
 def test_a_search_is_ranked_and_a_row_is_loaded(small_server, visit):

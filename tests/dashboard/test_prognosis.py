@@ -27,7 +27,6 @@ def test_changing_the_predictors_changes_the_scorecard(open_study):
     assert score(visitor, "spearman") > 0.9
     violins = visitor.numbers("violins")
 
-    visitor.section("Predictors")
     visitor.toggle("ua850")
     assert abs(score(visitor, "spearman")) < 0.1
     assert score(visitor, "variance_ratio") < 0.05

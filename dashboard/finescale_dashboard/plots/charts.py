@@ -149,7 +149,7 @@ class Chart:
     def element(self) -> hv.Overlay:
         areas, dashed, solid, dots = self._layers()
         layers = [_areas(areas)] if areas else []
-        layers += [_lines(marks, group) for marks, group in ((dashed, "Dashed"), (solid, "Solid")) if marks]
+        layers += [_lines(marks, group) for marks, group in ((solid, "Solid"), (dashed, "Dashed")) if marks]
         return hv.Overlay([*layers, _dots(dots)] if dots else layers or [_dots([Dots(GUIDE, [], [])])])
 
     def options(self) -> list[hv.Options]:

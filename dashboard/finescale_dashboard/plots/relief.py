@@ -15,6 +15,8 @@ from finescale.study.geography import Box, Surroundings
 from finescale_dashboard.plots.maps import outline_layer
 from finescale_dashboard.plots.style import SIMULATED, digest
 
+Label = tuple[float, float, str]
+
 _SEA, _PLAIN = (205, 224, 238), (236, 235, 226)
 _HEIGHTS = (0, 0.2, 0.45, 0.75, 1)
 _TINTS = np.array([(178, 204, 166), (208, 218, 178), (232, 224, 190), (222, 205, 184), (250, 249, 247)])
@@ -33,6 +35,12 @@ def shaded(place: Surroundings) -> np.ndarray:
         tints = np.stack([np.interp(height, _HEIGHTS, channel) for channel in _TINTS.T], axis=-1)
         colours[known] = (tints * (light[..., None] - 0.04))[known]
     return np.clip(colours[::-1], 0, 255).astype(np.uint8)
+
+
+def _collide(one: Label, other: Label, size: float) -> bool:
+    """On a map `size` high that is drawn 250 pixels high, in letters of 5.5 by 9."""
+    width = 5.5 * (len(one[2]) + len(other[2])) / 2
+    return abs(one[0] - other[0]) < size * width / 250 and abs(one[1] - other[1]) < size * 9 / 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +78,9 @@ class Relief:
         )
 
     def element(self) -> hv.Overlay:
-        shapes, labels, size = [], [], self.box[3] - self.box[1]
-        for catchment in self.catchments:
+        labels: list[Label] = []
+        shapes, size = [], self.box[3] - self.box[1]
+        for catchment in sorted(self.catchments, key=lambda catchment: catchment.name not in self.chosen):
             chosen = catchment.name in self.chosen
             tolerance = np.ptp(self.place.sheet.lat) / 1000
             for part in shapely.get_parts(catchment.outline.simplify(tolerance)):
@@ -88,7 +97,9 @@ class Relief:
             if chosen or len(self.catchments) <= 12:
                 x, y = self.plane.from_lonlat(*shapely.get_coordinates(catchment.outline).T)
                 centre = np.clip((x.min() + x.max()) / 2, self.box[0] + size / 10, self.box[2] - size / 10)
-                labels.append((centre, y.max() + size / 55, catchment.name))
+                label = centre, y.max() + size / 55, catchment.name
+                if not any(_collide(label, other, size) for other in labels):
+                    labels.append(label)
         return hv.Overlay([hv.Polygons(shapes, vdims=["colour", "alpha", "name"]), hv.Labels(labels, vdims="text")])
 
     def options(self) -> list[hv.Options]:

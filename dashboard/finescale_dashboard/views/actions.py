@@ -42,6 +42,9 @@ button:hover, button:focus-visible { background: #16507a; color: white; }
 .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(270px, 1fr)); gap: 10px; }
 .panels .panel { display: flex; flex-direction: column; align-items: flex-start; }
 .panels .panel p { flex: 1; margin-bottom: 8px; }
+.glossary { margin-top: 10px; }
+.glossary > div { columns: 270px; column-gap: 24px; font-size: 12.5px; }
+.glossary p { break-inside: avoid; margin: 0; padding: 3px 0; }
 .scroll { max-height: none; }
 .bar button { color: white; background: none; border-color: transparent; }
 """

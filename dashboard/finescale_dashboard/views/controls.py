@@ -26,6 +26,7 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "Predictors": tuple(PrognosisOptions.model_fields),
     "Signal and seed": ("signal", "significance", "extrapolate_trend", "seed", "realizations", "interval"),
 }
+_OPENING = {"Generators": "Mean and spread", "Bias correction": "Bias correction", "Perfect prognosis": "Predictors"}
 _HELP = {
     "train": "The years that the methods learn from.",
     "target": "The years to simulate; scored where they were observed.",
@@ -51,10 +52,14 @@ class Controls(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._controls: dict[tuple[str, ...], _Control] = {}
+        self._family = ""
         self._predictors: list[str] = []
         self._models: list[str | None] = []
         self._preset = ui.RadioButtonGroup(
-            options={"Refined": "refined", "As published": "published"}, size="small", **LAYOUT
+            options={"Refined": "refined", "As published": "published"},
+            size="small",
+            sx={"& .MuiToggleButton-root": {"padding": "3px"}},
+            **LAYOUT,
         )
         on_change(self._preset, lambda preset: state.change(options={"preset": preset}))
         self._preset_row = pn.Column(
@@ -71,7 +76,7 @@ class Controls(pn.viewable.Viewer):
         self._sections = {
             title: ui.Card(
                 title=title,
-                collapsed=title != "Mean and spread",
+                collapsed=True,
                 outlined=True,
                 elevation=0,
                 variant="outlined",
@@ -138,7 +143,7 @@ class Controls(pn.viewable.Viewer):
         def moved(end: int, year: int | None) -> None:
             """The other end gives way and keeps the length, so that a period can be moved by typing one year."""
             first, last = getattr(self._state.study, key)
-            if year is None or year < 1000 <= first:  # a year that is still being typed
+            if year is None:
                 return
             period = [year, last] if end == 0 else [first, year]
             if period[0] > period[1]:
@@ -165,10 +170,18 @@ class Controls(pn.viewable.Viewer):
         hint = ["With a seasonal cycle for each cell this changes the coefficients, but hardly the simulation."]
         return [notice.text for notice in self._state.notices if notice.topic == key] + hint * idle
 
+    def _open_for(self, family: str) -> None:
+        """A new kind of method shows its own controls."""
+        if family != self._family:
+            self._family = family
+            if family in _OPENING:
+                self._sections[_OPENING[family]].collapsed = False
+
     def _follow(self, *_: Any) -> None:
         state, keys = self._state, self.keys()
         quietly(self._preset, value=state.study.options.preset)
         shown = [self._preset_row] if "preset" in keys else []
+        self._open_for(CATALOGUE[shown_methods(state.study)[0]].family)
         for title, section in self._sections.items():
             own = [key for key in SECTIONS[title] if key in keys]
             count = sum(notice.topic in own for notice in state.notices)

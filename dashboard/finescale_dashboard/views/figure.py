@@ -54,12 +54,6 @@ PLOT_THEME = Theme(
 _RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
 
 
-def quick_paint() -> pn.pane.HTML:
-    """Bokeh asks the browser for a CSS variable before each stroke. This page sets none, so that is time lost."""
-    visuals = 'Bokeh.require("core/visuals/visual").VisualProperties.prototype'
-    return pn.pane.HTML(f'<script>{visuals}._get_css_value = () => ""</script>', margin=0, height=0)
-
-
 def island(content: Pane) -> pn.pane.Bokeh:
     """Put plain Bokeh content on the page.
 

@@ -13,7 +13,9 @@ from finescale_dashboard.view import View
 
 
 def _tile(label: str, value: str, detail: str, tone: str = "") -> str:
-    return f'<div><span>{escape(label)}</span><b class="{tone}">{escape(value)}</b><span>{escape(detail)}</span></div>'
+    label, value, detail = map(escape, (label, value, detail))
+    parts = f'<span>{label}</span><b class="{tone}">{value}</b><span>{detail}</span>'
+    return f'<div title="{label}: {value} ({detail})">{parts}</div>'
 
 
 def _iqd(trial: Trial) -> Score:
@@ -25,7 +27,7 @@ def _in_words(ratio: float) -> str:
         return "the same"
     if ratio < 2:
         return f"{abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'}"
-    return f"{ratio:.1f} × as high"
+    return f"{number(ratio, 2)} × as high"
 
 
 def _against(label: str, own: Score, other: Score) -> str:
@@ -34,13 +36,13 @@ def _against(label: str, own: Score, other: Score) -> str:
         return _tile(label, number(other.value), "its IQD")
     tone = "better" if own.upper < other.lower else "worse" if own.lower > other.upper else ""
     overlap = "" if tone or np.isnan(own.lower) else "; intervals overlap"
-    return _tile(label, _in_words(own.value / other.value), f"than {number(other.value)}{overlap}", tone)
+    return _tile(label, _in_words(own.value / other.value), f"vs. {number(other.value)}{overlap}", tone)
 
 
 def _aic(view: View) -> str:
     trial, pinned = view.subject, view.pinned[-1].trial if view.pinned else None
     if trial.method.size is None:
-        return _tile("AIC", "–", "this method has no likelihood")
+        return _tile("AIC", "–", "no likelihood")
     size = evaluate(trial.method.size(trial.whole_case))
     detail = f"{size.parameters:,.0f} parameters"
     if pinned and pinned.method.size and pinned.study.train == view.study.train:
@@ -65,7 +67,7 @@ def headline(view: View) -> str:
             f"train {years(study.train)} · {when}",
         )
     ]
-    pin = _tile("Against the pinned model", "–", "pin one to compare with it")
+    pin = _tile("Against a pinned model", "–", "none is pinned")
     if view.scored:
         own = _iqd(view.subject)
         interval = (
@@ -73,7 +75,7 @@ def headline(view: View) -> str:
             if np.isfinite(own.lower)
             else "too few years for an interval"
         )
-        tiles.append(_tile(f"IQD of {view.subject.method.title} (lower is better)", number(own.value), interval))
+        tiles.append(_tile("IQD (lower is better)", number(own.value), interval))
         tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
         if view.pinned and (last := view.pinned[-1]).trial:
             pin = _against(f"Against {last.series.label}", own, _iqd(last.trial))

@@ -14,7 +14,11 @@ from finescale_dashboard.words import key_label, value_label
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
 SMALL = {
     "& .MuiFormControlLabel-label": {"fontSize": "13px", "whiteSpace": "nowrap"},
-    "& .MuiInputBase-root, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},
+    "& .MuiInputBase-root, & .MuiSelect-select, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},
+}
+CHIPS = SMALL | {
+    "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
+    "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
 }
 
 

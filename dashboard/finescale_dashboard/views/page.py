@@ -19,10 +19,11 @@ from finescale_dashboard.view import View
 from finescale_dashboard.views.actions import Actions
 from finescale_dashboard.views.board import Board
 from finescale_dashboard.views.controls import Controls
-from finescale_dashboard.views.figure import PLOT_THEME, quick_paint
+from finescale_dashboard.views.figure import PLOT_THEME
 from finescale_dashboard.views.header import Header, data_name
 from finescale_dashboard.views.headline import headline
 from finescale_dashboard.views.lesson_banner import LessonBanner
+from finescale_dashboard.views.mends import mends
 from finescale_dashboard.views.parts import on_change, paragraphs, quietly, show_only
 from finescale_dashboard.views.picker import Picker, relief
 from finescale_dashboard.views.tabs import TABS
@@ -76,7 +77,7 @@ class Page:
             self._tabs,
             self._toolbar,
             self._body,
-            quick_paint(),
+            mends(),
             margin=(10, 14),
             sizing_mode="stretch_width",
         )

@@ -18,14 +18,12 @@ _PAGE_STYLE = """
 .notice { background: #fff6e0; border-left: 3px solid #e69f00; color: #5c4300; }
 .error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
 summary { cursor: pointer; font-size: 12px; color: #5c4300; }
-.tiles { display: grid; grid-template-columns: 1.35fr repeat(4, 1fr); gap: 10px; align-items: center; }
+.tiles { display: grid; grid-template-columns: repeat(5, minmax(0, auto)); gap: 10px; align-items: center; }
 .tiles > div { min-width: 0; }
 .tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }
-.tiles b {
-  display: block; font-size: 19px; line-height: 1.25; color: #16324a; overflow: hidden;
-  text-overflow: ellipsis; white-space: nowrap;
-}
-.tiles span { display: block; font-size: 11.5px; color: #59636e; line-height: 1.3; }
+.tiles b, .tiles span { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.tiles b { font-size: 19px; line-height: 1.25; color: #16324a; }
+.tiles span { font-size: 11.5px; color: #59636e; line-height: 1.3; }
 .tiles .better { color: #00714f; } .tiles .worse { color: #b34700; }
 .bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
 .bar em {

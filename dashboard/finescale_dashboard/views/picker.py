@@ -10,7 +10,7 @@ from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.state import State
 from finescale_dashboard.view import View
 from finescale_dashboard.views.figure import Figure
-from finescale_dashboard.views.option_widgets import SMALL
+from finescale_dashboard.views.option_widgets import CHIPS
 from finescale_dashboard.views.parts import html, on_change, paragraphs, quietly, show_only
 
 
@@ -28,11 +28,11 @@ class Picker(pn.viewable.Viewer):
         self._state = state
         self._figure: Figure | None = None
         self._list = ui.MultiChoice(
-            label="Catchments", visual_size="small", sx=SMALL, sizing_mode="stretch_width", margin=(10, 0, 2, 0)
+            label="Catchments", visual_size="small", sx=CHIPS, sizing_mode="stretch_width", margin=(10, 0, 2, 0)
         )
         on_change(self._list, self._listed)
         self._help = html(paragraphs("help", ["Click one on the map; Shift-click or use the list for several."]))
-        self._layout = pn.Column(margin=(10, 12, 0, 12), sizing_mode="stretch_width")
+        self._layout = pn.Column(margin=(10, 12, 4, 12), sizing_mode="stretch_width")
 
     def present(self, plot: Relief | None) -> None:
         if plot is None:
@@ -40,6 +40,8 @@ class Picker(pn.viewable.Viewer):
             return
         if self._figure is None or not self._figure.accepts(plot):
             self._figure = Figure(plot, "picker", on_tap=self._tapped)
+            # On a projector, the controls below need the room.
+            self._figure.model.styles |= {"width": "min(100%, 35vh)", "margin": "0 auto"}
         elif plot.digest != self._plot.digest:
             self._figure.show(plot)
         self._plot: Relief = plot

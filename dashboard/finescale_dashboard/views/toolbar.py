@@ -1,5 +1,6 @@
 """The drop-downs above the cards: which methods are compared, and the tab's own choices."""
 
+import json
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -8,13 +9,14 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.methods.catalogue import CATALOGUE
+from finescale.study.geography import landmarks
 from finescale_dashboard.state import State
 from finescale_dashboard.view import View, shown_methods
 from finescale_dashboard.views.option_widgets import select
 from finescale_dashboard.views.parts import on_change, quietly, show_only
 from finescale_dashboard.views.tabs.base import Tab
 
-_MARGIN = (8, 8, 0, 0)
+_MARGIN = (8, 6, 0, 0)
 
 
 class Offer(NamedTuple):
@@ -24,14 +26,21 @@ class Offer(NamedTuple):
     value: str
 
 
+def _places(view: View) -> Offer:
+    """What a click on a map does, for the keyboard."""
+    names = {json.dumps(place): name for name, place in landmarks(view.study, view.area.cells).items()}
+    chosen = json.dumps(view.place)
+    options = {"null": "Whole area", **names}
+    return Offer("place", "Place", options if chosen in options else options | {chosen: "Clicked point"}, chosen)
+
+
 def offers(tab: Tab, view: View) -> list[Offer]:
     """For a worker thread."""
-    found = (
-        [Offer("catchment", "In focus", {name: name for name in view.catchments}, view.area.name)]
-        if tab.compares
-        else []
-    )
-    found += [Offer(choice.key, choice.label, choice.options(view), choice.value(view)) for choice in tab.choices]
+    found = [Offer(choice.key, choice.label, choice.options(view), choice.value(view)) for choice in tab.choices]
+    if tab.compares:
+        found.insert(0, Offer("catchment", "In focus", {name: name for name in view.catchments}, view.area.name))
+    if tab.by_place and view.mappable:
+        found.append(_places(view))
     return [offer for offer in found if len(offer.options) > 1]
 
 
@@ -40,19 +49,11 @@ class Toolbar(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._methods = [
-            select(label, {}, width=205, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
+            select(label, {}, width=190, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
         ]
         for widget in self._methods:
             on_change(widget, lambda _: state.compare(*(each.value for each in self._methods)))
         self._choices: dict[str, ui.Select] = {}
-        self._whole = ui.Button(
-            label="Whole area",
-            icon="close",
-            variant="text",
-            size="small",
-            margin=(12, 0, 0, 0),
-            on_click=lambda _: state.param.update(place=None),
-        )
         self._layout = pn.FlexBox(margin=(2, 0, 8, 0), sizing_mode="stretch_width")
 
     def present(self, tab: Tab, offered: Sequence[Offer]) -> None:
@@ -65,28 +66,22 @@ class Toolbar(pn.viewable.Viewer):
         shown: list[Any] = list(self._methods) if tab.compares else []
         for key, label, options, value in offered:
             if key not in self._choices:
-                handle = (
-                    (lambda name: state.param.update(catchment=name, place=None))
-                    if key == "catchment"
-                    else partial(state.choose, key)
-                )
-                self._choices[key] = on_change(
-                    select(
-                        label,
-                        {},
-                        width=max(110, min(34 + 8 * max(map(len, options.values())), 230)),
-                        sizing_mode="fixed",
-                        margin=_MARGIN,
-                    ),
-                    handle,
-                )
+                width = max(100, min(38 + 6.7 * max(map(len, options.values())), 230))
+                widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
+                self._choices[key] = on_change(widget, partial(self._choose, key))
             quietly(
                 self._choices[key], label=label, options={text: name for name, text in options.items()}, value=value
             )
             shown.append(self._choices[key])
-        show_only(
-            self._layout, shown + [self._whole] * (state.place is not None and tab.key in ("compare", "validation"))
-        )
+        show_only(self._layout, shown)
+
+    def _choose(self, key: str, value: str) -> None:
+        if key == "catchment":
+            self._state.param.update(catchment=value, place=None)
+        elif key == "place":
+            self._state.place = tuple(json.loads(value) or ()) or None
+        else:
+            self._state.choose(key, value)
 
     def __panel__(self) -> pn.FlexBox:
         return self._layout

@@ -156,6 +156,22 @@ def region(bounds: Box, *, aspect: float) -> Surroundings:
     return evaluate(Stage(_region, *bounds, aspect))
 
 
+def _landmarks(cells: Cells, metres: np.ndarray | None) -> dict[str, tuple[float, float]]:
+    if cells.grid is None:
+        chosen = {cells.name(cell): cell for cell in range(len(cells))}
+    else:
+        chosen = {"Central cell": int(np.linalg.norm(cells.positions - cells.positions.mean(axis=0), axis=1).argmin())}
+        if metres is not None and np.isfinite(metres).any():
+            chosen |= {"Highest cell": int(np.nanargmax(metres)), "Lowest cell": int(np.nanargmin(metres))}
+    lon, lat = cells.lonlat
+    return {name: (round(float(lon[cell]), 5), round(float(lat[cell]), 5)) for name, cell in chosen.items()}
+
+
+def landmarks(study: Study, cells: Stage[Cells]) -> dict[str, tuple[float, float]]:
+    """The longitude and latitude of the places that can be named: stations, or some notable cells."""
+    return evaluate(Stage(_landmarks, cells, sources.elevation(study, cells)))
+
+
 def catchment_at(catchments: list[Catchment], lon: float, lat: float, reach: float) -> str | None:
     """The smallest catchment that holds the point, else the nearest within `reach` degrees."""
     point = shapely.Point(lon, lat)

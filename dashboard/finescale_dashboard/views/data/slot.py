@@ -9,13 +9,9 @@ import panel_material_ui as ui
 
 from finescale_dashboard.views.data.reach import Listing, Reach, labels
 from finescale_dashboard.views.data.upload import Upload
-from finescale_dashboard.views.option_widgets import SMALL
+from finescale_dashboard.views.option_widgets import CHIPS, SMALL
 from finescale_dashboard.views.parts import on_change, quietly
 
-_CHIPS = SMALL | {
-    "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
-    "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
-}
 _LIST = """
 label:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px) !important; }
 .MuiListItemText-root { margin: 2px 8px !important; }
@@ -56,7 +52,7 @@ class Slot(pn.viewable.Viewer):
         self._list = ui.MultiChoice(
             label=label,
             visual_size="small",
-            sx=_CHIPS,
+            sx=CHIPS,
             sizing_mode="stretch_width",
             min_width=120,
             margin=(10, 0, 0, 0),

@@ -37,6 +37,8 @@ class Tab:
     """From the visitor's state to widgets that stand above the cards."""
     compares: bool = True
     """Whether the choice of method and reference stands above it."""
+    by_place: bool = False
+    """Whether one cell can be singled out on it."""
 
 
 SEASON = Choice("season", "Months", lambda view: {name: name for name in view.seasons})

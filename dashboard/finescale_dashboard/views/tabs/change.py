@@ -31,7 +31,7 @@ def _processed(view: View, model: str, span: int) -> list[Card]:
     return [
         Card(
             "change-mean",
-            f"Change in the mean, {model}",
+            f"Change in the mean, model {model}",
             plots.monthly_change(changes),
             f"{periods}. The dashed line is the model's own.{noise}",
             span,
@@ -50,7 +50,7 @@ def _errors(view: View, found: Ensemble, model: str) -> list[Card]:
     return [
         Card(
             "error-curves",
-            f"Error curves, {model}",
+            f"Error curves, model {model}",
             plots.error_curves(found.models[model].curves, view.unit),
             "Modelled less observed quantiles, month by month. A rising curve is a model that varies too much.",
         ),
@@ -78,7 +78,7 @@ def _map(view: View, found: Ensemble, model: str) -> list[Card]:
     scale = Scale.over(
         [values], maps.WETTER if view.rain else maps.WARMER, view.unit, centred=True, least=0.2 if view.rain else 1.0
     )
-    caption = f"Raw less quantile-mapped change of {model}, on its own cells."
+    caption = f"Raw less quantile-mapped change of the model {model}, on its own cells."
     return [
         Card("change-map", f"Removed by mapping, {view.when}", Map(signal.cells, values, scale, view.outline), caption)
     ]
@@ -86,7 +86,7 @@ def _map(view: View, found: Ensemble, model: str) -> list[Card]:
 
 def _signals(view: View, found: Ensemble, model: str) -> list[Card]:
     several, unit = len(found.models) > 1, view.unit
-    span, whose = (2, f"{len(found.models)} models") if several else (3, model)
+    span, whose = (2, f"{len(found.models)} models") if several else (3, f"model {model}")
     shown = [
         Card(
             "slope-effect",

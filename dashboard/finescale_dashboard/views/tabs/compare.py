@@ -38,11 +38,7 @@ def _maps(view: View) -> list[Card]:
     unit = "" if name == "wet_share" else view.unit
     colours = maps.RAIN if view.rain else _COLOURS.get(name, maps.TEMPERATURE)
     scales = [Scale.over(values, colours, unit)] * 3
-    captions = [
-        f"{what}. Click a cell to single it out.",
-        "One colour scale and one zoom for all three.",
-        "Dates don't correspond, so like is set beside like.",
-    ]
+    captions = [f"{what}. Click a cell to single it out.", *(each.trial.method.summary for each in shown if each.trial)]
     if MODE.value(view) == "bias" and len({len(each) for each in values}) == 1:
         values[1:] = [marginal.bias(each, values[0], relative=view.rain) for each in values[1:]]
         bias = Scale.over(
@@ -124,7 +120,11 @@ def _sample(view: View) -> Card:
     ]
     chart = Chart(marks, "Month", f"Daily value ({view.unit})", DAY_TICKS)
     return Card(
-        "sample-year", f"A year of days, {_where(view)}", chart, "The weather should look alike, not coincide.", 3
+        "sample-year",
+        f"A year of days, {_where(view)}",
+        chart,
+        "Dates don't correspond: the weather should look alike, not coincide.",
+        3,
     )
 
 
@@ -140,4 +140,4 @@ def cards(view: View) -> list[Card]:
     return [*found, _years(view), _sample(view)]
 
 
-TAB = Tab("compare", "Compare", cards, (SEASON, STATISTIC, MODE))
+TAB = Tab("compare", "Compare", cards, (SEASON, STATISTIC, MODE), by_place=True)

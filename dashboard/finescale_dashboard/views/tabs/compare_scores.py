@@ -46,6 +46,8 @@ def _by_part(view: View) -> Card:
     caption = (
         f"The distance between the distributions, cell by cell: lower is better. Bars are 90% intervals from {over}."
     )
+    if view.subject.method.random and view.study.realizations == 1:
+        caption += " One realization can be lucky or unlucky: try another seed, or more of them."
     return Card("iqd", "Integrated quadratic distance (IQD)", chart, caption, 4 if view.mappable else 6)
 
 

@@ -27,7 +27,10 @@ def _scores(view: View, shown: list[Shown]) -> Card:
         if each.trial
     ]
     chart = interval_chart(scores, [f"Model {name}" for name in models], f"IQD ({view.unit})", log=False)
-    return Card("model-iqd", "IQD at model scale", chart, "Against the upscaled observations; lower is better.")
+    caption = "Against the upscaled observations; lower is better."
+    if not view.rain:
+        caption += " Simple shifts the region, LocalSimple each cell, and Corr mends seasons and spread too."
+    return Card("model-iqd", "IQD at model scale", chart, caption)
 
 
 def _maps(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:

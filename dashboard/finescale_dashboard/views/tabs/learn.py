@@ -12,6 +12,7 @@ from finescale.common.errors import InputError, suggest
 from finescale.study.area import Area
 from finescale.study.cache import evaluate
 from finescale_dashboard.background import Background, Update
+from finescale_dashboard.glossary import GLOSSARY
 from finescale_dashboard.lesson_files import CHOICE, Lesson, lesson_paths, read_lesson
 from finescale_dashboard.state import DEMO, State
 from finescale_dashboard.views.actions import Actions, button
@@ -62,6 +63,11 @@ def offered_lessons(folder: Path | None) -> tuple[dict[str, Lesson], list[str]]:
     return lessons, problems
 
 
+def _glossary() -> str:
+    words = "".join(f"<p><b>{escape(word)}.</b> {escape(meaning)}</p>" for word, meaning in GLOSSARY.items())
+    return f'<div class="panel glossary"><h3>Words on these pages</h3><div>{words}</div></div>'
+
+
 def start(state: State, lesson: Lesson) -> None:
     view = lesson.view
     with param.parameterized.batch_call_watchers(state):
@@ -91,7 +97,7 @@ class Lessons(pn.viewable.Viewer):
             for number, (key, lesson) in enumerate(lessons.items(), 1)
         )
         left_out = paragraphs("error", (f"A lesson is left out. {problem}" for problem in problems))
-        self._actions.markup = f'{left_out}<p>{_INTRODUCTION}</p><div class="panels">{panels}</div>'
+        self._actions.markup = f'{left_out}<p>{_INTRODUCTION}</p><div class="panels">{panels}</div>{_glossary()}'
 
     def _pressed(self, key: str) -> None:
         if key in self._lessons:

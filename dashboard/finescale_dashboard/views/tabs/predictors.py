@@ -17,7 +17,7 @@ from finescale_dashboard.view import View, shown_methods
 from finescale_dashboard.views.tabs.base import Choice, Tab
 
 _KS_CAPTIONS = (
-    "KS distance. A cross marks p < 0.05, corrected for autocorrelation.",
+    "KS distance from the reanalysis. A cross marks p < 0.05, corrected for autocorrelation.",
     "With each cell's mean taken out.",
     "With its spread evened out too. Crosses that remain speak against this predictor.",
 )
@@ -67,7 +67,7 @@ def _similarity(view: View, model: str) -> tuple[list[Card], Card]:
     found = [
         Card(
             f"ks-{form}",
-            f"{name}, {form}: {model} against the reanalysis",
+            f"{name} of the model {model}, {form}",
             predictor_map(test.cells, values, scale, crossed),
             caption,
         )

@@ -155,4 +155,4 @@ def cards(view: View) -> list[Card]:
     return [*found, _monthly(view, 6 - sum(card.span for card in found) % 6)]
 
 
-TAB = Tab("validation", "Validation", cards, (SCOPE, MEASURE))
+TAB = Tab("validation", "Validation", cards, (SCOPE, MEASURE), by_place=True)

@@ -1,0 +1,39 @@
+"""What the page mends in its libraries, in the browser."""
+
+import panel as pn
+
+_SCRIPT = """<script>
+document.addEventListener("keydown", event => {
+  const target = event.composedPath()[0]
+  // After Enter, a number box of panel-material-ui ignores what is typed until it is entered anew.
+  if (event.key == "Enter" && target.matches(".MuiInputBase-adornedStart input")) {
+    setTimeout(() => { target.blur(); target.focus(); target.select() })
+  }
+  // Its drop-downs answer to the mouse alone.
+  const list = target.getRootNode().querySelector("[role=listbox]") ?? document.querySelector("[role=listbox]")
+  const items = [...list?.querySelectorAll(".MuiMenuItem-root:not(.Mui-disabled)") ?? []]
+  if (!items.length) {
+    if (target.matches("div[role=combobox]") && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)) {
+      event.preventDefault()
+      target.click()
+    }
+    return
+  }
+  const at = items.includes(target) ? items.indexOf(target) : items.findIndex(item => item.matches(".Mui-selected"))
+  const onward = [...items.slice(at + 1), ...items]
+  const moves = {ArrowDown: onward[0], ArrowUp: items.at(Math.max(at, 0) - 1), Home: items[0], End: items.at(-1)}
+  const next = moves[event.key] ?? onward.find(item => item.textContent[0]?.toLowerCase() == event.key)
+  if (next) { next.focus() }
+  else if (event.key == "Enter" || event.key == " ") { items[at]?.click() }
+  else if (event.key == "Escape" || event.key == "Tab") { list.closest(".MuiPopover-root").firstChild.click() }
+  else { return }
+  event.preventDefault()
+  event.stopPropagation()
+}, true)
+// Bokeh asks for a CSS variable before each stroke that it paints. This page sets none, so that is time lost.
+Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+</script>"""
+
+
+def mends() -> pn.pane.HTML:
+    return pn.pane.HTML(_SCRIPT, margin=0, height=0)
