@@ -35,7 +35,12 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def print_machine() -> None:
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
+    """With the time of a fixed loop, since a shared host's speed changes from minute to minute."""
+    loop = seconds(lambda: sum(number * number for number in range(5_000_000)))
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, loop {loop:.2f} s",
+        flush=True,
+    )
 
 
 def demo(variable: str, catchment: str, preset: str) -> Study:

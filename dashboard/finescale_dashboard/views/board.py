@@ -68,9 +68,9 @@ class Board(pn.viewable.Viewer):
         self._layout = island(self._grid)
 
     def dim(self, stale: bool) -> None:
-        """Quick work is over before the fading begins."""
+        """Quick work is over before the dimming begins."""
         self._grid.styles = _GRID | (
-            {"opacity": "0.4", "transition": "opacity 0.1s 0.15s"} if stale else {"opacity": "1"}
+            {"opacity": "0.4", "transition": "opacity 0s 0.25s"} if stale else {"opacity": "1"}
         )
 
     def present(self, cards: Sequence[Card]) -> None:

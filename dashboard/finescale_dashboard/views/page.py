@@ -33,8 +33,11 @@ from finescale_dashboard.views.toolbar import Offer, Toolbar, offers
 _THEME = {
     "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
     "shape": {"borderRadius": 6},
-    # A menu that fades out keeps the browser busy just when it should be drawing the new plots.
-    "components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}},
+    # Fading menus and ripples keep the browser busy just when it should be drawing the new plots.
+    "components": {
+        "MuiMenu": {"defaultProps": {"transitionDuration": 0}},
+        "MuiButtonBase": {"defaultProps": {"disableTouchRipple": True}},
+    },
     "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
 }
 _LOOK = {

@@ -10,7 +10,7 @@ from finescale_dashboard.plots.cards import STYLE
 
 _PAGE_STYLE = """
 :host { font-size: 13px; color: #1c252e; }
-.stale { animation: fade 0.1s 0.15s forwards; }
+.stale { animation: fade 0s 0.25s forwards; }
 @keyframes fade { to { opacity: 0.4; } }
 .help { font-size: 11.5px; color: #59636e; line-height: 1.35; margin: 0; }
 .notice, .error, .news { font-size: 12px; line-height: 1.4; margin: 4px 0 0; padding: 4px 8px; border-radius: 4px; }

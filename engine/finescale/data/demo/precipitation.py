@@ -7,8 +7,8 @@ from scipy.special import ndtr
 from finescale.data.demo.atmosphere import atmosphere, decadal, wave_patterns
 from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.noise import Canvas, generator, texture
-from finescale.data.demo.runs import MONTH_WEIGHTS, Run, keeping_means, seasonal
-from finescale.data.demo.source import Products, Synthetic
+from finescale.data.demo.runs import MONTH_WEIGHTS, keeping_means, seasonal
+from finescale.data.demo.source import OnLand, Products
 
 # The climate is a blend of two annual cycles, in mm/day: the coast's peaks in autumn, the interior's in summer.
 _CYCLES = np.array([
@@ -43,12 +43,8 @@ def _excess(threshold: np.ndarray | float) -> np.ndarray:
     return density - threshold * beyond + _CURVE * ((1 + np.square(threshold)) * beyond - threshold * density)
 
 
-class Precipitation(Synthetic):
+class Precipitation(OnLand):
     variable = "precipitation"
-
-    def __init__(self, run: Run, land: Landscape) -> None:
-        super().__init__(run, land.grid)
-        self._land = land
 
     def _prepare(self) -> None:
         run, land = self._run, self._land

@@ -11,6 +11,7 @@ from finescale.common.blocks import serial_algebra, slices
 from finescale.common.errors import InputError
 from finescale.data.cells import Cells
 from finescale.data.days import Days
+from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.runs import OBSERVED, Run
 from finescale.data.grid import Grid
 from finescale.data.source import Source
@@ -49,6 +50,14 @@ class Synthetic(Source):
             for columns, part in product(slices(len(cells), 1, 600), slices(len(days), 1, 365)):
                 values[part, columns] = self._values(cells.index[columns], rows[part])
         return values
+
+
+class OnLand(Synthetic):
+    """Weather that feels the ground."""
+
+    def __init__(self, run: Run, land: Landscape) -> None:
+        super().__init__(run, land.grid)
+        self._land = land
 
 
 class Products:

@@ -4,10 +4,9 @@ import numpy as np
 from scipy.special import expit
 
 from finescale.data.demo.atmosphere import Atmosphere, atmosphere, wave_patterns
-from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.noise import Canvas, generator, texture
 from finescale.data.demo.runs import MONTH_WEIGHTS, WINTER, Run, by_day, keeping_means, seasonal
-from finescale.data.demo.source import Products, Synthetic
+from finescale.data.demo.source import OnLand, Products
 
 # By month, fitted to the nine catchments' monthly means: °C at sea level by the open sea, and what is added far inland
 # and for each 100 km northward.
@@ -36,12 +35,8 @@ def _inversion(air: Atmosphere, winter: np.ndarray) -> np.ndarray:
     return 10 * winter**2 * calm * expit(-2 * air.warmth + 0.6 * air.pressure + 0.6 * air.stability - 0.5)
 
 
-class Temperature(Synthetic):
+class Temperature(OnLand):
     variable = "temperature"
-
-    def __init__(self, run: Run, land: Landscape) -> None:
-        super().__init__(run, land.grid)
-        self._land = land
 
     def _prepare(self) -> None:
         run, land = self._run, self._land
