@@ -35,6 +35,8 @@ _VALUES = {
     "gamma": "Gamma",
     "kendall": "Kendall's τ",
     "censored": "Dry days censored",
+    "matched": "Censored and matched",
+    "empirical": "As observed",
     "independent": "Days as independent",
     "auto": "Automatic",
 }

@@ -185,7 +185,7 @@ def change_signal(view, answer):
     for each in (view, replace(view, model="cool")):
         cards = shown(each, "change")
         raw, mapped, kept = (
-            np.asarray(marks(cards[f"Change in the mean, {each.model}"], Line, label)[0].y)
+            np.asarray(marks(cards[f"Change in the mean, model {each.model}"], Line, label)[0].y)
             for label in ("Raw model", "Quantile mapping", "Quantile delta mapping")
         )
         added[each.model] = np.mean(mapped - raw)

@@ -7,6 +7,7 @@ from finescale.common.errors import InputError
 from finescale.data.days import Days
 from finescale.data.field import WET
 from finescale.evaluation import dependence
+from finescale.evaluation.rain import occurrence
 from finescale.methods.precipitation.fitting import chain
 from finescale.methods.precipitation.signal import model_signal
 from finescale.stats import latent
@@ -251,3 +252,6 @@ def test_refined_meets_its_targets_on_iberia(shared):
     assert abs(trained["wet_wet_error"]) <= 0.02
     assert trained["dry_spell_ratio"] == pytest.approx(1, abs=0.1)
     assert trained["areal_p99_ratio"] == pytest.approx(1, abs=0.15)
+    trial = first_trial(iberia(shared, "pr", realizations=20))
+    later, seen = (occurrence(result(field)[0]) for field in (trial.simulated, trial.area.training))
+    assert later.areal_p99 == pytest.approx(seen.areal_p99, rel=0.15)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from finescale.data.days import Days
 from finescale.stats import latent
-from finescale.stats.amounts import Amounts, heavy_tailed, likeliest_gamma, pearson_gamma, summarize_ratios
+from finescale.stats.amounts import Amounts, empirical, heavy_tailed, likeliest_gamma, pearson_gamma, summarize_ratios
 from finescale.stats.condensed import condense
 from finescale.stats.rain_regression import (
     AMOUNT,
@@ -117,6 +117,39 @@ def test_a_condensed_record_keeps_the_sums_of_smooth_functions_of_the_date(month
         np.testing.assert_allclose(smooth(record) @ nodes, smooth(days) @ daily, rtol=1e-4)
 
 
+def ratios_of(amounts):
+    values = amounts.astype(np.float32).reshape(365, -1)
+    return summarize_ratios(values, Days.of_years([0]), Predictor(np.zeros((1, values.shape[1])), 0.0, 0))
+
+
+def test_empirical_amounts_follow_a_distribution_that_is_no_gamma_and_go_on_past_the_record():
+    truth, levels = stats.lognorm(0.8), np.array([0.99, 0.9, 0.5, 0.1, 0.01, 0.002])
+    sample = truth.ppf((np.arange(365 * 400) + 0.5) / (365 * 400))
+    found = empirical(ratios_of(sample))
+    np.testing.assert_allclose(found.exceeded(levels), truth.isf(levels), rtol=0.01)
+    evenly = (np.arange(10**6) + 0.5) / 10**6
+    assert found.exceeded(evenly).mean() == pytest.approx(sample.mean(), rel=2e-3)
+    assert found.exceeded(np.array(1e-9)) > sample.max()
+
+
+def test_empirical_gamma_amounts_take_a_new_shape_as_a_gamma_does():
+    sample, levels = (
+        stats.gamma(0.9, scale=1 / 0.9).ppf((np.arange(365_000) + 0.5) / 365_000),
+        np.array([0.9, 0.5, 0.01]),
+    )
+    found = empirical(ratios_of(sample)).reshaped(1.5)
+    np.testing.assert_allclose(found.exceeded(levels), stats.gamma(1.35, scale=1 / 1.35).isf(levels), rtol=0.01)
+
+
+@pytest.mark.parametrize("truth", [0.2, 0.6, 0.9])
+def test_pearsons_correlation_of_rain_with_gaps_leads_back_to_the_latent_one(truth):
+    generator = np.random.default_rng(6)
+    field = generator.multivariate_normal([0, 0], [[1, truth], [truth, 1]], 200_000).T
+    series = np.maximum(field - [[0.2], [0.8]], 0) ** 1.6
+    series[generator.random(series.shape) < 0.1] = np.nan
+    assert latent.from_pearson(series, np.array([0]), np.array([1]))[0] == pytest.approx(truth, abs=0.012)
+
+
 def test_each_cell_gets_its_own_wet_share_even_one_that_never_rains():
     days, shares = Days.of_years(range(1990, 2020)), np.array([0, 0.1, 0.5, 0.9])
     values = (np.random.default_rng(2).random((len(days), 4)) < shares).astype(np.float32)
@@ -155,10 +188,11 @@ def test_censored_estimators_are_unbiased_where_kendalls_is_low(truth):
     field = np.random.default_rng(4).multivariate_normal([0, 0], [[1, truth], [truth, 1]], 100_000).T
     series = np.maximum(field - [[0.67], [0.5]], 0).astype(np.float32) ** 2
     assert latent.censored(series, *PAIR)[0] == pytest.approx(truth, abs=0.012)
+    assert latent.matched(series, *PAIR)[0] == pytest.approx(truth, abs=0.012)
     assert latent.tetrachoric(series, *PAIR)[0] == pytest.approx(truth, abs=0.012)
     assert latent.from_kendall(series, *PAIR)[0] < truth
 
 
-@pytest.mark.parametrize("estimator", [latent.from_kendall, latent.censored, latent.tetrachoric])
+@pytest.mark.parametrize("estimator", [latent.from_kendall, latent.censored, latent.matched, latent.tetrachoric])
 def test_a_series_that_never_rains_says_nothing(estimator):
     assert np.isnan(estimator(np.array([[0, 0, 0, 0], [0, 1, 2, 0]], np.float32), *PAIR)[0])

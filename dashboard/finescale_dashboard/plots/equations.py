@@ -70,13 +70,13 @@ def equations(rows: Sequence[Parameter], options: Options, covariance: Covarianc
     else:
         rho = [row.value for row in rows if row.term.startswith("rho_")] or [0.0]
         shape, power = (_value(rows, "amount_distribution", term) for term in ("shape", "power"))
+        spread = f"amount / mean ∝ Gamma({number(shape)})" + f"<sup>1/{number(power)}</sup>" * (power != 1)
+        if options.amount_distribution == "empirical":
+            spread = f"amount / mean as observed, near Gamma({number(shape)})"
         lines = [
             (f"P(wet) = Φ({_sum(rows, 'occurrence')})", key),
             (f"log mean = {_sum(rows, 'amount')}", "The mean amount on a wet day."),
-            (
-                f"amount / mean ∝ Gamma({number(shape)})" + f"<sup>1/{number(power)}</sup>" * (power != 1),
-                "The spread about it.",
-            ),
+            (spread, "The spread about it."),
             (
                 "ε<sub>t</sub> = ρ ε<sub>t−1</sub> + √(1 − ρ²) η<sub>t</sub>",
                 f"The latent field; ρ runs from {min(rho):.2f} to {max(rho):.2f} over the year.",

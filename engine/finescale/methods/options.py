@@ -41,9 +41,9 @@ class Options(PrognosisOptions, CorrectionOptions):
     amount_surface: Literal["linear", "smooth", "smooth-elevation"] = Field(
         "smooth", description="How the mean wet-day amount varies over the map."
     )
-    amount_distribution: Literal["gamma-pearson", "gamma", "heavy-tailed"] = Field(
+    amount_distribution: Literal["gamma-pearson", "gamma", "heavy-tailed", "empirical"] = Field(
         "gamma-pearson",
-        description="The spread of wet-day amounts: gamma with R's or the likeliest shape, or a heavier tail.",
+        description="The spread of wet-day amounts: a gamma, a heavier tail, or just as observed.",
     )
 
     marginal: Literal["split-normal", "gaussian"] = Field(
@@ -53,8 +53,9 @@ class Options(PrognosisOptions, CorrectionOptions):
         "auto", description="The memory of the areal mean. Automatic takes the lowest AIC up to (3, 3)."
     )
     yearly_variability: bool = Field(False, description="Adds the differences between years that daily memory misses.")
-    latent_correlation: Literal["kendall", "censored"] = Field(
-        "kendall", description="Kendall's τ is too low where many days are dry; censoring them is not."
+    latent_correlation: Literal["kendall", "censored", "matched"] = Field(
+        "kendall",
+        description="Kendall's τ is too low where many days are dry. Censoring mends that, matching areal extremes.",
     )
 
     variogram: Family = Field("exponential", description="How quickly cells grow unlike with distance.")
@@ -90,9 +91,9 @@ def preset_values(preset: str, variable: Variable) -> dict[str, Any]:
     if preset == "refined":
         values |= {
             "climate": "cell",
-            "amount_distribution": "gamma",
+            "amount_distribution": "empirical",
             "yearly_variability": True,
-            "latent_correlation": "censored",
+            "latent_correlation": "matched",
             "anisotropy": variable == "precipitation",  # temperature's patterns already carry its directions
             "centre_field": True,
             "field_persistence": True,

@@ -1,6 +1,6 @@
 """The distribution of a wet day's amount about its mean, and rain from a latent Gaussian field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from finescale.stats.seasons import Dates, day_blocks
 SHAPE_BOUNDS = (0.05, 100.0)
 _BIN, _BINS = 0.01, 2400
 _REACH, _STEPS = 8.0, 512
+_ROOTS = np.linspace(0, 6, 601)
 _LOG_NORMAL = log_ndtr(np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS)
 
 
@@ -51,7 +52,7 @@ def summarize_ratios(values: Table, dates: Dates, log_mean: Predictor) -> Ratios
     return Ratios(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5:])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Amounts:
     """Amount / mean is a multiple of G^(1/power), with G gamma distributed. A power under 1 gives a heavier tail."""
 
@@ -65,6 +66,10 @@ class Amounts:
     def exceeded(self, probability: np.ndarray) -> np.ndarray:
         """The ratio that is exceeded with this probability."""
         return np.exp(self._log_scale) * gammainccinv(self.shape, probability) ** (1 / self.power)
+
+    def reshaped(self, factor: float) -> "Amounts":
+        """With the same mean, and `factor` times the shape."""
+        return replace(self, shape=float(np.clip(self.shape * factor, *SHAPE_BOUNDS)))
 
     def log_likelihood(self, ratios: Ratios) -> float:
         """Of the amounts themselves."""
@@ -85,6 +90,27 @@ class Amounts:
         amounts = np.exp(log_mean)
         _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), _LOG_NORMAL, self._table, trace)
         return amounts
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EmpiricalAmounts(Amounts):
+    """Amount / mean as it was observed. The likelihood is that of the nearest gamma distribution."""
+
+    quantiles: np.ndarray
+    """At `_ROOTS` of −log exceedance."""
+
+    def exceeded(self, probability: np.ndarray) -> np.ndarray:
+        return np.interp(np.sqrt(-np.log(probability)), _ROOTS, self.quantiles)
+
+    def reshaped(self, factor: float) -> "EmpiricalAmounts":
+        """Each quantile changes by the same ratio as the gamma's."""
+        before, exceedance = Amounts(self.shape), np.exp(-(np.maximum(_ROOTS, 0.05) ** 2))
+        after = before.reshaped(factor)
+        quantiles = np.sort(self.quantiles * after.exceeded(exceedance) / before.exceeded(exceedance))
+        density = _ROOTS * np.exp(-(_ROOTS**2))
+        return replace(
+            self, shape=after.shape, quantiles=quantiles * (density @ self.quantiles) / (density @ quantiles)
+        )
 
 
 @njit(nogil=True, cache=True, inline="always")
@@ -124,6 +150,24 @@ def likeliest_gamma(ratios: Ratios) -> Amounts:
 
     wanted = np.clip(ratios.deviance / (2 * max(ratios.count, 1)), gap(SHAPE_BOUNDS[1]), gap(SHAPE_BOUNDS[0]))
     return Amounts(brentq(lambda shape: gap(shape) - wanted, *SHAPE_BOUNDS))
+
+
+def empirical(ratios: Ratios) -> EmpiricalAmounts:
+    """The ratios' own quantiles. The top 30, or the top thousandth, become an exponential tail with their mean."""
+    filled = np.flatnonzero(ratios.histogram)
+    counts = ratios.histogram[filled[0] : filled[-1] + 1]
+    edges = np.exp((np.arange(filled[0], filled[-1] + 2) - _BINS / 2) * _BIN)
+    beyond = np.append(np.cumsum(counts[::-1])[::-1], 0) / ratios.count
+
+    def observed(exceedance: np.ndarray) -> np.ndarray:
+        return np.interp(exceedance, beyond[::-1], edges[::-1])
+
+    tail = float(np.clip(30 / ratios.count, 1e-3, 0.5))
+    start = observed(np.array(tail))
+    excess = counts @ np.maximum((edges[1:] + edges[:-1]) / 2 - start, 0) / (tail * ratios.count)
+    depth = _ROOTS**2 + np.log(tail)
+    quantiles = np.where(depth > 0, start + excess * depth, observed(np.exp(-(_ROOTS**2))))
+    return EmpiricalAmounts(likeliest_gamma(ratios).shape, quantiles=quantiles)
 
 
 def heavy_tailed(ratios: Ratios) -> Amounts:

@@ -9,10 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 from numba import njit
-from scipy.special import ndtri
+from scipy.special import eval_hermitenorm, factorial, ndtri
 
 from finescale.common.blocks import map_blocks, seeded_sample
 from finescale.common.storage import Table
+from finescale.stats.quantiles import quantiles
+from finescale.stats.samples import anomalies
 from finescale.stats.seasons import Dates
 from finescale.stats.variogram import Semivariogram, lag_classes
 
@@ -153,6 +155,40 @@ def censored(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.nd
     scores = np.where(series == 0, -np.inf, np.nan)
     scores[wet] = ndtri(((_doubled_ranks(series)[0] - 1) / (2 * count[:, None]))[wet])
     return _likeliest(scores, ndtri(1 - wet.sum(axis=1) / count), first, second)
+
+
+def from_pearson(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The correlation that gives the two series, dry days and all, their observed Pearson correlation.
+
+    That is Σ aₖ bₖ ρᵏ, where a and b are the Hermite coefficients of rain as a function of the latent value.
+    """
+    days, order = series.shape[1], np.arange(1, 25)[:, None]
+    steps = ndtri(np.arange(1, days) / days)
+    hermite = eval_hermitenorm(order - 1, steps) * np.exp(-(steps**2) / 2) / np.sqrt(factorial(order))
+    ranked = np.sort(series, axis=1)
+    if np.isnan(ranked[:, -1]).any():
+        ranked = quantiles(ranked, np.linspace(0, 1, days))
+    coefficients, known = np.diff(ranked, axis=1) @ hermite.T, ~np.isnan(series)
+    centred = np.where(known, anomalies(series), 0)
+    x, y = centred[first] * known[second], centred[second] * known[first]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        coefficients /= np.linalg.norm(coefficients, axis=1, keepdims=True)
+        wanted = (x * y).sum(axis=1) / (np.linalg.norm(x, axis=1) * np.linalg.norm(y, axis=1))
+    products, rho = (coefficients[first] * coefficients[second]).T, np.zeros(len(first))
+    for step in range(1, 15):
+        rho += 0.5**step * np.where(rho * np.polynomial.polynomial.polyval(rho, products, tensor=False) < wanted, 1, -1)
+    return np.where(np.isfinite(wanted + products[0]), rho, np.nan)
+
+
+def matched(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """`censored` for cells that are alike, going over to `from_pearson` for those that are not.
+
+    Both estimate the same ρ if the field is Gaussian. Real downpours are more local than showers, and the likelihood
+    follows the many light days; over long distances that would make the area's extremes too large.
+    """
+    likeliest, moment = censored(series, first, second), from_pearson(series, first, second)
+    weight = np.clip(likeliest, 0, 1)
+    return np.where(np.isnan(moment), likeliest, weight * likeliest + (1 - weight) * moment)
 
 
 @njit(nogil=True, cache=True)

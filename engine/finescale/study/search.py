@@ -95,7 +95,7 @@ class Search:
         found: dict[str, list[dict[str, Any]]] = {
             "climate": climates * spatial,
             "harmonics": [{"harmonics": count} for count in (1, 2, 3)],
-            "amounts": [{"amount_distribution": name} for name in ("gamma", "heavy-tailed")],
+            "amounts": [{"amount_distribution": name} for name in ("gamma", "heavy-tailed", "empirical")],
             "space": [{"variogram": family} for family in get_args(Family)] * spatial,
             "time": [{"arma": order} for order in ((1, 0), (1, 1), (2, 2), (3, 0))],
         }

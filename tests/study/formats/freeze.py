@@ -23,7 +23,8 @@ FOLDER = Path(__file__).parent
 SAMPLES = {
     "xstar": ("temperature", "stations", {}),
     "xstar-trend-var": ("temperature", "stations", {"preset": "published"}),
-    "wg-full": ("precipitation", "stations", {}),
+    "wg-full": ("precipitation", "stations", {"amount_distribution": "gamma", "latent_correlation": "censored"}),
+    "wg-stationary": ("precipitation", "stations", {}),
     "eqm": ("temperature", "grid", {}),
     "climatology": ("precipitation", "curvilinear", {}),
     "bcsd": ("temperature", "stations", {"shuffle": True}),

@@ -65,7 +65,7 @@ def _seasons(found: Signals, case: Case, part: fitting.Part) -> Card:
 
 
 def _persistence(view: View, found: Signals, cases: Cases, case: Case) -> Card:
-    own, censored = fitting.chain(case).persistence, case.options.latent_correlation == "censored"
+    own, censored = fitting.chain(case).persistence, case.options.latent_correlation != "kendall"
     training, target = evaluate(case.observed.pick("days")), evaluate(case.target)
     marks: list[Mark] = [Line(Series("Training years", style.MUTED), DAYS, covered(evaluate(own).daily, training))]
     for place, (series, each) in enumerate(found):

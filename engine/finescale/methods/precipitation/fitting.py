@@ -98,7 +98,8 @@ def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
 def fit_distribution(ratios: Ratios, amount: LinkFit, kind: str) -> Amounts:
     if kind == "gamma-pearson":
         return amounts.pearson_gamma(ratios, amount.parameters)
-    return amounts.likeliest_gamma(ratios) if kind == "gamma" else amounts.heavy_tailed(ratios)
+    fits = {"gamma": amounts.likeliest_gamma, "heavy-tailed": amounts.heavy_tailed, "empirical": amounts.empirical}
+    return fits[kind](ratios)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,11 +122,11 @@ def fit_persistence(field: Field, *, censored: bool) -> Persistence:
     return Persistence(np.sin(np.pi / 2 * monthly), np.clip(np.sin(np.pi / 2 * smooth_months(monthly)), -0.98, 0.98))
 
 
-def estimate_correlogram(field: Field, *, censored: bool) -> Semivariogram | None:
+def estimate_correlogram(field: Field, kind: str) -> Semivariogram | None:
     if len(field.cells) == 1:
         return None
     with activity("Estimating the correlation"):
-        estimator = latent.censored if censored else latent.from_kendall
+        estimator = {"kendall": latent.from_kendall, "censored": latent.censored, "matched": latent.matched}[kind]
         return latent.correlogram(field.values, field.days, field.cells.positions, lag_edges(field.cells), estimator)
 
 
@@ -162,7 +163,7 @@ def chain(case: Case) -> Chain:
     options, field = case.options, case.observed
     largest = Stage(with_enough_rain, field, "The observations")
     record = Stage(condensed, field, largest)
-    surfaces, censored = options.climate == "surfaces", options.latent_correlation == "censored"
+    surfaces, censored = options.climate == "surfaces", options.latent_correlation != "kendall"
 
     def link(part: Part, surface: Surface) -> Stage[LinkFit]:
         shared = Stage(
@@ -177,7 +178,7 @@ def chain(case: Case) -> Chain:
     persistence = Stage(fit_persistence, field, censored=censored)
     yearly_share = Stage(_yearly_share, field, occurrence, persistence) if options.yearly_variability else 0.0
     space = Stage(
-        fit_covariance, Stage(estimate_correlogram, field, censored=censored), field.pick("cells"),
+        fit_covariance, Stage(estimate_correlogram, field, options.latent_correlation), field.pick("cells"),
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
     )  # fmt: skip
     return Chain(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)

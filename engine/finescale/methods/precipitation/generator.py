@@ -18,7 +18,7 @@ from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import Part, Persistence
 from finescale.methods.precipitation.signal import Change
 from finescale.methods.space import FieldModel, field_model
-from finescale.stats.amounts import SHAPE_BOUNDS, Amounts
+from finescale.stats.amounts import Amounts
 from finescale.stats.rain_regression import LinkFit
 from finescale.stats.random_fields import persist
 from finescale.stats.regression import Predictor
@@ -102,7 +102,7 @@ def _note_far_trend(part: Part, predictor: Predictor, training: Days, target: Da
 
 
 def _reshaped(distribution: Amounts, past: Amounts, future: Amounts) -> Amounts:
-    return replace(distribution, shape=float(np.clip(distribution.shape * future.shape / past.shape, *SHAPE_BOUNDS)))
+    return distribution.reshaped(future.shape / past.shape)
 
 
 def shifted_persistence(own: Persistence, past: Persistence, future: Persistence) -> np.ndarray:

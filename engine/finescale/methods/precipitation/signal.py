@@ -149,7 +149,7 @@ def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "T
             for field, fit in zip(fields, fits["amount"], strict=True)
         ),
         tuple(
-            Stage(fitting.fit_persistence, field, censored=options.latent_correlation == "censored") for field in fields
+            Stage(fitting.fit_persistence, field, censored=options.latent_correlation != "kendall") for field in fields
         ),
     )
 

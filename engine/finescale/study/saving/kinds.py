@@ -28,7 +28,7 @@ from finescale.methods.prognosis.regression import Linear, TwoStage
 from finescale.methods.prognosis.weather_types import WeatherTypes
 from finescale.methods.space import FieldModel
 from finescale.methods.temperature.generator import TemperatureGenerator, Weather
-from finescale.stats.amounts import Amounts
+from finescale.stats.amounts import Amounts, EmpiricalAmounts
 from finescale.stats.arma import Arma
 from finescale.stats.covariance import Covariance, Shape
 from finescale.stats.moments import Moments
@@ -63,6 +63,7 @@ KINDS: dict[str, type] = {
     "covariance_shape": Shape,
     "precipitation_generator": RainGenerator,
     "amounts": Amounts,
+    "empirical_amounts": EmpiricalAmounts,
     "monthly_resampler": Resampler,
     "stochastic_regression": Regression,
     "single_site_generators": SingleSites,
