@@ -18,6 +18,7 @@ from finescale.evaluation.dependence import semivariogram
 from finescale.evaluation.rain import correlogram
 from finescale.study.cache import evaluate
 from finescale.study.description import Study
+from finescale.study.jobs import simulate
 from finescale.study.trial import trials
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -142,13 +143,11 @@ def model_tables(shared: Path) -> None:
         compare(f"germany {name}", germany(shared, name, realizations=20), generator)
 
     def change(name: str, method: str, options: dict[str, Any]) -> list[Any]:
-        trial = trials(winter(shared, name, methods=[method], options=options, realizations=10))[0]
+        trial = trials(winter(shared, name, methods=[method], options=options, realizations=200))[0]
         case = trial.cases[0]
         assert case.scale is not None
-        before, after = (
-            np.nanmean(evaluate(stage).values, dtype=float)
-            for stage in (case.scale.run.past if method == "raw" else case.observed, trial.simulated)
-        )
+        before = np.nanmean(evaluate(case.scale.run.past if method == "raw" else case.observed).values, dtype=float)
+        after = np.mean([simulate(trial, number).values[:].mean(dtype=float) for number in range(trial.realizations)])
         return [
             name,
             method,

@@ -2,6 +2,7 @@
 
 import argparse
 import base64
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -36,6 +37,10 @@ figure { margin: 0; break-inside: avoid; } img { width: 100%; } .scroll { max-he
 pre { background: #f3f5f7; padding: 1em; white-space: pre-wrap; columns: 2; }
 .synthetic { background: #ffd47a; padding: 6px 12px; border-radius: 5px; }
 """
+_SCORES = (
+    "The names are those of scores.csv. iqd is the integrated quadratic distance, and lag1 the correlation from one "
+    "day to the next. An IQD, a bias or an error is at best 0, and a ratio at best 1."
+)
 
 
 def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
@@ -60,7 +65,8 @@ def _figure(card: Card, synthetic: bool) -> str:
         body = f'<img alt="{escape(card.title)}" src="data:image/png;base64,{encoded}">'
     else:
         body = card.header() + card.content.html()
-    return f'<figure style="grid-column:span {card.span}">{body}<p class="caption">{escape(card.caption)}</p></figure>'
+    caption = escape(re.sub(r" Click [^.]*\.", "", card.caption))
+    return f'<figure style="grid-column:span {card.span}">{body}<p class="caption">{caption}</p></figure>'
 
 
 def _data(view: View) -> str:
@@ -83,10 +89,13 @@ def _scores(view: View) -> str:
         for trial in study_trials(view)
     }
     metrics = dict.fromkeys(metric for scores in found.values() for metric in scores)
-    return Table(
-        ["Metric", *found],
-        [[metric, *(own[metric].value if metric in own else "–" for own in found.values())] for metric in metrics],
-    ).html()
+    return (
+        Table(
+            ["Metric", *found],
+            [[metric, *(own[metric].value if metric in own else "–" for own in found.values())] for metric in metrics],
+        ).html()
+        + f'<p class="caption">{_SCORES}</p>'
+    )
 
 
 def report(view: View) -> str:

@@ -77,6 +77,12 @@ class State(param.Parameterized):
         else:
             self.param.update({"message": ""} | ({"study": study} if study != self.study else {}))
 
+    def set_preset(self, preset: str) -> None:
+        """The demo's own preset brings back the climate that it opens with."""
+        opening = demo_study().options
+        own = {"climate": opening.climate} if self.study.observations.demo and preset == opening.preset else {}
+        self.change(options={"preset": preset, **own})
+
     def choose(self, key: str, value: str) -> None:
         self.choices = self.choices | {key: value}
 

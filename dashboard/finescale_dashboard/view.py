@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -156,6 +157,13 @@ class View:
     def climate_model(self) -> str | None:
         """The chosen one, or else the first, among those that have the variable itself."""
         return self.trial("raw").model if self.area.models else None
+
+    @property
+    def model_series(self) -> dict[str, Series]:
+        """The chosen climate model has the models' colour."""
+        others = (name for name in self.area.models if name != self.climate_model)
+        colours = dict(zip(others, cycle(style.OTHERS)))
+        return {name: Series(f"Model {name}", colours.get(name, style.MODEL)) for name in self.area.models}
 
     @property
     def rain(self) -> bool:

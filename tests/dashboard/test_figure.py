@@ -52,3 +52,10 @@ def test_stations_are_coloured_by_their_new_values():
     dots = renderers(figure, Map(cells, np.array([4.0, 6]), Scale("viridis", 4, 6, "")))[1]
     fill = dots.glyph.fill_color
     assert (list(dots.data_source.data[fill.field]), fill.transform.low, fill.transform.high) == ([4, 6], 4, 6)
+
+
+def test_a_value_between_two_gaps_is_seen_but_exported_once():
+    chart = Chart([Line(RED, [1, 2, 3, 12], [4, 5, np.nan, 7])], "x", "y")
+    dots = renderers(Figure(chart, "winter"), chart)[1]
+    assert [list(dots.data_source.data[axis]) for axis in "xy"] == [[12], [7]]
+    assert len(chart.table()[1]) == 3

@@ -167,3 +167,12 @@ def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     assert "<script" not in page
     assert str(tmp_path) not in page
     assert all(words in page for words in ("synthetic", "log σ =", "Yuan et al. (2019)"))
+
+
+def test_the_demo_comes_back_to_its_opening_model_after_the_published_one():
+    state = State(Site())
+    opening = state.study
+    state.set_preset("published")
+    assert state.study.options.climate == "shared"
+    state.set_preset("refined")
+    assert state.study == opening

@@ -1,7 +1,6 @@
 """The change signal: Gobiet et al.'s (2015) figures and tables, and the raw against the processed change."""
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 
 import numpy as np
 
@@ -16,10 +15,12 @@ _RAW, _MAPPED, _LINEAR = Series("Raw", style.MODEL), Series("Mapped", "#46505a")
 _ENSEMBLE = Series("Ensemble mean", style.OBSERVED)
 _SEASON_COLOURS = {"DJF": "#332288", "MAM": "#44AA99", "JJA": "#CC6677", "SON": "#999933"}
 _NAMES = list(SEASONS)
+Looks = Mapping[str, Series]
+"""By model."""
 
 
-def _models(found: Ensemble) -> dict[str, Series]:
-    return {name: Series(name, colour) for name, colour in zip(found.models, cycle(style.OTHERS))}
+def _models(found: Ensemble, looks: Looks) -> dict[str, Series]:
+    return {name: looks[name].variant(name) for name in found.models}
 
 
 def _seasons(found: Ensemble) -> list[int]:
@@ -58,10 +59,10 @@ def error_curves(curves: ErrorCurves, unit: str) -> Chart:
     return Chart(marks, f"Modelled ({unit})", f"Error ({unit})")
 
 
-def fitted_errors(found: Ensemble, row: int, unit: str) -> Chart:
+def fitted_errors(found: Ensemble, looks: Looks, row: int, unit: str) -> Chart:
     """Figure 5: every model in one season, each with its straight line."""
     marks: list[Mark] = [_zero(np.concatenate([each.curves.modelled[row] for each in found.models.values()]))]
-    for name, series in _models(found).items():
+    for name, series in _models(found, looks).items():
         curves = found.models[name].curves
         x, slope = curves.modelled[row], curves.slope[row]
         label = f"{name} (s {style.signed(slope, 2)}, R² {style.number(curves.r_squared[row], 2)})"
@@ -70,9 +71,9 @@ def fitted_errors(found: Ensemble, row: int, unit: str) -> Chart:
     return Chart(marks, f"Modelled ({unit})", f"Error ({unit})")
 
 
-def monthly_slopes(found: Ensemble) -> Chart:
+def monthly_slopes(found: Ensemble, looks: Looks) -> Chart:
     marks: list[Mark] = [_zero(MONTHS)]
-    for name, series in _models(found).items():
+    for name, series in _models(found, looks).items():
         slopes = found.models[name].curves.slope[:12]
         marks += [Line(series, MONTHS, slopes, 1.6), Dots(series, MONTHS, slopes, 4)]
     if len(found.models) > 1:
@@ -80,13 +81,14 @@ def monthly_slopes(found: Ensemble) -> Chart:
     return Chart(marks, "Month", "Error slope s", MONTH_TICKS)
 
 
-def slope_effect(found: Ensemble, row: int) -> Chart:
+def slope_effect(found: Ensemble, looks: Looks, row: int) -> Chart:
     """Figure 6a, with the models on it."""
     own = np.array([each.curves.slope[row] for each in found.models.values()])
     slopes = np.linspace(np.nanmin([-0.5, *own]), min(np.nanmax([0.4, *own]), 0.9), 60)
     marks: list[Mark] = [_zero(slopes), Line(Series("", style.MUTED), slopes, inflation(slopes))]
     marks += [
-        Dots(series, s, inflation(np.array(s)), 9) for series, s in zip(_models(found).values(), own, strict=True)
+        Dots(series, s, inflation(np.array(s)), 9)
+        for series, s in zip(_models(found, looks).values(), own, strict=True)
     ]
     return Chart(marks, "Error slope s", "Change overstated by (%)")
 

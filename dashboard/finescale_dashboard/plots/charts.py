@@ -112,6 +112,17 @@ class Chart:
     def legend(self) -> list[Series]:
         return list({mark.series.label: mark.series for mark in self.marks if mark.series.label}.values())
 
+    @property
+    def drawn(self) -> list[Mark]:
+        """The marks, and a dot where a line has a value between two gaps, as December has in winter data."""
+        dots = []
+        for line in (mark for mark in self.marks if isinstance(mark, Line)):
+            x, y = columns(line)
+            known = np.pad(np.isfinite(x + y), 1)
+            if (lone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+                dots.append(Dots(line.series, x[lone], y[lone], 2 + line.width))
+        return [*self.marks, *dots]
+
     def dotted(self, series: Series) -> bool:
         """Whether a data set is drawn as dots alone."""
         return all(isinstance(mark, Dots) for mark in self.marks if mark.series == series)
@@ -144,7 +155,7 @@ class Chart:
         areas = [mark for mark in self.marks if isinstance(mark, Band) or (isinstance(mark, Bars) and mark.width)]
         lines = [mark for mark in self.marks if isinstance(mark, Line) or (isinstance(mark, Bars) and not mark.width)]
         dashed, solid = ([mark for mark in lines if mark.series.dashed == wanted] for wanted in (True, False))
-        return areas, dashed, solid, [mark for mark in self.marks if isinstance(mark, Dots)]
+        return areas, dashed, solid, [mark for mark in self.drawn if isinstance(mark, Dots)]
 
     def element(self) -> hv.Overlay:
         areas, dashed, solid, dots = self._layers()

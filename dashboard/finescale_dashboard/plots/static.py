@@ -1,6 +1,7 @@
 """Cards as pictures that stand by themselves, with title, legend and colour bar, for downloads and the report."""
 
 import io
+import textwrap
 import threading
 from typing import Any
 
@@ -19,7 +20,7 @@ def _plain(text: str) -> str:
 
 def _chart(axes: Any, chart: Chart) -> None:
     handles: dict[str, Any] = {}
-    for mark in chart.marks:
+    for mark in chart.drawn:
         series, (x, *y) = mark.series, columns(mark)
         look = {"color": series.colour, "alpha": 0.45 if series.faint else 0.95}
         if isinstance(mark, Line):
@@ -43,6 +44,8 @@ def _chart(axes: Any, chart: Chart) -> None:
     )
     if chart.x_ticks:
         axes.set_xticks([place for place, _ in chart.x_ticks], [_plain(label) for _, label in chart.x_ticks])
+    elif chart.x == "Year":
+        axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#edf0f3")
     axes.set_axisbelow(True)
@@ -80,13 +83,8 @@ def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200) -> bytes:
             _chart(axes, card.content)
         elif isinstance(card.content, Map):
             _map(axes, card.content)
-        axes.set_title(
-            _plain(card.title) + " (synthetic data)" * synthetic,
-            loc="left",
-            fontsize=10.5,
-            fontweight="bold",
-            color="#16324a",
-        )
+        title = textwrap.fill(card.title + " (synthetic data)" * synthetic, round(11 * figure.get_figwidth()))
+        figure.suptitle(_plain(title), x=0.02, ha="left", fontsize=10.5, fontweight="bold", color="#16324a")
         content = io.BytesIO()
         figure.savefig(content, format="png", dpi=dots_per_inch, metadata={"Software": None})
     return content.getvalue()

@@ -27,6 +27,8 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "Signal and seed": ("signal", "significance", "extrapolate_trend", "seed", "realizations", "interval"),
 }
 _OPENING = {"Generators": "Mean and spread", "Bias correction": "Bias correction", "Perfect prognosis": "Predictors"}
+_FOR_RAIN = {"wet_day_correction", "rain_change"}
+_FOR_AN_AREA = {"covariates", "climate", "amount_surface", *SECTIONS["Space"]}
 _HELP = {
     "train": "The years that the methods learn from.",
     "target": "The years to simulate; scored where they were observed.",
@@ -52,7 +54,7 @@ class Controls(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._controls: dict[tuple[str, ...], _Control] = {}
-        self._family = ""
+        self._family, self._lone = "", False
         self._predictors: list[str] = []
         self._models: list[str | None] = []
         self._preset = ui.RadioButtonGroup(
@@ -61,7 +63,7 @@ class Controls(pn.viewable.Viewer):
             sx={"& .MuiToggleButton-root": {"padding": "3px"}},
             **LAYOUT,
         )
-        on_change(self._preset, lambda preset: state.change(options={"preset": preset}))
+        on_change(self._preset, state.set_preset)
         self._preset_row = pn.Column(
             self._preset,
             html(paragraphs("help", [Options.model_fields["preset"].description or ""])),
@@ -98,11 +100,19 @@ class Controls(pn.viewable.Viewer):
             self._predictors, self._models = predictors, models
             self._follow()
 
+    def set_lone(self, lone: bool) -> None:
+        """Whether the data are a single series."""
+        if lone != self._lone:
+            self._lone = lone
+            self._follow()
+
     def keys(self) -> set[str]:
         """The controls that apply."""
         study = self._state.study
         methods = [CATALOGUE[name] for name in shown_methods(study)]
         keys = {"train", "interval", *(key for method in methods for key in method.options)}
+        keys -= _FOR_RAIN if study.variable == "temperature" else set()
+        keys -= _FOR_AN_AREA if self._lone else set()
         keys |= {"target"} if study.target else set()
         keys |= {"model"} if len(self._models) > 1 else set()
         return keys | ({"seed", "realizations"} if any(method.random for method in methods) else set())

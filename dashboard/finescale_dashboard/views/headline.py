@@ -67,7 +67,7 @@ def headline(view: View) -> str:
             f"train {years(study.train)} · {when}",
         )
     ]
-    pin = _tile("Against a pinned model", "–", "none is pinned")
+    pin = _tile("Against a pinned model", "–", "nothing to score" if view.pinned else "none is pinned")
     if view.scored:
         own = _iqd(view.subject)
         interval = (

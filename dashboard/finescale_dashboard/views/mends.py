@@ -2,7 +2,12 @@
 
 import panel as pn
 
-_SCRIPT = """<script>
+_SCRIPT = """<script>{
+let dropDown = document
+const noteDropDown = event => {
+  dropDown = event.composedPath().find(part => part.matches?.("div[role=combobox]"))?.getRootNode() ?? dropDown
+}
+document.addEventListener("click", noteDropDown, true)
 document.addEventListener("keydown", event => {
   const target = event.composedPath()[0]
   // After Enter, a number box of panel-material-ui ignores what is typed until it is entered anew.
@@ -10,7 +15,7 @@ document.addEventListener("keydown", event => {
     setTimeout(() => { target.blur(); target.focus(); target.select() })
   }
   // Its drop-downs answer to the mouse alone.
-  const list = target.getRootNode().querySelector("[role=listbox]") ?? document.querySelector("[role=listbox]")
+  const list = dropDown.querySelector("[role=listbox]") ?? document.querySelector("[role=listbox]")
   const items = [...list?.querySelectorAll(".MuiMenuItem-root:not(.Mui-disabled)") ?? []]
   if (!items.length) {
     if (target.matches("div[role=combobox]") && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)) {
@@ -32,7 +37,7 @@ document.addEventListener("keydown", event => {
 }, true)
 // Bokeh asks for a CSS variable before each stroke that it paints. This page sets none, so that is time lost.
 Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
-</script>"""
+}</script>"""
 
 
 def mends() -> pn.pane.HTML:

@@ -127,6 +127,8 @@ class Page:
             for key, body in self._bodies.items():
                 body.visible = key == tab.key
             show_only(self._body, list(self._bodies.values()))
+            if not tab.choices and not tab.compares:  # no need to wait for work that may fail
+                self._toolbar.present(tab, [])
             self._boards[tab.key].dim(True)
             self._headline.markup = f'<div class="stale">{self._figures}</div>'
             self._location.search = links.link(state)
@@ -141,7 +143,7 @@ class Page:
             view.check_size()
             cards = tab.cards(view)
             yield partial(self._show_cards, tab, offers(tab, view), cards)
-            yield partial(self._show_headline, headline(view))
+            yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
             for trial in (view.subject, view.reference):
                 evaluate(credibility.checks(trial))
         yield partial(self._show_notices, notices)
@@ -155,7 +157,8 @@ class Page:
         self._toolbar.present(tab, offered)
         self._boards[tab.key].present(cards)
 
-    def _show_headline(self, figures: str) -> None:
+    def _show_headline(self, figures: str, lone: bool) -> None:
+        self._controls.set_lone(lone)
         self._headline.markup = self._figures = figures
 
     def _show_notices(self, notices: list[Notice]) -> None:

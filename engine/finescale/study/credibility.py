@@ -29,7 +29,7 @@ def _model_checks(trial: Trial, observed_trend: Stage[credibility.Trend]) -> lis
         found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
     if method.name in STRETCHING and not trial.study.options.shuffle:
         corrected = Stage(realize, [change.hindcast(trial)], trial.seed, 0)
-        found.append(Stage(credibility.check_inflation, case.observed, corrected, holder, method.title))
+        found.append(Stage(credibility.check_inflation, case.observed, corrected, holder, f"{method.title} of {model}"))
     if change.has_change(trial):
         found.append(Stage(credibility.check_trends, observed_trend, Stage(credibility.trend, past), model))
         changes = change.raw_change(trial, quick=True), change.processed_change(trial, quick=True)

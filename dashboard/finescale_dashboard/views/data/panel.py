@@ -61,7 +61,10 @@ class DataPanel(pn.viewable.Viewer):
         state.param.watch(self._follow, ["study", "tab"])
         self._look()
 
-    def _follow(self, *_: Any) -> None:
+    def _follow(self, *events: Any) -> None:
+        if any(event.name == "study" for event in events):
+            self._news = ""
+            self._show_work()
         if self._state.tab == "data" and self._form.source in (CURRENT, DEMO):
             self._look(self._news)
 

@@ -57,13 +57,13 @@ def _errors(view: View, found: Ensemble, model: str) -> list[Card]:
         Card(
             "error-lines",
             f"Error lines, {view.when}",
-            plots.fitted_errors(found, _row(view), view.unit),
+            plots.fitted_errors(found, view.model_series, _row(view), view.unit),
             "From the 10th to the 90th percentile. The line's slope is s.",
         ),
         Card(
             "error-slopes",
             "Error slopes",
-            plots.monthly_slopes(found),
+            plots.monthly_slopes(found, view.model_series),
             "Above zero, quantile mapping shrinks the change; below, it enlarges it.",
         ),
     ]
@@ -91,7 +91,7 @@ def _signals(view: View, found: Ensemble, model: str) -> list[Card]:
         Card(
             "slope-effect",
             f"Effect of the slope, {view.when}",
-            plots.slope_effect(found, _row(view)),
+            plots.slope_effect(found, view.model_series, _row(view)),
             "The model gives 1/(1 − s) times the true change.",
             span,
         ),

@@ -111,7 +111,9 @@ def _years(view: View) -> Card:
         series = each.series.variant(f"{each.series.label} (sd {style.number(found.yearly_sd, 2)})")
         marks.append(Line(series, found.years[first], found.yearly_means[first], 1.6))
     chart = Chart(marks, "Year", f"Yearly mean ({view.unit})")
-    return Card("years", "From year to year", chart, "Compare the size of the swings, not their timing.", 3)
+    return Card(
+        "years", "From year to year", chart, "Whole years. Compare the size of the swings, not their timing.", 3
+    )
 
 
 def _sample(view: View) -> Card:

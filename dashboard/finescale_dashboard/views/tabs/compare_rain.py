@@ -35,7 +35,7 @@ def spells(view: View, kind: str) -> Card:
         marks.append(Line(series, np.arange(1, len(reached) + 1), reached))
     chart = Chart(marks, "Length (days)", "Share at least this long", log_y=True)
     return Card(
-        f"{kind}-spells", f"{kind.capitalize()} spells", chart, "Over all months; the mean length is in the legend."
+        f"{kind}-spells", f"{kind.capitalize()} spells", chart, "All months; wet from 0.1 mm. The legend has the means."
     )
 
 

@@ -34,6 +34,7 @@ def interval_chart(
     )
     for (series, own), places in zip(scores, dodged(len(labels), len(scores)), strict=True):
         value, lower, upper = np.maximum(np.transpose(own), least)
+        places = np.where(log & (value == least), np.nan, places)  # a log axis has no place for zero
         marks += [Bars(series, places, lower, upper), Dots(series, places, value, 9)]
     return Chart(marks, "", axis, category_ticks(labels), y_limits=(None if log else 0, None), log_y=log)
 
@@ -43,9 +44,9 @@ def _by_part(view: View) -> Card:
     scores = [(series, [own[metric] for metric in PARTS]) for series, own in found]
     chart = interval_chart(scores, list(PARTS.values()), f"IQD ({view.unit})", log=True)
     over = "folds" if view.study.folds else f"resampled {view.study.options.interval}"
-    caption = (
-        f"The distance between the distributions, cell by cell: lower is better. Bars are 90% intervals from {over}."
-    )
+    caption = f"The distance between the distributions over all months, cell by cell. Bars: 90% intervals from {over}."
+    if any(score.value == 0 for _, own in scores for score in own):
+        caption += " A perfect zero has no dot."
     if view.subject.method.random and view.study.realizations == 1:
         caption += " One realization can be lucky or unlucky: try another seed, or more of them."
     return Card("iqd", "Integrated quadratic distance (IQD)", chart, caption, 4 if view.mappable else 6)
@@ -61,7 +62,7 @@ def _by_cell(view: View) -> Card:
         "iqd-map",
         f"IQD by cell, {trial.method.title}",
         view.map(trial.observed, values, scale),
-        "Yellow is where the simulation is furthest off.",
+        "Over all months. Yellow is furthest off.",
     )
 
 

@@ -11,7 +11,7 @@ import panel_material_ui as ui
 from finescale.common.notices import collecting
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.description import Study
-from finescale.study.search import DEPENDENCE, FOLDS, Row, Search
+from finescale.study.search import DEPENDENCE, FOLDS, Candidate, Row, Search
 from finescale_dashboard.background import Background, Update
 from finescale_dashboard.plots.style import number, years
 from finescale_dashboard.state import State
@@ -31,19 +31,24 @@ _METRICS = {
 }
 _INTRODUCTION = (
     "The search varies covariates, harmonics, the semivariogram and more, one at a time from the current settings, "
-    f"and scores each on {FOLDS} blocks of training years that it was not fitted to. It never sees the target period."
+    f"and scores each on {FOLDS} blocks of training years that it was not fitted to. It never sees the target period. "
+    "The training years themselves are ranked too, as a yardstick; they can give no new weather and no change."
 )
 _KEY = (
     "● can't be told apart from the best by its IQD. Among those, prefer small errors of dependence and few parameters."
 )
 
 
-def _table(rows: list[Row], study: Study, area: str) -> str:
+def _table(rows: list[Row], start: Candidate, study: Study, area: str) -> str:
     metrics = ["iqd", *DEPENDENCE[study.variable]]
     head = ["Model", "", "IQD", *(_METRICS[metric] for metric in metrics[1:]), "Parameters", ""]
     lines = []
     for place, row in enumerate(rows):
         title, changes = CATALOGUE[row.candidate.method].title, changes_in_words(row.candidate.options)
+        if row.candidate == start:
+            changes = f"{changes} (where the search began)"
+        elif row.candidate.method != start.method:
+            changes = CATALOGUE[row.candidate.method].summary
         cells = [f"<b>{escape(title)}</b> {escape(changes)}", "●" * row.tied]
         cells += [
             number(row.scores[metric].value, 3 if metric == "iqd" else 2) if metric in row.scores else "–"
@@ -89,12 +94,16 @@ class Ranking(pn.viewable.Viewer):
             self._work.start(partial(self._steps, self._state.view(), self._others.value))
 
     def _steps(self, view: View, others: bool) -> Iterator[Update]:
-        trial = view.subject
+        trial, start = view.subject, None
         with collecting() as notices:
             for rows, total in Search(view.study, view.area.name, trial.method.name, trial.model, others=others).run():
+                start = start or rows[0].candidate
                 left_out = [notice.text for notice in notices if notice.topic == "search"]
                 yield partial(
-                    self._show, rows, total, _table(rows, view.study, view.area.name) + paragraphs("notice", left_out)
+                    self._show,
+                    rows,
+                    total,
+                    _table(rows, start, view.study, view.area.name) + paragraphs("notice", left_out),
                 )
 
     def _show(self, rows: list[Row], total: int, markup: str) -> None:

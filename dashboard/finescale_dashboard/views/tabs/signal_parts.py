@@ -13,19 +13,9 @@ from finescale_dashboard.plots.style import DAY_TICKS, GUIDE, Series
 from finescale_dashboard.view import View
 
 
-def _model_series(view: View) -> dict[str, Series]:
-    """The chosen model has the models' colour."""
-    chosen = view.climate_model
-    others = [name for name in view.area.models if name != chosen]
-    colours = {chosen: style.MODEL} | {
-        name: style.OTHERS[place % len(style.OTHERS)] for place, name in enumerate(others)
-    }
-    return {name: Series(f"Model {name}", colours[name]) for name in view.area.models}
-
-
 def sources(view: View, cases: Cases) -> list[tuple[Series, Case]]:
     observed = [(Series("Observed", style.OBSERVED), cases.observed)] if view.scored else []
-    return observed + [(series, cases.models[name]) for name, series in _model_series(view).items()]
+    return observed + [(series, cases.models[name]) for name, series in view.model_series.items()]
 
 
 def by_season(
