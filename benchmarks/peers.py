@@ -8,7 +8,6 @@ Finescale's time is the median of three runs and a peer's is one run. Finescale 
 one, so the ratio of processor time is given too. "Difference" is the root mean square between the two answers.
 """
 
-import os
 import shutil
 import subprocess
 import tempfile
@@ -22,6 +21,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from measuring import print_machine
 from pyproj import CRS
 
 from finescale.common.blocks import serial_algebra
@@ -275,7 +275,8 @@ def table_row(work: str, own: Timing, label: str, theirs: Timing | None) -> str:
 
 def main() -> None:
     warnings.simplefilter("ignore")  # the peers' advice would break up the table
-    print(f"Finescale {version('finescale')} on {os.cpu_count()} cores. A ratio above 1 is in Finescale's favour.\n")
+    print_machine()
+    print(f"Finescale {version('finescale')}. A ratio above 1 is in Finescale's favour.\n")
     print("| Work | Peer | Finescale (s) | Peer (s) | Ratio | Ratio of processor time | Difference |")
     print("|---|---|---|---|---|---|---|")
     for benchmark in (gaussian_fields, semivariogram, quantile_mapping, regressions):

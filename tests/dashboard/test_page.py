@@ -94,7 +94,7 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
         study_text(winter(shared, "tas", train=[1983, 1994], target=[1995, 2002])), encoding="utf-8"
     )
     visitor = visit(serve("--study", tmp_path / "study.toml"))
-    assert "IQD by cell, XstarTrend" in visitor.text("h3")
+    assert "IQD of XstarTrend" in visitor.text(".tiles")
     visitor.page.locator(".notice:visible", has_text="supports 1 of the 2 harmonics").wait_for()
     visitor.section("Periods and climate model")
 

@@ -67,7 +67,7 @@ def headline(view: View) -> str:
             f"train {years(study.train)} · {when}",
         )
     ]
-    pin = _tile("Against a pinned model", "–", "nothing to score" if view.pinned else "none is pinned")
+    pin = _tile("Against a pin", "–", "nothing to score" if view.pinned else "none is pinned")
     if view.scored:
         own = _iqd(view.subject)
         interval = (
@@ -75,7 +75,7 @@ def headline(view: View) -> str:
             if np.isfinite(own.lower)
             else "too few years for an interval"
         )
-        tiles.append(_tile("IQD (lower is better)", number(own.value), interval))
+        tiles.append(_tile(f"IQD of {view.subject.method.title} (lower is better)", number(own.value), interval))
         tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
         if view.pinned and (last := view.pinned[-1]).trial:
             pin = _against(f"Against {last.series.label}", own, _iqd(last.trial))

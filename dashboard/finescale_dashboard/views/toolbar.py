@@ -31,7 +31,7 @@ def _places(view: View) -> Offer:
     names = {json.dumps(place): name for name, place in landmarks(view.study, view.area.cells).items()}
     chosen = json.dumps(view.place)
     options = {"null": "Whole area", **names}
-    return Offer("place", "Place", options if chosen in options else options | {chosen: "Clicked point"}, chosen)
+    return Offer("place", "Place", options if chosen in options else options | {chosen: "Clicked"}, chosen)
 
 
 def offers(tab: Tab, view: View) -> list[Offer]:
@@ -66,7 +66,7 @@ class Toolbar(pn.viewable.Viewer):
         shown: list[Any] = list(self._methods) if tab.compares else []
         for key, label, options, value in offered:
             if key not in self._choices:
-                width = max(100, min(38 + 6.7 * max(map(len, options.values())), 230))
+                width = max(100, min(46 + 6.4 * max(map(len, options.values())), 230))
                 widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
                 self._choices[key] = on_change(widget, partial(self._choose, key))
             quietly(

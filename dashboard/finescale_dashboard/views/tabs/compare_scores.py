@@ -34,7 +34,8 @@ def interval_chart(
     )
     for (series, own), places in zip(scores, dodged(len(labels), len(scores)), strict=True):
         value, lower, upper = np.maximum(np.transpose(own), least)
-        places = np.where(log & (value == least), np.nan, places)  # a log axis has no place for zero
+        if log:  # which has no place for zero
+            value, lower, upper = np.where(value == least, np.nan, [value, lower, upper])
         marks += [Bars(series, places, lower, upper), Dots(series, places, value, 9)]
     return Chart(marks, "", axis, category_ticks(labels), y_limits=(None if log else 0, None), log_y=log)
 

@@ -35,9 +35,7 @@ def _measures(view: View) -> dict[str, str]:
 
 def _scopes(view: View) -> dict[str, str]:
     return (
-        {"chosen": "The study's methods", "family": view.subject.method.family, "all": "All methods"}
-        if view.scored
-        else {}
+        {"chosen": "Chosen methods", "family": view.subject.method.family, "all": "All methods"} if view.scored else {}
     )
 
 
