@@ -73,6 +73,8 @@ def _port(wanted: int | None, address: str) -> int:
 
 def _serve(arguments: argparse.Namespace) -> None:
     address = "0.0.0.0" if arguments.public else "127.0.0.1"
+    # A fit takes Python's lock back after every array operation, and would wait 5 ms each time that a page is drawn.
+    sys.setswitchinterval(0.0005)
     gc.disable()  # imports make no garbage, and looking for it took a quarter of their time
     port, site = _port(arguments.port, address), _site(arguments)
 
