@@ -98,11 +98,12 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
     visitor.page.locator(".notice:visible", has_text="supports 1 of the 2 harmonics").wait_for()
     visitor.section("Periods and climate model")
 
-    visitor.page.get_by_label("Target from").select_text()
+    visitor.page.get_by_label("Target from").focus()
 
     def type_year(year):
         """Without leaving the box between two entries."""
         with visitor.refit():
+            visitor.page.keyboard.press("Control+A")
             visitor.page.keyboard.type(f"{year}\n")
 
     assert changes(visitor, "qq", lambda: type_year("2081"))

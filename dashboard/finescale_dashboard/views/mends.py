@@ -12,7 +12,7 @@ document.addEventListener("keydown", event => {
   const target = event.composedPath()[0]
   // After Enter, a number box of panel-material-ui ignores what is typed until it is entered anew.
   if (event.key == "Enter" && target.matches(".MuiInputBase-adornedStart input")) {
-    setTimeout(() => { target.blur(); target.focus(); target.select() })
+    setTimeout(() => { target.blur(); target.focus() })
   }
   // Its drop-downs answer to the mouse alone.
   const list = dropDown.querySelector("[role=listbox]") ?? document.querySelector("[role=listbox]")

@@ -76,6 +76,7 @@ class DataPanel(pn.viewable.Viewer):
         if not self._download.busy:
             self._download.error = ""
         self._work.start(partial(self._looking, self._request()))
+        self._show_work()  # if it was busy already, nothing else would show the news
 
     def _looking(self, request: Request) -> Iterator[Update]:
         """For a worker thread, as are `_using` and `_fetching`."""
