@@ -113,7 +113,7 @@ class Figure:
         figure = self._figure = rendered.state
         changing = list(rendered.subplots.values())[-len(element) :]
         self._layers = [Layer(layer, subplot.handles) for layer, subplot in zip(element, changing, strict=True)]
-        self._seen: dict[bytes, list[Content]] = {}
+        self._seen = {plot.digest: [Content.of(layer) for layer in element]}
         self._dress(name)
         self.show(plot)
         if hook is not None:
