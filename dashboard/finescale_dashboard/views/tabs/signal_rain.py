@@ -1,10 +1,12 @@
 """The Climate signal tab for precipitation."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
 from finescale.common.stages import Stage
+from finescale.data.field import Field
 from finescale.evaluation.fit_checks import covered
 from finescale.methods.base import Case
 from finescale.methods.precipitation import fitting, generator, signal
@@ -65,12 +67,13 @@ def _seasons(found: Signals, case: Case, part: fitting.Part) -> Card:
 
 
 def _persistence(view: View, found: Signals, cases: Cases, case: Case) -> Card:
-    own, censored = fitting.chain(case).persistence, case.options.latent_correlation != "kendall"
+    own = fitting.chain(case).persistence
     training, target = evaluate(case.observed.pick("days")), evaluate(case.target)
     marks: list[Mark] = [Line(Series("Training years", style.MUTED), DAYS, covered(evaluate(own).daily, training))]
     for place, (series, each) in enumerate(found):
         if view.scored and place == 0:
-            daily = Stage(fitting.fit_persistence, cases.area.test, censored=censored).pick("daily")
+            test = cast("Stage[Field]", cases.area.test)  # a scored view has test years
+            daily = fitting.persistence_of(test, case.options).pick("daily")
         else:
             daily = Stage(generator.shifted_persistence, own, *each.persistence)
         marks.append(Line(series, DAYS, covered(evaluate(daily), target)))

@@ -15,6 +15,7 @@ from finescale.data.days import month_list
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import Surface, build_design, coefficient_rows, lacking_a_month
+from finescale.methods.options import Options
 from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import Amounts, Ratios
@@ -159,11 +160,15 @@ class Chain:
     space: Stage[VariogramFit | None]
 
 
+def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
+    return Stage(fit_persistence, field, censored=options.latent_correlation != "kendall")
+
+
 def chain(case: Case) -> Chain:
     options, field = case.options, case.observed
     largest = Stage(with_enough_rain, field, "The observations")
     record = Stage(condensed, field, largest)
-    surfaces, censored = options.climate == "surfaces", options.latent_correlation != "kendall"
+    surfaces = options.climate == "surfaces"
 
     def link(part: Part, surface: Surface) -> Stage[LinkFit]:
         shared = Stage(
@@ -175,7 +180,7 @@ def chain(case: Case) -> Chain:
     occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
     ratios = Stage(summarize_ratios, field, amount)
     distribution = Stage(fit_distribution, ratios, amount, options.amount_distribution)
-    persistence = Stage(fit_persistence, field, censored=censored)
+    persistence = persistence_of(field, options)
     yearly_share = Stage(_yearly_share, field, occurrence, persistence) if options.yearly_variability else 0.0
     space = Stage(
         fit_covariance, Stage(estimate_correlogram, field, options.latent_correlation), field.pick("cells"),

@@ -148,9 +148,7 @@ def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "T
             Stage(fitting.fit_distribution, Stage(fitting.summarize_ratios, field, fit), fit, kind)
             for field, fit in zip(fields, fits["amount"], strict=True)
         ),
-        tuple(
-            Stage(fitting.fit_persistence, field, censored=options.latent_correlation != "kendall") for field in fields
-        ),
+        tuple(fitting.persistence_of(field, options) for field in fields),
     )
 
 
