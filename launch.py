@@ -32,7 +32,7 @@ TOOLS = ("test", "lint")
 LOCK, RECORD = "launch.lock", "launch.json"
 
 # Importing compiles just the byte code that is used, in a fraction of the time that compiling all of it takes.
-FIRST_IMPORTS = "import finescale.cli, finescale.study.running, finescale_dashboard.views.page"
+FIRST_IMPORTS = "import finescale.cli, finescale.study.execution.running, finescale_dashboard.page"
 
 
 class SetUpError(Exception):

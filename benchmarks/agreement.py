@@ -20,9 +20,9 @@ from scipy import stats
 
 from finescale.data.field import TRACE, WET
 from finescale.methods.correction.cellwise import at_model_scale
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 """From the observed, past and future values to the corrected future."""

@@ -12,10 +12,10 @@ from measuring import demo, peak_gigabytes, print_machine, print_table, seconds
 
 from finescale.common.notices import collecting
 from finescale.common.stages import Stage
-from finescale.study.cache import CACHE, evaluate
-from finescale.study.description import Study
-from finescale.study.search import Search
-from finescale.study.trial import Trial, trials
+from finescale.study.analysis.search import Search
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import CACHE, evaluate
+from finescale.study.execution.method_run import Trial, trials
 
 CASES = [(variable, preset) for variable in ("temperature", "precipitation") for preset in ("published", "refined")]
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import psutil
 
-from finescale.study.demo import demo_study
-from finescale.study.description import Study
+from finescale.study.config.study import Study
+from finescale.study.inputs.demo import demo_study
 
 
 def seconds(work: Callable[[], Any]) -> float:

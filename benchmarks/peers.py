@@ -39,7 +39,7 @@ from finescale.stats.rain_regression import AMOUNT, OCCURRENCE, Link, fit_link
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.seasons import EVERY_DAY, harmonic_terms
 from finescale.stats.variogram import default_edges, monthly_semivariogram
-from finescale.study.cache import CACHE, evaluate
+from finescale.study.execution.cache import CACHE, evaluate
 
 TRAINING, TARGET = Days.of_years(range(1957, 1987)), Days.of_years(range(1987, 2006))
 QUANTILES = 20  # xsdba's default

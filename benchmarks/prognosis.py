@@ -17,10 +17,10 @@ from scipy.signal import lfilter
 from finescale.common.notices import collecting
 from finescale.evaluation.value.validation import site_mean
 from finescale.methods.catalogue import CATALOGUE
-from finescale.study import validation
-from finescale.study.cache import CACHE, evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.analysis import validation
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import CACHE, evaluate
+from finescale.study.execution.method_run import trials
 
 TIMED = ["glm-m1", "analog-m6"]
 PAPER = [name for name in CATALOGUE if name.startswith(("glm-m", "analog-m")) and name != "analog-mean"]

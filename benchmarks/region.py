@@ -20,8 +20,8 @@ from finescale.data.cells import Cells
 from finescale.data.demo import Demo, built_in
 from finescale.data.grid import Grid
 from finescale.data.writing import write_elevation, write_series
-from finescale.study.description import Study
-from finescale.study.running import run_study
+from finescale.study.config.study import Study
+from finescale.study.execution.running import run_study
 
 
 def hills(cells: Cells) -> np.ndarray:

@@ -16,10 +16,10 @@ from finescale.common.stages import Stage
 from finescale.data import demo as synthetic
 from finescale.evaluation.dependence import semivariogram
 from finescale.evaluation.rain import correlogram
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.jobs import simulate
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.jobs import simulate
+from finescale.study.execution.method_run import trials
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.studies import germany, iberia, winter

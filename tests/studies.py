@@ -9,9 +9,9 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import Grid
 from finescale.data.writing import write_elevation, write_series
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 
 PUBLISHED = {"preset": "published"}
 

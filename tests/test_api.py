@@ -18,8 +18,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import finescale
 from finescale import InputError, NoticeWarning
 from finescale.cli import main
-from finescale.study.script import python_script
-from finescale.study.study_file import study_text
+from finescale.study.config.study_file import study_text
+from finescale.study.execution.script import python_script
 from tests.study.formats.world import study_of, write_world
 
 pytestmark = pytest.mark.filterwarnings("ignore::finescale.NoticeWarning")

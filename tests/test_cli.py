@@ -13,7 +13,7 @@ from scipy.stats import energy_distance
 from finescale.cli import main
 from finescale.data.catchment import Catchment
 from finescale.data.writing import write_catchments
-from finescale.study.study_file import load_study, study_text
+from finescale.study.config.study_file import load_study, study_text
 from tests.data.download.servers import services
 from tests.studies import PUBLISHED, germany, iberia, square, stored, winter
 

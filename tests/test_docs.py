@@ -8,8 +8,8 @@ import pytest
 
 from finescale.cli import main
 from finescale.methods.catalogue import CATALOGUE
-from finescale.study.demo import demo_study
-from finescale.study.study_file import parse_study
+from finescale.study.config.study_file import parse_study
+from finescale.study.inputs.demo import demo_study
 from tests.studies import first_trial, result
 
 ROOT = Path(__file__).parents[1]

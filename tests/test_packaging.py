@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from finescale.data.download.studies import ELEVATION_FILE, NAMES, year_file
-from finescale.study.study_file import parse_study
+from finescale.study.config.study_file import parse_study
 
 ROOT = Path(__file__).resolve().parents[1]
 CONDA_NAMES = {"dask-core": "dask", "matplotlib-base": "matplotlib"}

@@ -2,7 +2,7 @@
 
 import sys
 
-from finescale_dashboard.serve import main
+from finescale_dashboard.server.command import main
 
 if __name__ == "__main__":
     sys.exit(main())

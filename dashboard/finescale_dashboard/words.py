@@ -3,7 +3,7 @@
 from typing import Any
 
 from finescale.methods.options import Options, preset_values
-from finescale.study.trial import Trial
+from finescale.study.execution.method_run import Trial
 from finescale_dashboard.plots.style import years
 
 _KEYS = {

@@ -24,7 +24,7 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from finescale.api import FittedModel, NoticeWarning, fit, fit_arrays, load_model, load_study, run, score
-    from finescale.study.description import Study
+    from finescale.study.config.study import Study
 else:
 
     def __getattr__(name: str) -> object:

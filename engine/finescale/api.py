@@ -14,11 +14,14 @@ from xarray import DataArray
 from finescale.common.errors import InputError, suggest
 from finescale.common.notices import Notice, collecting, notify
 from finescale.data.writing import to_dataarray
-from finescale.study import arrays, saving, study_file, tables
-from finescale.study.area import Area, area_names
-from finescale.study.description import Study
-from finescale.study.running import run_study
-from finescale.study.trial import Trial
+from finescale.study import saving
+from finescale.study.analysis import arrays
+from finescale.study.config import study_file
+from finescale.study.config.study import Study
+from finescale.study.execution import tables
+from finescale.study.execution.method_run import Trial
+from finescale.study.execution.running import run_study
+from finescale.study.inputs.area import Area, area_names
 
 
 class NoticeWarning(UserWarning):

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from finescale.common import limits
 from finescale.common.errors import InputError
-from finescale_dashboard.views.data.reach import OUTLINES, SERIES, Reach, kept_name, labels
-from finescale_dashboard.views.data.sketch import typed_box
-from finescale_dashboard.views.data.upload import Receiver
+from finescale_dashboard.server.allowed_files import OUTLINES, SERIES, Reach, kept_name, labels
+from finescale_dashboard.tabs.data.sketch import typed_box
+from finescale_dashboard.tabs.data.upload import Receiver
 
 STUDY = 'variable = "temperature"\ntrain = [2000, 2002]\ntarget = [2003, 2004]\n[observations]\nfiles = "{}"\n'
 

@@ -7,7 +7,7 @@ from finescale.data.grid import Grid
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line
 from finescale_dashboard.plots.maps import Map, Scale
 from finescale_dashboard.plots.style import Series
-from finescale_dashboard.views.figure import Figure
+from finescale_dashboard.widgets.figure import Figure
 
 RED, BLUE = Series("a", "red"), Series("b", "blue")
 

@@ -14,13 +14,14 @@ from hypothesis import strategies as st
 from finescale.common.errors import InputError
 from finescale.common.stages import Stage
 from finescale.evaluation import marginal, rain
-from finescale.study import change, sources
-from finescale.study.cache import evaluate
-from finescale_dashboard.lesson_files import lesson_paths, read_lesson
+from finescale.study.analysis import change
+from finescale.study.execution.cache import evaluate
+from finescale.study.inputs import sources
 from finescale_dashboard.plots.charts import Bars, Dots, Line
-from finescale_dashboard.view import SEASONS
-from finescale_dashboard.views.tabs import TABS
-from finescale_dashboard.views.tabs.learn import offered_lessons
+from finescale_dashboard.state.lesson_files import lesson_paths, read_lesson
+from finescale_dashboard.state.view import SEASONS
+from finescale_dashboard.tabs.learn import offered_lessons
+from finescale_dashboard.tabs import TABS
 
 BUILT_IN = lesson_paths(None)
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")

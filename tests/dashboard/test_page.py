@@ -11,10 +11,10 @@ import pytest
 import xarray as xr
 
 import finescale
-from finescale.study.demo import demo_study
-from finescale.study.study_file import study_text
-from finescale_dashboard.view import View
-from finescale_dashboard.views.picker import relief
+from finescale.study.config.study_file import study_text
+from finescale.study.inputs.demo import demo_study
+from finescale_dashboard.state.view import View
+from finescale_dashboard.widgets.picker import relief
 from tests.studies import iberia, square, stored, winter
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from finescale.study.study_file import study_text
+from finescale.study.config.study_file import study_text
 from tests.methods.prognosis.world import study_of, write_world
 
 

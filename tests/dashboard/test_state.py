@@ -11,17 +11,18 @@ from hypothesis import strategies as st
 from finescale.cli import main
 from finescale.common.notices import collecting
 from finescale.common.progress import Cancelled
-from finescale.study.demo import demo_study
-from finescale.study.description import Study
-from finescale.study.study_file import study_text
-from finescale_dashboard import links, serve
+from finescale.study.config.study import Study
+from finescale.study.config.study_file import study_text
+from finescale.study.inputs.demo import demo_study
+from finescale_dashboard.exports.report import sections
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
-from finescale_dashboard.report import sections
-from finescale_dashboard.state import Site, State
-from finescale_dashboard.view import Pin, View
-from finescale_dashboard.views.headline import headline
-from finescale_dashboard.work_queue import Line, Work
+from finescale_dashboard.server import command
+from finescale_dashboard.server.fair_queue import Line, Work
+from finescale_dashboard.state import links
+from finescale_dashboard.state.view import Pin, View
+from finescale_dashboard.state.visitor import Site, State
+from finescale_dashboard.widgets.headline import headline
 from tests.studies import germany, square, stored, winter
 
 SHORT = {"train": [1957, 1962], "target": [1963, 1966]}
@@ -147,7 +148,7 @@ def test_work_waits_in_line_with_its_place_and_a_long_turn_is_given_up():
 
 
 def test_the_server_refuses_a_bad_study_before_it_starts(tmp_path, capsys):
-    assert serve.main(["--study", str(tmp_path / "absent.toml"), "--port", "0", "--no-browser"]) == 2
+    assert command.main(["--study", str(tmp_path / "absent.toml"), "--port", "0", "--no-browser"]) == 2
     assert "absent.toml" in capsys.readouterr().err
 
 

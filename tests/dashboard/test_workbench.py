@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from finescale.study.study_file import study_text
+from finescale.study.config.study_file import study_text
 from tests.methods.correction.worlds import lez, simulated
 
 

@@ -12,7 +12,7 @@ from finescale.methods.precipitation.fitting import chain
 from finescale.methods.precipitation.signal import model_signal
 from finescale.stats import latent
 from finescale.stats.variogram import default_edges
-from finescale.study.description import Study
+from finescale.study.config.study import Study
 from tests.studies import PUBLISHED, first_trial, fitted, iberia, result, simulated, square, stored, winter
 
 CELLS, YEARS = square(8), 30

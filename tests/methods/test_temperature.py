@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from finescale.data.days import Days
 from finescale.evaluation import dependence, pairing
 from finescale.methods.temperature.fitting import chain
-from finescale.study.description import Study
+from finescale.study.config.study import Study
 from tests.studies import (
     PUBLISHED,
     first_trial,

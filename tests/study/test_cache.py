@@ -10,9 +10,9 @@ from finescale.common.notices import collecting, notify
 from finescale.common.progress import Cancelled, watching
 from finescale.common.stages import Stage
 from finescale.methods.temperature.fitting import chain
-from finescale.study.cache import CACHE, WAITING, Cache
-from finescale.study.demo import demo_study
-from finescale.study.description import Study
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import CACHE, WAITING, Cache
+from finescale.study.inputs.demo import demo_study
 from tests.studies import first_trial, result, simulated, square, stored
 
 

@@ -5,10 +5,10 @@ from finescale.common.errors import InputError
 from finescale.common.notices import collecting
 from finescale.data.days import Days
 from finescale.data.writing import write_series
-from finescale.study import change
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.analysis import change
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 from tests.methods.correction.worlds import TARGET, TRAINING, changed, lez, truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

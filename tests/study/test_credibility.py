@@ -2,10 +2,10 @@ import pytest
 
 from finescale.common.notices import collecting
 from finescale.data.writing import write_series
-from finescale.study import credibility
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.analysis import credibility
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 from tests.methods.correction.worlds import TRAINING, changed, lez, truth
 
 SIGNS = {

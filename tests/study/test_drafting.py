@@ -7,8 +7,9 @@ from finescale.common.errors import InputError
 from finescale.common.notices import collecting
 from finescale.data.catchment import Catchment
 from finescale.data.writing import write_catchments
-from finescale.study import drafting, preview
-from finescale.study.description import Catchments, Data
+from finescale.study.analysis import preview
+from finescale.study.config.study import Catchments, Data
+from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from finescale.common.notices import collecting
-from finescale.study import drafting, geography
-from finescale.study.description import Data
+from finescale.study.analysis import geography
+from finescale.study.config.study import Data
+from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 
 

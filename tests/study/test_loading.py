@@ -10,7 +10,7 @@ from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
 from finescale.data.grid import Grid
 from finescale.data.writing import write_catchments
-from finescale.study.description import Study
+from finescale.study.config.study import Study
 from tests.studies import first_trial, fitted, result, simulated, square, stored, stored_elevation
 
 CELLS = square(6)

@@ -20,8 +20,9 @@ from finescale.common.progress import Cancelled, watching
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.methods.base import Fixed
 from finescale.methods.catalogue import CATALOGUE
-from finescale.study import jobs, saving
-from finescale.study.running import run_study
+from finescale.study import saving
+from finescale.study.execution import jobs
+from finescale.study.execution.running import run_study
 from finescale.study.saving import kinds
 from finescale.study.saving.tree import read_tree, write_tree
 from tests.study.formats.freeze import FOLDER, digest, stored_fields

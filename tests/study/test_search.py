@@ -3,8 +3,8 @@ import pytest
 
 from finescale.common.notices import collecting
 from finescale.evaluation.scores import Score
-from finescale.study.description import Study
-from finescale.study.search import Candidate, Row, Search, ranked
+from finescale.study.analysis.search import Candidate, Row, Search, ranked
+from finescale.study.config.study import Study
 from tests.studies import PUBLISHED, first_trial, result, square, stored, stored_elevation
 
 CELLS = square(4)

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from finescale.common.errors import InputError
 from finescale.methods.options import Options
-from finescale.study import description
-from finescale.study.demo import demo_study
-from finescale.study.study_file import load_study, parse_study, study_text
+from finescale.study.config import study
+from finescale.study.config.study_file import load_study, parse_study, study_text
+from finescale.study.inputs.demo import demo_study
 
 TEXT = 'variable = "temperature"\ntrain = [1991, 2002]\ntarget = [2003, 2010]\n[observations]\nfiles = "tas_*.nc"\n'
 
@@ -92,6 +92,6 @@ def test_folds_are_blocks_that_use_every_year_once(count):
 
 def test_the_manual_lists_every_key():
     manual = (Path(__file__).parents[2] / "docs/study-file.md").read_text(encoding="utf-8")
-    tables = (description.Study, description.Observations, description.Model, description.Catchments, Options)
+    tables = (study.Study, study.Observations, study.Model, study.Catchments, Options)
     keys = {key for table in tables for key in table.model_fields}
     assert {key for key in keys if f"`{key}`" not in manual and f"[{key}" not in manual} == set()

@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from finescale.data import world
 from finescale.data.cells import Cells
 from finescale.data.plane import Plane
-from finescale.study.geography import Box, padded
+from finescale.study.analysis.geography import Box, padded
 from finescale_dashboard.plots.style import digest
 
 ASPECT = 1.55

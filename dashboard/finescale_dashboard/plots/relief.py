@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from finescale.data.catchment import Catchment
 from finescale.data.plane import Plane
-from finescale.study.geography import Box, Surroundings
+from finescale.study.analysis.geography import Box, Surroundings
 from finescale_dashboard.plots.maps import outline_layer
 from finescale_dashboard.plots.style import SIMULATED, digest
 

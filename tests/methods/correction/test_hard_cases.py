@@ -14,7 +14,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction import cellwise
 from finescale.methods.correction.entries import METHODS
 from finescale.methods.correction.record import calendar
-from finescale.study.cache import evaluate
+from finescale.study.execution.cache import evaluate
 from tests.methods.correction.worlds import SERIES, TARGET, World, changed, weather, world
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

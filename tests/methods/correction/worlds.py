@@ -18,9 +18,9 @@ from finescale.data.regrid import largest_overlap, overlap
 from finescale.methods.base import Case, ModelRun, ModelScale
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.options import Options, preset_values
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 
 TRAINING, TARGET = Days.of_years(range(1981, 1991)), Days.of_years(range(2071, 2081))
 _UTM = CRS.from_epsg(32633)

@@ -12,8 +12,8 @@ from finescale.common.notices import collecting
 from finescale.data.cells import Cells
 from finescale.methods.prognosis.entries import METHODS
 from finescale.methods.prognosis.features import Recipe, features
-from finescale.study.cache import evaluate
-from finescale.study.validation import validation
+from finescale.study.analysis.validation import validation
+from finescale.study.execution.cache import evaluate
 from tests.methods.prognosis.world import (
     MONTH,
     WEATHER,

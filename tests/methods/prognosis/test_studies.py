@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
 from finescale.methods.catalogue import CATALOGUE
-from finescale.study import validation
-from finescale.study.area import Area
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import Trial, trials
+from finescale.study.analysis import validation
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial, trials
+from finescale.study.inputs.area import Area
 from tests.methods.prognosis.world import LAT, LON, WINDS, YEAR, fields, result, study_of, trial_of, write_fields
 
 EXACT = {"components": 6}

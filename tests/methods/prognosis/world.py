@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from finescale.common.notices import collecting
-from finescale.study.cache import evaluate
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import trials
 
 LON, LAT = np.arange(0.0, 12, 2), np.arange(40.0, 50, 2)
 ROWS, COLUMNS = np.array([0, 1, 3, 4]), np.array([0, 2, 3, 5])

@@ -14,7 +14,8 @@ from typing import Union, get_args, get_origin
 import numpy as np
 
 from finescale.common.notices import collecting
-from finescale.study import jobs, saving
+from finescale.study import saving
+from finescale.study.execution import jobs
 from finescale.study.saving import kinds
 from tests.study.formats.world import trial_of, write_world
 

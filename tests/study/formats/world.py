@@ -10,8 +10,8 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid
 from finescale.data.writing import write_elevation, write_series
-from finescale.study.description import Study
-from finescale.study.trial import trials
+from finescale.study.config.study import Study
+from finescale.study.execution.method_run import trials
 
 DAYS = Days.of_years(range(2001, 2007))
 _ROTATED = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}

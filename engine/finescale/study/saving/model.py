@@ -12,9 +12,9 @@ from finescale.common.notices import Notice, collecting, notify
 from finescale.data.field import Field
 from finescale.data.writing import write_fields
 from finescale.methods.base import Fitted, Parameter
-from finescale.study import jobs
-from finescale.study.cache import evaluate
-from finescale.study.trial import Trial, realization_seed, realize
+from finescale.study.execution import jobs
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial, realization_seed, realize
 from finescale.version import __version__
 
 

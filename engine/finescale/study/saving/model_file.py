@@ -10,10 +10,10 @@ from finescale.common.notices import Notice
 from finescale.common.progress import activity
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
 from finescale.methods.base import Parameter
+from finescale.study.execution.method_run import Trial
 from finescale.study.saving import kinds
 from finescale.study.saving.model import Model
 from finescale.study.saving.tree import Tree, read_tree, write_tree
-from finescale.study.trial import Trial
 from finescale.version import __version__
 
 _FORMAT = "finescale_model_format"

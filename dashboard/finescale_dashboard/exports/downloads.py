@@ -1,0 +1,135 @@
+"""What a visitor can take away. Each export is made in a worker thread from the view, and is named by what it is."""
+
+import io
+import tempfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from finescale.common.files import safe_name
+from finescale.common.limits import DOWNLOAD_VALUES, refuse_beyond
+from finescale.common.progress import activity
+from finescale.common.storage import cache_folder
+from finescale.data.writing import write_fields
+from finescale.study import saving
+from finescale.study.analysis.validation import all_scores
+from finescale.study.config.study_file import study_text
+from finescale.study.execution import jobs, tables
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial
+from finescale.study.execution.script import python_script
+from finescale.study.inputs.area import Area
+from finescale_dashboard.exports import report
+from finescale_dashboard.plots.cards import Text
+from finescale_dashboard.plots.charts import Chart
+from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.plots.static import picture
+from finescale_dashboard.state.view import View
+
+
+def file_name(view: View, ending: str) -> str:
+    return "synthetic-" * view.synthetic + f"{safe_name(view.area.name)}-{ending}"
+
+
+def _written(write: Callable[[Path], None]) -> bytes:
+    with tempfile.TemporaryDirectory(dir=cache_folder()) as folder:
+        write(Path(folder, "export.nc"))
+        return Path(folder, "export.nc").read_bytes()
+
+
+def _study(view: View) -> bytes:
+    return study_text(view.portable, synthetic=view.synthetic).encode()
+
+
+def _script(view: View) -> bytes:
+    return python_script(view.portable, file_name(view, "study.toml")).encode()
+
+
+def _simulation(view: View) -> bytes:
+    trial = view.subject
+    values = trial.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
+    refuse_beyond(DOWNLOAD_VALUES, values, "values to download", "Download the study file and use finescale run.")
+    fields = (jobs.simulate(trial, number) for number in range(trial.realizations))
+    return _written(
+        lambda path: write_fields(
+            path, fields, attributes=jobs.attributes(trial) | {"study": study_text(view.portable)}
+        )
+    )
+
+
+def _series(view: View) -> bytes:
+    catchment = evaluate(view.area.outline) if view.area.outline else None
+    rows = [
+        [view.observed.series.label, None, *row]
+        for row in tables.catchment_means(evaluate(view.observed.field), catchment)
+    ]
+    for trial in (view.subject, view.reference):
+        for number in range(trial.realizations):
+            rows += [
+                [trial.method.name, number, *row]
+                for row in tables.catchment_means(jobs.simulate(trial, number), catchment)
+            ]
+    return tables.csv_text(["data", "realization", "date", f"{view.study.variable} ({view.unit})"], rows).encode()
+
+
+def _scores(view: View) -> bytes:
+    rows = []
+    for area in (Area(view.study, name) for name in view.catchments if view.scored):
+        for planned in report.study_trials(view):
+            trial = Trial(area, planned.method.name, planned.model)
+            rows += tables.score_rows(trial, evaluate(all_scores(trial)))
+    return tables.csv_text(tables.SCORE_COLUMNS, rows).encode()
+
+
+def _plots(view: View) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for title, cards in report.sections(view):
+            for card in (card for card in cards if not isinstance(card.content, Text)):
+                stem = f"{title}/{'synthetic-' * view.synthetic}{safe_name(card.key)}"
+                archive.writestr(f"{stem}.csv", tables.csv_text(*card.content.table()))  # type: ignore[union-attr]
+                if isinstance(card.content, Chart | Map):
+                    with activity("Drawing"):
+                        archive.writestr(f"{stem}.png", picture(card, synthetic=view.synthetic))
+    return content.getvalue()
+
+
+@dataclass(frozen=True)
+class Export:
+    title: str
+    ending: str
+    purpose: str
+    make: Callable[[View], bytes]
+
+
+EXPORTS = (
+    Export(
+        "Report",
+        "report.html",
+        "Data, settings, equations, diagnostics, notices and citations in one page.",
+        lambda view: report.report(view).encode(),
+    ),
+    Export(
+        "Study file",
+        "study.toml",
+        "These settings. Put it beside the data, and finescale run gives the same numbers.",
+        _study,
+    ),
+    Export("Python script", "repeat.py", "A few lines that repeat the study file.", _script),
+    Export("Simulation", "simulation.nc", "Every realization of the method in focus, as CF NetCDF.", _simulation),
+    Export(
+        "Catchment-mean series",
+        "series.csv",
+        "Daily means over the catchment: observed, simulated and reference.",
+        _series,
+    ),
+    Export("Scores", "scores.csv", "Every metric, for each chosen catchment, method and model.", _scores),
+    Export("Plots", "plots.zip", "Each plot of each tab as a PNG, with its numbers as CSV.", _plots),
+    Export(
+        "Fitted model",
+        "model.nc",
+        "It simulates the same values later, without the observations.",
+        lambda view: _written(lambda path: saving.save(view.subject, path)),
+    ),
+)

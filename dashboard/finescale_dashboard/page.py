@@ -1,0 +1,179 @@
+"""One visitor's page. Any change of the state redraws the visible tab in the background."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as ui
+from panel.util import edit_readonly
+
+from finescale.common.notices import Notice, collecting
+from finescale.study.analysis import credibility
+from finescale.study.execution.cache import evaluate
+from finescale.study.inputs import sources
+from finescale_dashboard.plots.cards import Card
+from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.state import links
+from finescale_dashboard.state.view import View
+from finescale_dashboard.state.visitor import Site, State
+from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.tabs import TABS
+from finescale_dashboard.widgets.actions import Actions
+from finescale_dashboard.widgets.board import Board
+from finescale_dashboard.widgets.browser_patches import mends
+from finescale_dashboard.widgets.controls import Controls
+from finescale_dashboard.widgets.figure import PLOT_THEME
+from finescale_dashboard.widgets.header import Header, data_name
+from finescale_dashboard.widgets.headline import headline
+from finescale_dashboard.widgets.lesson_banner import LessonBanner
+from finescale_dashboard.widgets.parts import on_change, paragraphs, quietly, show_only
+from finescale_dashboard.widgets.picker import Picker, relief
+from finescale_dashboard.widgets.toolbar import Offer, Toolbar, offers
+
+_THEME = {
+    "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
+    "shape": {"borderRadius": 6},
+    # Fading menus and ripples keep the browser busy just when it should be drawing the new plots.
+    "components": {
+        "MuiMenu": {"defaultProps": {"transitionDuration": 0}},
+        "MuiButtonBase": {"defaultProps": {"disableTouchRipple": True}},
+    },
+    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+}
+_LOOK = {
+    "& .MuiAppBar-root": {"backgroundColor": "#16324a", "boxShadow": "none"},
+    "& .MuiToolbar-root": {"minHeight": "48px !important"},
+    "& .title": {"fontSize": "20px", "fontWeight": 700},
+    "& main": {"backgroundColor": "#f3f5f7"},
+}
+
+
+class Page:
+    def __init__(self, site: Site) -> None:
+        state = self.state = State(site)
+        pn.state.curdoc.theme = PLOT_THEME
+        self._location = pn.state.location
+        links.follow(state, self._location.search)
+        self._linked = state.study if self._location.search and not state.message else None
+        self._work = Background()
+        self._header = Header(state, self._work)
+        self._picker, self._controls, self._toolbar = Picker(state), Controls(state), Toolbar(state)
+        self._headline, self._messages, self._notices = Actions(min_height=54), Actions(), Actions()
+        self._figures = ""
+        self._tabs = ui.TabMenu(
+            margin=(4, 0, 0, 0),
+            sizing_mode="stretch_width",
+            sx={
+                "& .MuiTab-root": {"minHeight": "38px", "minWidth": 0, "fontSize": "13.5px", "padding": "6px 14px"},
+                "minHeight": "38px",
+            },
+        )
+        on_change(self._tabs, lambda active: state.param.update(tab=self._offered()[active].key), "active")
+        self._boards: dict[str, Board] = {}
+        self._bodies: dict[str, pn.Column] = {}
+        self._body = pn.Column(margin=0, sizing_mode="stretch_width")
+        main = pn.Column(
+            self._headline,
+            LessonBanner(state),
+            self._messages,
+            self._notices,
+            self._tabs,
+            self._toolbar,
+            self._body,
+            mends(),
+            margin=(10, 14),
+            sizing_mode="stretch_width",
+        )
+        self.layout = ui.Page(
+            title="Finescale",
+            header=[self._header],
+            sidebar=[pn.Column(self._picker, self._controls, margin=0, sizing_mode="stretch_width")],
+            main=[main],
+            sidebar_width=336,
+            theme_toggle=False,
+            dark_theme=False,
+            busy_indicator=None,
+            theme_config=_THEME,
+            sx=_LOOK,
+        )
+        # Cuts the page's tie to the server's busy flag, which would have every visitor's click update every page.
+        with edit_readonly(self.layout):
+            self.layout.busy = False
+        state.param.watch(self._refresh, list(State.VIEWED))
+        state.param.watch(self._show_messages, "message")
+        self._work.param.watch(self._show_messages, "error")
+        pn.state.on_session_destroyed(lambda _: state.close())
+        self._show_messages()
+        # Not before: parts that are made while the page is still being served would take their styles from a CDN.
+        pn.state.onload(self._refresh)
+
+    def _offered(self) -> list[Tab]:
+        return [tab for tab in TABS if tab.offered(self.state.study)]
+
+    def _refresh(self, *_: Any) -> None:
+        state, offered = self.state, self._offered()
+        tab = next((tab for tab in offered if tab.key == state.tab), offered[0])
+        with pn.io.hold():
+            quietly(self._tabs, items=[each.title for each in offered], active=offered.index(tab))
+            if tab.key not in self._bodies:
+                board = self._boards[tab.key] = Board(
+                    lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
+                )
+                panels = [tab.panel(state)] if tab.panel else []
+                # A panel may show cards of its own instead.
+                wanted = panels[0].param.cards_wanted if panels and hasattr(panels[0], "cards_wanted") else True
+                cards = pn.Column(board, visible=wanted, margin=0, sizing_mode="stretch_width")
+                self._bodies[tab.key] = pn.Column(*panels, cards, margin=0, sizing_mode="stretch_width")
+            for key, body in self._bodies.items():
+                body.visible = key == tab.key
+            show_only(self._body, list(self._bodies.values()))
+            if not tab.choices and not tab.compares:  # no need to wait for work that may fail
+                self._toolbar.present(tab, [])
+            self._boards[tab.key].dim(True)
+            self._headline.markup = f'<div class="stale">{self._figures}</div>'
+            self._location.search = links.link(state)
+            self._work.start(partial(self._steps, tab, state.view()))
+
+    def _steps(self, tab: Tab, view: View) -> Iterator[Update]:
+        """The map first, then the cards, then the scores, which need a simulation that the cards may not."""
+        with collecting() as notices:
+            name, plot = data_name(view.study), relief(view)
+            predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
+            yield partial(self._show_frame, name, plot, predictors, view.models)
+            view.check_size()
+            cards = tab.cards(view)
+            yield partial(self._show_cards, tab, offers(tab, view), cards)
+            yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
+            for trial in (view.subject, view.reference):
+                evaluate(credibility.checks(trial))
+        yield partial(self._show_notices, notices)
+
+    def _show_frame(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
+        self._header.data.object = name
+        self._picker.present(plot)
+        self._controls.offer(predictors, models)
+
+    def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
+        self._toolbar.present(tab, offered)
+        self._boards[tab.key].present(cards)
+
+    def _show_headline(self, figures: str, lone: bool) -> None:
+        self._controls.set_lone(lone)
+        self._headline.markup = self._figures = figures
+
+    def _show_notices(self, notices: list[Notice]) -> None:
+        self.state.notices = tuple(notices)
+        beside_controls = self._controls.keys()
+        general = [notice.text for notice in notices if notice.topic not in beside_controls]
+        summary = f"{len(general)} notice{'s' * (len(general) > 1)} on the data and methods"
+        self._notices.markup = (
+            f"<details><summary>{summary}</summary>{paragraphs('notice', general)}</details>" if general else ""
+        )
+
+    def _show_messages(self, *_: Any) -> None:
+        if self._work.error and self.state.study is self._linked and not self._figures:
+            # Some mistakes in a link, such as years outside the data, show only when the data are opened.
+            self._linked = None
+            links.refuse(self.state, self._work.error)
+        self._messages.markup = paragraphs("error", [self.state.message, self._work.error])

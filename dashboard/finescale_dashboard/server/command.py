@@ -1,0 +1,125 @@
+"""The `finescale-dashboard` command."""
+
+import argparse
+import gc
+import logging
+import os
+import secrets
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from finescale.common.errors import InputError
+
+_LOOPBACK = ("localhost", "127.0.0.1")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("finescale-dashboard", description="Serve the Finescale dashboard.")
+    parser.add_argument("--port", type=int, help="by default 5006, or any free port if that is taken")
+    parser.add_argument("--no-browser", action="store_true", help="don't open a browser")
+    parser.add_argument("--study", type=Path, help="the study file to open with, instead of the demo")
+    parser.add_argument("--data", type=Path, help="the one folder in which visitors can pick files and keep downloads")
+    parser.add_argument("--lessons", type=Path, help="a folder of further lessons")
+    parser.add_argument(
+        "--public",
+        metavar="HOST",
+        action="append",
+        default=[],
+        help="serve beyond this computer, to visitors who type this host name or address; may be repeated",
+    )
+    parser.add_argument("--password", help="ask visitors for this password; FINESCALE_PASSWORD does the same")
+    return parser
+
+
+def _site(arguments: argparse.Namespace) -> Any:
+    from finescale_dashboard.state.visitor import Site
+
+    for flag, folder in (("--data", arguments.data), ("--lessons", arguments.lessons)):
+        if folder is not None and not folder.is_dir():
+            raise InputError(f"{flag} {folder} is not a folder. Make it, or name another.")
+    site = Site(*(path and path.absolute() for path in (arguments.study, arguments.data, arguments.lessons)))
+    site.open("")
+    return site
+
+
+def page_from_arguments() -> Any:
+    """For `panel serve dashboard/app.py --args --study STUDY.toml`."""
+    from finescale_dashboard.page import Page
+
+    return Page(_site(_parser().parse_known_args()[0])).layout
+
+
+def _free(port: int, address: str) -> bool:
+    try:
+        socket.create_server((address, port)).close()
+    except (OSError, OverflowError):
+        return False
+    return True
+
+
+def _port(wanted: int | None, address: str) -> int:
+    if wanted is not None and not _free(wanted, address):
+        raise InputError(f"Port {wanted} is in use or not allowed. Choose another with --port.")
+    if wanted or (wanted is None and _free(5006, address)):
+        return wanted or 5006
+    with socket.create_server((address, 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    address = "0.0.0.0" if arguments.public else "127.0.0.1"
+    # A fit takes Python's lock back after every array operation, and would wait 5 ms each time that a page is drawn.
+    sys.setswitchinterval(0.0005)
+    gc.disable()  # imports make no garbage, and looking for it took a quarter of their time
+    port, site = _port(arguments.port, address), _site(arguments)
+
+    from finescale_dashboard.server.warm_up import warm_up
+
+    threading.Thread(target=warm_up, args=(site,), daemon=True).start()
+
+    import panel as pn
+
+    from finescale_dashboard.page import Page
+
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
+    gc.enable()
+    password = arguments.password or os.environ.get("FINESCALE_PASSWORD")
+    page = Path(__file__).with_name("login.html")
+    login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(page)}
+    hosts = [host if ":" in host else f"{host}:{port}" for host in (*arguments.public, *_LOOPBACK)]
+    server = pn.serve(
+        {"/": lambda: Page(site).layout},
+        address=address,
+        port=port,
+        websocket_origin=[*hosts, *arguments.public],
+        title="Finescale",
+        show=False,
+        start=False,
+        verbose=False,
+        check_unused_sessions_milliseconds=5_000,
+        unused_session_lifetime_milliseconds=30_000,
+        **(login if password else {}),
+    )
+    server.start()
+    print(f"Finescale is at http://{hosts[0]}/ (Ctrl+C stops it)", flush=True)
+    if not arguments.no_browser:
+        threading.Thread(target=webbrowser.open, args=(f"http://localhost:{port}/",), daemon=True).start()
+    server.io_loop.start()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    logging.basicConfig(level=logging.WARNING)
+    try:
+        _serve(_parser().parse_args(arguments))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        pass
+    return 0

@@ -1,0 +1,1 @@
+"""A visitor's choices, pins, links and lessons."""

@@ -1,0 +1,123 @@
+"""Lessons: TOML files that set up the demo and ask a question about it. docs/workshop.md describes the format."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints, ValidationError
+
+from finescale.common.errors import InputError, suggest
+from finescale.data.field import Variable
+from finescale.study.config.study import Names, Study, Table
+from finescale.study.config.study_file import parse_toml, read_text
+from finescale.study.inputs.demo import demo_study
+from finescale_dashboard.state.view import Pin, View
+
+VERSION = 1
+CHOICE = "lesson"
+"""The open lesson is one of the visitor's choices, so that a link or a reload keeps it."""
+
+_HERE = Path(__file__).resolve().parents[1]
+_BUILT_IN = _HERE / "lessons" if (_HERE / "lessons").is_dir() else _HERE.parents[1] / "assets" / "lessons"
+
+Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class _Model(Table):
+    """What may differ from the demo. No key names a file, and the study checks the values."""
+
+    train: Any = None
+    methods: Any = None
+    realizations: Any = None
+    seed: Any = None
+    model: str | None = None
+    options: dict[str, Any] = Field(default_factory=dict)
+
+    def applied(self, study: Study, **keys: Any) -> Study:
+        if self.model is not None and self.model not in study.models:
+            raise InputError(f"the demo has no model '{self.model}'. {suggest(self.model, study.models)}")
+        own = self.model_dump(include={"train", "target", "methods", "realizations", "seed"}, exclude_none=True)
+        return study.changed(**own, **keys, options=self.options)
+
+
+class _Study(_Model):
+    """A pinned model follows these further keys."""
+
+    variable: Variable = "temperature"
+    target: Any = None
+    catchments: Names = ()
+
+
+class _File(Table):
+    version: int
+    title: Words
+    question: Words
+    steps: Annotated[tuple[Words, ...], Field(min_length=1)]
+    answer: Words
+    tab: str = "compare"
+    choices: dict[str, str] = Field(default_factory=dict)
+    study: _Study = _Study()
+    pin: _Model | None = None
+
+
+@dataclass(frozen=True)
+class Lesson:
+    key: str
+    """The file's name without its ending."""
+    title: str
+    question: str
+    steps: tuple[str, ...]
+    answer: str
+    tab: str
+    view: View
+
+
+def _explained(error: ValidationError) -> str:
+    """An unknown key comes first, since a misspelt key is also a missing one."""
+    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    path = [part for part in problem["loc"] if isinstance(part, str)]
+    where = ".".join(path)
+    if problem["type"] == "missing":
+        return f"'{where}' is missing. Add it at the top, before any [table]."
+    if problem["type"] == "extra_forbidden":
+        tables: dict[str, type[Table]] = {"study": _Study, "pin": _Model}
+        known = (tables[path[0]] if len(path) > 1 else _File).model_fields
+        return f"unknown key '{where}'. {suggest(path[-1], known)}"
+    if where == "steps":
+        return """'steps' must be a list of texts, such as ["Look at the maps."]."""
+    return f"{where} = {problem['input']!r} is not valid. {problem['msg']}."
+
+
+def _view(given: _File) -> View:
+    chosen = {"catchments": {"select": given.study.catchments}} if given.study.catchments else {}
+    study = given.study.applied(demo_study(given.study.variable), **chosen)
+    pins = (Pin("Pin 1", given.pin.applied(study), given.pin.model or given.study.model),) if given.pin else ()
+    return View(study, model=given.study.model, choices=given.choices, pins=pins)
+
+
+def read_lesson(path: Path) -> Lesson:
+    if not path.is_file():  # said here, so that visitors are not told the server's folders
+        raise InputError(f"{path.name} is not a file. Remove it from the folder of lessons.")
+    content = parse_toml(read_text(path, "lesson"), path.name)
+    version = content.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(f"{path.name} is a version {version} lesson, for a newer Finescale. Update Finescale.")
+    if version != VERSION:
+        raise InputError(f"{path.name} doesn't give a known version. Begin it with the line: version = {VERSION}")
+    try:
+        given = _File.model_validate(content)
+        return Lesson(path.stem, given.title, given.question, given.steps, given.answer, given.tab, _view(given))
+    except ValidationError as error:
+        raise InputError(f"{path.name}: {_explained(error)}") from None
+    except InputError as error:
+        raise InputError(f"{path.name}: {str(error).removeprefix('The study: ')}") from None
+
+
+def lesson_paths(folder: Path | None) -> dict[str, Path]:
+    """By key: the built-in lessons, then a teacher's. One of the same name takes a built-in one's place."""
+    return {
+        path.stem: path
+        for each in filter(None, (_BUILT_IN, folder))
+        for path in sorted(each.glob("*"))
+        if path.suffix.lower() == ".toml" and not path.name.startswith(".")
+    }

@@ -1,0 +1,217 @@
+"""What a visitor is looking at, frozen, so that a worker thread can draw it while the controls move on."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from finescale.common.lazy import lazy
+from finescale.common.limits import LIVE_VALUES, refuse_beyond
+from finescale.common.stages import Stage
+from finescale.data.days import MONTH_NAMES
+from finescale.data.field import UNITS, Field
+from finescale.evaluation import marginal
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.config.study import Study
+from finescale.study.config.study_file import paths_of, with_paths
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial
+from finescale.study.inputs.area import Area, area_names
+from finescale_dashboard.plots import style
+from finescale_dashboard.plots.maps import Map, Scale
+from finescale_dashboard.plots.style import Series
+
+SEASONS: dict[str, tuple[int, ...]] = {
+    "All year": tuple(range(1, 13)),
+    "Winter": (12, 1, 2),
+    "Spring": (3, 4, 5),
+    "Summer": (6, 7, 8),
+    "Autumn": (9, 10, 11),
+    **{name: (number,) for number, name in enumerate(MONTH_NAMES, 1)},
+}
+
+
+def shown_methods(study: Study) -> tuple[str, str]:
+    """The method in focus and its reference: the study's first two at the fine scale, made up where it has fewer."""
+    fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"]
+    fine = fine or study.usable_methods()[:1]
+    spare = [name for name in ("climatology", *study.usable_methods()) if name != fine[0]]
+    return fine[0], [*fine[1:], *spare][0]
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A model to compare with. It keeps its settings and follows the catchment and the target period."""
+
+    name: str
+    study: Study
+    model: str | None
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A data set on the plots."""
+
+    series: Series
+    field: Stage[Any]
+    trial: Trial | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    study: Study
+    catchment: str | None = None
+    model: str | None = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+    place: tuple[float, float] | None = None
+    """The longitude and latitude of a chosen cell."""
+    pins: tuple[Pin, ...] = ()
+
+    @lazy
+    def catchments(self) -> list[str]:
+        return area_names(self.study)
+
+    @lazy
+    def area(self) -> Area:
+        """The catchment in focus."""
+        return Area(self.study, self.catchment if self.catchment in self.catchments else self.catchments[0])
+
+    def trial(self, method: str, *, area: Area | None = None, model: str | None = None) -> Trial:
+        """With the chosen climate model, if the method takes one."""
+        area = area or self.area
+        models, wanted = area.models_for(method), model or self.model
+        return Trial(area, method, wanted if wanted in models else models[0])
+
+    @property
+    def models(self) -> list[str | None]:
+        """The climate models to choose from; None is the reanalysis, for perfect prognosis."""
+        driven = [name for name in shown_methods(self.study) if CATALOGUE[name].needs == "predictors"]
+        return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
+
+    @lazy
+    def subject(self) -> Trial:
+        return self.trial(shown_methods(self.study)[0])
+
+    @lazy
+    def reference(self) -> Trial:
+        return self.trial(shown_methods(self.study)[1])
+
+    @lazy
+    def scored(self) -> bool:
+        """Whether the observations reach into the target period."""
+        return evaluate(Stage(bool, self.area.test))
+
+    @lazy
+    def observed(self) -> Shown:
+        """The target years where they were observed, else the training years."""
+        label = evaluate(self.area.observations).label
+        if self.scored:
+            return Shown(Series(label, style.OBSERVED), self.subject.observed)
+        return Shown(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
+
+    @lazy
+    def pinned(self) -> list[Shown]:
+        shown = []
+        own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
+        for pin, colour in zip(own, style.PINNED, strict=False):
+            study = pin.study.changed(**self.study.model_dump(include={"catchments", "target", "folds"}))
+            trial = self.trial(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
+            shown.append(Shown(Series(pin.name, colour, faint=True), trial.simulated, trial))
+        return shown
+
+    @lazy
+    def simulated(self) -> list[Shown]:
+        """The method in focus, its reference, and then the pinned models."""
+        pairs = (self.subject, style.SIMULATED), (self.reference, style.REFERENCE)
+        return [
+            Shown(Series(trial.method.title, colour), trial.simulated, trial) for trial, colour in pairs
+        ] + self.pinned
+
+    @property
+    def everything(self) -> list[Shown]:
+        return [self.observed, *self.simulated]
+
+    @property
+    def portable(self) -> Study:
+        """The study with its files named from the folder that they share, so that it tells nothing of the server."""
+        folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or [Path()])
+        return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
+
+    def check_size(self) -> None:
+        """The server is shared, so it takes on less than a run does."""
+        study = self.study
+        days = 365 * max(len(self.area.training_years), len(self.area.target_years) * study.realizations)
+        cure = "Choose a catchment, fewer years or fewer realizations, or use finescale run."
+        refuse_beyond(LIVE_VALUES, len(evaluate(self.area.extent)) * days, "cells × days × realizations", cure)
+
+    @property
+    def synthetic(self) -> bool:
+        return evaluate(self.area.observations).synthetic
+
+    @property
+    def climate_model(self) -> str | None:
+        """The chosen one, or else the first, among those that have the variable itself."""
+        return self.trial("raw").model if self.area.models else None
+
+    @property
+    def model_series(self) -> dict[str, Series]:
+        """The chosen climate model has the models' colour."""
+        others = (name for name in self.area.models if name != self.climate_model)
+        colours = dict(zip(others, cycle(style.OTHERS)))
+        return {name: Series(f"Model {name}", colours.get(name, style.MODEL)) for name in self.area.models}
+
+    @property
+    def rain(self) -> bool:
+        return self.study.variable == "precipitation"
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.study.variable]
+
+    @lazy
+    def seasons(self) -> dict[str, tuple[int, ...]]:
+        """Those that the data have. They are named for the northern hemisphere only where the area lies in it."""
+        covered, cells = set(evaluate(self.area.months)), evaluate(self.area.extent)
+        south = cells.located and cells[:1].lonlat[1][0] < 0
+        swapped = {"Winter": "Summer", "Spring": "Autumn", "Summer": "Winter", "Autumn": "Spring"} if south else {}
+        found = {
+            swapped.get(name, name): tuple(month for month in months if month in covered)
+            for name, months in SEASONS.items()
+        }
+        return {name: months for name, months in found.items() if months}
+
+    @property
+    def season(self) -> str:
+        chosen = self.choices.get("season", "")
+        return chosen if chosen in self.seasons else "All year"
+
+    @property
+    def when(self) -> str:
+        """The season within a sentence."""
+        return self.season if len(self.months) == 1 else self.season.lower()
+
+    @property
+    def months(self) -> tuple[int, ...]:
+        return self.seasons[self.season]
+
+    @lazy
+    def outline(self) -> shapely.Geometry | None:
+        return None if self.area.outline is None else evaluate(self.area.outline).outline
+
+    @lazy
+    def mappable(self) -> bool:
+        cells = evaluate(self.area.cells)
+        return cells.located and len(cells) > 1
+
+    def statistic(self, field: Stage[Any], name: str, months: tuple[int, ...] | None = None) -> np.ndarray:
+        """For each cell; by default in the chosen months."""
+        return evaluate(Stage(marginal.statistic, field, months or self.months, name))
+
+    def map(self, field: Stage[Field | None], values: np.ndarray, scale: Scale) -> Map:
+        """Values on the cells of a field, with the catchment and the chosen cell."""
+        return Map(evaluate(field.pick("cells")), values, scale, self.outline, marked=self.place)

@@ -1,0 +1,151 @@
+"""The one object that holds a visitor's study and what they are looking at."""
+
+import shutil
+import tempfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import param
+
+from finescale.common.errors import InputError
+from finescale.common.storage import cache_folder
+from finescale.data.field import Variable
+from finescale.study.config.other_variable import counterpart
+from finescale.study.config.study import Study
+from finescale.study.config.study_file import load_study
+from finescale.study.inputs.demo import demo_study
+from finescale_dashboard.plots.style import PINNED
+from finescale_dashboard.state.view import Pin, View, shown_methods
+
+DEMO = "demo"
+
+
+@dataclass(frozen=True)
+class Site:
+    """What the person who started the server chose."""
+
+    study: Path | None = None
+    data: Path | None = None
+    """The only folder that visitors can reach."""
+    lessons: Path | None = None
+
+    def open(self, origin: str) -> Study:
+        """The demo, the server's own study (""), or a study file named from the data folder."""
+        if origin == DEMO or not (origin or self.study):
+            return demo_study()
+        if not origin and self.study is not None:
+            return load_study(self.study)
+        if (
+            self.data is None
+            or "\0" in origin
+            or not (self.data / origin).resolve().is_relative_to(self.data.resolve())
+        ):
+            raise InputError(f"'{origin}' is not a study file in the data folder. Choose one on the Data tab.")
+        return load_study(self.data / origin, roots=(self.data,))
+
+
+class State(param.Parameterized):
+    study = param.ClassSelector(class_=Study)
+    origin = param.String("", allow_None=True, doc="As `Site.open` takes it; None for data that no link can lead to.")
+    catchment = param.String(None, allow_None=True, doc="The one in focus, where several are chosen.")
+    model = param.String(None, allow_None=True)
+    tab = param.String("compare")
+    choices = param.Dict({})
+    place = param.Parameter(None)
+    pins = param.Parameter(())
+    message = param.String("", doc="Why the last change was refused.")
+    notices = param.Parameter(())
+
+    VIEWED = ("study", "catchment", "model", "tab", "choices", "place", "pins")
+
+    def __init__(self, site: Site) -> None:
+        super().__init__(study=site.open(""))
+        self.site = site
+        self._left: dict[Variable, Study] = {}
+
+    def view(self) -> View:
+        return View(self.study, self.catchment, self.model, self.choices, self.place, self.pins)
+
+    def change(self, **keys: Any) -> None:
+        """As `Study.changed`. A change that isn't valid leaves the study as it was, and says why."""
+        try:
+            study = self.study.changed(**keys)
+        except InputError as error:
+            self.message = str(error)
+        else:
+            self.param.update({"message": ""} | ({"study": study} if study != self.study else {}))
+
+    def set_preset(self, preset: str) -> None:
+        """The demo's own preset brings back the climate that it opens with."""
+        opening = demo_study().options
+        own = {"climate": opening.climate} if self.study.observations.demo and preset == opening.preset else {}
+        self.change(options={"preset": preset, **own})
+
+    def choose(self, key: str, value: str) -> None:
+        self.choices = self.choices | {key: value}
+
+    def select(self, names: list[str]) -> None:
+        """Choose catchments; the last comes into focus."""
+        if names and self.study.catchments is not None:
+            with param.parameterized.batch_call_watchers(self):
+                self.param.update(catchment=names[-1], place=None)
+                self.change(catchments=self.study.catchments.model_dump() | {"select": names})
+
+    def compare(self, method: str, reference: str) -> None:
+        former = shown_methods(self.study)
+        if method == reference:  # the one that was displaced takes the other's place
+            method, reference = former[::-1]
+        self.change(
+            methods=[
+                method,
+                reference,
+                *(name for name in self.study.methods if name not in (*former, method, reference)),
+            ]
+        )
+
+    def open(self, study: Study, origin: str | None, other: Study | None = None) -> None:
+        """Go over to other data. `other` is their study of the other variable, where that is known."""
+        self._left = {other.variable: other} if other else {}
+        self.param.update(study=study, origin=origin, catchment=None, model=None, place=None, pins=(), message="")
+
+    def switch(self, variable: Variable) -> None:
+        """Keep the catchments and periods, and come back to the other variable's settings as they were left."""
+        if variable == self.study.variable:
+            return
+        try:
+            other = self.other()
+            kept = self.study.model_dump(include={"catchments", "train", "target", "folds"})
+            self._left[self.study.variable] = self.study
+            self.param.update(study=other.changed(**kept), message="")
+        except InputError as error:
+            self.message = str(error)
+
+    def other(self) -> Study:
+        """The study of the other variable, as it was left if it has been open."""
+        left = [study for variable, study in self._left.items() if variable != self.study.variable]
+        return left[0] if left else self.other_variable(self.study)
+
+    def other_variable(self, study: Study) -> Study:
+        site = self.site
+        if self.origin and self.origin != DEMO and site.data:
+            return counterpart(study, (site.data / self.origin).parent, roots=(site.data,))
+        return counterpart(study, site.study.absolute().parent if site.study and self.origin == "" else None)
+
+    def pin(self) -> None:
+        """The oldest pin of this variable makes room."""
+        number = max((int(pin.name[4:]) for pin in self.pins if pin.name[4:].isdecimal()), default=0) + 1
+        own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
+        kept = [pin for pin in self.pins if pin not in own[: 1 - len(PINNED)]]
+        self.pins = (*kept, Pin(f"Pin {number}", self.study, self.model))
+
+    @cached_property
+    def uploads(self) -> Path:
+        """The visitor's own folder."""
+        (cache_folder() / "uploads").mkdir(exist_ok=True)
+        return Path(tempfile.mkdtemp(dir=cache_folder() / "uploads"))
+
+    def close(self) -> None:
+        if "uploads" in self.__dict__:
+            shutil.rmtree(self.uploads, ignore_errors=True)

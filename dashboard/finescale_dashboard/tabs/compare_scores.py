@@ -1,0 +1,121 @@
+"""The scores on the Compare tab: the IQD by part, by cell, by catchment and for each pinned model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from finescale.common.stages import Stage
+from finescale.evaluation import distance
+from finescale.evaluation.distance import METRICS
+from finescale.evaluation.scores import Score
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial
+from finescale.study.inputs.area import Area
+from finescale_dashboard.plots import maps, style
+from finescale_dashboard.plots.cards import Card, Table, message
+from finescale_dashboard.plots.charts import Bars, Chart, Dots, Mark, category_ticks, dodged
+from finescale_dashboard.plots.maps import Scale
+from finescale_dashboard.plots.style import Series
+from finescale_dashboard.state.view import View
+from finescale_dashboard.words import differences
+
+PARTS = {"iqd": "Whole", "iqd_lower": "Lower tail", "iqd_middle": "Middle", "iqd_upper": "Upper tail"}
+
+
+def interval_chart(
+    scores: Sequence[tuple[Series, Sequence[Score]]], labels: Sequence[str], axis: str, *, log: bool
+) -> Chart:
+    """For each data set, one score with its interval at each label."""
+    marks: list[Mark] = []
+    least = (
+        min((score.value for _, own in scores for score in own if score.value > 0), default=1.0) / 10
+        if log
+        else -np.inf
+    )
+    for (series, own), places in zip(scores, dodged(len(labels), len(scores)), strict=True):
+        value, lower, upper = np.maximum(np.transpose(own), least)
+        if log:  # which has no place for zero
+            value, lower, upper = np.where(value == least, np.nan, [value, lower, upper])
+        marks += [Bars(series, places, lower, upper), Dots(series, places, value, 9)]
+    return Chart(marks, "", axis, category_ticks(labels), y_limits=(None if log else 0, None), log_y=log)
+
+
+def _by_part(view: View) -> Card:
+    found = [(each.series, evaluate(each.trial.distance())) for each in view.simulated if each.trial]
+    scores = [(series, [own[metric] for metric in PARTS]) for series, own in found]
+    chart = interval_chart(scores, list(PARTS.values()), f"IQD ({view.unit})", log=True)
+    over = "folds" if view.study.folds else f"resampled {view.study.options.interval}"
+    caption = f"The distance between the distributions over all months, cell by cell. Bars: 90% intervals from {over}."
+    if any(score.value == 0 for _, own in scores for score in own):
+        caption += " A perfect zero has no dot."
+    if view.subject.method.random and view.study.realizations == 1:
+        caption += " One realization can be lucky or unlucky: try another seed, or more of them."
+    return Card("iqd", "Integrated quadratic distance (IQD)", chart, caption, 4 if view.mappable else 6)
+
+
+def _by_cell(view: View) -> Card:
+    trial = view.subject
+    values = evaluate(
+        Stage(distance.distance, trial.simulated, trial.observed, interval=view.study.options.interval)
+    ).by_cell[:, 0]
+    scale = Scale.over([values], maps.MAGNITUDE, view.unit, least=1e-9)
+    return Card(
+        "iqd-map",
+        f"IQD by cell, {trial.method.title}",
+        view.map(trial.observed, values, scale),
+        "Over all months. Yellow is furthest off.",
+    )
+
+
+def _by_catchment(view: View) -> list[Card]:
+    areas = [Area(view.study, name) for name in view.catchments]
+    methods = [(each.series, each.trial.method.name) for each in view.simulated[:2] if each.trial]
+    if all(method != "climatology" for _, method in methods):
+        methods.append((Series("Training years", style.MUTED), "climatology"))
+    # Area by area, so that each one's data are loaded once.
+    found = [[evaluate(view.trial(method, area=area).distance()) for _, method in methods] for area in areas]
+    cards = []
+    for metric, part in PARTS.items():
+        scores = [(series, [row[column][metric] for row in found]) for column, (series, _) in enumerate(methods)]
+        chart = interval_chart(scores, view.catchments, f"IQD ({view.unit})", log=False)
+        cards.append(
+            Card(
+                f"catchments-{metric}",
+                f"IQD by catchment: {part.lower()}",
+                chart,
+                "Lower is better.",
+                3 if len(areas) < 6 else 6,
+            )
+        )
+    values = [[own["iqd"].value for own in row] for row in found]
+    best = frozenset((row, 1 + int(np.argmin(own))) for row, own in enumerate(values))
+    table = Table(
+        ["Catchment", *(series.label for series, _ in methods)],
+        [[area.name, *own] for area, own in zip(areas, values, strict=True)],
+        best,
+    )
+    return [*cards, Card("catchments", "IQD by catchment", table, "The lowest of each row is bold.", 6)]
+
+
+def _pins(view: View) -> Card:
+    def row(name: str, trial: Trial) -> list[str | float]:
+        scores = evaluate(trial.distance()) if view.scored else dict.fromkeys(METRICS, Score(np.nan))
+        aic = evaluate(trial.method.size(trial.whole_case)).aic if trial.method.size else np.nan
+        return [name, differences(trial), *(scores[metric].value for metric in PARTS), aic]
+
+    rows = [row("Now", view.subject), *(row(each.series.label, each.trial) for each in view.pinned if each.trial)]
+    table = Table(["Model", "Settings", "IQD", *list(PARTS.values())[1:], "AIC"], rows)
+    return Card("pins", "Pinned models", table, "Settings are given where they differ from the preset.", 6)
+
+
+def cards(view: View) -> list[Card]:
+    if view.scored:
+        found = [_by_part(view), *([_by_cell(view)] if view.mappable else [])]
+        found += _by_catchment(view) if len(view.catchments) > 1 else []
+    else:
+        text = (
+            "The observations don't reach the target period. The plots show the training years in their place, "
+            "so a difference is climate change as well as error."
+        )
+        found = [message("unscored", "No scores", text)]
+    return [*found, _pins(view)] if view.pinned else found

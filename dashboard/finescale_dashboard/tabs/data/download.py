@@ -1,0 +1,101 @@
+"""The form for a download of seNorge, and the download itself."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from hashlib import blake2b
+from pathlib import Path
+
+import panel as pn
+
+from finescale.common.errors import InputError
+from finescale.data import reading
+from finescale.data.download import STATIONS, fetch_catchment, fetch_senorge
+from finescale.data.download.senorge import FIRST_YEAR
+from finescale.data.field import Variable
+from finescale.study.config.study import Catchments
+from finescale_dashboard.server.allowed_files import Reach
+from finescale_dashboard.server.fair_queue import Line
+from finescale_dashboard.tabs.data.file_picker import row, text_field
+from finescale_dashboard.widgets.option_widgets import select, whole_number
+from finescale_dashboard.widgets.parts import html, paragraphs
+
+DOWNLOADS = Line(1, turn_seconds=math.inf)
+"""One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the line of fits."""
+
+NORWAY = (4.0, 57.8, 31.5, 71.3)
+_VARIABLES = {"Both": "temperature precipitation", "Temperature": "temperature", "Precipitation": "precipitation"}
+
+
+@dataclass(frozen=True)
+class Order:
+    stations: tuple[str, ...]
+    variables: tuple[Variable, ...]
+    years: tuple[int, int]
+
+    def fetch(self, outlines: Catchments | None, reach: Reach, announce: Callable[[str], None]) -> list[Path]:
+        """For a worker thread. The same area always gets the same folder, so a download resumes."""
+        if not (self.stations or outlines):
+            raise InputError("No area was given for the download. Name a catchment, or draw or upload one.")
+        catchments = list({found.name: found for found in map(fetch_catchment, self.stations)}.values())
+        if outlines and outlines.file:
+            catchments += reading.read_catchments(Path(outlines.file), name_field=outlines.name_field, crs=outlines.crs)
+        area = blake2b(b"".join(catchment.outline.wkb for catchment in catchments), digest_size=3).hexdigest()
+        folder = reach.download_folder(f"senorge-{catchments[0].name[:24].replace(' ', '-')}-{area}")
+        place = "your own folder" if reach.owns(folder) else f"{folder.name} in the data folder"
+        return fetch_senorge(
+            folder,
+            catchments=catchments,
+            variables=self.variables,
+            years=self.years,
+            announce=lambda size: announce(f"{size} Saved in {place}."),
+        )
+
+
+class DownloadForm(pn.viewable.Viewer):
+    def __init__(self, reach: Reach) -> None:
+        super().__init__()
+        margin, last = (10, 0, 0, 0), date.today().year - 1
+        self._stations = text_field("Catchments or NVE station numbers", lambda _: None, placeholder="Gaulfoss, 2.11.0")
+        self._variables = select("Variables", _VARIABLES, margin=margin, min_width=130)
+        self._years = [
+            whole_number(label, 1, 9999, margin=margin, min_width=90, format="0")
+            for label in ("First year", "Last year")
+        ]
+        self._years[0].value, self._years[1].value = 1991, 2020
+        where = (
+            "It is saved in the server's data folder, and resumes if it is stopped."
+            if reach.shares_downloads
+            else "It is saved in your own folder, which is removed when you leave or reload the page. To keep "
+            "downloads, start Finescale with --data FOLDER."
+        )
+        self._layout = pn.Column(
+            self._stations,
+            html(paragraphs("help", [f"Any NVE number, or {', '.join(STATIONS)}. Or draw the area."]), margin=(4, 0)),
+            row(self._variables, *self._years),
+            html(
+                paragraphs(
+                    "help",
+                    [
+                        f"seNorge_2018 from MET Norway (NLOD), {FIRST_YEAR} to {last}: about 15 MB for each year and "
+                        f"variable on 100 × 100 km, a margin of 25 km included. {where}"
+                    ],
+                ),
+                margin=(8, 0, 0, 0),
+            ),
+            margin=0,
+            sizing_mode="stretch_width",
+        )
+
+    @property
+    def order(self) -> Order:
+        # A button can be pressed before the field has given up its text.
+        text = self._stations.value_input or self._stations.value
+        names = [name.strip() for name in re.split(r"[,;]|(?<=\d)\s+|\s+(?=\d)", text) if name.strip()]
+        first, last = (year.value or 0 for year in self._years)
+        return Order(tuple(names), tuple(self._variables.value.split()), (first, last))
+
+    def __panel__(self) -> pn.Column:
+        return self._layout

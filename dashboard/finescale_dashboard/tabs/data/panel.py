@@ -1,0 +1,184 @@
+"""Choosing other data. They are described first, and replace those in use only once they have passed the checks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as ui
+import param
+
+from finescale.common.errors import InputError
+from finescale.common.notices import collecting
+from finescale.study.analysis import geography
+from finescale.study.analysis.preview import check, preview
+from finescale_dashboard.plots.cards import Card
+from finescale_dashboard.plots.relief import Relief
+from finescale_dashboard.server.allowed_files import Reach
+from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.state.view import View
+from finescale_dashboard.state.visitor import DEMO, State
+from finescale_dashboard.tabs.data.download import DOWNLOADS, NORWAY, Order
+from finescale_dashboard.tabs.data.form import Form
+from finescale_dashboard.tabs.data.request import CURRENT, DOWNLOAD, Found, Request, from_file, on_catchments
+from finescale_dashboard.tabs.data.sketch import ASPECT
+from finescale_dashboard.tabs.data.summary import cards_of
+from finescale_dashboard.widgets.board import Board
+from finescale_dashboard.widgets.parts import html, paragraphs
+from finescale_dashboard.widgets.picker import relief
+
+_IN_USE = "These data are now in use; the Compare tab shows the fit."
+
+
+class DataPanel(pn.viewable.Viewer):
+    cards_wanted = param.Boolean(True, doc="False while picked data are described in place of those in use.")
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._reach = state, Reach(state.site.data, state.uploads)
+        self._work, self._download = Background(), Background(DOWNLOADS)
+        self._rounds, self._ready = 0, False
+        self._error = self._news = self._size = ""
+        self._board = Board(lambda *_: None)
+        self._use = ui.Button(label="Use these data", margin=0, on_click=self._go, disable_elevation=True)
+        self._cancel = ui.Button(label="Cancel", variant="text", margin=0, on_click=self._stop)
+        self._status, self._messages = html(align="center"), html()
+        actions = pn.Row(
+            self._use,
+            self._cancel,
+            self._status,
+            margin=(12, 0, 2, 0),
+            sizing_mode="stretch_width",
+            styles={"gap": "12px"},
+        )
+        self._form = Form(state.site, self._reach, self._look, self._refused, [actions, self._messages])
+        self._layout = pn.Column(self._form, self._board, margin=0, sizing_mode="stretch_width")
+        for work in (self._work, self._download):
+            work.param.watch(self._show_work, ["busy", "progress", "error"])
+        state.param.watch(self._follow, ["study", "tab"])
+        self._look()
+
+    def _follow(self, *events: Any) -> None:
+        if any(event.name == "study" for event in events):
+            self._news = ""
+            self._show_work()
+        if self._state.tab == "data" and self._form.source in (CURRENT, DEMO):
+            self._look(self._news)
+
+    def _request(self) -> Request:
+        return self._form.request(Found(self._state.study, self._state.origin))
+
+    def _look(self, news: str = "") -> None:
+        self._error, self._news, self._ready = "", news, False
+        if not self._download.busy:
+            self._download.error = ""
+        self._work.start(partial(self._looking, self._request()))
+        self._show_work()  # if it was busy already, nothing else would show the news
+
+    def _looking(self, request: Request) -> Iterator[Update]:
+        """For a worker thread, as are `_using` and `_fetching`."""
+        reach = self._reach
+        with reach.discreet(), collecting() as notices:
+            listing = reach.listing()
+            yield partial(self._form.offer, listing)
+            try:
+                data, catchments = request.data(self._state.site, reach, listing), request.catchments(reach, listing)
+                found = data and on_catchments(data, catchments)
+                yield partial(self._form.sketch.present, self._ground(request, data, found))
+                if found is None or found.study == request.current.study:
+                    yield partial(self._describe, [], "")
+                    return
+                seen = preview(found.study)
+            except InputError:
+                yield partial(self._describe, [], "")
+                raise
+            texts = dict.fromkeys(map(reach.plain, (*(notice.text for notice in notices), *seen.notices)))
+            cards = cards_of(View(found.study), replace(seen, notices=tuple(texts)))
+            yield partial(self._describe, cards, reach.plain(seen.refusal or ""))
+
+    @staticmethod
+    def _ground(request: Request, data: Found | None, found: Found | None) -> Relief | None:
+        """A drawing leaves the map as it is, zoom included."""
+        if request.source == DOWNLOAD:
+            return Relief(geography.region(NORWAY, aspect=ASPECT), [], ())
+        shown = found if request.drawn is None else data
+        return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
+
+    def _describe(self, cards: list[Card], refusal: str) -> None:
+        self._board.present(cards)
+        self.cards_wanted = not cards
+        self._error, self._ready = refusal, bool(cards) and not refusal
+
+    def _go(self, _: Any) -> None:
+        self._error = self._news = self._size = ""
+        if self._form.source == DOWNLOAD:
+            self._download.start(partial(self._fetching, self._form.download.order, self._request()))
+        else:
+            self._work.start(partial(self._using, self._request()))
+
+    def _using(self, request: Request) -> Iterator[Update]:
+        reach = self._reach
+        with reach.discreet(), collecting():  # the notices have been shown
+            listing = reach.listing()
+            if data := request.data(self._state.site, reach, listing):
+                found = on_catchments(data, request.catchments(reach, listing))
+                check(found.study)
+                if request.source == CURRENT:
+                    found = replace(found, other=self._state.other())
+                yield partial(self._open, found, _IN_USE)
+
+    def _fetching(self, order: Order, request: Request) -> Iterator[Update]:
+        reach = self._reach
+        with reach.discreet(), collecting() as notices:
+            outlines = request.catchments(reach, reach.listing())
+            studies = order.fetch(outlines, reach, partial(setattr, self, "_size"))
+        path = next((path for path in studies if path.stem.startswith(request.current.study.variable)), studies[0])
+        news = " ".join([self._size.replace("Downloading", "Downloaded"), *(notice.text for notice in notices)])
+        yield partial(self._work.start, partial(self._opening, path, reach.plain(news)))
+
+    def _opening(self, path: Path, news: str) -> Iterator[Update]:
+        with self._reach.discreet(), collecting():
+            found = from_file(path, self._reach)
+            check(found.study)
+        yield partial(self._open, found, f"{news} {_IN_USE}")
+
+    def _open(self, found: Found, news: str) -> None:
+        self._form.settle()
+        self._state.open(found.study, found.origin, found.other)
+        self._look(news)
+
+    def _refused(self, text: str) -> None:
+        self._error, self._news = text, ""
+        self._show_work()
+
+    def _stop(self, _: Any) -> None:
+        work = self._download if self._download.busy else self._work
+        self._news = "Cancelled. Finished years are kept." if work is self._download else "Cancelled."
+        work.cancel("")
+
+    @pn.io.hold()
+    def _show_work(self, *_: Any) -> None:
+        """`data-rounds` counts the times that all work has ended, for scripts that drive the page."""
+        downloading, fetch = self._download.busy, self._form.source == DOWNLOAD
+        busy = downloading or self._work.busy
+        label, share = (self._download if downloading else self._work).progress
+        slow = downloading or (busy and label != "Working")
+        self._rounds += not busy
+        bar = f'<progress value="{share:.2f}" style="accent-color:#16507a"></progress> {escape(label)}' if slow else ""
+        self._status.object = (
+            f'<div class="help" role="status" data-idle="{int(not busy)}" data-rounds="{self._rounds}">{bar}</div>'
+        )
+        self._use.param.update(
+            label="Download and use" if fetch else "Use these data",
+            disabled=downloading if fetch else self._work.busy or not self._ready,
+        )
+        self._cancel.visible = slow
+        news = self._size if downloading else self._news
+        errors = dict.fromkeys([self._error, self._work.error, self._download.error])
+        self._messages.object = paragraphs("news", [news]) + paragraphs("error", errors)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout

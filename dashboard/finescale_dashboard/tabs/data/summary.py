@@ -1,0 +1,83 @@
+"""The cards that describe a study's data."""
+
+from html import escape
+
+import numpy as np
+
+from finescale.data.field import UNITS
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis.preview import Facts, Preview
+from finescale.study.inputs.area import WHOLE
+from finescale_dashboard.plots import maps, style
+from finescale_dashboard.plots.cards import Card, Text
+from finescale_dashboard.plots.charts import Chart, Line
+from finescale_dashboard.plots.maps import Map, Scale
+from finescale_dashboard.state.view import View, shown_methods
+from finescale_dashboard.widgets.parts import paragraphs
+
+_LIST = "display:grid;grid-template-columns:auto 1fr;gap:3px 12px;margin:5px 0 0;font-size:12.5px;line-height:1.35"
+
+
+def _terms(terms: dict[str, str]) -> str:
+    rows = "".join(
+        f'<dt style="color:#59636e">{term}</dt><dd style="margin:0;overflow-wrap:anywhere">{escape(text)}</dd>'
+        for term, text in terms.items()
+    )
+    return f'<dl style="{_LIST}">{rows}</dl>'
+
+
+def _name(facts: Facts) -> str:
+    return facts.label + (" (synthetic)" if facts.synthetic and "synthetic" not in facts.label.lower() else "")
+
+
+def _facts(key: str, title: str, facts: Facts) -> Card:
+    terms = {"From": facts.origin, "Period": facts.period, "Grid": facts.grid, "Units": facts.units, "Gaps": facts.gaps}
+    return Card(key, title, Text(markup=_terms(terms)), span=3)
+
+
+def _plan(view: View, found: Preview) -> Card:
+    study = view.study
+    area = "all of the data" if view.area.name == WHOLE else view.area.name
+    target = f"simulate {style.years(study.target)}" if study.target else f"{len(study.splits())} folds"
+    terms = {
+        "Area": f"{area}, {found.cells or 0:,} cells" if found.sample.cells.grid else area,
+        "Periods": f"train {style.years(study.train)}, {target}",
+        "Methods": " against ".join(CATALOGUE[name].title for name in shown_methods(study)),
+    }
+    plan = "" if found.refusal else _terms(terms)
+    notices = paragraphs("notice", found.notices) or "<p>No notices: nothing was assumed or left out.</p>"
+    return Card(
+        "data-notices", "Notices" if found.refusal else "Study and notices", Text(markup=plan + notices), span=3
+    )
+
+
+def _days(view: View, found: Preview) -> list[Card]:
+    sample, name, unit = found.sample, _name(found.observations), UNITS[found.sample.variable]
+    values = np.asarray(sample.values[:])
+    if len(sample.cells) == 1:
+        years = sample.days.number / 365
+        chart = Chart(
+            [Line(style.Series("", style.OBSERVED), years, values[:, 0], 1.1)], "Year", f"Daily value ({unit})"
+        )
+        return [Card("data-series", f"{name}, {sample.cells.name(0)}", chart, "The last days of the record.", 6)]
+    cards = []
+    for day, own in enumerate(values):
+        scale = Scale.over([own], maps.RAIN if view.rain else maps.TEMPERATURE, unit)
+        if view.rain:
+            scale = Scale(scale.colours, 0.0, max(scale.high, 1.0), unit)
+        plot = Map(sample.cells, own, scale, view.outline)
+        caption = "Each day has its own scale; blank is no data." if day == 0 else ""
+        cards.append(Card(f"data-day-{day + 1}", f"{name}, {sample.days.date(day)}", plot, caption))
+    return cards
+
+
+def cards_of(view: View, found: Preview) -> list[Card]:
+    return [
+        _facts("data-observations", _name(found.observations), found.observations),
+        _plan(view, found),
+        *_days(view, found),
+        *(
+            _facts(f"data-model-{number}", f"Climate model: {name}", facts)
+            for number, (name, facts) in enumerate(found.models.items(), 1)
+        ),
+    ]

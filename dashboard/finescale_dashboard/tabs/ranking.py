@@ -1,0 +1,137 @@
+"""The Ranking tab: search for a better model, and load any that is found."""
+
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as ui
+
+from finescale.common.notices import collecting
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis.search import DEPENDENCE, FOLDS, Candidate, Row, Search
+from finescale.study.config.study import Study
+from finescale_dashboard.plots.style import number, years
+from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.state.view import View, shown_methods
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.widgets.actions import Actions, button
+from finescale_dashboard.widgets.option_widgets import SMALL
+from finescale_dashboard.widgets.parts import html, paragraphs
+from finescale_dashboard.words import changes_in_words
+
+_METRICS = {
+    "lag1_cell_error": "Lag-1 error, cell",
+    "lag1_area_error": "Lag-1 error, area",
+    "semivariogram_error": "Semivariogram error",
+    "wet_wet_error": "Wet-wet error",
+    "correlogram_error": "Correlation error",
+}
+_INTRODUCTION = (
+    "The search varies covariates, harmonics, the semivariogram and more, one at a time from the current settings, "
+    f"and scores each on {FOLDS} blocks of training years that it was not fitted to. It never sees the target period. "
+    "The training years themselves are ranked too, as a yardstick; they can give no new weather and no change."
+)
+_KEY = (
+    "● can't be told apart from the best by its IQD. Among those, prefer small errors of dependence and few parameters."
+)
+
+
+def _table(rows: list[Row], start: Candidate, study: Study, area: str) -> str:
+    metrics = ["iqd", *DEPENDENCE[study.variable]]
+    head = ["Model", "", "IQD", *(_METRICS[metric] for metric in metrics[1:]), "Parameters", ""]
+    lines = []
+    for place, row in enumerate(rows):
+        title, changes = CATALOGUE[row.candidate.method].title, changes_in_words(row.candidate.options)
+        if row.candidate == start:
+            changes = f"{changes} (where the search began)"
+        elif row.candidate.method != start.method:
+            changes = CATALOGUE[row.candidate.method].summary
+        cells = [f"<b>{escape(title)}</b> {escape(changes)}", "●" * row.tied]
+        cells += [
+            number(row.scores[metric].value, 3 if metric == "iqd" else 2) if metric in row.scores else "–"
+            for metric in metrics
+        ]
+        cells += [number(round(row.parameters, 0), 1), button(str(place), "Load", f"Load row {place + 1}")]
+        lines.append(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
+    title = f"{escape(area)}, cross-validated over {years(study.train)}"
+    table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in head)}</tr>{''.join(lines)}</table>"
+    return f'<div class="panel"><h3>{title}</h3><p class="caption">{_KEY}</p><div class="scroll">{table}</div></div>'
+
+
+class Ranking(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._work = state, Background()
+        self._rows: list[Row] = []
+        self._searched, self._count = state.study, ""
+        self._button = ui.Button(
+            label="Search",
+            variant="contained",
+            disable_elevation=True,
+            width=100,
+            margin=(0, 14, 0, 0),
+            on_click=self._pressed,
+        )
+        self._others = ui.Switch(
+            label="Rank the other methods too", size="small", sx=SMALL, margin=(0, 14, 0, 0), align="center"
+        )
+        self._status, self._messages, self._table = html(align="center"), html(), Actions(self._load, margin=(8, 0))
+        row = pn.Row(self._button, self._others, self._status, margin=(8, 0, 0, 0), sizing_mode="stretch_width")
+        self._layout = pn.Column(
+            html(f"<p>{_INTRODUCTION}</p>"), row, self._messages, self._table, margin=0, sizing_mode="stretch_width"
+        )
+        self._work.param.watch(self._show_work, ["busy", "progress", "error"])
+        state.param.watch(self._forget, "study")
+
+    def _pressed(self, _: Any) -> None:
+        if self._work.busy:
+            self._work.cancel("Cancelled. The table has the models that were finished.")
+        else:
+            self._searched, self._count = self._state.study, ""
+            self._work.start(partial(self._steps, self._state.view(), self._others.value))
+
+    def _steps(self, view: View, others: bool) -> Iterator[Update]:
+        trial, start = view.subject, None
+        with collecting() as notices:
+            for rows, total in Search(view.study, view.area.name, trial.method.name, trial.model, others=others).run():
+                start = start or rows[0].candidate
+                left_out = [notice.text for notice in notices if notice.topic == "search"]
+                yield partial(
+                    self._show,
+                    rows,
+                    total,
+                    _table(rows, start, view.study, view.area.name) + paragraphs("notice", left_out),
+                )
+
+    def _show(self, rows: list[Row], total: int, markup: str) -> None:
+        self._rows, self._count, self._table.markup = rows, f"{len(rows)} of {total} models. ", markup
+
+    def _show_work(self, *_: Any) -> None:
+        work = self._work
+        self._button.label = "Cancel" if work.busy else "Search"
+        self._status.object = paragraphs("help", [self._count + work.progress[0] * work.busy])
+        self._messages.object = paragraphs("error", [work.error])
+
+    def _forget(self, *_: Any) -> None:
+        """A ranking of other data would mislead."""
+        data = {"variable", "train", "observations", "catchments", "models", "predictors"}
+        if self._searched.model_dump(include=data) != self._state.study.model_dump(include=data):
+            self._work.cancel("")
+            self._rows, self._count, self._table.markup, self._status.object = [], "", "", ""
+
+    def _load(self, place: str) -> None:
+        if place.isdecimal() and int(place) < len(self._rows):
+            candidate, state = self._rows[int(place)].candidate, self._state
+            reference = next(name for name in reversed(shown_methods(state.study)) if name != candidate.method)
+            state.change(
+                methods=[candidate.method, reference], options=self._searched.options.model_dump() | candidate.options
+            )
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+
+TAB = Tab("ranking", "Ranking", lambda view: [], panel=Ranking)

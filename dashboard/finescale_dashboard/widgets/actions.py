@@ -1,0 +1,73 @@
+"""Markup that may have buttons in it, and that can hand the visitor a file.
+
+It is far lighter than a widget for each button, and unlike an HTML pane it changes without laying out the whole page.
+"""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from finescale_dashboard.widgets.parts import STYLESHEET
+
+_SCRIPT = """
+export function render({model, el}) {
+  const body = document.createElement("div")
+  const draw = () => { body.innerHTML = model.markup }
+  model.on("markup", draw)
+  draw()
+  body.addEventListener("click", event => {
+    const button = event.target.closest("button[value]")
+    if (button) { model.send_msg(button.value) }
+  })
+  model.on("msg:custom", ({name, content}) => {
+    const link = document.createElement("a")
+    link.href = URL.createObjectURL(new Blob([content]))
+    link.download = name
+    link.click()
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+  })
+  return body
+}
+"""
+_STYLE = """
+button {
+  font: inherit; color: #16507a; background: white; border: 1px solid #9db4c6; border-radius: 5px;
+  padding: 2px 11px; cursor: pointer; white-space: nowrap;
+}
+button:hover, button:focus-visible { background: #16507a; color: white; }
+.panel { background: white; border: 1px solid #dfe4e9; border-radius: 8px; padding: 10px 14px; }
+.panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(270px, 1fr)); gap: 10px; }
+.panels .panel { display: flex; flex-direction: column; align-items: flex-start; }
+.panels .panel p { flex: 1; margin-bottom: 8px; }
+.glossary { margin-top: 10px; }
+.glossary > div { columns: 270px; column-gap: 24px; font-size: 12.5px; }
+.glossary p { break-inside: avoid; margin: 0; padding: 3px 0; }
+.scroll { max-height: none; }
+.bar button { color: white; background: none; border-color: transparent; }
+"""
+
+
+def button(value: str, text: str, name: str = "") -> str:
+    """`name` tells buttons with the same text apart for screen readers."""
+    return f'<button value="{escape(value)}" aria-label="{escape(name or text)}">{escape(text)}</button>'
+
+
+class Actions(JSComponent):
+    markup = param.String("", doc="All users' text in it must have been escaped.")
+
+    _esm = _SCRIPT
+    _stylesheets = [STYLESHEET + _STYLE]  # noqa: RUF012
+
+    def __init__(self, on_press: Callable[[str], None] = lambda _: None, **settings: Any) -> None:
+        """`on_press` gets the button's value as the browser sent it, and has to check it."""
+        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **settings})
+        self._on_press = on_press
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_press(str(data))
+
+    def save(self, name: str, content: bytes) -> None:
+        self._send_msg({"name": name, "content": content})

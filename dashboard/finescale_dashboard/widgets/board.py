@@ -1,0 +1,93 @@
+"""The cards of one tab, on a grid of six columns."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+
+import panel as pn
+from bokeh.models import Div, InlineStyleSheet, Pane
+
+from finescale_dashboard.plots.cards import Card
+from finescale_dashboard.plots.charts import Chart
+from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.widgets.figure import Figure, OnTap, Zoom, island
+from finescale_dashboard.widgets.parts import STYLESHEET
+
+CARD = {
+    "background": "white",
+    "border": "1px solid #dfe4e9",
+    "border-radius": "8px",
+    "padding": "9px 12px 8px",
+    "min-width": "0",
+}
+_GRID = {
+    "display": "grid",
+    "grid-template-columns": "repeat(6, minmax(0, 1fr))",
+    "gap": "10px",
+    "grid-auto-flow": "dense",
+    "width": "100%",
+}
+_ROWS = {"display": "grid", "grid-template": "subgrid / minmax(0, 1fr)", "grid-row": "span 3", "row-gap": "0"}
+"""Titles, plots and captions line up across a row of cards."""
+_TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { display: block !important; }"
+
+
+class _CardView:
+    def __init__(self, on_tap: OnTap, stylesheet: InlineStyleSheet) -> None:
+        self._on_tap = on_tap
+        self._header, self._body, self._footer = (
+            Div(disable_math=True, margin=0, stylesheets=[stylesheet], sizing_mode="stretch_width") for _ in range(3)
+        )
+        self.figure: Figure | None = None
+        self.model = Pane()
+
+    def must_draw(self, card: Card) -> bool:
+        return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.accepts(card.content))
+
+    def show(self, card: Card, zoom: Zoom | None) -> None:
+        content = card.content
+        if isinstance(content, Chart | Map):
+            if self.figure is None or not self.figure.accepts(content) or (zoom and zoom is not self.figure.zoom):
+                self.figure = Figure(content, card.key, zoom=zoom, on_tap=self._on_tap)
+            else:
+                self.figure.show(content)
+        else:
+            self.figure, self._body.text = None, content.html()
+        self._header.text, self._footer.text = card.header(), card.footer()
+        self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
+        self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}"}
+
+
+class Board(pn.viewable.Viewer):
+    def __init__(self, on_tap: OnTap) -> None:
+        super().__init__()
+        self._on_tap = on_tap
+        self._cards: dict[str, _CardView] = {}
+        self._zooms: list[Zoom] = []
+        self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT)
+        self._grid = Pane(name="board", styles=_GRID)
+        self._layout = island(self._grid)
+
+    def dim(self, stale: bool) -> None:
+        """Quick work is over before the dimming begins."""
+        self._grid.styles = _GRID | (
+            {"opacity": "0.4", "transition": "opacity 0s 0.25s"} if stale else {"opacity": "1"}
+        )
+
+    def present(self, cards: Sequence[Card]) -> None:
+        """Maps of the same ground zoom together."""
+        grounds = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
+        self._zooms += [Zoom() for _ in grounds[len(self._zooms) :]]
+        self._cards = {
+            card.key: self._cards.get(card.key) or _CardView(self._on_tap, self._stylesheet) for card in cards
+        }
+        # Bokeh walks through all the page's models after each plot that is drawn, unless it is told to wait.
+        drawing = any(self._cards[card.key].must_draw(card) for card in cards)
+        with pn.state.curdoc.models.freeze() if drawing else nullcontext():
+            for card in cards:
+                zoom = self._zooms[grounds.index(card.content.box)] if isinstance(card.content, Map) else None
+                self._cards[card.key].show(card, zoom)
+            self._grid.elements = [view.model for view in self._cards.values()]
+        self.dim(False)
+
+    def __panel__(self) -> pn.pane.Bokeh:
+        return self._layout

@@ -1,0 +1,186 @@
+"""A plot on the page that is updated in place, which is several times quicker than drawing it anew."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from bokeh.events import Tap
+from bokeh.models import BasicTickFormatter, Column, FixedTicker, Pane, Range1d, WheelZoomTool
+from bokeh.themes import Theme
+
+from finescale_dashboard.plots.charts import Chart
+from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.plots.relief import Relief
+from finescale_dashboard.widgets.layers import Content, Layer, first_mark
+
+hv.extension("bokeh", logo=False)
+
+Plot = Chart | Map | Relief
+OnTap = Callable[[float, float, bool], None]
+"""Takes the longitude, the latitude and whether Shift or Ctrl was held."""
+
+CHART_HEIGHT = 190
+_REMEMBERED = 12
+# As a theme, because the page would otherwise restyle whatever is set on the figures.
+PLOT_THEME = Theme(
+    json={
+        "attrs": {
+            "Axis": {
+                "axis_label_text_font": "Roboto",
+                "major_label_text_font": "Roboto",
+                "axis_label_text_font_style": "normal",
+                "axis_label_text_font_size": "11px",
+                "axis_label_text_color": "#46505a",
+                "axis_label_standoff": 3,
+                "major_label_text_font_size": "10.5px",
+                "major_label_text_color": "#46505a",
+                "axis_line_color": "#b6bfc8",
+                "major_tick_line_color": "#b6bfc8",
+                "minor_tick_line_color": None,
+                "major_tick_in": 0,
+                "major_tick_out": 3,
+            },
+            "Grid": {"grid_line_color": "#edf0f3"},
+            "Plot": {"outline_line_color": None},
+        }
+    }
+)
+
+
+# WebGL is far slower than the canvas for plots this small, above all without a graphics card.
+_RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
+
+
+def island(content: Pane) -> pn.pane.Bokeh:
+    """Put plain Bokeh content on the page.
+
+    Any change within Bokeh's layouts lays out and repaints the whole page. A `Pane` is no layout, so it stops that in
+    both directions.
+    """
+    return pn.pane.Bokeh(Column(children=[content], sizing_mode="stretch_width"), sizing_mode="stretch_width", margin=0)
+
+
+class Zoom:
+    """The ranges of the maps that move together."""
+
+    def __init__(self) -> None:
+        self.x, self.y = Range1d(), Range1d()
+        self._box: tuple[float, ...] | None = None
+
+    def fit(self, box: tuple[float, float, float, float]) -> None:
+        """Show `box`, unless it is the one shown before: the visitor may have zoomed into it."""
+        if box != self._box:
+            self._box = box
+            for axis, (start, end) in ((self.x, box[::2]), (self.y, box[1::2])):
+                axis.update(start=start, end=end, reset_start=start, reset_end=end)
+
+
+class Figure:
+    def __init__(
+        self,
+        plot: Plot,
+        name: str,
+        *,
+        zoom: Zoom | None = None,
+        on_tap: OnTap | None = None,
+        hook: Callable[[Any], None] | None = None,
+    ) -> None:
+        """`name` is the Bokeh figure's, and `hook` may add to that figure once."""
+        self.plot, self.zoom = plot, zoom or Zoom()
+        self._on_tap = on_tap
+        element = plot.element()
+        drawn = hv.Overlay([*(plot.background() if isinstance(plot, Relief) else ()), *map(first_mark, element)])
+        chart = isinstance(plot, Chart)
+        frame = hv.opts.Overlay(
+            responsive=True,
+            apply_ranges=False,
+            shared_axes=False,
+            show_legend=False,
+            toolbar="right",
+            **({"border": 4} if chart else {"xaxis": None, "yaxis": None, "border": 0}),
+        )
+        tools = {
+            "default_tools": ["box_zoom", "reset"] if chart else ["pan", "wheel_zoom", "reset"],
+            "apply_ranges": False,
+        }
+        kinds = ("Overlay", "Curve", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
+        drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
+        left, bottom, right, top = plot.box
+        rendered = _RENDERER.get_plot(drawn)
+        figure = self._figure = rendered.state
+        changing = list(rendered.subplots.values())[-len(element) :]
+        self._layers = [Layer(layer, subplot.handles) for layer, subplot in zip(element, changing, strict=True)]
+        self._seen = {plot.digest: [Content.of(layer) for layer in element]}
+        self._dress(name)
+        self.show(plot)
+        if hook is not None:
+            hook(figure)
+        figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", "inset": "0"})
+        size = {"min-height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
+        self.model = Pane(elements=[figure], styles={"position": "relative", "width": "100%", **size})
+
+    @cached_property
+    def pane(self) -> pn.pane.Bokeh:
+        """For a figure that stands by itself."""
+        return island(self.model)
+
+    def accepts(self, plot: Plot) -> bool:
+        return type(plot) is type(self.plot) and plot.structure == self.plot.structure
+
+    def show(self, plot: Plot) -> None:
+        self.plot, key = plot, plot.digest
+        self._seen[key] = self._seen.pop(key, []) or [Content.of(element) for element in plot.element()]
+        for layer, content in zip(self._layers, self._seen[key], strict=True):
+            layer.show(content)
+        self._fit_axes()
+        if len(self._seen) > _REMEMBERED:
+            del self._seen[next(iter(self._seen))]
+
+    def _fit_axes(self) -> None:
+        plot, figure = self.plot, self._figure
+        self.zoom.fit(plot.box)
+        if isinstance(plot, Chart):
+            (x_axis,), (y_axis,) = figure.xaxis, figure.yaxis
+            x_axis.axis_label, y_axis.axis_label = plot.x, plot.y
+            if plot.x_ticks is not None:
+                x_axis.ticker.ticks = [place for place, _ in plot.x_ticks]
+                x_axis.major_label_overrides = dict(plot.x_ticks)
+
+    def _dress(self, name: str) -> None:
+        figure = self._figure
+        figure.update(
+            name=name,
+            x_range=self.zoom.x,
+            y_range=self.zoom.y,
+            toolbar_inner=True,
+            outline_line_color=None,
+            title=None,
+        )
+        figure.toolbar.update(logo=None, autohide=True)
+        if isinstance(self.plot, Chart):
+            _dress_axes(figure, self.plot)
+        else:
+            # The wheel is for scrolling the page until the visitor picks the tool.
+            figure.toolbar.active_scroll = None
+            for tool in figure.select(WheelZoomTool):
+                tool.zoom_on_axis = False
+            if self._on_tap is not None:
+                figure.on_event(Tap, self._tapped)
+
+    def _tapped(self, event: Tap) -> None:
+        assert self._on_tap is not None and not isinstance(self.plot, Chart)
+        lon, lat = self.plot.plane.to_lonlat(np.array([event.x], float), np.array([event.y], float))
+        held = event.modifiers or {}
+        self._on_tap(float(lon[0]), float(lat[0]), bool(held.get("shift") or held.get("ctrl")))
+
+
+def _dress_axes(figure: Any, chart: Chart) -> None:
+    figure.toolbar.active_scroll = None
+    if not chart.log_y:
+        figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)
+    if chart.x_ticks is not None:
+        figure.xaxis.ticker = FixedTicker()
+        figure.xgrid.visible = False

@@ -1,0 +1,88 @@
+"""The bar at the top: whose data these are, the variable, and the work under way."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as ui
+
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.inputs import sources
+from finescale_dashboard.server.background import Background
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.widgets.actions import Actions, button
+from finescale_dashboard.widgets.parts import html, on_change, quietly
+
+ON_DARK = {"color": "white", "borderColor": "rgba(255,255,255,0.45)", "textTransform": "none"}
+
+
+def data_name(study: Study) -> str:
+    """For a worker thread."""
+    source = evaluate(sources.observations(study))
+    name = "Trøndelag demo" if study.observations.demo else source.label
+    return f'<div class="bar">{escape(name[:40])}{"<em>synthetic</em>" * source.synthetic}</div>'
+
+
+class Header(pn.viewable.Viewer):
+    def __init__(self, state: State, work: Background) -> None:
+        super().__init__()
+        self._state, self._work, self._finished = state, work, 0
+        centred: dict[str, Any] = {"align": "center", "margin": (0, 8)}
+        self.data = html(sizing_mode=None, **centred)
+        chosen = {"color": "#16324a !important", "backgroundColor": "white !important"}
+        self._variable = ui.RadioButtonGroup(
+            options={"Temperature": "temperature", "Precipitation": "precipitation"}, size="small", **centred,
+            sx={"& .MuiToggleButton-root": ON_DARK | {"padding": "3px 14px"}, "& .Mui-selected": chosen},
+        )  # fmt: skip
+        on_change(self._variable, state.switch)
+        self._status = Actions(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
+        self._cancel = Actions(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
+        self._pin = ui.Button(
+            label="Pin this model",
+            icon="push_pin",
+            variant="outlined",
+            size="small",
+            sx=ON_DARK,
+            on_click=lambda _: state.pin(),
+            **centred,
+        )
+        self._unpin = ui.Button(
+            label="Unpin",
+            variant="text",
+            size="small",
+            sx=ON_DARK,
+            on_click=lambda _: state.param.update(pins=()),
+            **centred,
+        )
+        self._layout = pn.Row(
+            self.data,
+            self._variable,
+            self._status,
+            self._cancel,
+            self._unpin,
+            self._pin,
+            sizing_mode="stretch_width",
+            align="center",
+        )
+        state.param.watch(self._follow, ["study", "pins", "message"])
+        work.param.watch(self._show_work, ["busy", "progress"])
+        self._follow()
+
+    def _follow(self, *_: Any) -> None:
+        quietly(self._variable, value=self._state.study.variable)
+        self._unpin.visible = bool(self._state.pins)
+
+    def _show_work(self, *_: Any) -> None:
+        """Quick work shows no bar. `data-finished` counts the finished rounds, for scripts that drive the page."""
+        label, share = self._work.progress
+        self._finished += not self._work.busy
+        slow = self._work.busy and label != "Working"
+        bar = f'{escape(label)}<progress value="{share:.2f}"></progress>' if slow else ""
+        marks = f'data-busy="{int(self._work.busy)}" data-finished="{self._finished}"'
+        self._status.markup = f'<div class="bar" role="status" {marks}>{bar}</div>'
+        if slow or not self._work.busy:
+            self._cancel.markup = f'<div class="bar">{button("cancel", "Cancel")}</div>' if slow else ""
+
+    def __panel__(self) -> pn.Row:
+        return self._layout

@@ -1,0 +1,111 @@
+"""A widget for each option, made from its type, so that a new option needs no work here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+import panel as pn
+import panel_material_ui as ui
+
+from finescale.methods.options import Options
+from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, on_change, quietly
+from finescale_dashboard.words import key_label, value_label
+
+LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
+SMALL = {
+    "& .MuiFormControlLabel-label": {"fontSize": "13px", "whiteSpace": "nowrap"},
+    "& .MuiInputBase-root, & .MuiSelect-select, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},
+}
+CHIPS = SMALL | {
+    "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
+    "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
+}
+
+
+@dataclass(frozen=True)
+class OptionWidget:
+    widget: Any
+    follow: Callable[[Any], None]
+    """Shows a value."""
+
+
+def select(label: str, options: dict[str, Any], **layout: Any) -> ui.Select:
+    return ui.Select(label=label, options=options, size="small", sx=SMALL, **(LAYOUT | layout))
+
+
+def whole_number(label: str, low: float | None, high: float | None, **layout: Any) -> ui.IntInput:
+    return ui.IntInput(
+        label=label, value=low or 0, start=low, end=high, size="small", sx=SMALL, **(LAYOUT | {"format": "0"} | layout)
+    )
+
+
+def _bounds(key: str) -> tuple[Any, Any]:
+    rules = Options.model_fields[key].metadata
+    low, high = (
+        [getattr(rule, name) for rule in rules for name in names if hasattr(rule, name)]
+        for names in (("ge", "gt"), ("le", "lt"))
+    )
+    return next(iter(low), None), next(iter(high), None)
+
+
+def _arma(handle: Callable[[Any], None]) -> OptionWidget:
+    orders = {"Automatic": "auto"} | {f"ARMA({p}, {q})": f"{p},{q}" for p in range(6) for q in range(6)}
+    widget = select(key_label("arma"), orders)
+    on_change(widget, lambda value: handle(value if value == "auto" else [int(part) for part in value.split(",")]))
+    return OptionWidget(
+        widget, lambda value: quietly(widget, value=value if value == "auto" else f"{value[0]},{value[1]}")
+    )
+
+
+def several(
+    label: str, names: list[str], handle: Callable[[Any], None], *, words: Callable[[str], str] = value_label
+) -> OptionWidget:
+    boxes = {
+        name: ui.Checkbox(
+            label=words(name),
+            size="small",
+            sx=SMALL | {"& .MuiCheckbox-root": {"padding": "3px 4px 3px 9px"}},
+            margin=0,
+        )
+        for name in names
+    }
+
+    def follow(chosen: tuple[str, ...]) -> None:
+        for name, box in boxes.items():
+            quietly(box, value=name in chosen)
+
+    for box in boxes.values():
+        on_change(box, lambda _: handle([name for name, box in boxes.items() if box.value]))
+    title = ui.Typography(label, variant="caption", margin=0, sx={"color": "#59636e"})
+    grid = pn.Column(
+        *boxes.values(),
+        margin=0,
+        sizing_mode="stretch_width",
+        styles={"display": "grid", "grid-template-columns": "auto auto"},
+        stylesheets=[GRID_ITEMS_ONLY],
+    )
+    return OptionWidget(pn.Column(title, grid, **LAYOUT), follow)
+
+
+def option_widget(key: str, handle: Callable[[Any], None], names: list[str] | None = None) -> OptionWidget:
+    """`names` are the values on offer for a list whose type doesn't tell them."""
+    kind, label = Options.model_fields[key].annotation, key_label(key)
+    if key == "arma":
+        return _arma(handle)
+    if get_origin(kind) is tuple:
+        offered = list(get_args(get_args(kind)[0])) if names is None else names
+        return several(label, offered, handle, words=str if key == "predictor_fields" else value_label)
+    low, high = _bounds(key)
+    if kind is bool:
+        widget = ui.Switch(label=label, size="small", sx=SMALL, **(LAYOUT | {"margin": (8, 0, 0, 4)}))
+    elif get_origin(kind) is Literal:
+        widget = select(label, {value_label(value): value for value in get_args(kind)})
+    elif kind is int and low is not None and high is not None and high - low <= 12:
+        widget = select(label, {str(value): value for value in range(low, high + 1)})
+    elif kind is int:
+        widget = whole_number(label, low, high)
+    else:
+        widget = ui.FloatInput(
+            label=label, value=low or 0, start=low, end=high, step=0.01, size="small", sx=SMALL, **LAYOUT
+        )
+    return OptionWidget(on_change(widget, handle), lambda value: quietly(widget, value=value))

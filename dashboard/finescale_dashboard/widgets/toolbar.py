@@ -1,0 +1,87 @@
+"""The drop-downs above the cards: which methods are compared, and the tab's own choices."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import panel as pn
+import panel_material_ui as ui
+
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis.geography import landmarks
+from finescale_dashboard.state.view import View, shown_methods
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.widgets.option_widgets import select
+from finescale_dashboard.widgets.parts import on_change, quietly, show_only
+
+_MARGIN = (8, 6, 0, 0)
+
+
+class Offer(NamedTuple):
+    key: str
+    label: str
+    options: dict[str, str]
+    value: str
+
+
+def _places(view: View) -> Offer:
+    """What a click on a map does, for the keyboard."""
+    names = {json.dumps(place): name for name, place in landmarks(view.study, view.area.cells).items()}
+    chosen = json.dumps(view.place)
+    options = {"null": "Whole area", **names}
+    return Offer("place", "Place", options if chosen in options else options | {chosen: "Clicked"}, chosen)
+
+
+def offers(tab: Tab, view: View) -> list[Offer]:
+    """For a worker thread."""
+    found = [Offer(choice.key, choice.label, choice.options(view), choice.value(view)) for choice in tab.choices]
+    if tab.compares:
+        found.insert(0, Offer("catchment", "In focus", {name: name for name in view.catchments}, view.area.name))
+    if tab.by_place and view.mappable:
+        found.append(_places(view))
+    return [offer for offer in found if len(offer.options) > 1]
+
+
+class Toolbar(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._methods = [
+            select(label, {}, width=190, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
+        ]
+        for widget in self._methods:
+            on_change(widget, lambda _: state.compare(*(each.value for each in self._methods)))
+        self._choices: dict[str, ui.Select] = {}
+        self._layout = pn.FlexBox(margin=(2, 0, 8, 0), sizing_mode="stretch_width")
+
+    def present(self, tab: Tab, offered: Sequence[Offer]) -> None:
+        state = self._state
+        groups: dict[str, dict[str, str]] = {}
+        for name in state.study.usable_methods():
+            groups.setdefault(CATALOGUE[name].family, {})[CATALOGUE[name].title] = name
+        for widget, name in zip(self._methods, shown_methods(state.study), strict=True):
+            quietly(widget, groups=groups, value=name)
+        shown: list[Any] = list(self._methods) if tab.compares else []
+        for key, label, options, value in offered:
+            if key not in self._choices:
+                width = max(100, min(46 + 6.4 * max(map(len, options.values())), 230))
+                widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
+                self._choices[key] = on_change(widget, partial(self._choose, key))
+            quietly(
+                self._choices[key], label=label, options={text: name for name, text in options.items()}, value=value
+            )
+            shown.append(self._choices[key])
+        show_only(self._layout, shown)
+
+    def _choose(self, key: str, value: str) -> None:
+        if key == "catchment":
+            self._state.param.update(catchment=value, place=None)
+        elif key == "place":
+            self._state.place = tuple(json.loads(value) or ()) or None
+        else:
+            self._state.choose(key, value)
+
+    def __panel__(self) -> pn.FlexBox:
+        return self._layout

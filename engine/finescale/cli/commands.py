@@ -1,0 +1,234 @@
+"""The `finescale` command. Heavy modules are imported by the command that needs them, so that help comes at once."""
+
+import io
+import json as json_module
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import App, CycloptsError, Parameter, validators
+
+from finescale.cli.fetch import fetch
+from finescale.cli.terminal import Names, print_table, progress, say
+from finescale.common.errors import InputError
+from finescale.common.notices import collecting
+from finescale.version import __version__
+
+app = App(
+    name="finescale",
+    version=__version__,
+    default_parameter=Parameter(negative=()),
+    help="Downscale climate model output to realistic daily fields.",
+)
+app.command(fetch)
+
+
+@app.command
+def run(
+    study: Path,
+    /,
+    *,
+    out: Path,
+    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1, lte=512))] = None,
+    scheduler: str | None = None,
+    save_models: bool = False,
+) -> None:
+    """Fit, simulate and score a study. An interrupted run goes on where it stopped.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        The folder for the results.
+    workers
+        Run on a local Dask cluster of this many processes.
+    scheduler
+        Run on the Dask cluster at this address.
+    save_models
+        Keep each fitted model in the folder models, for finescale simulate.
+    """
+    from finescale.study.config.study_file import load_study
+    from finescale.study.execution.running import run_study
+
+    if workers and scheduler:
+        raise InputError("--workers starts a cluster and --scheduler joins one. Give only one of them.")
+    with progress() as on_step:
+        outcome = run_study(
+            load_study(study), out, workers=workers, scheduler=scheduler, save_models=save_models, on_step=on_step
+        )
+    if outcome.resumed:
+        say("Resumed an interrupted run.")
+    for line in (out / "notices.txt").read_text(encoding="utf-8").splitlines():
+        say(f"Notice: {line}")
+    if rows := [row[:3] + row[4:] for row in outcome.scores if row[3] == "iqd"]:
+        print_table(("catchment", "method", "model", "IQD", "5%", "95%"), rows)
+    else:
+        say("The observations don't cover the target period, so there are no scores.")
+    say(f"Wrote {len(outcome.files)} files to {out}")
+
+
+@app.command
+def simulate(model: Path, /, *, out: Path, realizations: int | None = None, seed: int | None = None) -> None:
+    """Simulate from a saved model, which needs no observations.
+
+    Parameters
+    ----------
+    model
+        The model's file.
+    out
+        The NetCDF file or .zarr folder to write.
+    realizations
+        By default as many as in its study.
+    seed
+        By default that of its study.
+    """
+    from finescale.study import saving
+
+    if out.resolve() == model.resolve():
+        raise InputError(f"--out would overwrite the model {model.name}. Choose another name.")
+    with progress():
+        saving.load(model).write_simulations(out, realizations=realizations, seed=seed)
+    say(f"Wrote {out}")
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, tuple):
+        return " to ".join(map(str, value))
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
+@app.command
+def inspect(
+    *files: Path, name: str | None = None, units: str | None = None, member: str | None = None, json: bool = False
+) -> None:
+    """Tell what is in some data files, and what has to be assumed to read them.
+
+    Parameters
+    ----------
+    files
+        The files of one data set.
+    name
+        The variable, where they hold several.
+    units
+        The units, for tables or to overrule a wrong attribute.
+    member
+        The ensemble member, where they hold several.
+    json
+        Print one JSON object.
+    """
+    from finescale.data.reading import describe
+
+    if not files:
+        raise InputError("No file was given. Name one or more, as in: finescale inspect tas.nc")
+    with progress():
+        found = asdict(describe(files, name=name, units=units, member=member))
+    if json:
+        print(json_module.dumps({key: None if value != value else value for key, value in found.items()}))
+        return
+    for key, value in found.items():
+        if key != "notices" and value is not None:
+            print(f"{key:<10} {_plain(value)}")
+    for notice in found["notices"]:
+        print(f"{'assumed':<10} {notice}")
+
+
+@app.command
+def demo(
+    folder: Path, /, *, select: Names = None, elevation: Path | None = None, catchments: Path | None = None
+) -> None:
+    """Write the synthetic Trøndelag as ordinary files, with study files.
+
+    Parameters
+    ----------
+    folder
+        Where to write.
+    select
+        The catchments to write; by default the smallest.
+    elevation
+        A real terrain to put the same weather on.
+    catchments
+        Real outlines to use.
+    """
+    from finescale.study.inputs.demo import write_demo
+
+    with progress():
+        studies = write_demo(folder, select=select or (), elevation=elevation, catchments=catchments)
+    say(f"Wrote synthetic data{'' if select else ' for the smallest catchment (--select chooses others)'}.")
+    say(f"Try: finescale run {studies[0]} --out results")
+
+
+@app.command
+def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False) -> None:
+    """Rank variants of the study's first method by cross-validation over its training years.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        A CSV file for the ranking.
+    all_methods
+        Rank every other method that the study has the inputs for, too.
+    """
+    from finescale.common.files import replacing
+    from finescale.study.analysis.search import ranking_table
+    from finescale.study.config.study_file import load_study
+    from finescale.study.execution.tables import csv_text
+
+    with progress() as on_step:
+        columns, rows = ranking_table(load_study(study), others=all_methods, on_step=on_step)
+    print_table(columns, rows)
+    if out:
+        with replacing(out) as path:
+            path.write_text(csv_text(columns, rows), encoding="utf-8", newline="\n")
+
+
+@app.command
+def report(study: Path, /, *, out: Path, catchment: str | None = None) -> None:
+    """Write one self-contained HTML page with a study's data, settings, equations, diagnostics and citations.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        The HTML file to write.
+    catchment
+        The catchment to describe; by default the first.
+    """
+    # The plots belong to the dashboard, which the engine never imports.
+    command = [sys.executable, "-m", "finescale_dashboard.exports.report", str(study.absolute()), f"--out={out}"]
+    if status := subprocess.call(command + [f"--catchment={catchment}"] * bool(catchment)):
+        raise SystemExit(status)
+    say(f"Wrote {out}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """A mistake in the input gives status 2 and one message."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal has ° and ×
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with collecting() as notices:
+            app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
+    except CycloptsError as error:
+        say(f"Error: {error} See finescale --help.")
+        return 2
+    except InputError as error:
+        say(f"Error: {error}")
+        return 2
+    except OSError as error:
+        say(
+            f"Error: {error.filename or 'A file'}: {error.strerror or error}. "
+            "Check the path, its permissions and the free space."
+        )
+        return 2
+    except KeyboardInterrupt:
+        say("Interrupted. Give the same command to go on.")
+        return 130
+    for notice in notices:
+        say(f"Notice: {notice.text}")
+    return 0

@@ -1,0 +1,1 @@
+"""What is asked of results: scores, search, change and credibility."""

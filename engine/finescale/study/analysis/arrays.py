@@ -1,0 +1,157 @@
+"""Fitting and scoring xarray objects, through the same stages as files."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+from xarray import DataArray
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.common.stages import Given, Stage
+from finescale.data import reading
+from finescale.data.cells import Cells, Stations
+from finescale.data.field import Field, Variable
+from finescale.data.grid import on_sphere
+from finescale.data.reading.netcdf import NETCDF_LOCK
+from finescale.data.reading.placement import same_layout
+from finescale.data.source import Source
+from finescale.evaluation.pairing import pool
+from finescale.evaluation.scores import Scores
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import score_stage
+from finescale.study.inputs import loading, sources
+
+# What the study's text has in place of file names.
+_OBSERVATIONS, _MODEL, _ELEVATION = "<observations array>", "<model array>", "<elevation array>"
+
+
+def _given(value: Any) -> Stage[Any]:
+    """Under a new key each time, since the caller may change an array between two calls."""
+    return Given(value, uuid4().hex)
+
+
+def _checked(array: DataArray, role: str) -> DataArray:
+    if not isinstance(array, DataArray):
+        raise TypeError(f"`{role}` must be an xarray.DataArray, not {type(array).__name__}.")
+    mapping = array.attrs.get("grid_mapping")
+    if mapping and mapping not in array.coords:
+        notify(
+            "data",
+            f"The {role} array has lost its projection '{mapping}', so results may differ from those of its file. "
+            "Open the file with decode_coords='all'.",
+        )
+    return array if array.name else array.rename(role)
+
+
+def _source(array: DataArray, role: str, variable: Variable | None) -> Source:
+    return reading.source_from_array(_checked(array, role), variable=variable)
+
+
+def _study(variable: Variable, keys: dict[str, Any]) -> Study:
+    return Study.of({"variable": variable, "observations": {"files": _OBSERVATIONS}, **keys}, "The arguments")
+
+
+@contextmanager
+def study_of(
+    observations: DataArray,
+    model: DataArray | None,
+    elevation: DataArray | None,
+    variable: Variable | None,
+    keys: dict[str, Any],
+) -> Iterator[Study]:
+    """A study that reads the arrays for as long as the block lasts."""
+    if variable not in (None, "temperature", "precipitation"):
+        raise InputError(f'variable = {variable!r} is not valid. Give "temperature" or "precipitation".')
+    observed = _source(observations, "observations", variable)
+    stand_ins, keys = {_OBSERVATIONS: _given(observed)}, dict(keys)
+    if model is not None:
+        stand_ins[_MODEL] = _given(_source(model, "model", observed.variable))
+        keys["models"] = {"model": {"files": _MODEL}}
+    with tempfile.TemporaryDirectory() as folder:
+        if elevation is not None:
+            stand_ins[_ELEVATION] = _given(_as_file(_checked(elevation, "elevation"), Path(folder)))
+            keys["observations"] = {"files": _OBSERVATIONS, "elevation": _ELEVATION}
+        with sources.standing_in(stand_ins):
+            yield _study(observed.variable, keys)
+
+
+def _as_file(elevation: DataArray, folder: Path) -> sources.Identity:
+    """Elevation is small, and the reader of files knows how to bring it to other cells."""
+    path, mapping = folder / "the elevation array", elevation.encoding.get("grid_mapping")
+    plain = elevation.drop_encoding().rename("elevation").assign_attrs({"grid_mapping": mapping} if mapping else {})
+    with NETCDF_LOCK:
+        plain.to_netcdf(path, engine="netcdf4")
+    return sources.identity(str(path))
+
+
+def _places(simulated: Cells, observed: Source) -> np.ndarray:
+    """The index of each simulated cell among the observed ones. A simulation may cover only a window of their grid."""
+    layout = observed.layout
+    if same_layout(simulated.layout, layout):
+        return simulated.index
+    index = np.full(len(simulated), -1)
+    if isinstance(layout, Stations):
+        by_name = {name: position for position, name in enumerate(layout.names)}
+        index = np.array([by_name.get(simulated.name(cell), -1) for cell in range(len(simulated))])
+    elif simulated.located:
+        index = layout.locate(*simulated.lonlat)
+    if (index >= 0).all() and len(set(index)) == len(index):
+        shifts = on_sphere(*Cells(layout, index).lonlat) - on_sphere(*simulated.lonlat)
+        if not (np.linalg.norm(shifts, axis=1) > 0.05).any():  # km
+            return index
+    raise InputError(
+        f"The simulated cells are not all among those of {observed.origin}. "
+        "Bring both arrays to the same grid or stations."
+    )
+
+
+def _with_data(source: Source) -> Cells:
+    cells = Cells.all_of(source.layout)
+    known = np.zeros(len(cells), bool)
+    for _, block in source.blocks(cells, source.days):
+        known |= ~np.isnan(block).all(axis=0)
+    if not known.any():
+        raise InputError(f"{source.origin} holds only missing values. Give a simulation with data.")
+    return cells[known]
+
+
+def _observed_field(observed: Source, cells: Cells, simulated: Source) -> Field:
+    years = tuple(np.unique(simulated.days.year).tolist())
+    if not np.isin(observed.days.year, years).any():
+        notify("target", "The simulation and the observations share no year; all the years of each are compared.")
+        years = tuple(np.unique(observed.days.year).tolist())
+    if (field := loading.test_field(observed, cells, years, simulated.days.months)) is None:
+        raise InputError(
+            f"{observed.origin} has fewer than 28 days of data in the simulated cells and months. "
+            "Give observations that cover the simulation."
+        )
+    shared = np.isin(field.days.number, simulated.days.number)
+    return field.select(days=shared) if shared.any() else field
+
+
+def scores_of(simulated: DataArray, observed: DataArray, interval: str) -> Scores:
+    simulated = _checked(simulated, "simulated")
+    members = (
+        [simulated.isel(realization=number, drop=True) for number in range(simulated.sizes["realization"])]
+        if "realization" in simulated.dims
+        else [simulated]
+    )
+    first = reading.source_from_array(members[0], variable=None)
+    period = first.days.period
+    study = _study(first.variable, {"train": period, "target": period, "options": {"interval": interval}})
+    truth, own = _source(observed, "observed", first.variable), _with_data(first)
+    index = _places(own, truth)
+    order = np.argsort(index)
+    test = _observed_field(truth, Cells(truth.layout, index[order]), first)
+
+    def field(member: DataArray) -> Field:
+        values = reading.source_from_array(member, variable=first.variable).load(own, first.days).values
+        return Field(first.variable, values[:].take(order, axis=1), first.days, test.cells)
+
+    return evaluate(score_stage(study, _given(pool(map(field, members), len(members), test)), _given(test)))

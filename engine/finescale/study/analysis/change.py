@@ -1,0 +1,147 @@
+"""The change signal as stages: Gobiet's analysis of an area's models, and what any one method does to the change."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import notify
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.field import Field
+from finescale.data.regrid import largest_overlap
+from finescale.evaluation import change_signal
+from finescale.evaluation.change_signal import Change, Climate, Ensemble, ModelSignal
+from finescale.methods.base import Case, Fitted, ModelRun, Seed
+from finescale.methods.correction.cellwise import Aligned, at_model_scale
+from finescale.methods.correction.quantile_mapping import empirical
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import Trial, realize
+from finescale.study.inputs import loading, upscaling
+from finescale.study.inputs.area import Area
+
+_MOST_CELLS = 200
+
+
+def _model_signal(data: Aligned) -> ModelSignal:
+    """With the paper's quantile mapping: a 31-day window, and a constant correction beyond the training range."""
+    before, after = (
+        empirical(replace(data, future=period), tails="constant", window="31-day")
+        for period in (data.past, data.future)
+    )
+    return ModelSignal(
+        data.past.cells,
+        change_signal.error_curves(data.observed, data.past),
+        change_signal.mean_change(data.past, data.future),
+        change_signal.mean_change(before, after),
+    )
+
+
+def _require_change(area: Area, model: str | None) -> None:
+    if area.study.target is None or model not in area.models:
+        raise InputError("A change signal needs a climate model and a target period. Add [models.NAME] and target.")
+
+
+def model_signal(area: Area, model: str) -> Stage[ModelSignal]:
+    """On the model's own cells, against the observations averaged over them, so that no scale gap is in the slope."""
+    _require_change(area, model)
+    return Stage(_model_signal, at_model_scale(area.cases(model)[0]))
+
+
+def _ensemble(models: dict[str, ModelSignal], left_out: list[str]) -> Ensemble:
+    if left_out:
+        notify("models", f"The ensemble leaves out {', '.join(left_out)}, for not covering the whole target period.")
+    return change_signal.ensemble(models)
+
+
+def ensemble(area: Area) -> Stage[Ensemble]:
+    """Over the study's climate models that reach through the target period."""
+    _require_change(area, next(iter(area.models), None))
+    periods = {model: evaluate(source).days.period for model, source in area.models.items()}
+    short = [
+        model
+        for model, (first, last) in periods.items()
+        if area.target_years[0] < first or last < area.target_years[-1]
+    ]
+    short = short if len(short) < len(periods) else []  # with no model left, loading gives the proper error
+    return Stage(_ensemble, {model: model_signal(area, model) for model in periods if model not in short}, short)
+
+
+def has_change(trial: Trial) -> bool:
+    """Whether there is a raw change to compare the method's with."""
+    return trial.study.target is not None and trial.model in trial.area.models
+
+
+def hindcast(trial: Trial) -> Stage[Fitted]:
+    """The method applied to the years that it was fitted on."""
+
+    def stay(run: ModelRun) -> ModelRun:
+        return ModelRun(run.past, run.past)
+
+    case, area = trial.cases[0], trial.area
+    own: Case = replace(
+        case,
+        target=Stage(loading.target_days, area.cells, trial.study.splits()[0][0], area.months),
+        nearby=case.nearby and stay(case.nearby),
+        scale=case.scale and replace(case.scale, run=stay(case.scale.run)),
+        predictors={name: stay(run) for name, run in case.predictors.items()},
+    )
+    return trial.method.fit(own)
+
+
+def _sample(count: int) -> np.ndarray:
+    return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
+
+
+def _climate(field: Field, holder: np.ndarray | None = None, *, quick: bool = False) -> Climate:
+    """Of a sample of the field's cells, or of the model cells that hold the same sample of finer ones."""
+    columns = _sample(len(field.cells)) if holder is None else holder[_sample(len(holder))]
+    return change_signal.climate(field, columns, means_only=quick)
+
+
+def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> Climate:
+    """The mean over realizations, none of which is kept."""
+    each = [_climate(realize(fits, seed, number)) for number in range(count)]
+    return Climate(each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0))
+
+
+def holders(trial: Trial) -> Stage[np.ndarray]:
+    """For each fine cell, its place among the model's nearby cells."""
+    nearby = trial.cases[0].nearby
+    assert nearby is not None
+    cells: Stage[Cells] = nearby.past.pick("cells")
+    return Stage(largest_overlap, trial.area.cells, cells)
+
+
+def raw_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+    """The climate model's own change, on the cells of the method's result; if `quick`, in the mean only."""
+    _require_change(trial.area, trial.model)
+    case = trial.cases[0]
+    assert case.nearby is not None and case.scale is not None
+    if trial.method.scale == "model":
+        periods = case.scale.run.past, case.scale.run.future
+        climates = [
+            Stage(_climate, Stage(upscaling.on_holders, field, case.scale.holder), quick=quick) for field in periods
+        ]
+    else:
+        climates = [
+            Stage(_climate, field, holders(trial), quick=quick) for field in (case.nearby.past, case.nearby.future)
+        ]
+    return Stage(change_signal.change, *climates)
+
+
+def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+    """From the method's result for the training years to that for the target.
+
+    If `quick`, in the mean only; and for a random method, of one realization against the observations.
+    """
+    _require_change(trial.area, trial.model)
+    if not quick and trial.realizations > 1:
+        periods = [hindcast(trial)], trial.fits
+        climates = (Stage(_simulated_climate, fits, trial.seed, trial.realizations) for fits in periods)
+        return Stage(change_signal.change, *climates)
+    before = (
+        trial.cases[0].observed if quick and trial.method.random else Stage(realize, [hindcast(trial)], trial.seed, 0)
+    )
+    return Stage(change_signal.change, *(Stage(_climate, field, quick=quick) for field in (before, trial.first)))

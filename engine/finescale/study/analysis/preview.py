@@ -1,0 +1,147 @@
+"""A look at a study's data before anything is fitted: what they are, some days of them, and whether they will do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.notices import collecting, notify
+from finescale.common.progress import activity
+from finescale.common.stages import Stage
+from finescale.data import reading
+from finescale.data.cells import Cells
+from finescale.data.field import UNITS, Field
+from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.data.reading.daily import gaps_in
+from finescale.data.source import Source
+from finescale.study.config.study import Data, Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.inputs import sources
+from finescale.study.inputs.area import Area, area_names
+
+QUICK_VALUES = 60_000_000
+"""As many as can be read while someone waits."""
+
+_MAP_SIDE = 400
+_MANY_CELLS = 30_000
+
+
+@dataclass(frozen=True)
+class Facts:
+    """One data set in words."""
+
+    label: str
+    synthetic: bool
+    origin: str
+    period: str
+    grid: str
+    units: str
+    gaps: str
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    observations: Facts
+    models: dict[str, Facts]
+    cells: int | None
+    """In the downscaling area, sea included; None if it can't be made."""
+    sample: Field
+    """Three days spread over the record, or the last year of a single series."""
+    notices: tuple[str, ...]
+    refusal: str | None
+    """Why nothing can be fitted."""
+
+
+def check(study: Study) -> None:
+    """Raise the errors that can be found without loading data, for each selected catchment and each model."""
+    names = area_names(study)
+    for name in names if study.catchments and study.catchments.select else names[:1]:
+        area = Area(study, name)
+        for model in (None, *area.models):
+            area.check(model)
+
+
+def _require_two_years(source: Source) -> None:
+    if source.days.period[0] == source.days.period[1]:
+        raise InputError(
+            f"{source.label} has {_days(source)}: too few to fit, since the same months are needed in at least two "
+            f"years. Add the files of more years."
+        )
+
+
+def _days(source: Source) -> str:
+    days = source.days
+    return f"{len(days):,} days, {days.date(0)} to {days.date(-1)}" if len(days) > 1 else f"one day, {days.date(0)}"
+
+
+def _describe(files: list[sources.Identity], source: Source, **settings: str | None) -> reading.Description:
+    with activity("Looking for gaps"):
+        return reading.describe([Path(file[0]) for file in files], variable=source.variable, **settings)
+
+
+def _facts(stage: Stage[Source], given: Data) -> Facts:
+    source = evaluate(stage)
+    days, period, units = source.days, _days(source), UNITS[source.variable]
+    gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
+    if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
+        files = [sources.identity(name) for name in given.files]
+        found = evaluate(Stage(_describe, files, stage, **given.model_dump(include={"name", "units", "member"})))
+        gaps, units = found.gaps, f"{units}, from '{found.variable}' in {given.units or found.units}"
+        period += f"; {found.calendar} calendar"
+        for text in found.notices:
+            notify("data", text)
+    elif given.files:
+        gaps += "; the files are large, so single values are checked only in the area"
+    layout = reading.layout_in_words(source.layout)
+    return Facts(source.label, source.synthetic, source.origin, period, layout, units, gaps)
+
+
+def _thinned(cells: Cells) -> tuple[Cells, Cells]:
+    """No more cells than a map can show: those to read, and the same places on a grid of their own."""
+    grid = cells.grid
+    if grid is None or len(cells) <= _MAP_SIDE**2:
+        return cells, cells
+    rows, columns = (np.arange(along.min(), along.max() + 1) for along in cells.rows_columns)
+    step = min(-(-max(len(rows), len(columns)) // _MAP_SIDE), max(min(len(rows), len(columns)) // 2, 1))
+    rows, columns = rows[::step], columns[::step]
+    coarse = (
+        CurvilinearGrid.from_centres(grid.lon[np.ix_(rows, columns)], grid.lat[np.ix_(rows, columns)])
+        if isinstance(grid, CurvilinearGrid)
+        else Grid(grid.crs, grid.x[columns], grid.y[rows])
+    )
+    return Cells(grid, (rows[:, None] * len(grid.x) + columns).ravel()), Cells.all_of(coarse)
+
+
+def _sample(source: Source, area: Cells | None) -> Field:
+    read, shown = _thinned(Cells.all_of(source.layout) if area is None else area)
+    if len(read) > 1 and read.located:
+        count, thirds = len(source.days), np.arange(3)  # years apart, and in different seasons
+        days = source.days[np.unique(thirds * (count // 1095 * 365) + (thirds * 122 + 14) * min(count, 365) // 365)]
+    else:
+        read, shown, days = read[:1], shown[:1], source.days[-365:]
+    with activity("Reading some days"):
+        return Field(source.variable, source.read(read, days), days, shown)
+
+
+def preview(study: Study, catchment: str | None = None) -> Preview:
+    """Files that can't be opened raise their error. Data that can be shown but not fitted give a `refusal`."""
+    with collecting() as notices:
+        area = Area(study, catchment or area_names(study)[0])
+        given = study.models[study.pseudo_reality] if study.pseudo_reality else study.observations
+        observations = _facts(area.observations, given)
+        models = {name: _facts(stage, study.models[name]) for name, stage in area.models.items()}
+        extent = cells = refusal = None
+        try:
+            extent, cells = area.extent, len(evaluate(area.extent))
+            _require_two_years(evaluate(area.observations))
+            check(study)
+            if cells * 365 * len(area.training_years) <= QUICK_VALUES:  # the fit will need both, so no time is lost
+                evaluate(area.training)
+                evaluate(sources.elevation(study, area.cells))
+            if cells > _MANY_CELLS:
+                notify("catchments", f"{cells:,} cells take long to fit. Choose or draw a smaller catchment.")
+        except InputError as error:
+            refusal = str(error)
+        sample = evaluate(Stage(_sample, area.observations, extent))
+    return Preview(observations, models, cells, sample, tuple(notice.text for notice in notices), refusal)

@@ -1,0 +1,110 @@
+"""The VALUE framework for any trial, as stages: scorecards, tests of the predictors, and projected changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.field import Field, Variable
+from finescale.evaluation.scores import Scores, merged
+from finescale.evaluation.value.indices import Indices, indices
+from finescale.evaluation.value.measures import compare_series
+from finescale.evaluation.value.similarity import Similarity, informativeness, similarity
+from finescale.evaluation.value.validation import (
+    Monthly,
+    Validation,
+    index_changes,
+    monthly_series,
+    score_rows,
+    site_mean,
+)
+from finescale.study.execution.method_run import Trial, pooled
+from finescale.study.inputs.area import Area
+from finescale.study.inputs.predictors import chosen_fields
+
+
+def days_correspond(trial: Trial) -> bool:
+    """Whether each simulated day stands for the observed day of the same date.
+
+    So it does when the reanalysis drives it, or when a perfect model's own days are corrected.
+    """
+    method = trial.method
+    if method.needs == "predictors":
+        return trial.model is None
+    perfect = trial.model is not None and trial.study.models[trial.model].upscale and not trial.study.pseudo_reality
+    # The random methods make weather of their own, and the delta change keeps that of the training years.
+    return bool(perfect) and not method.random and not method.name.startswith("delta")
+
+
+def validation(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Validation]:
+    """For a trial that has observations. Folds are joined into one series first, as VALUE does.
+
+    `simulated` stands in where it has been made already.
+    """
+    sides = simulated or trial.simulated, trial.observed
+    series = Stage(compare_series, *sides, paired=days_correspond(trial))
+    return Stage(Validation, trial.observed.pick("cells"), *(Stage(indices, side) for side in sides), series)
+
+
+def value_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+    """Further rows for scores.csv."""
+    return Stage(score_rows, validation(trial, simulated))
+
+
+def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[Monthly]:
+    """Of `Trial.simulated` or `Trial.observed`."""
+    return Stage(monthly_series, field, place)
+
+
+def predictor_correlation(area: Area, name: str) -> Stage[np.ndarray]:
+    """With the observations in the training years, on the cells of `area.large_scale.observed(name)`."""
+    return Stage(informativeness, area.large_scale.observed(name), area.training)
+
+
+def predictor_tests(area: Area, model: str) -> Stage[dict[str, Similarity]]:
+    """For each chosen field, a model that has predictors against the reanalysis in the training years."""
+    fields = area.large_scale
+    tests = {
+        name: Stage(similarity, fields.regridded(name, model), fields.observed(name))
+        for name in chosen_fields(area.study)
+    }
+    return Stage(dict, tests)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    cells: Cells
+    past: Indices
+    future: Indices
+    variable: Variable
+
+    @property
+    def change(self) -> Indices:
+        """In percent for an index that is compared by ratio, else as a difference."""
+        return index_changes(self.future, self.past, self.variable)
+
+    @property
+    def overall(self) -> "Projection":
+        """Of the means over the sites, as if they were one site."""
+        past, future = (
+            {name: np.array([site_mean(values)]) for name, values in side.items()} for side in (self.past, self.future)
+        )
+        return Projection(self.cells[:1], past, future, self.variable)
+
+
+def projection(trial: Trial) -> Stage[Projection]:
+    """For a trial with a model and a target: the change from what the same model gives in the training years."""
+    study = trial.study
+    baseline = Trial(Area(study.changed(target=study.train), trial.area.name), trial.method.name, trial.model)
+    # Without the observations' gaps, which `Trial.simulated` takes over.
+    fields = [pooled(each.fits, trial.seed, trial.realizations, None) for each in (baseline, trial)]
+    past, future = (Stage(indices, field) for field in fields)
+    return Stage(Projection, fields[1].pick("cells"), past, future, study.variable)
+
+
+def all_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+    """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
+    if trial.method.needs != "predictors" and trial.study.folds is None:
+        return trial.scores(simulated)
+    return Stage(merged, value_scores(trial, simulated), trial.scores(simulated))

@@ -1,0 +1,1 @@
+"""The study file: its keys, and reading, writing and upgrading it."""

@@ -1,0 +1,145 @@
+"""One downscaling area of a study: its data as stages, and the cases that methods are fitted to."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from finescale.common.lazy import lazy
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.field import Field
+from finescale.data.regrid import largest_overlap
+from finescale.methods.base import Case, ModelRun, ModelScale
+from finescale.methods.catalogue import CATALOGUE
+from finescale.study.config.study import Study
+from finescale.study.execution.cache import evaluate
+from finescale.study.inputs import loading, predictors, sources, upscaling
+from finescale.study.inputs.covariates import covariates
+from finescale.study.inputs.loading import Months, Years
+
+WHOLE = "all"
+
+
+def area_names(study: Study) -> list[str]:
+    everyone = sources.catchments(study)
+    if study.catchments is None or everyone is None:
+        return [WHOLE]
+    return list(dict.fromkeys(study.catchments.select)) or [catchment.name for catchment in evaluate(everyone)]
+
+
+@dataclass(frozen=True)
+class Coarse:
+    """A climate model and the observations at its scale, over all the years of the study."""
+
+    model: Stage[Field]
+    upscaler: Stage[upscaling.Upscaler]
+    fine: Stage[Cells]
+    training: Stage[Any]
+    test: Stage[Field | None]
+    holder: Stage[Any]
+
+
+class Area:
+    def __init__(self, study: Study, name: str) -> None:
+        self.study, self.name = study, name
+        self.observations = sources.observations(study)
+        used = [name for name, model in study.models.items() if model.has_variable and name != study.pseudo_reality]
+        self.models = {name: sources.model(study, name) for name in used}
+        self.outline = None
+        if study.catchments is not None:
+            origin = Path(study.catchments.file).name if study.catchments.file else "The demo"
+            self.outline = Stage(sources.find_catchment, sources.catchments(study), name, origin)
+
+        self.training_years: Years = study.training_years
+        self.target_years: Years = tuple(sorted(year for _, target in study.splits() for year in target))
+        models, reanalysis = list(self.models.values()), predictors.reanalysis(study)
+        self._stored_months = Stage(
+            predictors.usable_months, self.observations, models, reanalysis, self.training_years
+        )
+        self.extent = Stage(loading.area_cells, self.observations, self.outline, models)
+        self.training = Stage(
+            loading.training_field, self.observations, self.extent, self.training_years, self._stored_months
+        )
+        self.months: Stage[Months] = self.training.pick("days").pick("months")
+        self.cells: Stage[Cells] = self.training.pick("cells")
+        self.test: Stage[Field | None] = (
+            Stage(loading.test_field, self.observations, self.cells, self.target_years, self.months)
+            if study.target
+            else Stage(loading.in_years, self.training, self.target_years)
+        )
+        self.large_scale = predictors.LargeScale(study, self.cells, self.months)
+
+    def models_for(self, method: str) -> list[str | None]:
+        """Those of the study; perfect prognosis also runs from the reanalysis where that covers the target years."""
+        models = self.study.models_for(method)
+        if None not in models and CATALOGUE[method].needs == "predictors" and predictors.covers_target(self.study):
+            return [None, *models]
+        return models
+
+    def check(self, model: str | None) -> None:
+        """Raise the errors that can be found without loading data."""
+        evaluate(self._stored_months)
+        evaluate(self.extent)
+        if model in self.models:
+            loading.require_years(evaluate(self.models[model]), self.target_years, "target")
+
+    def _model_on(self, model: str, cells: Stage[Cells]) -> Stage[Field]:
+        return Stage(
+            loading.model_field, self.models[model], cells, self.training_years, self.target_years, self.months
+        )
+
+    @lazy
+    def _region(self) -> Stage[Cells] | None:
+        """The fine cells from which the model scale is made; None if they are the area's own."""
+        if self.outline is None or self.study.options.model_area == "catchment":
+            return None
+        window = evaluate(Stage(upscaling.region_window, self.extent))
+        return Stage(upscaling.region_cells, self.observations, window, self.training_years, self._stored_months)
+
+    def coarse(self, model: str) -> Coarse:
+        fine = self._region or self.cells
+        overlap = Stage(upscaling.overlap_with, fine, self.models[model])
+        field = self._model_on(model, Stage(upscaling.covered_cells, overlap))
+        upscaler = Stage(upscaling.Upscaler, overlap, field.pick("cells"))
+        if self._region is None:
+            training, test = (Stage(upscaling.upscale_field, upscaler, own) for own in (self.training, self.test))
+        else:
+            training, test = (
+                Stage(upscaling.upscale_source, upscaler, self.observations, fine, years, self._stored_months)
+                for years in (self.training_years, self.target_years)
+            )
+        return Coarse(field, upscaler, fine, training, test, Stage(largest_overlap, self.cells, field.pick("cells")))
+
+    def cases(self, model: str | None) -> list[Case]:
+        """One case, or one for each fold. No case can reach the observations of its target years."""
+        return [self._case(model, *split) for split in self.study.splits()]
+
+    def _case(self, model: str | None, training: Years, target: Years) -> Case:
+        study, names = self.study, self.study.options.covariates
+
+        def run(field: Stage[Field]) -> ModelRun:
+            return ModelRun(Stage(loading.in_years, field, training), Stage(loading.in_years, field, target))
+
+        nearby = scale = None
+        if model in self.models:
+            coarse = self.coarse(model)
+            nearby = run(self._model_on(model, Stage(upscaling.nearby_cells, self.cells, self.models[model])))
+            geographic = covariates(
+                study, coarse.fine, tuple(name for name in names if name in ("lat", "lon", "elevation"))
+            )
+            scale = ModelScale(
+                run(coarse.model),
+                Stage(loading.in_years, coarse.training, training),
+                Stage(upscaling.upscale_covariates, coarse.upscaler, geographic),
+                coarse.holder,
+            )
+        return Case(
+            study.variable,
+            study.options,
+            self.training if training == self.training_years else Stage(loading.in_years, self.training, training),
+            covariates(study, self.cells, names),
+            Stage(loading.target_days, self.cells, target, self.months),
+            nearby,
+            scale,
+            self.large_scale.runs(model, training, target),
+        )
