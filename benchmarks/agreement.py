@@ -22,7 +22,7 @@ from finescale.data.field import TRACE, WET
 from finescale.methods.correction.cellwise import at_model_scale
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 """From the observed, past and future values to the corrected future."""
@@ -140,8 +140,8 @@ def studies(data: Path, variable: str) -> dict[str, Study]:
 
 def differences(study: Study, method: str, options: dict, peer: Peer) -> str:
     """The mean and the 99th percentile of the absolute daily difference, and the difference of the overall means."""
-    trial = trials(study.changed(methods=[f"{method}-coarse"], options=options))[0]
-    data, ours = evaluate(at_model_scale(trial.cases[0])), evaluate(trial.simulated)
+    run = method_runs(study.changed(methods=[f"{method}-coarse"], options=options))[0]
+    data, ours = evaluate(at_model_scale(run.cases[0])), evaluate(run.simulated)
     theirs = np.empty(ours.values.shape)
     for month, cell in np.ndindex(12, len(ours.cells)):
         parts = (field.values[field.days.month == month + 1, cell] for field in (data.observed, data.past, data.future))

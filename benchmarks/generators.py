@@ -15,37 +15,39 @@ from finescale.common.stages import Stage
 from finescale.study.analysis.search import Search
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import CACHE, evaluate
-from finescale.study.execution.method_run import Trial, trials
+from finescale.study.execution.method_run import MethodRun, method_runs
 
 CASES = [(variable, preset) for variable in ("temperature", "precipitation") for preset in ("published", "refined")]
 
 
-def loaded(study: Study) -> Trial:
+def loaded(study: Study) -> MethodRun:
     evaluate(
-        trials(study.changed(catchments={"select": ["Kjeldstad"]}, train=[1957, 1962], target=[1963, 1965]))[0].scores()
+        method_runs(study.changed(catchments={"select": ["Kjeldstad"]}, train=[1957, 1962], target=[1963, 1965]))[
+            0
+        ].scores()
     )
     CACHE.clear()
-    trial = trials(study)[0]
-    case = trial.cases[0]
+    run = method_runs(study)[0]
+    case = run.cases[0]
     assert case.scale is not None
-    evaluate(Stage(tuple, [case.observed, case.covariates, case.scale.run.past, case.scale.run.future, trial.observed]))
-    return trial
+    evaluate(
+        Stage(tuple, [case.observed, case.covariates, case.scale.model.past, case.scale.model.future, run.observed])
+    )
+    return run
 
 
 def generator(variable: str, preset: str) -> list[Any]:
     with collecting():
-        trial = loaded(demo(variable, "Gaulfoss", preset))
-        times = [
-            seconds(lambda stage=stage: evaluate(stage)) for stage in (trial.fits[0], trial.simulated, trial.distance())
-        ]
-        return [trial.method.name, preset, len(evaluate(trial.area.cells)), *times, peak_gigabytes()]
+        run = loaded(demo(variable, "Gaulfoss", preset))
+        times = [seconds(lambda stage=stage: evaluate(stage)) for stage in (run.fits[0], run.simulated, run.distance())]
+        return [run.method.name, preset, len(evaluate(run.area.cells)), *times, peak_gigabytes()]
 
 
 def search(variable: str, preset: str) -> list[Any]:
     with collecting():
-        trial, rows = loaded(demo(variable, "Krinsvatn", preset)), []
-        took = seconds(lambda: rows.extend(list(Search(trial.study, "Krinsvatn", trial.method.name).run())[-1][0]))
-        return [trial.method.name, preset, len(evaluate(trial.area.cells)), len(rows), took]
+        run, rows = loaded(demo(variable, "Krinsvatn", preset)), []
+        took = seconds(lambda: rows.extend(list(Search(run.study, "Krinsvatn", run.method.name).run())[-1][0]))
+        return [run.method.name, preset, len(evaluate(run.area.cells)), len(rows), took]
 
 
 if __name__ == "__main__":

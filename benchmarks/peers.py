@@ -30,7 +30,7 @@ from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import Grid
-from finescale.methods.base import Case, ModelRun, generator
+from finescale.methods.base import Case, TwoPeriods, seeded_rng
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.designs import build_design
 from finescale.methods.options import Options
@@ -98,7 +98,7 @@ def square(columns: int, rows: int) -> Cells:
 
 def draw(cells: Cells, ranges: np.ndarray, days: Days) -> np.ndarray:
     covariance = Covariance(Shape("exponential"), np.zeros(365), np.ones(365), ranges)
-    return RandomFields(cells.positions, covariance).draw(days.day_of_year, generator((1,)))
+    return RandomFields(cells.positions, covariance).draw(days.day_of_year, seeded_rng((1,)))
 
 
 def gaussian_fields() -> Iterator[Row]:
@@ -143,7 +143,7 @@ def semivariogram() -> Iterator[Row]:
 def by_finescale(method: str, fields: list[Field]) -> np.ndarray:
     observed, past, future = (Given(field, str(number)) for number, field in enumerate(fields))
     options = Options(quantile_step=1 / QUANTILES, interpolation="linear", tails="constant")
-    case = Case("temperature", options, observed, Given({}, "none"), future.pick("days"), ModelRun(past, future))
+    case = Case("temperature", options, observed, Given({}, "none"), future.pick("days"), TwoPeriods(past, future))
     CACHE.clear()
     return evaluate(CATALOGUE[method].fit(case)).simulate((1,)).values
 
@@ -212,7 +212,7 @@ def by_ibicus(method: str, fields: list[Field]) -> Timing:
 
 
 def quantile_mapping() -> Iterator[Row]:
-    cells, random, fields = square(47, 20), generator((2,)), []
+    cells, random, fields = square(47, 20), seeded_rng((2,)), []
     for days, mean, spread in ((TRAINING, 3, 4), (TRAINING, 1, 5), (TARGET, 2, 5)):
         season = mean - 9 * np.cos(2 * np.pi * days.day_of_year[:, None] / 365)
         values = season + spread * random.standard_normal((len(days), len(cells)))
@@ -226,7 +226,7 @@ def quantile_mapping() -> Iterator[Row]:
 
 def regressions() -> Iterator[Row]:
     """The answers compared are the linear predictors."""
-    cells, days, random = square(20, 10), TRAINING[: 5 * 365], generator((3,))
+    cells, days, random = square(20, 10), TRAINING[: 5 * 365], seeded_rng((3,))
     covariates = {"lat": cells.lonlat[1], "lon": cells.lonlat[0], "elevation": random.uniform(0, 1.2, len(cells))}
     in_time = dict(zip(("cos1", "sin1", "cos2", "sin2"), harmonic_terms(days.day_of_year, 2).T[1:], strict=True))
     in_time["trend"] = (days.year - days.year[0]) / 10

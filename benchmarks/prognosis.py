@@ -20,7 +20,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.study.analysis import validation
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import CACHE, evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 TIMED = ["glm-m1", "analog-m6"]
 PAPER = [name for name in CATALOGUE if name.startswith(("glm-m", "analog-m")) and name != "analog-mean"]
@@ -71,7 +71,7 @@ def timings(label: str, data: dict, limit: float) -> bool:
     for method in TIMED:
         CACHE.clear()
         start = time.perf_counter()
-        evaluate(validation.validation(trials(study_of(data, [method], folds=5))[0]))
+        evaluate(validation.validation(method_runs(study_of(data, [method], folds=5))[0]))
         seconds = time.perf_counter() - start
         met &= seconds < limit
         print(f"{label}, {method}: {seconds:.1f} s (limit {limit:.0f} s)")
@@ -84,19 +84,19 @@ def print_row(name: str, values: list[float], form: str) -> None:
 
 def scores(data: dict) -> None:
     print("\n| Method | " + " | ".join(MEASURES) + " |")
-    for trial in trials(study_of(data, [*PAPER, "glm-random", "weather-types-random"], folds=5)):
-        means = evaluate(validation.validation(trial)).means
-        print_row(trial.method.name, [means[name] for name in MEASURES], ".2f")
+    for run in method_runs(study_of(data, [*PAPER, "glm-random", "weather-types-random"], folds=5)):
+        means = evaluate(validation.validation(run)).means
+        print_row(run.method.name, [means[name] for name in MEASURES], ".2f")
 
 
 def changes(data: dict, model: list[str]) -> None:
     methods = ["glm-m1", "glm-m1-local", "glm-random", "analog-m6", "analog-m6-local"]
-    planned = trials(study_of(data, methods, target=[2081, 2100], models={"cnrm": {"predictors": model}}))
+    planned = method_runs(study_of(data, methods, target=[2081, 2100], models={"cnrm": {"predictors": model}}))
     print("\n| Method | R01 change in %: mean, least, most | SDII likewise |")
-    for trial in planned:
-        change = evaluate(validation.projection(trial)).change
+    for run in planned:
+        change = evaluate(validation.projection(run)).change
         summaries = [summary(change[name]) for name in ("r01", "sdii") for summary in (site_mean, np.min, np.max)]
-        print_row(trial.method.name, summaries, "+.0f")
+        print_row(run.method.name, summaries, "+.0f")
     print("\n| Field | Cells where KS rejects: raw | centred | standardized |")
     for name, test in evaluate(validation.predictor_tests(planned[0].area, "cnrm")).items():
         print_row(name, test.rejected_share, ".0%")

@@ -19,7 +19,7 @@ from finescale.evaluation.rain import correlogram
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.jobs import simulate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.studies import germany, iberia, winter
@@ -69,7 +69,7 @@ WITHOUT = {
 
 
 def scores(study: Study, method: str, options: dict[str, Any], metrics: list[str]) -> list[float]:
-    found = evaluate(trials(study.changed(methods=[method], options=options))[0].scores())
+    found = evaluate(method_runs(study.changed(methods=[method], options=options))[0].scores())
     return [float(found[metric].value) for metric in metrics]
 
 
@@ -100,8 +100,8 @@ def iberia_tables(shared: Path) -> None:
 
 def _directional_error(study: Study) -> float:
     """The semivariogram's mean relative error in each direction, which the scores' own pools."""
-    trial, estimate = trials(study)[0], correlogram if study.variable == "precipitation" else semivariogram
-    found, seen = (evaluate(Stage(estimate, field)) for field in (trial.simulated, trial.observed))
+    run, estimate = method_runs(study)[0], correlogram if study.variable == "precipitation" else semivariogram
+    found, seen = (evaluate(Stage(estimate, field)) for field in (run.simulated, run.observed))
     with np.errstate(invalid="ignore"):
         ratio = np.divide(*(each.halved_squares.sum(axis=0) / each.pairs.sum(axis=0) for each in (found, seen)))
     return float(np.nanmean(np.abs(ratio - 1)))
@@ -143,11 +143,11 @@ def model_tables(shared: Path) -> None:
         compare(f"germany {name}", germany(shared, name, realizations=20), generator)
 
     def change(name: str, method: str, options: dict[str, Any]) -> list[Any]:
-        trial = trials(winter(shared, name, methods=[method], options=options, realizations=200))[0]
-        case = trial.cases[0]
+        run = method_runs(winter(shared, name, methods=[method], options=options, realizations=200))[0]
+        case = run.cases[0]
         assert case.scale is not None
-        before = np.nanmean(evaluate(case.scale.run.past if method == "raw" else case.observed).values, dtype=float)
-        after = np.mean([simulate(trial, number).values[:].mean(dtype=float) for number in range(trial.realizations)])
+        before = np.nanmean(evaluate(case.scale.model.past if method == "raw" else case.observed).values, dtype=float)
+        after = np.mean([simulate(run, number).values[:].mean(dtype=float) for number in range(run.realizations)])
         return [
             name,
             method,
@@ -175,7 +175,11 @@ def demo_tables(_: Path) -> None:
             yield [
                 catchment.name,
                 *(
-                    float(evaluate(trials(study.changed(methods=[method], options=options))[0].distance())["iqd"].value)
+                    float(
+                        evaluate(method_runs(study.changed(methods=[method], options=options))[0].distance())[
+                            "iqd"
+                        ].value
+                    )
                     for method, options in runs
                 ),
             ]

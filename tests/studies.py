@@ -11,7 +11,7 @@ from finescale.data.grid import Grid
 from finescale.data.writing import write_elevation, write_series
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 PUBLISHED = {"preset": "published"}
 
@@ -58,17 +58,17 @@ def result(stage):
         return evaluate(stage), " ".join(notice.text for notice in notices)
 
 
-def first_trial(study):
+def first_run(study):
     with collecting():
-        return trials(study)[0]
+        return method_runs(study)[0]
 
 
 def simulated(study):
-    return result(first_trial(study).simulated)[0]
+    return result(first_run(study).simulated)[0]
 
 
 def fitted(study):
-    return result(first_trial(study).fits[0])[0]
+    return result(first_run(study).fits[0])[0]
 
 
 def square(side, step=1000.0):

@@ -10,7 +10,7 @@ from finescale.cli import main
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study_file import parse_study
 from finescale.study.inputs.demo import demo_study
-from tests.studies import first_trial, result
+from tests.studies import first_run, result
 
 ROOT = Path(__file__).parents[1]
 
@@ -43,8 +43,8 @@ def test_the_example_method_can_be_added(monkeypatch):
     module = {"__name__": "warmer"}
     exec(blocks("docs/architecture.md", "python")[0], module)
     monkeypatch.setitem(CATALOGUE, "warmer", module["METHODS"][0])
-    trial = first_trial(demo_study().changed(methods=["warmer"], train=[1957, 1960], target=[2091, 2094]))
-    assert 1 < result(trial.simulated)[0].values.mean() - result(trial.area.training)[0].values.mean() < 8
+    run = first_run(demo_study().changed(methods=["warmer"], train=[1957, 1960], target=[2091, 2094]))
+    assert 1 < result(run.simulated)[0].values.mean() - result(run.area.training)[0].values.mean() < 8
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

@@ -16,12 +16,12 @@ from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import Site, State
-from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.state.visitor import ServerSettings, State
 from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.widgets.actions import Actions
 from finescale_dashboard.widgets.board import Board
-from finescale_dashboard.widgets.browser_patches import mends
+from finescale_dashboard.widgets.browser_patches import browser_patches
 from finescale_dashboard.widgets.controls import Controls
 from finescale_dashboard.widgets.figure import PLOT_THEME
 from finescale_dashboard.widgets.header import Header, data_name
@@ -50,7 +50,7 @@ _LOOK = {
 
 
 class Page:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: ServerSettings) -> None:
         state = self.state = State(site)
         pn.state.curdoc.theme = PLOT_THEME
         self._location = pn.state.location
@@ -81,7 +81,7 @@ class Page:
             self._tabs,
             self._toolbar,
             self._body,
-            mends(),
+            browser_patches(),
             margin=(10, 14),
             sizing_mode="stretch_width",
         )
@@ -145,8 +145,8 @@ class Page:
             cards = tab.cards(view)
             yield partial(self._show_cards, tab, offers(tab, view), cards)
             yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
-            for trial in (view.subject, view.reference):
-                evaluate(credibility.checks(trial))
+            for run in (view.subject, view.reference):
+                evaluate(credibility.checks(run))
         yield partial(self._show_notices, notices)
 
     def _show_frame(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from finescale.methods.options import Options, preset_values
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale_dashboard.plots.style import years
 
 _KEYS = {
@@ -62,17 +62,17 @@ def changes_in_words(changes: dict[str, Any]) -> str:
     return "; ".join(f"{key_label(key)}: {value_label(value)}" for key, value in changes.items())
 
 
-def differences(trial: Trial) -> str:
+def differences(run: MethodRun) -> str:
     """The trial in one line: its method, and the options that differ from its preset."""
-    study, options = trial.study, trial.study.options
+    study, options = run.study, run.study.options
     preset = Options(**preset_values(options.preset, study.variable))
     changed = {
-        key: getattr(options, key) for key in trial.method.options if getattr(options, key) != getattr(preset, key)
+        key: getattr(options, key) for key in run.method.options if getattr(options, key) != getattr(preset, key)
     }
     named = [
-        trial.method.title,
-        trial.model,
-        options.preset if "preset" in trial.method.options else None,
+        run.method.title,
+        run.model,
+        options.preset if "preset" in run.method.options else None,
         years(study.train),
     ]
     return "; ".join(filter(None, [", ".join(filter(None, named)), changes_in_words(changed)]))

@@ -19,7 +19,7 @@ from finescale.study.analysis import arrays
 from finescale.study.config import study_file
 from finescale.study.config.study import Study
 from finescale.study.execution import tables
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.running import run_study
 from finescale.study.inputs.area import Area, area_names
 
@@ -42,7 +42,7 @@ class FittedModel:
     It comes from `fit`, `fit_arrays` or `load_model`; the constructor is internal.
     """
 
-    def __init__(self, fitted: saving.Model, /) -> None:
+    def __init__(self, fitted: saving.SavedModel, /) -> None:
         self._fitted = fitted
 
     def __repr__(self) -> str:
@@ -157,7 +157,7 @@ def _fitted(
     models = area.models_for(method)
     if model is not None or None not in models:
         model = _chosen("model", model, [name for name in models if name is not None])
-    fitted = saving.Model.of(Trial(area, method, model))
+    fitted = saving.SavedModel.of(MethodRun(area, method, model))
     for notice in fitted.notices:
         notify(notice.topic, notice.text)
     return FittedModel(replace(fitted, notices=tuple(notices)))

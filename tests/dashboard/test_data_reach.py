@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from finescale.common import limits
 from finescale.common.errors import InputError
-from finescale_dashboard.server.allowed_files import OUTLINES, SERIES, Reach, kept_name, labels
+from finescale_dashboard.server.allowed_files import OUTLINES, SERIES, AllowedFiles, kept_name, labels
 from finescale_dashboard.tabs.data.sketch import typed_box
 from finescale_dashboard.tabs.data.upload import Receiver
 
@@ -30,7 +30,7 @@ def reach(tmp_path):
         path.touch()
     for name, target in {"link.nc": "../out/secret.nc", "linked": "../out", "loop.nc": "loop.nc"}.items():
         (tmp_path / "data" / name).symlink_to(target)
-    return Reach(tmp_path / "data", own)
+    return AllowedFiles(tmp_path / "data", own)
 
 
 def send(reach, name, *pieces, size=None):

@@ -20,8 +20,8 @@ from finescale.study.inputs import sources
 from finescale_dashboard.plots.charts import Bars, Dots, Line
 from finescale_dashboard.state.lesson_files import lesson_paths, read_lesson
 from finescale_dashboard.state.view import SEASONS
-from finescale_dashboard.tabs.learn import offered_lessons
 from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs.learn import offered_lessons
 
 BUILT_IN = lesson_paths(None)
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
@@ -73,12 +73,12 @@ def heights(view):
 
 def model_cells(view):
     """For each fine cell, the model cell that holds it."""
-    return evaluate(change.holders(view.trial("eqm")))
+    return evaluate(change.parent_model_cells(view.run("eqm")))
 
 
 def scale_gap(view, answer):
-    mean, holder = statistic(view, view.observed, "mean"), model_cells(view)
-    whole = [mean[holder == cell] for cell in np.flatnonzero(np.bincount(holder) > 72)]
+    mean, parent_model_cell = statistic(view, view.observed, "mean"), model_cells(view)
+    whole = [mean[parent_model_cell == cell] for cell in np.flatnonzero(np.bincount(parent_model_cell) > 72)]
     answer.gives("5 cells here, each about 12 km wide", len(whole), np.sqrt(np.mean([len(cell) for cell in whole])))
     assert len(shown(view, "correction")["Raw model: mean bias"].values) == len(whole)
     for cell in whole:
@@ -161,16 +161,16 @@ def blocks(view, answer):
         field = evaluate(data.field)
         return field.values[field.days.month == 7]
 
-    shuffled, holder = changed(view, options={"shuffle": True}), model_cells(view)
+    shuffled, parent_model_cell = changed(view, options={"shuffle": True}), model_cells(view)
     mapped, reordered, observed = map(july, (view.simulated[0], shuffled.simulated[0], view.observed))
-    inside = holder == np.bincount(holder).argmax()
+    inside = parent_model_cell == np.bincount(parent_model_cell).argmax()
     wettest_days = [len(set(values[:, inside].argmax(axis=0))) for values in (mapped, observed)]
     answer.claims("they have their downpours on the same day", wettest_days[0] == 1)
     answer.claims("Real showers are more local", wettest_days[1] > 2)
 
     rows, columns = evaluate(view.area.cells).rows_columns
     beside = (np.diff(rows) == 0) & (np.diff(columns) == 1)
-    edge = beside & (np.diff(holder) != 0)
+    edge = beside & (np.diff(parent_model_cell) != 0)
     steps = [np.abs(np.diff(statistic(view, data, "highest_day"))) for data in (view.simulated[0], view.observed)]
     breaks = [step[edge].mean() / step[beside & ~edge].mean() for step in steps]
     answer.claims("the map breaks at the model's cell edges", breaks[0] > 3 and breaks[1] < 1.5)

@@ -18,10 +18,10 @@ from finescale_dashboard.exports.report import sections
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.server import command
-from finescale_dashboard.server.fair_queue import Line, Work
+from finescale_dashboard.server.fair_queue import FairQueue, Work
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import Pin, View
-from finescale_dashboard.state.visitor import Site, State
+from finescale_dashboard.state.visitor import ServerSettings, State
 from finescale_dashboard.widgets.headline import headline
 from tests.studies import germany, square, stored, winter
 
@@ -73,20 +73,20 @@ def test_every_tab_has_numbers_on_every_plot(shared, name):
 
 
 def test_a_link_restores_settings_view_and_pins():
-    state = State(Site())
+    state = State(ServerSettings())
     state.change(options={"preset": "published", "arma": [2, 1]}, seed=4)
     state.pin()
     state.switch("precipitation")
     state.select(["Aamot", "Trangen"])
     state.change(options={"covariates": []}, target=[2071, 2100])
     state.param.update(tab="fit", model="warm", place=(11.5, 63.25), choices={"season": "July"})
-    other = State(Site())
+    other = State(ServerSettings())
     links.follow(other, links.link(state))
     assert (other.view(), other.tab, other.message) == (state.view(), "fit", "")
 
 
 def test_a_link_of_the_first_format_still_opens():
-    state = State(Site())
+    state = State(ServerSettings())
     links.follow(
         state,
         '?v=1&study=demo&catchments=["Aamot"]&preset=published&arma=[2,1]&tab=fit&show.season=July'
@@ -108,20 +108,20 @@ def test_a_link_of_the_first_format_still_opens():
     | st.sampled_from(["[[1,2,3]]", "null", "{}", "[1]", "../x.toml", "/etc/hosts", '[["a",null,{"x":1}]]']),
 )
 def test_no_link_crashes_or_reaches_other_data(key, value):
-    state = State(Site())
+    state = State(ServerSettings())
     links.follow(state, f"?{key}={value}")
     assert state.study.observations.demo
     assert not state.message or state.study == demo_study()
 
 
 def test_an_invalid_change_leaves_the_study_and_says_why():
-    state = State(Site())
+    state = State(ServerSettings())
     state.change(realizations=10**6)
     assert (state.study, "1000" in state.message) == (demo_study(), True)
 
 
 def test_work_waits_in_line_with_its_place_and_a_long_turn_is_given_up():
-    line, told = Line(1), threading.Event()
+    line, told = FairQueue(1), threading.Event()
     first, second = (
         Work(lambda *_: None, line),
         Work(lambda label, _: label == "Waiting: number 1 in line" and told.set(), line),
@@ -171,7 +171,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
 
 
 def test_the_demo_comes_back_to_its_opening_model_after_the_published_one():
-    state = State(Site())
+    state = State(ServerSettings())
     opening = state.study
     state.set_preset("published")
     assert state.study.options.climate == "shared"

@@ -8,12 +8,12 @@ from finescale.data.days import Days
 from finescale.data.field import WET
 from finescale.evaluation import dependence
 from finescale.evaluation.rain import occurrence
-from finescale.methods.precipitation.fitting import chain
+from finescale.methods.precipitation.fitting import fit_stages
 from finescale.methods.precipitation.signal import model_signal
 from finescale.stats import latent
 from finescale.stats.variogram import default_edges
 from finescale.study.config.study import Study
-from tests.studies import PUBLISHED, first_trial, fitted, iberia, result, simulated, square, stored, winter
+from tests.studies import PUBLISHED, first_run, fitted, iberia, result, simulated, square, stored, winter
 
 CELLS, YEARS = square(8), 30
 DAYS = Days.of_years(range(1961, 1961 + YEARS))
@@ -50,7 +50,7 @@ def test_known_parameters_are_recovered(observed, tmp_path):
         observed,
         options={"climate": "shared", "covariates": [], "amount_surface": "linear", "variogram": "exponential"},
     )
-    rows = {(row.component, row.term): row for row in result(first_trial(study).parameters())[0]}
+    rows = {(row.component, row.term): row for row in result(first_run(study).parameters())[0]}
     truths = {
         ("occurrence", "intercept"): 0.2,
         ("occurrence", "cos1"): 0.4,
@@ -86,8 +86,8 @@ def test_simulation_matches_the_model_also_with_a_range_of_ten_domains(tmp_path,
 
 def test_smooth_amounts_agree_with_bam(shared, reference):
     expected = reference("precipitation_eobs")["gam"]
-    stages = chain(
-        first_trial(iberia(shared, "pr", options=PUBLISHED | {"amount_surface": "smooth-elevation"})).cases[0]
+    stages = fit_stages(
+        first_run(iberia(shared, "pr", options=PUBLISHED | {"amount_surface": "smooth-elevation"})).cases[0]
     )
     amount, ratios = result(stages.amount)[0], result(stages.ratios)[0]
     assert ratios.deviance <= 1.01 * expected["deviance"]
@@ -100,7 +100,9 @@ def test_smoothness_is_chosen_from_the_data(tmp_path):
 
     def freedom(surface):
         values = np.random.default_rng(3).gamma(1, np.exp(2 + surface), (len(DAYS), len(CELLS)))
-        return result(chain(first_trial(study_of(tmp_path, values, options=PUBLISHED)).cases[0]).amount)[0].parameters
+        return result(fit_stages(first_run(study_of(tmp_path, values, options=PUBLISHED)).cases[0]).amount)[
+            0
+        ].parameters
 
     assert freedom(0.1 * x) < 14
     assert freedom(np.sin(x) * np.cos(y) / 2) > 30
@@ -121,7 +123,7 @@ def with_model(observed, folder, past, future, first_year, method="wg-full", **o
 
 def level_changes(study):
     """Of occurrence and amount, on the link scale, from the fine-scale training fit to the target."""
-    model, stages = fitted(study), chain(first_trial(study).cases[0])
+    model, stages = fitted(study), fit_stages(first_run(study).cases[0])
     pairs = (model.occurrence, stages.occurrence), (model.amount, stages.amount)
     return [(later.level(model.days) - result(fit)[0].predictor.level(DAYS)).mean() for later, fit in pairs]
 
@@ -164,7 +166,7 @@ def test_the_significance_test_drops_a_change_that_is_chance(observed, tmp_path)
     coarse = square(2, 4000)
     study = with_model(observed, tmp_path, rain(6, coarse), rain(7, coarse), 2071)
     tested, untested = (
-        result(model_signal(first_trial(study.changed(options={"significance": way})).cases[0]).changes["amount"])[0]
+        result(model_signal(first_run(study.changed(options={"significance": way})).cases[0]).changes["amount"])[0]
         for way in ("years", "none")
     )
     assert not tested.season.kept.any()
@@ -173,12 +175,12 @@ def test_the_significance_test_drops_a_change_that_is_chance(observed, tmp_path)
 
 @pytest.mark.parametrize("preset", ["published", "refined"])
 def test_winter_data_get_the_models_own_change(shared, preset):
-    trial = first_trial(winter(shared, "pr", methods=["wg-full"], options={"preset": preset}))
-    case = trial.cases[0]
+    run = first_run(winter(shared, "pr", methods=["wg-full"], options={"preset": preset}))
+    case = run.cases[0]
     past, future, seen = (
-        result(stage)[0].values for stage in (case.scale.run.past, case.scale.run.future, case.observed)
+        result(stage)[0].values for stage in (case.scale.model.past, case.scale.model.future, case.observed)
     )
-    values = simulated(trial.study.changed(realizations=10)).values
+    values = simulated(run.study.changed(realizations=10)).values
 
     def link_means(sample):
         return np.array(
@@ -192,10 +194,10 @@ def test_winter_data_get_the_models_own_change(shared, preset):
 
 def test_a_trend_carried_far_raises_a_notice_and_refined_does_not_carry_it(shared):
     far = iberia(shared, "pr", target=[2081, 2100], options=PUBLISHED)
-    field, notices = result(first_trial(far).simulated)
+    field, notices = result(first_run(far).simulated)
     assert "carried far past" in notices
     assert np.mean(field.values > 0) == pytest.approx(0.50, abs=0.02)
-    assert "carried far" not in result(first_trial(far.changed(target=[2003, 2010])).fits[0])[1]
+    assert "carried far" not in result(first_run(far.changed(target=[2003, 2010])).fits[0])[1]
     assert np.mean(simulated(far.changed(options={"preset": "refined"})).values > 0) == pytest.approx(0.284, abs=0.01)
 
 
@@ -212,7 +214,7 @@ def test_cells_and_months_that_never_rain_and_a_drier_model(observed, tmp_path, 
         preset=preset,
         signal=["amount-level", "amount-season", "occurrence-level", "occurrence-season", "shape", "persistence"],
     )
-    field, notices = result(first_trial(study).simulated)
+    field, notices = result(first_run(study).simulated)
     assert "never rain in 1 cells, the first at 63." in notices
     assert "never rain in June, July, August" in notices
     assert "no change in the seasons is estimated" in notices
@@ -242,7 +244,7 @@ def test_yearly_variability_restores_the_spread_between_years(tmp_path):
 
 def test_refined_meets_its_targets_on_iberia(shared):
     def scores(method, **keys):
-        found = result(first_trial(iberia(shared, "pr", methods=[method], realizations=20, **keys)).scores())[0]
+        found = result(first_run(iberia(shared, "pr", methods=[method], realizations=20, **keys)).scores())[0]
         return {metric: score.value for metric, score in found.items()}
 
     assert scores("wg-stationary")["iqd"] <= min(
@@ -252,6 +254,6 @@ def test_refined_meets_its_targets_on_iberia(shared):
     assert abs(trained["wet_wet_error"]) <= 0.02
     assert trained["dry_spell_ratio"] == pytest.approx(1, abs=0.1)
     assert trained["areal_p99_ratio"] == pytest.approx(1, abs=0.15)
-    trial = first_trial(iberia(shared, "pr", realizations=20))
-    later, seen = (occurrence(result(field)[0]) for field in (trial.simulated, trial.area.training))
+    run = first_run(iberia(shared, "pr", realizations=20))
+    later, seen = (occurrence(result(field)[0]) for field in (run.simulated, run.area.training))
     assert later.areal_p99 == pytest.approx(seen.areal_p99, rel=0.15)

@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from finescale.data.days import Days
 from finescale.evaluation import dependence, pairing
-from finescale.methods.temperature.fitting import chain
+from finescale.methods.temperature.fitting import fit_stages
 from finescale.study.config.study import Study
 from tests.studies import (
     PUBLISHED,
-    first_trial,
+    first_run,
     fitted,
     iberia,
     result,
@@ -53,7 +53,7 @@ def with_model(known, folder, future, method, **options):
 
 
 def test_known_parameters_are_recovered(known):
-    rows = {(row.component, row.term): row for row in result(first_trial(known[0]).parameters())[0]}
+    rows = {(row.component, row.term): row for row in result(first_run(known[0]).parameters())[0]}
     for term, truth in {"intercept": 8, "elevation": -6, "cos1": -9, "trend": 0.3}.items():
         assert abs(rows["mean", term].value - truth) < 3 * rows["mean", term].standard_error < 0.5
     assert rows["log_sd", "cos1"].value == pytest.approx(0.3, abs=0.03)
@@ -114,7 +114,7 @@ def test_the_change_imposed_is_the_models_in_every_cell(known, tmp_path, preset)
 def test_the_trend_is_corrected_as_in_a5(known, tmp_path):
     steeper = 0.5 * (DAYS.year[:, None] - 1961) / 10
     study = with_model(known, tmp_path, lambda past: past + steeper, "xstar-trend")
-    observed = result(chain(first_trial(study).cases[0]).moments)[0].moments.mean.trend
+    observed = result(fit_stages(first_run(study).cases[0]).moments)[0].moments.mean.trend
     assert fitted(study).climate.mean.trend == pytest.approx(observed + 0.5, abs=1e-3)
 
 
@@ -139,7 +139,7 @@ def test_a_negative_variance_is_floored_and_reported(known, tmp_path):
     study = with_model(known, tmp_path, scaled_anomalies(0.2), "xstar-trend-var")
     calm = dependence.anomalies(known[1], DAYS)
     observations = stored(tmp_path / "calm.nc", "temperature", known[1] - 0.5 * calm, CELLS)
-    field, notices = result(first_trial(study.changed(observations=observations)).simulated)
+    field, notices = result(first_run(study.changed(observations=observations)).simulated)
     assert "floored at 1% of the observed variance in 9 model cells" in notices
     assert np.isfinite(field.values).all()
 
@@ -153,14 +153,14 @@ def test_model_scale_methods_remove_a_known_bias(known, tmp_path, method, shift)
 
 @pytest.mark.parametrize("preset", ["published", "refined"])
 def test_winter_data_get_the_models_own_change(shared, preset):
-    trial = first_trial(winter(shared, "tas", methods=["xstar-trend"], options={"preset": preset}))
-    case = trial.cases[0]
-    past, future, holder = (
-        result(stage)[0] for stage in (case.scale.run.past, case.scale.run.future, case.scale.holder)
+    run = first_run(winter(shared, "tas", methods=["xstar-trend"], options={"preset": preset}))
+    case = run.cases[0]
+    past, future, parent_model_cell = (
+        result(stage)[0] for stage in (case.scale.model.past, case.scale.model.future, case.scale.parent_model_cell)
     )
-    raw_change = (future.values.mean(axis=0) - past.values.mean(axis=0))[holder].mean()
-    field, notices = result(trial.simulated)
-    still = simulated(trial.study.changed(methods=["xstar"]))
+    raw_change = (future.values.mean(axis=0) - past.values.mean(axis=0))[parent_model_cell].mean()
+    field, notices = result(run.simulated)
+    still = simulated(run.study.changed(methods=["xstar"]))
     assert field.values.mean(dtype=float) - still.values.mean(dtype=float) == pytest.approx(raw_change, abs=0.05)
     assert field.days.months == (1, 2, 12)
     assert "supports 1 of the 2 harmonics" in notices
@@ -170,9 +170,7 @@ def test_winter_data_get_the_models_own_change(shared, preset):
 @pytest.mark.parametrize("name", ["tasmax", "tasmin"])
 def test_refined_meets_its_targets_on_iberia(shared, name):
     def scores(method, **options):
-        found = result(first_trial(iberia(shared, name, methods=[method], realizations=20, options=options)).scores())[
-            0
-        ]
+        found = result(first_run(iberia(shared, name, methods=[method], realizations=20, options=options)).scores())[0]
         return {metric: score.value for metric, score in found.items()}
 
     refined, published, climatology = scores("xstar"), scores("xstar", **PUBLISHED), scores("climatology")

@@ -18,7 +18,7 @@ from finescale.stats.rain_regression import (
     occurrence_log_likelihood,
     refine_by_cell,
 )
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 from tests.stats.samples import design, design_matrix, eobs
 
 PAIR = np.array([0]), np.array([1])
@@ -91,7 +91,7 @@ def test_gamma_agrees_with_statsmodels(small, with_offset):
     values, days, covariates, matrix = small
     wet, family = values.ravel() > 0, sm.families.Gamma(sm.families.links.Log())
     if with_offset:
-        offset = Predictor(np.vstack([0.9 + covariates["elevation"], np.full((4, 6), 0.05)]), 0.02, 2000)
+        offset = LinearPredictor(np.vstack([0.9 + covariates["elevation"], np.full((4, 6), 0.05)]), 0.02, 2000)
         expected = sm.GLM(
             values.ravel()[wet], matrix[wet, 2:], family, offset=offset.at(days, slice(None)).ravel()[wet]
         ).fit()
@@ -119,7 +119,7 @@ def test_a_condensed_record_keeps_the_sums_of_smooth_functions_of_the_date(month
 
 def ratios_of(amounts):
     values = amounts.astype(np.float32).reshape(365, -1)
-    return summarize_ratios(values, Days.of_years([0]), Predictor(np.zeros((1, values.shape[1])), 0.0, 0))
+    return summarize_ratios(values, Days.of_years([0]), LinearPredictor(np.zeros((1, values.shape[1])), 0.0, 0))
 
 
 def test_empirical_amounts_follow_a_distribution_that_is_no_gamma_and_go_on_past_the_record():
@@ -167,7 +167,7 @@ def test_amount_distribution_matches_scipy_and_is_recovered(truth):
     exact = np.exp(1.5) * peer.isf(stats.norm.sf(field[wet][:5000]) / stats.norm.cdf(0.3))
     np.testing.assert_allclose(rain[wet][:5000], exact, rtol=1e-3, atol=1e-3)
     assert not rain[~wet].any()
-    ratios = summarize_ratios(rain, Days.of_years(range(4)), Predictor(np.full((1, 400), 1.5), 0.0, 0))
+    ratios = summarize_ratios(rain, Days.of_years(range(4)), LinearPredictor(np.full((1, 400), 1.5), 0.0, 0))
     found = heavy_tailed(ratios)
     assert (found.shape, found.power) == pytest.approx((truth.shape, truth.power), rel=0.08)
     likelihood = np.sum(peer.logpdf(rain[rain > 0] / np.exp(1.5)) - 1.5)

@@ -9,16 +9,16 @@ from finescale.common import storage
 from finescale.common.notices import collecting, notify
 from finescale.common.progress import Cancelled, watching
 from finescale.common.stages import Stage
-from finescale.methods.temperature.fitting import chain
+from finescale.methods.temperature.fitting import fit_stages
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import CACHE, WAITING, Cache
 from finescale.study.inputs.demo import demo_study
-from tests.studies import first_trial, result, simulated, square, stored
+from tests.studies import first_run, result, simulated, square, stored
 
 
 def test_a_new_arma_order_changes_only_what_follows_it():
     before, after = (
-        chain(first_trial(demo_study().changed(options={"arma": order})).cases[0]) for order in ([1, 0], [2, 1])
+        fit_stages(first_run(demo_study().changed(options={"arma": order})).cases[0]) for order in ([1, 0], [2, 1])
     )
     assert (before.moments.key, before.marginal.key, before.space.key) == (
         after.moments.key,
@@ -78,10 +78,10 @@ def test_a_changed_file_is_noticed(tmp_path):
 @pytest.mark.parametrize("variable", ["temperature", "precipitation"])
 def test_fields_on_disk_give_the_same_scores_as_in_memory(variable, monkeypatch):
     study = demo_study(variable).changed(train=[1957, 1961], target=[1962, 1964], realizations=2)
-    trials = [first_trial(study.changed(methods=[method])) for method in study.methods]
-    in_memory = [result(trial.scores())[0] for trial in trials]
+    trials = [first_run(study.changed(methods=[method])) for method in study.methods]
+    in_memory = [result(run.scores())[0] for run in trials]
     CACHE.clear()
     monkeypatch.setattr(storage, "MEMORY_BYTES", 0)
-    np.testing.assert_equal([result(trial.scores())[0] for trial in trials], in_memory)
+    np.testing.assert_equal([result(run.scores())[0] for run in trials], in_memory)
     assert isinstance(result(trials[0].simulated)[0].values, storage.DiskTable)
     CACHE.clear()

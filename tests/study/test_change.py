@@ -8,7 +8,7 @@ from finescale.data.writing import write_series
 from finescale.study.analysis import change
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 from tests.methods.correction.worlds import TARGET, TRAINING, changed, lez, truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -36,7 +36,7 @@ def study(tmp_path_factory):
 
 
 def test_both_corrections_recover_the_true_change(study):
-    found = evaluate(change.ensemble(trials(study)[0].area))
+    found = evaluate(change.ensemble(method_runs(study)[0].area))
     for name, slope in SLOPES.items():
         model = found.models[name]
         np.testing.assert_allclose(model.curves.slope, slope, atol=1e-3)
@@ -51,31 +51,33 @@ def test_both_corrections_recover_the_true_change(study):
     [("qdm", 4 / 3), ("delta", 4 / 3), ("variance-coarse", 1), ("raw", 4 / 3), ("xstar-trend", 4 / 3)],
 )
 def test_raw_against_processed_change(study, method, expected):
-    trial = trials(study.changed(methods=[method], options={"arma": (1, 0), "patterns": 0}))[0]
-    raw, processed = evaluate(change.raw_change(trial)), evaluate(change.processed_change(trial))
+    run = method_runs(study.changed(methods=[method], options={"arma": (1, 0), "patterns": 0}))[0]
+    raw, processed = evaluate(change.raw_change(run)), evaluate(change.processed_change(run))
     np.testing.assert_allclose(raw.quantiles, 4 / 3, atol=1e-3)
     assert processed.mean[-1] == pytest.approx(expected, abs=0.01)
-    if not trial.method.random:
+    if not run.method.random:
         np.testing.assert_allclose(processed.quantiles, expected, atol=0.01)
 
 
 def test_cross_validation_has_no_change(study):
-    trial = trials(study.changed(target=None, folds=2))[0]
-    assert not change.has_change(trial)
+    run = method_runs(study.changed(target=None, folds=2))[0]
+    assert not change.has_change(run)
     with pytest.raises(InputError, match="target period"):
-        change.raw_change(trial)
+        change.raw_change(run)
 
 
 def test_a_pseudo_reality_scores_the_end_of_the_century(shared):
     study = lez(shared, "temperature", ["climatology", "raw", "qdm"], models=["ipsl", "mohc"], pseudo_reality="mohc")
     with collecting():
-        found = {(trial.method.name, trial.model): evaluate(trial.distance())["iqd"].value for trial in trials(study)}
+        found = {(run.method.name, run.model): evaluate(run.distance())["iqd"].value for run in method_runs(study)}
     assert found["qdm", "ipsl"] < found["raw", "ipsl"] < found["climatology", None]
     assert len(found) == 3
 
 
 def test_a_model_that_ends_too_soon_is_left_out_of_the_ensemble(shared):
     with collecting() as notices:
-        found = evaluate(change.ensemble(trials(lez(shared, "temperature", ["eqm"], models=["ipsl", "mohc"]))[0].area))
+        found = evaluate(
+            change.ensemble(method_runs(lez(shared, "temperature", ["eqm"], models=["ipsl", "mohc"]))[0].area)
+        )
     assert list(found.models) == ["ipsl"]
     assert any("leaves out mohc" in notice.text for notice in notices)

@@ -5,7 +5,7 @@ from finescale.data.writing import write_series
 from finescale.study.analysis import credibility
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 from tests.methods.correction.worlds import TRAINING, changed, lez, truth
 
 SIGNS = {
@@ -19,7 +19,7 @@ SIGNS = {
 
 def failed(study):
     with collecting() as notices:
-        evaluate(credibility.checks(trials(study)[0]))
+        evaluate(credibility.checks(method_runs(study)[0]))
     return {name for name, sign in SIGNS.items() if any(sign in notice.text for notice in notices)}
 
 

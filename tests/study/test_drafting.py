@@ -8,7 +8,7 @@ from finescale.common.notices import collecting
 from finescale.data.catchment import Catchment
 from finescale.data.writing import write_catchments
 from finescale.study.analysis import preview
-from finescale.study.config.study import Catchments, Data
+from finescale.study.config.study import Catchments, DataFiles
 from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 
@@ -21,7 +21,7 @@ def notices():
 
 @pytest.fixture
 def data(tmp_path):
-    return lambda name="observed", **keys: Data(files=(str(write_grid(tmp_path / f"{name}.nc", **keys)),))
+    return lambda name="observed", **keys: DataFiles(files=(str(write_grid(tmp_path / f"{name}.nc", **keys)),))
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_preferred_variable_only_settles_a_tie(data, tmp_path):
     both["pr"] = (both.tas - 283).clip(0).assign_attrs(units="mm/day")
     both.to_netcdf(tmp_path / "both.nc")
     for variable in ("temperature", "precipitation"):
-        assert drafting.find_variable(Data(files=(str(tmp_path / "both.nc"),)), variable) == variable
+        assert drafting.find_variable(DataFiles(files=(str(tmp_path / "both.nc"),)), variable) == variable
 
 
 def test_the_first_catchment_within_the_data_is_selected_and_previewed(data, tmp_path):
@@ -73,7 +73,7 @@ def test_preview_names_gaps_and_units(data, tmp_path):
     holed = xr.load_dataset(data().files[0])
     holed["tas"][:, 0, 0] = np.nan
     holed.sel(time=holed.time.dt.year != 2001).to_netcdf(tmp_path / "holed.nc")
-    found = preview.preview(drafting.draft(Data(files=(str(tmp_path / "holed.nc"),)), "temperature"))
+    found = preview.preview(drafting.draft(DataFiles(files=(str(tmp_path / "holed.nc"),)), "temperature"))
     assert "the year 2001" in found.observations.gaps and "1 of 6 cells have no data" in found.observations.gaps
     assert found.observations.units == "°C, from 'tas' in K" and any("masked" in text for text in found.notices)
 

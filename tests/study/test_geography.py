@@ -3,14 +3,14 @@ import pytest
 
 from finescale.common.notices import collecting
 from finescale.study.analysis import geography
-from finescale.study.config.study import Data
+from finescale.study.config.study import DataFiles
 from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 
 
 def around(path, **settings):
     with collecting():
-        data = Data(files=(str(path),), **settings)
+        data = DataFiles(files=(str(path),), **settings)
         study = drafting.draft(data, drafting.find_variable(data, "temperature"))
         return geography.surroundings(study, None, aspect=1.8, whole=True)
 

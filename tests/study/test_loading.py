@@ -11,7 +11,7 @@ from finescale.data.days import Days
 from finescale.data.grid import Grid
 from finescale.data.writing import write_catchments
 from finescale.study.config.study import Study
-from tests.studies import first_trial, fitted, result, simulated, square, stored, stored_elevation
+from tests.studies import first_run, fitted, result, simulated, square, stored, stored_elevation
 
 CELLS = square(6)
 
@@ -37,8 +37,8 @@ def outline(folder, west, south, east, north):
 
 def test_sea_and_gaps_are_masked_and_counted_and_never_reach_the_output(tmp_path, values):
     values[:, :3], values[400:, 3], values[10:20, 4], values[30] = np.nan, np.nan, np.nan, np.nan
-    trial = first_trial(study_of(tmp_path, values))
-    model, notices = result(trial.fits[0])
+    run = first_run(study_of(tmp_path, values))
+    model, notices = result(run.fits[0])
     for count in (
         "3 of 36 cells have no data",
         "1 cells of observed.nc lack more than half",
@@ -60,7 +60,7 @@ def test_the_area_is_the_catchment_alone_or_widened_to_the_models_cells(tmp_path
 def test_the_model_scale_is_fitted_where_the_observations_cover_it_or_in_the_catchment(tmp_path, values):
     study = study_of(tmp_path, values, catchments=outline(tmp_path, 0, 0, 2, 2), models={"perfect": {"upscale": 3}})
     for where, count in (("covered", 4), ("catchment", 1)):
-        upscaled = result(first_trial(study.changed(options={"model_area": where})).cases[0].scale.observed)[0]
+        upscaled = result(first_run(study.changed(options={"model_area": where})).cases[0].scale.observed)[0]
         assert len(upscaled.cells) == count
         np.testing.assert_allclose(
             upscaled.values[:, 0], values[:1460].reshape(-1, 6, 6)[:, :3, :3].mean(axis=(1, 2)), atol=1e-3
@@ -69,7 +69,7 @@ def test_the_model_scale_is_fitted_where_the_observations_cover_it_or_in_the_cat
 
 def test_a_catchment_smaller_than_a_cell_works_with_a_notice(tmp_path, values):
     field, notices = result(
-        first_trial(study_of(tmp_path, values, catchments=outline(tmp_path, 1.1, 1.1, 1.3, 1.3))).simulated
+        first_run(study_of(tmp_path, values, catchments=outline(tmp_path, 1.1, 1.1, 1.3, 1.3))).simulated
     )
     assert field.cells.index.tolist() == [7]
     assert "smaller than a cell" in notices
@@ -117,7 +117,7 @@ def test_a_redundant_covariate_is_dropped_and_a_raster_is_used(tmp_path, values)
         "rasters": {"forest": files["forest"]},
     }
     study = study.changed(observations=observations, options={"covariates": ["elevation", "forest", "coast"]})
-    rows, notices = result(first_trial(study).parameters())
+    rows, notices = result(first_run(study).parameters())
     assert "Dropped as redundant among the 36 cells of the area: elevation." in notices
     assert {row.term: row.value for row in rows if row.component == "mean"}["forest"] == pytest.approx(4, abs=0.05)
 
@@ -146,7 +146,7 @@ def test_missing_winters_do_not_warm_the_climate(tmp_path, values):
 def test_a_cell_without_winters_keeps_the_shared_cycle(tmp_path, values):
     values, days = seasonal(values)
     values[~np.isin(days.month, range(4, 11)), 0] = np.nan
-    model, notices = result(first_trial(study_of(tmp_path, values)).fits[0])
+    model, notices = result(first_run(study_of(tmp_path, values)).fits[0])
     assert "1 cells lack a whole calendar month" in notices
     np.testing.assert_allclose(
         model.climate.mean.by_cell[:, 0], model.climate.mean.by_cell[:, 1:].mean(axis=1), atol=0.15
@@ -169,5 +169,5 @@ def test_climatology_is_scored_whole_when_the_periods_overlap(tmp_path, values):
 
 
 def test_two_years_give_no_standard_errors(tmp_path, values):
-    rows = result(first_trial(study_of(tmp_path, values, train=[1961, 1962])).parameters())[0]
+    rows = result(first_run(study_of(tmp_path, values, train=[1961, 1962])).parameters())[0]
     assert np.isnan([row.standard_error for row in rows if row.component == "mean"]).all()

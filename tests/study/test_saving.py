@@ -26,7 +26,7 @@ from finescale.study.execution.running import run_study
 from finescale.study.saving import kinds
 from finescale.study.saving.tree import read_tree, write_tree
 from tests.study.formats.freeze import FOLDER, digest, stored_fields
-from tests.study.formats.world import study_of, trial_of, write_world
+from tests.study.formats.world import run_of, study_of, write_world
 
 FROZEN = sorted(FOLDER.glob("v*/*.nc"))
 
@@ -41,12 +41,12 @@ def sample(tmp_path):
     return shutil.copy(FOLDER / f"v{kinds.FORMAT}" / "xstar.nc", tmp_path / "sample.nc")
 
 
-def assert_comes_back(trial, path):
-    saving.save(trial, path)
+def assert_comes_back(run, path):
+    saving.save(run, path)
     loaded = list(saving.load(path).simulate())
-    assert len(loaded) == trial.realizations
+    assert len(loaded) == run.realizations
     with collecting():
-        expected = jobs.simulate(trial, trial.realizations - 1)
+        expected = jobs.simulate(run, run.realizations - 1)
     assert_array_equal(loaded[-1].values[:], expected.values[:], strict=True)
     assert_array_equal(loaded[-1].days.number, expected.days.number)
     assert_array_equal(loaded[-1].cells.lonlat, expected.cells.lonlat)
@@ -56,7 +56,7 @@ def assert_comes_back(trial, path):
     ("method", "variable"), [(method.name, variable) for method in CATALOGUE.values() for variable in method.variables]
 )
 def test_every_method_simulates_the_same_after_loading(world, tmp_path, method, variable):
-    assert_comes_back(trial_of(world, method, variable), tmp_path / "model.nc")
+    assert_comes_back(run_of(world, method, variable), tmp_path / "model.nc")
 
 
 @pytest.mark.parametrize(
@@ -70,13 +70,13 @@ def test_every_method_simulates_the_same_after_loading(world, tmp_path, method, 
     ],
 )
 def test_other_layouts_and_settings(world, tmp_path, method, variable, layout, keys):
-    assert_comes_back(trial_of(world, method, variable, layout, **keys), tmp_path / "model.nc")
+    assert_comes_back(run_of(world, method, variable, layout, **keys), tmp_path / "model.nc")
 
 
 def test_a_model_repeats_its_run_when_the_data_are_gone(world, tmp_path):
     data = shutil.copytree(world, tmp_path / "data")
     run_study(study_of(data, "xstar-trend", "temperature"), tmp_path / "out")
-    saving.save(trial_of(data, "xstar-trend", "temperature"), tmp_path / "model.nc")
+    saving.save(run_of(data, "xstar-trend", "temperature"), tmp_path / "model.nc")
     shutil.rmtree(data)
     saving.load(tmp_path / "model.nc").write_simulations(tmp_path / "again.nc")
     first, again = xr.load_dataset(tmp_path / "out/all/xstar-trend.run.nc"), xr.load_dataset(tmp_path / "again.nc")

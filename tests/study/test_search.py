@@ -5,7 +5,7 @@ from finescale.common.notices import collecting
 from finescale.evaluation.scores import Score
 from finescale.study.analysis.search import Candidate, Row, Search, ranked
 from finescale.study.config.study import Study
-from tests.studies import PUBLISHED, first_trial, result, square, stored, stored_elevation
+from tests.studies import PUBLISHED, first_run, result, square, stored, stored_elevation
 
 CELLS = square(4)
 
@@ -51,10 +51,10 @@ def test_only_a_consistent_difference_separates_two_models():
 def test_a_fold_is_predicted_from_the_other_years_alone(tmp_path, method):
     study = study_of(tmp_path, 10, methods=[method], train=[1964, 1969], target=None, folds=2, options={"trend": False})
     biases = [
-        np.mean(result(made)[0].values) - np.mean(result(seen)[0].values) for made, seen in first_trial(study).folds()
+        np.mean(result(made)[0].values) - np.mean(result(seen)[0].values) for made, seen in first_run(study).folds()
     ]
     assert biases == pytest.approx([10, -10], abs=0.3)
-    assert result(first_trial(study).scores())[0]["iqd"].value > 3
+    assert result(first_run(study).scores())[0]["iqd"].value > 3
 
 
 def test_every_other_method_can_be_ranked_beside_the_variants(tmp_path):

@@ -92,6 +92,6 @@ def test_folds_are_blocks_that_use_every_year_once(count):
 
 def test_the_manual_lists_every_key():
     manual = (Path(__file__).parents[2] / "docs/study-file.md").read_text(encoding="utf-8")
-    tables = (study.Study, study.Observations, study.Model, study.Catchments, Options)
+    tables = (study.Study, study.Observations, study.ClimateModel, study.Catchments, Options)
     keys = {key for table in tables for key in table.model_fields}
     assert {key for key in keys if f"`{key}`" not in manual and f"[{key}" not in manual} == set()

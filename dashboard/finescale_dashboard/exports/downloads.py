@@ -17,7 +17,7 @@ from finescale.study.analysis.validation import all_scores
 from finescale.study.config.study_file import study_text
 from finescale.study.execution import jobs, tables
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.script import python_script
 from finescale.study.inputs.area import Area
 from finescale_dashboard.exports import report
@@ -47,14 +47,12 @@ def _script(view: View) -> bytes:
 
 
 def _simulation(view: View) -> bytes:
-    trial = view.subject
-    values = trial.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
+    run = view.subject
+    values = run.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
     refuse_beyond(DOWNLOAD_VALUES, values, "values to download", "Download the study file and use finescale run.")
-    fields = (jobs.simulate(trial, number) for number in range(trial.realizations))
+    fields = (jobs.simulate(run, number) for number in range(run.realizations))
     return _written(
-        lambda path: write_fields(
-            path, fields, attributes=jobs.attributes(trial) | {"study": study_text(view.portable)}
-        )
+        lambda path: write_fields(path, fields, attributes=jobs.attributes(run) | {"study": study_text(view.portable)})
     )
 
 
@@ -64,11 +62,10 @@ def _series(view: View) -> bytes:
         [view.observed.series.label, None, *row]
         for row in tables.catchment_means(evaluate(view.observed.field), catchment)
     ]
-    for trial in (view.subject, view.reference):
-        for number in range(trial.realizations):
+    for run in (view.subject, view.reference):
+        for number in range(run.realizations):
             rows += [
-                [trial.method.name, number, *row]
-                for row in tables.catchment_means(jobs.simulate(trial, number), catchment)
+                [run.method.name, number, *row] for row in tables.catchment_means(jobs.simulate(run, number), catchment)
             ]
     return tables.csv_text(["data", "realization", "date", f"{view.study.variable} ({view.unit})"], rows).encode()
 
@@ -76,9 +73,9 @@ def _series(view: View) -> bytes:
 def _scores(view: View) -> bytes:
     rows = []
     for area in (Area(view.study, name) for name in view.catchments if view.scored):
-        for planned in report.study_trials(view):
-            trial = Trial(area, planned.method.name, planned.model)
-            rows += tables.score_rows(trial, evaluate(all_scores(trial)))
+        for planned in report.study_runs(view):
+            run = MethodRun(area, planned.method.name, planned.model)
+            rows += tables.score_rows(run, evaluate(all_scores(run)))
     return tables.csv_text(tables.SCORE_COLUMNS, rows).encode()
 
 

@@ -17,7 +17,7 @@ from finescale.study.analysis import credibility
 from finescale.study.analysis.validation import all_scores
 from finescale.study.config.study_file import load_study, study_text
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.version import __version__
 from finescale_dashboard.plots.cards import STYLE, Card, Table
 from finescale_dashboard.plots.charts import Chart
@@ -52,10 +52,10 @@ def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
             yield tab.title, tab.cards(view)
 
 
-def study_trials(view: View) -> list[Trial]:
+def study_runs(view: View) -> list[MethodRun]:
     """Every method and model of the study on the catchment in focus, and the two on the page."""
     methods = dict.fromkeys([view.subject.method.name, view.reference.method.name, *view.study.methods])
-    return [Trial(view.area, method, model) for method in methods for model in view.area.models_for(method)]
+    return [MethodRun(view.area, method, model) for method in methods for model in view.area.models_for(method)]
 
 
 def _figure(card: Card, synthetic: bool) -> str:
@@ -85,8 +85,7 @@ def _scores(view: View) -> str:
     if not view.scored:
         return "<p>The observations don't cover the target period.</p>"
     found = {
-        " ".join(filter(None, [trial.method.title, trial.model])): evaluate(all_scores(trial))
-        for trial in study_trials(view)
+        " ".join(filter(None, [run.method.title, run.model])): evaluate(all_scores(run)) for run in study_runs(view)
     }
     metrics = dict.fromkeys(metric for scores in found.values() for metric in scores)
     return (
@@ -101,12 +100,12 @@ def _scores(view: View) -> str:
 def report(view: View) -> str:
     study, synthetic = view.study, view.synthetic
     with collecting() as notices:
-        for trial in study_trials(view):
-            evaluate(credibility.checks(trial))
+        for run in study_runs(view):
+            evaluate(credibility.checks(run))
         parts = {"Data": _data(view), "Scores": _scores(view)}
         for title, cards in sections(view):
             parts[title] = f'<div class="cards">{"".join(_figure(card, synthetic) for card in cards)}</div>'
-    citations = sorted({f"{trial.method.title}: {trial.method.citation}" for trial in study_trials(view)})
+    citations = sorted({f"{run.method.title}: {run.method.citation}" for run in study_runs(view)})
     citations += ["IQD: Thorarinsdottir et al. (2013)", f"Software: Finescale {__version__}"]
     for title, items in (("Notices", [notice.text for notice in notices] or ["None."]), ("Citations", citations)):
         parts[title] = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"

@@ -29,7 +29,7 @@ Listing = dict[str, tuple[Path, ...]]
 """What each label of a picker stands for. A browser only ever sends labels."""
 
 
-class Reach:
+class AllowedFiles:
     def __init__(self, data: Path | None, own: Path) -> None:
         self.data, self.own = data, own
         self.roots = (own,) if data is None else (data, own)

@@ -12,7 +12,7 @@ from panel.io.state import set_curdoc
 
 from finescale.common.errors import InputError
 from finescale.common.progress import Cancelled, watching
-from finescale_dashboard.server.fair_queue import LINE, Line, Work
+from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, Work
 
 Update = Callable[[], None]
 _log = logging.getLogger("finescale")
@@ -25,7 +25,7 @@ class Background(param.Parameterized):
     progress = param.Tuple(("", 0.0))
     error = param.String("")
 
-    def __init__(self, line: Line = LINE) -> None:
+    def __init__(self, line: FairQueue = QUEUE) -> None:
         super().__init__()
         self._line = line
         self._document = pn.state.curdoc

@@ -37,12 +37,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _site(arguments: argparse.Namespace) -> Any:
-    from finescale_dashboard.state.visitor import Site
+    from finescale_dashboard.state.visitor import ServerSettings
 
     for flag, folder in (("--data", arguments.data), ("--lessons", arguments.lessons)):
         if folder is not None and not folder.is_dir():
             raise InputError(f"{flag} {folder} is not a folder. Make it, or name another.")
-    site = Site(*(path and path.absolute() for path in (arguments.study, arguments.data, arguments.lessons)))
+    site = ServerSettings(*(path and path.absolute() for path in (arguments.study, arguments.data, arguments.lessons)))
     site.open("")
     return site
 

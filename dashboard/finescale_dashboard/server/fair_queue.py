@@ -12,7 +12,7 @@ from finescale.study.execution.cache import WAITING
 TURN_SECONDS = 3.0
 
 
-class Line:
+class FairQueue:
     def __init__(self, places: int, turn_seconds: float = TURN_SECONDS) -> None:
         self.turn_seconds = turn_seconds
         self._free = places
@@ -43,7 +43,7 @@ class Line:
             self._changed.notify_all()
 
 
-LINE = Line(max(2, thread_count() // 2))
+QUEUE = FairQueue(max(2, thread_count() // 2))
 
 
 class Work:
@@ -51,7 +51,7 @@ class Work:
     so an answer that is cached never waits.
     """
 
-    def __init__(self, show: Callable[[str, float], None], line: Line = LINE) -> None:
+    def __init__(self, show: Callable[[str, float], None], line: FairQueue = QUEUE) -> None:
         self.cancelled = threading.Event()
         self._show, self._line = show, line
         self._turn_began: float | None = None
@@ -68,7 +68,7 @@ class Work:
             self._line.enter(lambda place: self._tell(f"Waiting: number {place} in line", 0.0))
             self._turn_began = time.monotonic()
             self._turn.callback(self._line.leave)
-            if self._line is LINE:
+            if self._line is QUEUE:
                 self._turn.enter_context(sharing_cores())
 
     def _tell(self, label: str, finished: float) -> None:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints, ValidationError
 
 from finescale.common.errors import InputError, suggest
-from finescale.data.field import Variable
-from finescale.study.config.study import Names, Study, Table
+from finescale.data.quantities import Variable
+from finescale.study.config.study import Names, Study, TomlTable
 from finescale.study.config.study_file import parse_toml, read_text
 from finescale.study.inputs.demo import demo_study
 from finescale_dashboard.state.view import Pin, View
@@ -23,7 +23,7 @@ _BUILT_IN = _HERE / "lessons" if (_HERE / "lessons").is_dir() else _HERE.parents
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
-class _Model(Table):
+class _Model(TomlTable):
     """What may differ from the demo. No key names a file, and the study checks the values."""
 
     train: Any = None
@@ -48,7 +48,7 @@ class _Study(_Model):
     catchments: Names = ()
 
 
-class _File(Table):
+class _File(TomlTable):
     version: int
     title: Words
     question: Words
@@ -80,7 +80,7 @@ def _explained(error: ValidationError) -> str:
     if problem["type"] == "missing":
         return f"'{where}' is missing. Add it at the top, before any [table]."
     if problem["type"] == "extra_forbidden":
-        tables: dict[str, type[Table]] = {"study": _Study, "pin": _Model}
+        tables: dict[str, type[TomlTable]] = {"study": _Study, "pin": _Model}
         known = (tables[path[0]] if len(path) > 1 else _File).model_fields
         return f"unknown key '{where}'. {suggest(path[-1], known)}"
     if where == "steps":

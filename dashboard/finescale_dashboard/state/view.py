@@ -14,13 +14,14 @@ from finescale.common.lazy import lazy
 from finescale.common.limits import LIVE_VALUES, refuse_beyond
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_NAMES
-from finescale.data.field import UNITS, Field
+from finescale.data.field import Field
+from finescale.data.quantities import quantity_of
 from finescale.evaluation import marginal
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import paths_of, with_paths
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.inputs.area import Area, area_names
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.maps import Map, Scale
@@ -59,7 +60,7 @@ class Shown:
 
     series: Series
     field: Stage[Any]
-    trial: Trial | None = None
+    run: MethodRun | None = None
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,11 @@ class View:
         """The catchment in focus."""
         return Area(self.study, self.catchment if self.catchment in self.catchments else self.catchments[0])
 
-    def trial(self, method: str, *, area: Area | None = None, model: str | None = None) -> Trial:
+    def run(self, method: str, *, area: Area | None = None, model: str | None = None) -> MethodRun:
         """With the chosen climate model, if the method takes one."""
         area = area or self.area
         models, wanted = area.models_for(method), model or self.model
-        return Trial(area, method, wanted if wanted in models else models[0])
+        return MethodRun(area, method, wanted if wanted in models else models[0])
 
     @property
     def models(self) -> list[str | None]:
@@ -94,12 +95,12 @@ class View:
         return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
 
     @lazy
-    def subject(self) -> Trial:
-        return self.trial(shown_methods(self.study)[0])
+    def subject(self) -> MethodRun:
+        return self.run(shown_methods(self.study)[0])
 
     @lazy
-    def reference(self) -> Trial:
-        return self.trial(shown_methods(self.study)[1])
+    def reference(self) -> MethodRun:
+        return self.run(shown_methods(self.study)[1])
 
     @lazy
     def scored(self) -> bool:
@@ -120,17 +121,15 @@ class View:
         own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
         for pin, colour in zip(own, style.PINNED, strict=False):
             study = pin.study.changed(**self.study.model_dump(include={"catchments", "target", "folds"}))
-            trial = self.trial(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
-            shown.append(Shown(Series(pin.name, colour, faint=True), trial.simulated, trial))
+            run = self.run(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
+            shown.append(Shown(Series(pin.name, colour, faint=True), run.simulated, run))
         return shown
 
     @lazy
     def simulated(self) -> list[Shown]:
         """The method in focus, its reference, and then the pinned models."""
         pairs = (self.subject, style.SIMULATED), (self.reference, style.REFERENCE)
-        return [
-            Shown(Series(trial.method.title, colour), trial.simulated, trial) for trial, colour in pairs
-        ] + self.pinned
+        return [Shown(Series(run.method.title, colour), run.simulated, run) for run, colour in pairs] + self.pinned
 
     @property
     def everything(self) -> list[Shown]:
@@ -156,7 +155,7 @@ class View:
     @property
     def climate_model(self) -> str | None:
         """The chosen one, or else the first, among those that have the variable itself."""
-        return self.trial("raw").model if self.area.models else None
+        return self.run("raw").model if self.area.models else None
 
     @property
     def model_series(self) -> dict[str, Series]:
@@ -171,7 +170,7 @@ class View:
 
     @property
     def unit(self) -> str:
-        return UNITS[self.study.variable]
+        return quantity_of(self.study.variable).units
 
     @lazy
     def seasons(self) -> dict[str, tuple[int, ...]]:

@@ -11,8 +11,8 @@ import param
 
 from finescale.common.errors import InputError
 from finescale.common.storage import cache_folder
-from finescale.data.field import Variable
-from finescale.study.config.other_variable import counterpart
+from finescale.data.quantities import Variable
+from finescale.study.config.other_variable import study_for_other_variable
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import load_study
 from finescale.study.inputs.demo import demo_study
@@ -23,7 +23,7 @@ DEMO = "demo"
 
 
 @dataclass(frozen=True)
-class Site:
+class ServerSettings:
     """What the person who started the server chose."""
 
     study: Path | None = None
@@ -48,7 +48,9 @@ class Site:
 
 class State(param.Parameterized):
     study = param.ClassSelector(class_=Study)
-    origin = param.String("", allow_None=True, doc="As `Site.open` takes it; None for data that no link can lead to.")
+    origin = param.String(
+        "", allow_None=True, doc="As `ServerSettings.open` takes it; None for data that no link can lead to."
+    )
     catchment = param.String(None, allow_None=True, doc="The one in focus, where several are chosen.")
     model = param.String(None, allow_None=True)
     tab = param.String("compare")
@@ -60,7 +62,7 @@ class State(param.Parameterized):
 
     VIEWED = ("study", "catchment", "model", "tab", "choices", "place", "pins")
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: ServerSettings) -> None:
         super().__init__(study=site.open(""))
         self.site = site
         self._left: dict[Variable, Study] = {}
@@ -130,8 +132,10 @@ class State(param.Parameterized):
     def other_variable(self, study: Study) -> Study:
         site = self.site
         if self.origin and self.origin != DEMO and site.data:
-            return counterpart(study, (site.data / self.origin).parent, roots=(site.data,))
-        return counterpart(study, site.study.absolute().parent if site.study and self.origin == "" else None)
+            return study_for_other_variable(study, (site.data / self.origin).parent, roots=(site.data,))
+        return study_for_other_variable(
+            study, site.study.absolute().parent if site.study and self.origin == "" else None
+        )
 
     def pin(self) -> None:
         """The oldest pin of this variable makes room."""

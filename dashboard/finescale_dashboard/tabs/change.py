@@ -21,13 +21,13 @@ def _row(view: View) -> int:
 
 
 def _processed(view: View, model: str, span: int) -> list[Card]:
-    trials = {each.series: each.trial for each in view.simulated if each.trial and each.trial.model == model}
-    changes = {series: evaluate(change.processed_change(trial)) for series, trial in trials.items()}
-    changes[plots.RAW] = evaluate(change.raw_change(view.trial("eqm", model=model)))
+    trials = {each.series: each.run for each in view.simulated if each.run and each.run.model == model}
+    changes = {series: evaluate(change.processed_change(run)) for series, run in trials.items()}
+    changes[plots.RAW] = evaluate(change.raw_change(view.run("eqm", model=model)))
     assert view.study.target is not None
     periods = f"From {style.years(view.study.train)} to {style.years(view.study.target)}"
     light = " Amounts under 1 mm are left out." * view.rain
-    noise = " Random methods add some noise." * any(trial.method.random for trial in trials.values())
+    noise = " Random methods add some noise." * any(run.method.random for run in trials.values())
     return [
         Card(
             "change-mean",

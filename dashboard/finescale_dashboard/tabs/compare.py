@@ -38,7 +38,7 @@ def _maps(view: View) -> list[Card]:
     unit = "" if name == "wet_share" else view.unit
     colours = maps.RAIN if view.rain else _COLOURS.get(name, maps.TEMPERATURE)
     scales = [Scale.over(values, colours, unit)] * 3
-    captions = [f"{what}. Click a cell to single it out.", *(each.trial.method.summary for each in shown if each.trial)]
+    captions = [f"{what}. Click a cell to single it out.", *(each.run.method.summary for each in shown if each.run)]
     if MODE.value(view) == "bias" and len({len(each) for each in values}) == 1:
         values[1:] = [marginal.bias(each, values[0], relative=view.rain) for each in values[1:]]
         bias = Scale.over(
@@ -54,7 +54,7 @@ def _maps(view: View) -> list[Card]:
     ]
 
 
-def _series(view: View, shown: Shown) -> marginal.Series:
+def _series(view: View, shown: Shown) -> marginal.SeriesSummary:
     return evaluate(Stage(marginal.series, shown.field, view.months, view.place))
 
 
@@ -89,7 +89,7 @@ def _semivariogram(view: View) -> list[Card]:
 def _autocorrelation(view: View) -> Card:
     shown = view.everything
     if view.area.models:
-        shown = [*shown, Shown(Series("Raw model", style.MODEL, dashed=True), view.trial("raw").simulated)]
+        shown = [*shown, Shown(Series("Raw model", style.MODEL, dashed=True), view.run("raw").simulated)]
     lags = np.arange(1, 16)
     marks = [
         (Dots if each is view.observed else Line)(

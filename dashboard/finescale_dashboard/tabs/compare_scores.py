@@ -9,7 +9,7 @@ from finescale.evaluation import distance
 from finescale.evaluation.distance import METRICS
 from finescale.evaluation.scores import Score
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.inputs.area import Area
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message
@@ -41,7 +41,7 @@ def interval_chart(
 
 
 def _by_part(view: View) -> Card:
-    found = [(each.series, evaluate(each.trial.distance())) for each in view.simulated if each.trial]
+    found = [(each.series, evaluate(each.run.distance())) for each in view.simulated if each.run]
     scores = [(series, [own[metric] for metric in PARTS]) for series, own in found]
     chart = interval_chart(scores, list(PARTS.values()), f"IQD ({view.unit})", log=True)
     over = "folds" if view.study.folds else f"resampled {view.study.options.interval}"
@@ -54,26 +54,26 @@ def _by_part(view: View) -> Card:
 
 
 def _by_cell(view: View) -> Card:
-    trial = view.subject
+    run = view.subject
     values = evaluate(
-        Stage(distance.distance, trial.simulated, trial.observed, interval=view.study.options.interval)
+        Stage(distance.distance, run.simulated, run.observed, interval=view.study.options.interval)
     ).by_cell[:, 0]
     scale = Scale.over([values], maps.MAGNITUDE, view.unit, least=1e-9)
     return Card(
         "iqd-map",
-        f"IQD by cell, {trial.method.title}",
-        view.map(trial.observed, values, scale),
+        f"IQD by cell, {run.method.title}",
+        view.map(run.observed, values, scale),
         "Over all months. Yellow is furthest off.",
     )
 
 
 def _by_catchment(view: View) -> list[Card]:
     areas = [Area(view.study, name) for name in view.catchments]
-    methods = [(each.series, each.trial.method.name) for each in view.simulated[:2] if each.trial]
+    methods = [(each.series, each.run.method.name) for each in view.simulated[:2] if each.run]
     if all(method != "climatology" for _, method in methods):
         methods.append((Series("Training years", style.MUTED), "climatology"))
     # Area by area, so that each one's data are loaded once.
-    found = [[evaluate(view.trial(method, area=area).distance()) for _, method in methods] for area in areas]
+    found = [[evaluate(view.run(method, area=area).distance()) for _, method in methods] for area in areas]
     cards = []
     for metric, part in PARTS.items():
         scores = [(series, [row[column][metric] for row in found]) for column, (series, _) in enumerate(methods)]
@@ -98,12 +98,12 @@ def _by_catchment(view: View) -> list[Card]:
 
 
 def _pins(view: View) -> Card:
-    def row(name: str, trial: Trial) -> list[str | float]:
-        scores = evaluate(trial.distance()) if view.scored else dict.fromkeys(METRICS, Score(np.nan))
-        aic = evaluate(trial.method.size(trial.whole_case)).aic if trial.method.size else np.nan
-        return [name, differences(trial), *(scores[metric].value for metric in PARTS), aic]
+    def row(name: str, run: MethodRun) -> list[str | float]:
+        scores = evaluate(run.distance()) if view.scored else dict.fromkeys(METRICS, Score(np.nan))
+        aic = evaluate(run.method.size(run.whole_case)).aic if run.method.size else np.nan
+        return [name, differences(run), *(scores[metric].value for metric in PARTS), aic]
 
-    rows = [row("Now", view.subject), *(row(each.series.label, each.trial) for each in view.pinned if each.trial)]
+    rows = [row("Now", view.subject), *(row(each.series.label, each.run) for each in view.pinned if each.run)]
     table = Table(["Model", "Settings", "IQD", *list(PARTS.values())[1:], "AIC"], rows)
     return Card("pins", "Pinned models", table, "Settings are given where they differ from the preset.", 6)
 

@@ -22,9 +22,9 @@ _COLOURS = {"raw": style.MODEL, "simple": style.OTHERS[0], "local-simple": style
 def _scores(view: View, shown: list[Shown]) -> Card:
     models = list(view.area.models)
     scores = [
-        (each.series, [evaluate(view.trial(each.trial.method.name, model=model).distance())["iqd"] for model in models])
+        (each.series, [evaluate(view.run(each.run.method.name, model=model).distance())["iqd"] for model in models])
         for each in shown
-        if each.trial
+        if each.run
     ]
     chart = interval_chart(scores, [f"Model {name}" for name in models], f"IQD ({view.unit})", log=False)
     caption = "Against the upscaled observations; lower is better."
@@ -52,10 +52,14 @@ def _maps(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:
 def cards(view: View) -> list[Card]:
     if not view.area.models:
         return [message("no-model", "Nothing to correct", NO_MODEL)]
-    trials = [view.trial(name) for name in (["raw"] if view.rain else _COLOURS)]
-    shown = [Shown(Series(trial.method.title, _COLOURS[trial.method.name]), trial.simulated, trial) for trial in trials]
+    trials = [view.run(name) for name in (["raw"] if view.rain else _COLOURS)]
+    shown = [Shown(Series(run.method.title, _COLOURS[run.method.name]), run.simulated, run) for run in trials]
     coarse = view.area.coarse(trials[0].model or "")
-    observed = trials[0].observed if view.scored else Stage(upscaling.on_holders, coarse.training, coarse.holder)
+    observed = (
+        trials[0].observed
+        if view.scored
+        else Stage(upscaling.on_parent_cells, coarse.training, coarse.parent_model_cell)
+    )
     seen, *found = (
         evaluate(Stage(marginal.series, field, view.months, None))
         for field in (observed, *(each.field for each in shown))

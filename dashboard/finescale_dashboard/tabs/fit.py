@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from finescale.common.stages import Stage
-from finescale.data.areas import holders
+from finescale.data.areas import parent_cells
 from finescale.data.days import MONTH_NAMES
 from finescale.data.grid import Grid
 from finescale.data.plane import cell_outlines
@@ -80,7 +80,7 @@ def _maps(fits: Fits) -> list[Card]:
         return cards
     plot, model = view.map(field, metres, Scale.over([metres], maps.TERRAIN, "m")), view.climate_model
     if model and isinstance(grid := evaluate(view.area.models[model]).layout, Grid) and plot.cells.grid:
-        plot = replace(plot, mesh=cell_outlines(holders(plot.cells, grid)))
+        plot = replace(plot, mesh=cell_outlines(parent_cells(plot.cells, grid)))
     return [
         *cards,
         Card("area", "The downscaling area", plot, "Elevation, the catchment and the climate model's cells."),

@@ -7,7 +7,7 @@ from finescale.common.stages import Stage
 from finescale.methods.precipitation import fitting as rain_fitting
 from finescale.methods.temperature import fitting as temperature_fitting
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.style import Series
 from finescale_dashboard.state.view import View
@@ -15,11 +15,11 @@ from finescale_dashboard.state.view import View
 DATA, FITTED = Series("Training data", style.OBSERVED), Series("Fitted", style.SIMULATED)
 
 
-def _generator_of(view: View, trial: Trial) -> Trial:
+def _generator_of(view: View, run: MethodRun) -> MethodRun:
     """The trial itself if it is a generator, else the stationary one with the same settings."""
-    if trial.method.family == "Generators":
-        return trial
-    return view.trial("wg-stationary" if view.rain else "xstar", area=trial.area)
+    if run.method.family == "Generators":
+        return run
+    return view.run("wg-stationary" if view.rain else "xstar", area=run.area)
 
 
 class Fits:
@@ -27,8 +27,8 @@ class Fits:
 
     def __init__(self, view: View) -> None:
         self.view, self.fitting = view, rain_fitting if view.rain else temperature_fitting
-        trials = [(FITTED, view.subject), *((pin.series, pin.trial) for pin in view.pinned if pin.trial)]
-        self._cases = [(series, _generator_of(view, trial).whole_case) for series, trial in trials]
+        trials = [(FITTED, view.subject), *((pin.series, pin.run) for pin in view.pinned if pin.run)]
+        self._cases = [(series, _generator_of(view, run).whole_case) for series, run in trials]
         self.case = self._cases[0][1]
         self.chain: Any = self.fitting.chain(self.case)
         self.days = evaluate(self.case.observed.pick("days"))

@@ -90,8 +90,8 @@ def _row(projection: validation.Projection, index: Index) -> list[float | str]:
 
 def _changes(view: View, model: str) -> list[Card]:
     assert view.study.target is not None
-    trials = [view.trial(name, model=model) for name in shown_methods(view.study)]
-    found = {trial.method.title: evaluate(validation.projection(trial)) for trial in trials if trial.model == model}
+    trials = [view.run(name, model=model) for name in shown_methods(view.study)]
+    found = {run.method.title: evaluate(validation.projection(run)) for run in trials if run.model == model}
     every, periods = (
         INDICES[view.study.variable],
         f"{style.years(view.study.train)} to {style.years(view.study.target)}",

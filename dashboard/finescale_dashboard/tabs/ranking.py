@@ -94,9 +94,9 @@ class Ranking(pn.viewable.Viewer):
             self._work.start(partial(self._steps, self._state.view(), self._others.value))
 
     def _steps(self, view: View, others: bool) -> Iterator[Update]:
-        trial, start = view.subject, None
+        run, start = view.subject, None
         with collecting() as notices:
-            for rows, total in Search(view.study, view.area.name, trial.method.name, trial.model, others=others).run():
+            for rows, total in Search(view.study, view.area.name, run.method.name, run.model, others=others).run():
                 start = start or rows[0].candidate
                 left_out = [notice.text for notice in notices if notice.topic == "search"]
                 yield partial(

@@ -27,7 +27,7 @@ def by_season(
 
 def imposed(view: View, case: Case, key: str, title: str, change: np.ndarray, scale: Scale) -> list[Card]:
     assert case.scale is not None
-    plot = view.map(case.observed, change[evaluate(case.scale.holder)], scale) if view.mappable else None
+    plot = view.map(case.observed, change[evaluate(case.scale.parent_model_cell)], scale) if view.mappable else None
     return (
         [Card(key, title, plot, "Each cell takes the change of the model cell that it overlaps most.")] if plot else []
     )

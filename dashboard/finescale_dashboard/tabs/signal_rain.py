@@ -23,12 +23,12 @@ from finescale_dashboard.tabs.signal_parts import by_season, imposed, sources
 _PARTS = {"occurrence": "probit", "amount": "log"}
 
 
-Signals = list[tuple[Series, signal.Signal]]
+Signals = list[tuple[Series, signal.RainSignal]]
 
 
 def _scales(view: View, case: Case) -> list[Card]:
     assert case.scale is not None
-    chain, days = fitting.chain(case), evaluate(case.observed.pick("days"))
+    chain, days = fitting.fit_stages(case), evaluate(case.observed.pick("days"))
     upscaled = Stage(signal.without_traces, case.scale.observed)
     cards, trends = [], []
     for part, fine in zip(fitting.PARTS, (chain.occurrence, chain.amount), strict=True):
@@ -67,7 +67,7 @@ def _seasons(found: Signals, case: Case, part: fitting.Part) -> Card:
 
 
 def _persistence(view: View, found: Signals, cases: Cases, case: Case) -> Card:
-    own = fitting.chain(case).persistence
+    own = fitting.fit_stages(case).persistence
     training, target = evaluate(case.observed.pick("days")), evaluate(case.target)
     marks: list[Mark] = [Line(Series("Training years", style.MUTED), DAYS, covered(evaluate(own).daily, training))]
     for place, (series, each) in enumerate(found):

@@ -12,7 +12,7 @@ from finescale.evaluation.value.validation import Validation, scorecard_measures
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.analysis import validation
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text, message
 from finescale_dashboard.plots.charts import Chart, Line
@@ -28,7 +28,7 @@ def _measures(view: View) -> dict[str, str]:
     """Those that the method or its reference has for each site."""
     if not view.scored:
         return {}
-    had = {name for trial in (view.subject, view.reference) for name in evaluate(validation.validation(trial)).means}
+    had = {name for run in (view.subject, view.reference) for name in evaluate(validation.validation(run)).means}
     measures = scorecard_measures(view.study.variable).values()
     return {measure.name: measure.label for measure in measures if measure.name in had and measure.aspect != "Spatial"}
 
@@ -44,26 +44,26 @@ MEASURE = Choice("measure", "Measure", _measures)
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _ValidatedMethod:
     series: Series
     found: Validation
 
 
-def _label(name: str, trial: Trial, view: View) -> str:
+def _label(name: str, run: MethodRun, view: View) -> str:
     """With the model's name where the study has a choice of what drives the method."""
-    several = len(view.area.models_for(trial.method.name)) > 1
-    return f"{name}, {trial.model or 'reanalysis'}" if several else name
+    several = len(view.area.models_for(run.method.name)) > 1
+    return f"{name}, {run.model or 'reanalysis'}" if several else name
 
 
-def _entries(view: View) -> tuple[list[_Entry], list[str]]:
+def _entries(view: View) -> tuple[list[_ValidatedMethod], list[str]]:
     """The methods on the other tabs and then the further ones; and why any of those can't be run."""
     entries = [
-        _Entry(
-            each.series.variant(_label(each.series.label, each.trial, view)),
-            evaluate(validation.validation(each.trial)),
+        _ValidatedMethod(
+            each.series.variant(_label(each.series.label, each.run, view)),
+            evaluate(validation.validation(each.run)),
         )
         for each in view.simulated
-        if each.trial
+        if each.run
     ]
     scope, usable = SCOPE.value(view), view.study.usable_methods()
     wanted = [name for name in usable if scope == "all" or CATALOGUE[name].family == view.subject.method.family]
@@ -71,16 +71,16 @@ def _entries(view: View) -> tuple[list[_Entry], list[str]]:
     colours, refusals = cycle(style.OTHERS), []
     for name in (name for name in further if name not in (view.subject.method.name, view.reference.method.name)):
         try:
-            trial = view.trial(name)
-            found = evaluate(validation.validation(trial))
+            run = view.run(name)
+            found = evaluate(validation.validation(run))
         except InputError as error:
             refusals.append(f"{CATALOGUE[name].title}: {error}")
         else:
-            entries.append(_Entry(Series(_label(trial.method.title, trial, view), next(colours)), found))
+            entries.append(_ValidatedMethod(Series(_label(run.method.title, run, view), next(colours)), found))
     return entries, refusals
 
 
-def _scorecard(view: View, entries: list[_Entry]) -> Card:
+def _scorecard(view: View, entries: list[_ValidatedMethod]) -> Card:
     first, count = entries[0].found, len(entries[0].found.cells)
     card = Scorecard.of(
         list(scorecard_measures(view.study.variable).values()),
@@ -100,7 +100,7 @@ def _scorecard(view: View, entries: list[_Entry]) -> Card:
     return Card("scorecard", f"Scorecard, {sites}, {period}", card, caption, 6)
 
 
-def _across_sites(view: View, entries: list[_Entry], measure: Measure) -> list[Card]:
+def _across_sites(view: View, entries: list[_ValidatedMethod], measure: Measure) -> list[Card]:
     values = [(entry.series, entry.found.by_site.get(measure.name)) for entry in entries]
     known = [(series, own) for series, own in values if own is not None and np.isfinite(own).any()]
     chart = violins([(series, spread(own)) for series, own in known[:_MOST_VIOLINS]], measure)
@@ -121,7 +121,7 @@ def _across_sites(view: View, entries: list[_Entry], measure: Measure) -> list[C
 
 def _monthly(view: View, span: int) -> Card:
     # The baseline consists of observed days under their own dates, which would only hide the observations.
-    shown = [each for each in view.everything if not each.trial or each.trial.method.family != "Baseline"]
+    shown = [each for each in view.everything if not each.run or each.run.method.family != "Baseline"]
     series = [(each.series, evaluate(validation.monthly(each.field, view.place))) for each in shown]
     marks = [Line(look, found.time, found.means, 1.3) for look, found in series]
     cells = evaluate(view.area.cells)

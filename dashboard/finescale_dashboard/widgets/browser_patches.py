@@ -40,5 +40,5 @@ Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value =
 }</script>"""
 
 
-def mends() -> pn.pane.HTML:
+def browser_patches() -> pn.pane.HTML:
     return pn.pane.HTML(_SCRIPT, margin=0, height=0)

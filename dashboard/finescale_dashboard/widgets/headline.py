@@ -6,7 +6,7 @@ import numpy as np
 
 from finescale.evaluation.scores import Score
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.inputs.area import WHOLE
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
@@ -18,8 +18,8 @@ def _tile(label: str, value: str, detail: str, tone: str = "") -> str:
     return f'<div title="{label}: {value} ({detail})">{parts}</div>'
 
 
-def _iqd(trial: Trial) -> Score:
-    return evaluate(trial.distance())["iqd"]
+def _iqd(run: MethodRun) -> Score:
+    return evaluate(run.distance())["iqd"]
 
 
 def _in_words(ratio: float) -> str:
@@ -40,10 +40,10 @@ def _against(label: str, own: Score, other: Score) -> str:
 
 
 def _aic(view: View) -> str:
-    trial, pinned = view.subject, view.pinned[-1].trial if view.pinned else None
-    if trial.method.size is None:
+    run, pinned = view.subject, view.pinned[-1].run if view.pinned else None
+    if run.method.size is None:
         return _tile("AIC", "–", "no likelihood")
-    size = evaluate(trial.method.size(trial.whole_case))
+    size = evaluate(run.method.size(run.whole_case))
     detail = f"{size.parameters:,.0f} parameters"
     if pinned and pinned.method.size and pinned.study.train == view.study.train:
         detail = f"{signed(size.aic - evaluate(pinned.method.size(pinned.whole_case)).aic)} against the pin"
@@ -77,8 +77,8 @@ def headline(view: View) -> str:
         )
         tiles.append(_tile(f"IQD of {view.subject.method.title} (lower is better)", number(own.value), interval))
         tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
-        if view.pinned and (last := view.pinned[-1]).trial:
-            pin = _against(f"Against {last.series.label}", own, _iqd(last.trial))
+        if view.pinned and (last := view.pinned[-1]).run:
+            pin = _against(f"Against {last.series.label}", own, _iqd(last.run))
     else:
         tiles += [
             _tile("IQD", "–", "the target was not observed"),

@@ -14,7 +14,7 @@ from finescale.data.regrid import Overlap, overlap
 from finescale.data.source import Source
 
 
-def holders(fine: Cells, coarse: Grid) -> Cells:
+def parent_cells(fine: Cells, coarse: Grid) -> Cells:
     """The coarse cells that hold the centre of a fine one."""
     index = np.unique(coarse.locate(*fine.lonlat))
     return Cells(coarse, index[index >= 0])
@@ -37,7 +37,7 @@ def downscaling_area(catchment: Cells, models: Sequence[Grid | Stations]) -> Cel
     """
     index = [catchment.index]
     for model in models:
-        if catchment.grid is not None and isinstance(model, Grid) and len(coarse := holders(catchment, model)):
+        if catchment.grid is not None and isinstance(model, Grid) and len(coarse := parent_cells(catchment, model)):
             index.append(cells_under(coarse, catchment.grid).index)
     return Cells(catchment.layout, np.unique(np.concatenate(index)))
 

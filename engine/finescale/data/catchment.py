@@ -31,9 +31,12 @@ class Catchment:
         if len(inside):
             return inside
         point = self.outline.representative_point()
-        if isinstance(layout, Grid) and (holder := layout.locate(np.array([point.x]), np.array([point.y])))[0] >= 0:
+        if (
+            isinstance(layout, Grid)
+            and (parent_model_cell := layout.locate(np.array([point.x]), np.array([point.y])))[0] >= 0
+        ):
             notify("catchments", f"'{self.name}' is smaller than a cell of {origin}; the cell that it lies in is used.")
-            return Cells(layout, holder)
+            return Cells(layout, parent_model_cell)
         raise InputError(
             f"The catchment '{self.name}' (near longitude {point.x:.2f}, latitude {point.y:.2f}) lies outside the data "
             f"in {origin}. Check its coordinate system, or choose data that cover it."

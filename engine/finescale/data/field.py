@@ -1,7 +1,6 @@
 """The one form that data take after reading."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -9,9 +8,7 @@ from finescale.common.blocks import slices
 from finescale.common.storage import Table, allocate
 from finescale.data.cells import Cells
 from finescale.data.days import Days
-
-Variable = Literal["temperature", "precipitation"]
-UNITS: dict[Variable, str] = {"temperature": "°C", "precipitation": "mm/day"}
+from finescale.data.quantities import Quantity, Variable, quantity_of
 
 TRACE = 0.1
 """The least precipitation, in mm, that makes a day wet."""
@@ -28,6 +25,11 @@ class Field:
     values: Table
     days: Days
     cells: Cells
+
+    @property
+    def quantity(self) -> Quantity:
+        """What all quantities of its variable have in common: units, limits, and whether there are dry days."""
+        return quantity_of(self.variable)
 
     def has_gaps(self) -> bool:
         return any(np.isnan(self.values[rows].sum()) for rows in slices(*self.values.shape))

@@ -93,8 +93,10 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
         parts = []
         for block in slices(len(fine), 100):
             report(block.start / len(fine))
-            position, holder, share = _shares(fine.grid, fine.index[block], coarse)
-            parts.append((block.start + position, holder, share * fine.grid.areas(fine.index[block])[position]))
+            position, parent_model_cell, share = _shares(fine.grid, fine.index[block], coarse)
+            parts.append(
+                (block.start + position, parent_model_cell, share * fine.grid.areas(fine.index[block])[position])
+            )
         cell, index, areas = map(np.concatenate, zip(*parts, strict=True))
     touched, column = np.unique(index[index >= 0], return_inverse=True)
     matrix = sparse.csr_array((areas[index >= 0], (cell[index >= 0], column)), shape=(len(fine), len(touched)))

@@ -11,8 +11,9 @@ from finescale.common.progress import report
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
 from finescale.data.grid import Grid
+from finescale.data.quantities import Quantity, Variable, quantity_of
 
 _READ_VALUES = 8_000_000
 
@@ -29,6 +30,11 @@ class Source(ABC):
     layout: Grid | Stations
     days: Days
     """Ascending, each once."""
+
+    @property
+    def quantity(self) -> Quantity:
+        """Which of its variable's quantities it holds. A source that can tell a minimum from a mean overrides this."""
+        return quantity_of(self.variable)
 
     @abstractmethod
     def read(self, cells: Cells, days: Days) -> np.ndarray:

@@ -118,9 +118,9 @@ def areal_extreme(field: Field) -> float:
     return float(np.ptp(np.quantile(_anomalies(series, days), [0.01, 0.99])))
 
 
-def check_inflation(observed: Field, corrected: Field, holder: np.ndarray, method: str) -> None:
+def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.ndarray, method: str) -> None:
     """`corrected` is the method's result for the training years, where every cell by itself is right."""
-    gap, seen = int(np.bincount(holder).max()), areal_extreme(observed)
+    gap, seen = int(np.bincount(parent_model_cell).max()), areal_extreme(observed)
     excess = areal_extreme(corrected) / seen - 1 if seen > 0 else 0.0
     if gap >= WIDE_GAP or (gap > 1 and excess > NOTABLE_INFLATION):
         rain = observed.variable == "precipitation"

@@ -14,7 +14,7 @@ from finescale.stats.amounts import Amounts
 from finescale.stats.covariance import Covariance
 from finescale.stats.moments import MomentFit
 from finescale.stats.rain_regression import LinkFit
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import EVERY_DAY, day_blocks
 from finescale.stats.split_normal import SplitNormal
 from finescale.stats.variogram_fit import VariogramFit
@@ -36,7 +36,7 @@ def _by_calendar_day(values: np.ndarray, days: Days) -> np.ndarray:
     return sums / np.where(counts > 0, counts, np.nan)
 
 
-def _mid_period(predictor: Predictor, days: Days) -> np.ndarray:
+def _mid_period(predictor: LinearPredictor, days: Days) -> np.ndarray:
     """(365, cell), with the trend at its mean over `days`."""
     return predictor.at(Days(_YEAR.number + 365 * round(days.year.mean())), slice(None))
 

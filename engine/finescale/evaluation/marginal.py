@@ -63,7 +63,7 @@ def bias(simulated: np.ndarray, observed: np.ndarray, *, relative: bool) -> np.n
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class SeriesSummary:
     """One cell's or the area's series, summarized."""
 
     quantiles: np.ndarray
@@ -79,7 +79,7 @@ def cell_at(cells: Cells, place: tuple[float, float]) -> int:
     return int(np.linalg.norm(on_sphere(*cells.lonlat) - on_sphere(*np.array(place)), axis=1).argmin())
 
 
-def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> Series:
+def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> SeriesSummary:
     """Of the cell nearest to a longitude and latitude, or with none of the areal mean."""
     cell = None if place is None else cell_at(field.cells, place)
     values, days = areal_mean(field) if cell is None else np.asarray(field.values[:, cell], float), field.days
@@ -88,4 +88,6 @@ def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | N
     first_year[days.day_of_year[rows] - 1] = values[rows]
     known = ~np.isnan(values)
     monthly = month_means(values[known], days.month[known])
-    return Series(quantiles(ordered(values[np.isin(days.month, months), None]), QQ_LEVELS)[0], monthly, first_year)
+    return SeriesSummary(
+        quantiles(ordered(values[np.isin(days.month, months), None]), QQ_LEVELS)[0], monthly, first_year
+    )

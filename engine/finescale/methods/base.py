@@ -8,20 +8,21 @@ import numpy as np
 
 from finescale.common.stages import Stage
 from finescale.data.days import Days
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
 from finescale.methods.options import Options
 
 Covariates = dict[str, np.ndarray]
 Seed = tuple[int, ...]
 
 
-def generator(seed: Seed, *stream: int) -> np.random.Generator:
+def seeded_rng(seed: Seed, *stream: int) -> np.random.Generator:
     """Random numbers that depend on the seed and the stream alone, whichever thread or worker draws them."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
 @dataclass(frozen=True)
-class ModelRun:
+class TwoPeriods:
     """A climate model in the training and the target years, on the same cells, with no gaps left."""
 
     past: Stage[Field]
@@ -32,10 +33,10 @@ class ModelRun:
 class ModelScale:
     """The model cells that the observations cover by at least half, and the observations averaged over them."""
 
-    run: ModelRun
+    model: TwoPeriods
     observed: Stage[Field]
     covariates: Stage[Covariates]
-    holder: Stage[np.ndarray]
+    parent_model_cell: Stage[np.ndarray]
     """For each fine cell, the position among these cells of the one that it overlaps most."""
 
 
@@ -52,10 +53,10 @@ class Case:
     """The training years; precipitation under the trace is zero."""
     covariates: Stage[Covariates]
     target: Stage[Days]
-    nearby: ModelRun | None = None
+    nearby: TwoPeriods | None = None
     """The model on its cells in and just around the area, for regridding."""
     scale: ModelScale | None = None
-    predictors: dict[str, ModelRun] = field(default_factory=dict)
+    predictors: dict[str, TwoPeriods] = field(default_factory=dict)
     """Large-scale fields by name: the reanalysis in the training years, and in the target years what drives them."""
 
     @property

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable, quantity_of
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.stats.covariance import Family
@@ -86,19 +86,17 @@ class Options(PrognosisOptions, CorrectionOptions):
 def preset_values(preset: str, variable: Variable) -> dict[str, Any]:
     """What a preset sets for one variable, where it differs from the defaults of `Options`."""
     values: dict[str, Any] = {"preset": preset}
-    if variable == "precipitation":
-        values |= {"variogram": "matern", "model_area": "catchment"}
     if preset == "refined":
         values |= {
             "climate": "cell",
             "amount_distribution": "empirical",
             "yearly_variability": True,
             "latent_correlation": "matched",
-            "anisotropy": variable == "precipitation",  # temperature's patterns already carry its directions
+            "anisotropy": False,
             "centre_field": True,
             "field_persistence": True,
             "patterns": 4,
             "extrapolate_trend": False,
             "significance": "years",
         }
-    return values
+    return values | dict(quantity_of(variable).preset_options.get(preset, {}))

@@ -10,7 +10,7 @@ from scipy.special import digamma, gammainccinv, gammaln, log_ndtr
 
 from finescale.common.blocks import map_blocks
 from finescale.common.storage import Table
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import Dates, day_blocks
 
 SHAPE_BOUNDS = (0.05, 100.0)
@@ -37,7 +37,7 @@ class Ratios:
         return 2 * (self.total - self.count - self.log_total)
 
 
-def summarize_ratios(values: Table, dates: Dates, log_mean: Predictor) -> Ratios:
+def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> Ratios:
     def block(rows: slice) -> np.ndarray:
         amounts = values[rows]
         wet = np.flatnonzero(amounts > 0)

@@ -128,12 +128,12 @@ def _least_squares(residuals: Callable[[np.ndarray], np.ndarray], free: np.ndarr
         curvature, gradient, before = slopes @ slopes.T, slopes @ found, found @ found
         for _attempt in range(12):
             step = np.linalg.solve(curvature + (damping * before + 1e-300) * np.eye(len(free)), -gradient)
-            if (trial := residuals(free + step)) @ trial < before:
+            if (run := residuals(free + step)) @ run < before:
                 break
             damping *= 8
         else:
             break
-        free, found, damping = free + step, trial, max(damping / 8, 1e-10)
+        free, found, damping = free + step, run, max(damping / 8, 1e-10)
         if before - found @ found < tolerance * before:
             break
     return free

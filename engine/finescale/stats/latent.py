@@ -132,8 +132,8 @@ def _likeliest(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, se
         low, high = -1.5, 4.5  # of atanh ρ
         best, best_value = np.nan, -np.inf
         for step in range(16 if both_wet + one_wet else 0):  # golden section
-            trial = low + high - best if step else low + 0.381966011 * (high - low)
-            rho = math.tanh(trial)
+            run = low + high - best if step else low + 0.381966011 * (high - low)
+            rho = math.tanh(run)
             rest = 1 - rho * rho
             value = -both_wet * math.log(rest) / 2 - (squares - 2 * rho * products) / (2 * rest)
             for day in range(one_wet):
@@ -141,9 +141,9 @@ def _likeliest(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, se
             if both_dry:
                 value += both_dry * math.log(max(_both_below(a, b, rho), 1e-300))
             if value > best_value:
-                best, trial, best_value = trial, best, value
+                best, run, best_value = run, best, value
             if step:
-                low, high = (trial, high) if trial < best else (low, trial)
+                low, high = (run, high) if run < best else (low, run)
         result[pair] = math.tanh(best)
     return result
 

@@ -12,7 +12,15 @@ from numba import njit
 from finescale.common.blocks import each_block, map_blocks, slices
 from finescale.common.progress import report
 from finescale.common.storage import Table
-from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
+from finescale.stats.regression import (
+    Design,
+    Estimate,
+    LinearPredictor,
+    Newton,
+    cell_information,
+    cell_prior,
+    cell_step,
+)
 from finescale.stats.seasons import EVERY_DAY, Dates, day_blocks, harmonic_terms
 
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
@@ -68,8 +76,8 @@ def daily_sums(values: Table, dates: Dates) -> DailySums:
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    mean: Predictor
-    log_sd: Predictor
+    mean: LinearPredictor
+    log_sd: LinearPredictor
 
     def sd(self, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
         return np.maximum(np.exp(self.log_sd.at(dates, rows)), np.float32(LEAST_SD))

@@ -15,7 +15,15 @@ from scipy.special import log_ndtr, ndtri
 from finescale.common.blocks import map_blocks, slices
 from finescale.common.storage import Table
 from finescale.stats.condensed import Condensed, condense
-from finescale.stats.regression import Design, Estimate, Newton, Predictor, cell_information, cell_prior, cell_step
+from finescale.stats.regression import (
+    Design,
+    Estimate,
+    LinearPredictor,
+    Newton,
+    cell_information,
+    cell_prior,
+    cell_step,
+)
 from finescale.stats.seasons import Dates, day_blocks
 
 _SETTLED, _ROUGH_STEPS = 3e-4, 15
@@ -98,7 +106,7 @@ class _Pass:
     block_gradients: np.ndarray | None = None
 
 
-def _over_nodes(link: Link, record: Condensed, design: Design, predictor: Predictor) -> _Pass:
+def _over_nodes(link: Link, record: Condensed, design: Design, predictor: LinearPredictor) -> _Pass:
     terms = design.time_terms(record, slice(None))
 
     def block(cells: slice) -> tuple[np.ndarray, np.ndarray, float]:
@@ -111,7 +119,7 @@ def _over_nodes(link: Link, record: Condensed, design: Design, predictor: Predic
     return _Pass(np.concatenate(gradients, axis=-1), np.concatenate(informations, axis=-1), sum(squares))
 
 
-def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: Predictor) -> _Pass:
+def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: LinearPredictor) -> _Pass:
     def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
         terms = design.time_terms(dates, rows).astype(np.float32)
         score, weights = link.by_day(values[rows], predictor.at(dates, rows))
@@ -131,7 +139,7 @@ def _over_days(link: Link, values: Table, dates: Dates, design: Design, predicto
 @dataclass(frozen=True, eq=False)
 class LinkFit:
     estimate: Estimate
-    predictor: Predictor
+    predictor: LinearPredictor
     """The estimate's own with any offset added, or each cell's where `refine_by_cell` has refined it."""
     naive_covariance: np.ndarray
     """As R's glm reports it, taking cell-days to be independent."""
@@ -146,7 +154,7 @@ def fit_link(
     dates: Dates,
     design: Design,
     *,
-    offset: Predictor | None = None,
+    offset: LinearPredictor | None = None,
     record: Condensed | None = None,
 ) -> LinkFit:
     """With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend.
@@ -157,13 +165,13 @@ def fit_link(
     intercept = link.start(record) if offset is None else 0.0
     start = partial(Newton, design, intercept, hold_intercept=offset is not None)
 
-    def predictor(newton: Newton) -> Predictor:
+    def predictor(newton: Newton) -> LinearPredictor:
         own = newton.predictor
         if offset is None:
             return own
         return replace(own, by_cell=own.by_cell + offset.by_cell, trend=own.trend + offset.trend)
 
-    def climb(newton: Newton, over: Callable[[Predictor], _Pass], steps: int) -> tuple[_Pass, float, bool]:
+    def climb(newton: Newton, over: Callable[[LinearPredictor], _Pass], steps: int) -> tuple[_Pass, float, bool]:
         for _ in range(steps):
             found = over(predictor(newton))
             freedom = max(found.information[0, 0].sum() - len(design.names), 1)
@@ -196,7 +204,9 @@ def refine_by_cell(
     design, size = shared.estimate.design, len(shared.predictor.by_cell)
     precision = cell_prior(1, 0.3, size, level_only)
 
-    def climb(predictor: Predictor, over: Callable[[Predictor], _Pass], steps: int) -> tuple[Predictor, bool]:
+    def climb(
+        predictor: LinearPredictor, over: Callable[[LinearPredictor], _Pass], steps: int
+    ) -> tuple[LinearPredictor, bool]:
         for _ in range(steps):
             found, offset = over(predictor), predictor.by_cell - shared.predictor.by_cell
             step = cell_step(found.gradient[:size], found.information[:size, :size], offset, precision)
@@ -212,7 +222,7 @@ def refine_by_cell(
     return replace(shared, predictor=predictor, parameters=predictor.by_cell.size + design.trend, converged=converged)
 
 
-def occurrence_log_likelihood(values: Table, dates: Dates, predictor: Predictor) -> float:
+def occurrence_log_likelihood(values: Table, dates: Dates, predictor: LinearPredictor) -> float:
     table = log_ndtr(np.column_stack([-_POINTS, _POINTS, _POINTS])).astype(np.float32)
 
     def block(rows: slice) -> float:

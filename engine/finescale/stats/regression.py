@@ -13,7 +13,7 @@ from finescale.stats.seasons import EVERY_DAY, Dates, Times, harmonic_names, har
 
 
 @dataclass(frozen=True, eq=False)
-class Predictor:
+class LinearPredictor:
     """A seasonal cycle for each cell, plus one trend for all."""
 
     by_cell: np.ndarray
@@ -50,7 +50,7 @@ class Predictor:
         cycle = harmonic_terms(EVERY_DAY, self.harmonics) @ self.by_cell.mean(axis=1)
         return np.where(np.isin(EVERY_DAY, dates.day_of_year), cycle - cycle[dates.day_of_year - 1].mean(), np.nan)
 
-    def with_level(self, level: np.ndarray, dates: Dates) -> "Predictor":
+    def with_level(self, level: np.ndarray, dates: Dates) -> "LinearPredictor":
         """Shifted so that each cell's mean over `dates` is `level`."""
         by_cell = self.by_cell.copy()
         by_cell[0] += level - self.level(dates)
@@ -112,9 +112,11 @@ class Design:
         terms = harmonic_terms(dates.day_of_year[rows], self.harmonics)
         return np.column_stack([terms, (dates.year[rows] - self.first_year) / 10]) if self.trend else terms
 
-    def predictor(self, coefficients: np.ndarray) -> Predictor:
+    def predictor(self, coefficients: np.ndarray) -> LinearPredictor:
         by_cell = np.array([space @ coefficients[part] for space, part in zip(self._spaces, self._parts, strict=True)])
-        return Predictor(by_cell[: 1 + 2 * self.harmonics], coefficients[-1] if self.trend else 0.0, self.first_year)
+        return LinearPredictor(
+            by_cell[: 1 + 2 * self.harmonics], coefficients[-1] if self.trend else 0.0, self.first_year
+        )
 
     def gradient(self, by_cell: np.ndarray) -> np.ndarray:
         """From (time term, cell) to one value for each coefficient."""
@@ -165,7 +167,7 @@ class Newton:
         self._strengths: np.ndarray | None = None
 
     @property
-    def predictor(self) -> Predictor:
+    def predictor(self) -> LinearPredictor:
         return self.design.predictor(self.coefficients)
 
     def step(
@@ -236,7 +238,7 @@ class Estimate:
         return cls(newton.design, newton.coefficients, newton.inverse, newton.freedom)
 
     @property
-    def predictor(self) -> Predictor:
+    def predictor(self) -> LinearPredictor:
         return self.design.predictor(self.coefficients)
 
     def clustered_covariance(self, gradients: np.ndarray, year: np.ndarray) -> np.ndarray:

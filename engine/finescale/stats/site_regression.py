@@ -105,9 +105,9 @@ def generalised(predictors: np.ndarray, responses: np.ndarray, family: Family) -
     coefficients[0] = np.log(mean if family == "gamma" else mean / np.maximum(1 - mean, 1e-6))
     ridge = np.r_[1e-9, np.full(terms.shape[1] - 1, _RIDGE)]
 
-    def at(trial: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        loss, scores, weights = _likelihood(family, terms @ trial.astype(np.float32), values, known)
-        return loss + ridge @ trial**2 / 2, scores, weights
+    def at(run: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        loss, scores, weights = _likelihood(family, terms @ run.astype(np.float32), values, known)
+        return loss + ridge @ run**2 / 2, scores, weights
 
     loss, scores, weights = at(coefficients)
     gain, refresh = np.full(values.shape[1], np.inf), np.ones(values.shape[1], bool)

@@ -15,12 +15,12 @@ from finescale.data.days import Days
 from finescale.data.field import WET, Field
 from finescale.data.grid import Grid
 from finescale.data.regrid import largest_overlap, overlap
-from finescale.methods.base import Case, ModelRun, ModelScale
+from finescale.methods.base import Case, ModelScale, TwoPeriods
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.options import Options, preset_values
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 TRAINING, TARGET = Days.of_years(range(1981, 1991)), Days.of_years(range(2071, 2081))
 _UTM = CRS.from_epsg(32633)
@@ -75,9 +75,9 @@ class World:
 
     def case(self, **options):
         variable, cells = self.observed.variable, self.observed.cells
-        run, same = ModelRun(given(self.past), given(self.future)), self.past.cells is cells
+        run, same = TwoPeriods(given(self.past), given(self.future)), self.past.cells is cells
         coarse = self.observed if same else upscaled(self.observed)
-        holder = np.arange(len(cells)) if same else largest_overlap(cells, COARSE)
+        parent_model_cell = np.arange(len(cells)) if same else largest_overlap(cells, COARSE)
         # The generators' costly parts are tested elsewhere.
         quick = {"arma": (1, 0), "anisotropy": False, "patterns": 0, "variogram": "exponential", "covariates": ()}
         return Case(
@@ -87,7 +87,7 @@ class World:
             given({}),
             given(self.future.days),
             run,
-            ModelScale(run, given(coarse), given({}), given(holder)),
+            ModelScale(run, given(coarse), given({}), given(parent_model_cell)),
             {"field": run},
         )
 
@@ -128,4 +128,4 @@ def lez(shared, variable, methods, **keys):
 
 def simulated(study):
     with collecting():
-        return evaluate(trials(study)[0].simulated)
+        return evaluate(method_runs(study)[0].simulated)

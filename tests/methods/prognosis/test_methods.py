@@ -21,7 +21,7 @@ from tests.methods.prognosis.world import (
     YEAR,
     local_wind,
     result,
-    trial_of,
+    run_of,
     write_fields,
     write_stations,
 )
@@ -31,7 +31,7 @@ EVERY_METHOD = pytest.mark.parametrize("method", METHODS, ids=lambda method: met
 
 
 def predicted(*arguments, fold=0, seed=1, **keys):
-    return result(trial_of(*arguments, **keys).fits[fold]).simulate((seed,)).values
+    return result(run_of(*arguments, **keys).fits[fold]).simulate((seed,)).values
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +64,8 @@ def plain(value):
 @EVERY_METHOD
 def test_fits_are_plain_seeded_gapless_and_skilful(world, method):
     for variable in method.variables:
-        trial = trial_of(world, method.name, variable)
-        fit = result(trial.fits[0])
+        run = run_of(world, method.name, variable)
+        fit = result(run.fits[0])
         first, again, other = (fit.simulate((seed,)).values for seed in (1, 1, 2))
         assert plain(fit)
         assert first.dtype == np.float32
@@ -73,7 +73,7 @@ def test_fits_are_plain_seeded_gapless_and_skilful(world, method):
         assert variable == "temperature" or first.min() >= 0
         assert_array_equal(first, again)
         assert np.array_equal(first, other) != method.random
-        assert result(validation(trial)).means["spearman"] > (0.4 if variable == "temperature" else 0.1)
+        assert result(validation(run)).means["spearman"] > (0.4 if variable == "temperature" else 0.1)
 
 
 @pytest.mark.parametrize(
@@ -106,8 +106,8 @@ def test_the_glm_is_wet_as_often_as_its_training_days(world):
 
 
 def test_the_random_glm_has_the_observed_climate(world):
-    trial = trial_of(world, "glm-random", "precipitation", folds=3, realizations=5)
-    means = result(validation(trial)).means
+    run = run_of(world, "glm-random", "precipitation", folds=3, realizations=5)
+    means = result(validation(run)).means
     assert_allclose([means["r01_ratio"], means["sdii_ratio"]], 1, atol=0.03)
     assert means["variance_ratio"] == pytest.approx(1, abs=0.12)
 
@@ -136,7 +136,7 @@ def test_weather_types_give_their_days_or_their_mean(world):
 
 
 def test_components_follow_the_recipe(world):
-    case = trial_of(world, "analog").cases[0]
+    case = run_of(world, "analog").cases[0]
     recipes = Recipe("joined-components", share=0.999), Recipe("components", count=2), Recipe("fields", nearest=4)
     assert [result(features(case, recipe)).target.terms for recipe in recipes] == [6, 4, 68]
 
@@ -145,16 +145,16 @@ def test_a_dry_station_is_named_and_stays_dry(world, tmp_path):
     rain = WEATHER["pr"] * [1, 1, 0, 1]
     dry = world | {"stations": write_stations(tmp_path / "dry.nc", {"pr": rain})}
     with collecting() as notices:
-        values = evaluate(trial_of(dry, "glm-m1", "precipitation").fits[0]).simulate((1,)).values
+        values = evaluate(run_of(dry, "glm-m1", "precipitation").fits[0]).simulate((1,)).values
     assert not values[:, 2].any()
     assert any("1 of 4 sites" in notice.text and "too few wet days" in notice.text for notice in notices)
 
 
 def test_winter_predictors_give_a_winter_study(world, tmp_path):
     winter = world | {"reanalysis": write_fields(tmp_path / "w.nc", WINDS, days=np.isin(MONTH, (12, 1, 2)))}
-    trial = trial_of(winter, "linear", folds="years")
-    assert result(trial.simulated).days.months == result(trial.observed).days.months == (1, 2, 12)
-    assert result(validation(trial)).means["pearson"] > 0.9
+    run = run_of(winter, "linear", folds="years")
+    assert result(run.simulated).days.months == result(run.observed).days.months == (1, 2, 12)
+    assert result(validation(run)).means["pearson"] > 0.9
 
 
 @pytest.mark.parametrize(

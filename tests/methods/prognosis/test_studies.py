@@ -10,29 +10,29 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.study.analysis import validation
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial, trials
+from finescale.study.execution.method_run import MethodRun, method_runs
 from finescale.study.inputs.area import Area
-from tests.methods.prognosis.world import LAT, LON, WINDS, YEAR, fields, result, study_of, trial_of, write_fields
+from tests.methods.prognosis.world import LAT, LON, WINDS, YEAR, fields, result, run_of, study_of, write_fields
 
 EXACT = {"components": 6}
 
 
 def test_harmonising_removes_the_monthly_bias_and_keeps_the_change(world):
-    run = trial_of(world, "linear", model=True).cases[0].predictors["ua850"]
+    run = run_of(world, "linear", model=True).cases[0].predictors["ua850"]
     assert_allclose(result(run.future).values, WINDS["ua850"][YEAR >= 2007].reshape(730, -1) + 1, atol=1e-4)
 
 
 @pytest.mark.parametrize(("kind", "factor", "offset"), [("mean-and-spread", 1, 0), ("none", 2, 3)])
 def test_other_harmonisations(world, tmp_path, kind, factor, offset):
     wide = world | {"model": write_fields(tmp_path / "m.nc", {name: 2 * wind + 3 for name, wind in WINDS.items()})}
-    run = trial_of(wide, "linear", model=True, options={"harmonisation": kind}).cases[0].predictors["va850"]
+    run = run_of(wide, "linear", model=True, options={"harmonisation": kind}).cases[0].predictors["va850"]
     expected = factor * WINDS["va850"][YEAR >= 2007].reshape(730, -1) + offset
     assert_allclose(result(run.future).values, expected, atol=1e-4)
 
 
 def test_the_projected_change_is_the_true_one(world):
     """Winds that are 1 m/s stronger are 3 °C warmer; the rest is the weather of those years."""
-    found = result(validation.projection(trial_of(world, "linear", model=True, options=EXACT)))
+    found = result(validation.projection(run_of(world, "linear", model=True, options=EXACT)))
     wind = WINDS["ua850"][:, [0, 1, 3, 4], [0, 2, 3, 5]]
     assert_allclose(found.change["mean"], 3 * (1 + wind[YEAR >= 2007].mean(0) - wind[YEAR < 2007].mean(0)), atol=0.06)
     assert found.overall.change["mean"] == pytest.approx(found.change["mean"].mean())
@@ -59,27 +59,27 @@ def test_the_reanalysis_runs_too_where_it_covers_the_target(world, tmp_path):
 
 def test_day_by_day_measures_only_where_days_correspond(world):
     area = Area(study_of(world, "linear", model=True), "all")
-    runs = Trial(area, "linear", None), Trial(area, "linear", "gcm"), Trial(area, "climatology", None)
-    scores = [result(validation.value_scores(trial)) for trial in runs]
+    runs = MethodRun(area, "linear", None), MethodRun(area, "linear", "gcm"), MethodRun(area, "climatology", None)
+    scores = [result(validation.value_scores(run)) for run in runs]
     assert ["spearman" in each for each in scores] == [True, False, False]
     assert all({"variance_ratio", "mean_bias", "acf1_bias"} <= set(each) for each in scores)
-    assert "rmse" not in result(validation.value_scores(trial_of(world, "climatology", folds=3)))
+    assert "rmse" not in result(validation.value_scores(run_of(world, "climatology", folds=3)))
 
 
 def test_chosen_folds_predict_only_their_years(world):
-    simulated = result(trial_of(world, "linear", folds=[[2001, 2004], [2006]]).simulated)
+    simulated = result(run_of(world, "linear", folds=[[2001, 2004], [2006]]).simulated)
     assert np.unique(simulated.days.year).tolist() == [2001, 2004, 2006]
 
 
 def test_predicting_the_training_years_is_flagged(world):
     with collecting() as notices:
-        evaluate(trial_of(world, "analog", target=[2006, 2008]).fits[0])
+        evaluate(run_of(world, "analog", target=[2006, 2008]).fits[0])
     assert any("look too good" in notice.text for notice in notices)
 
 
 def test_reach_limits_the_cells_and_a_fine_field_is_thinned(world, tmp_path):
     def cells(data, **options):
-        return len(result(trial_of(data, "linear", options=options).cases[0].predictors["ua850"].past).cells)
+        return len(result(run_of(data, "linear", options=options).cases[0].predictors["ua850"].past).cells)
 
     lon, lat = np.linspace(0, 10, 32), np.linspace(40, 48, 30)
     fine = write_fields(tmp_path / "fine.nc", {"ua850": fields(0)(lon, lat)["ua850"]}, lon, lat)
@@ -93,7 +93,7 @@ def test_reach_limits_the_cells_and_a_fine_field_is_thinned(world, tmp_path):
 def test_an_unfit_model_is_refused(world, tmp_path, winds, lon, message):
     unfit = world | {"model": write_fields(tmp_path / "m.nc", winds, lon, LAT)}
     with pytest.raises(InputError, match=message):
-        result(trial_of(unfit, "linear", model=True).simulated)
+        result(run_of(unfit, "linear", model=True).simulated)
 
 
 def test_every_method_that_is_compared_day_by_day_follows_the_days(shared):
@@ -109,10 +109,10 @@ def test_every_method_that_is_compared_day_by_day_follows_the_days(shared):
             "models": {"perfect": {"upscale": 3}},
         }
     )
-    paired = [trial for trial in trials(study) if validation.days_correspond(trial)]
-    assert {"eqm", "raw"} <= {trial.method.name for trial in paired}
-    for trial in paired:
-        assert result(validation.validation(trial)).means["anomaly_correlation"] > 0.7, trial.method.name
+    paired = [run for run in method_runs(study) if validation.days_correspond(run)]
+    assert {"eqm", "raw"} <= {run.method.name for run in paired}
+    for run in paired:
+        assert result(validation.validation(run)).means["anomaly_correlation"] > 0.7, run.method.name
 
 
 def real_study(shared, observations, reanalysis, **keys):
@@ -130,7 +130,7 @@ def real_study(shared, observations, reanalysis, **keys):
 def test_m1_and_m6_match_an_independent_run(shared):
     stations = {"files": "predictors-all-year/GSN_Iberia_6stations.zip", "name": "precip", "units": "mm"}
     study = real_study(shared, stations, "predictors-all-year/*.nc", train=[1979, 2008], folds=5)
-    card = [result(validation.validation(trial)) for trial in trials(study)]
+    card = [result(validation.validation(run)) for run in method_runs(study)]
     found = [[each.means[name] for name in ("spearman", "rmse", "variance_ratio")] for each in card]
     assert_allclose(found, [[0.46, 4.75, 0.45], [0.29, 5.97, 0.88]], atol=0.03)
 
@@ -145,7 +145,7 @@ def test_iberian_winters_have_fewer_wet_days_under_rcp85(shared):
         models={"cnrm": {"predictors": [str(path) for path in shared.glob("data/predictors-winter/cnrm*.nc")]}},
         options={"predictor_fields": ["psl", "ta850", "hus850"]},
     )
-    for trial in trials(study):
-        change = result(validation.projection(trial)).change
+    for run in method_runs(study):
+        change = result(validation.projection(run)).change
         assert -30 < change["r01"].mean() < -5
         assert np.isfinite(change["sdii"]).sum() == 11

@@ -6,7 +6,7 @@ import xarray as xr
 from finescale.common.notices import collecting
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 LON, LAT = np.arange(0.0, 12, 2), np.arange(40.0, 50, 2)
 ROWS, COLUMNS = np.array([0, 1, 3, 4]), np.array([0, 2, 3, 5])
@@ -103,5 +103,5 @@ def result(stage):
         return evaluate(stage)
 
 
-def trial_of(*arguments, **keys):
-    return trials(study_of(*arguments, **keys))[-1]
+def run_of(*arguments, **keys):
+    return method_runs(study_of(*arguments, **keys))[-1]

@@ -17,7 +17,7 @@ from finescale.common.notices import collecting
 from finescale.study import saving
 from finescale.study.execution import jobs
 from finescale.study.saving import kinds
-from tests.study.formats.world import trial_of, write_world
+from tests.study.formats.world import run_of, write_world
 
 FOLDER = Path(__file__).parent
 # The generators are on scattered stations. On a grid, rounding may settle ties in the order of drawing either way.
@@ -45,7 +45,10 @@ def stored_fields():
         choices = get_args(field.type) if get_origin(field.type) in (Union, UnionType) else [field.type]
         return " | ".join("None" if one is NoneType else one.__name__ for one in choices)
 
-    return {name: {field.name: declared(field) for field in fields(kind)} for name, kind in kinds.KINDS.items()}
+    return {
+        name: dict(zip(kinds.stored_names(kind), map(declared, fields(kind)), strict=True))
+        for name, kind in kinds.KINDS.items()
+    }
 
 
 def digest(field):
@@ -70,9 +73,9 @@ def freeze():
         data = write_world(Path())  # relative, so that no path of this machine is stored
         for method, (variable, layout, options) in SAMPLES.items():
             if not (path := folder / f"{method}.nc").exists():
-                trial = trial_of(data, method, variable, layout, options=options, train=[2003, 2004], target=[2005] * 2)
-                saving.save(trial, path)
-                expected = digest(jobs.simulate(trial, trial.realizations - 1))
+                run = run_of(data, method, variable, layout, options=options, train=[2003, 2004], target=[2005] * 2)
+                saving.save(run, path)
+                expected = digest(jobs.simulate(run, run.realizations - 1))
                 path.with_suffix(".json").write_text(json.dumps(expected) + "\n")
 
 

@@ -11,7 +11,7 @@ from finescale.data.field import Field
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid
 from finescale.data.writing import write_elevation, write_series
 from finescale.study.config.study import Study
-from finescale.study.execution.method_run import trials
+from finescale.study.execution.method_run import method_runs
 
 DAYS = Days.of_years(range(2001, 2007))
 _ROTATED = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}
@@ -82,6 +82,6 @@ def study_of(folder, method, variable, layout="grid", **keys):
     )
 
 
-def trial_of(*arguments, **keys):
+def run_of(*arguments, **keys):
     with collecting():
-        return trials(study_of(*arguments, **keys))[0]
+        return method_runs(study_of(*arguments, **keys))[0]

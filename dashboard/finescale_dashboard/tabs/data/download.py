@@ -14,15 +14,15 @@ from finescale.common.errors import InputError
 from finescale.data import reading
 from finescale.data.download import STATIONS, fetch_catchment, fetch_senorge
 from finescale.data.download.senorge import FIRST_YEAR
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.study.config.study import Catchments
-from finescale_dashboard.server.allowed_files import Reach
-from finescale_dashboard.server.fair_queue import Line
+from finescale_dashboard.server.allowed_files import AllowedFiles
+from finescale_dashboard.server.fair_queue import FairQueue
 from finescale_dashboard.tabs.data.file_picker import row, text_field
 from finescale_dashboard.widgets.option_widgets import select, whole_number
 from finescale_dashboard.widgets.parts import html, paragraphs
 
-DOWNLOADS = Line(1, turn_seconds=math.inf)
+DOWNLOADS = FairQueue(1, turn_seconds=math.inf)
 """One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the line of fits."""
 
 NORWAY = (4.0, 57.8, 31.5, 71.3)
@@ -35,7 +35,7 @@ class Order:
     variables: tuple[Variable, ...]
     years: tuple[int, int]
 
-    def fetch(self, outlines: Catchments | None, reach: Reach, announce: Callable[[str], None]) -> list[Path]:
+    def fetch(self, outlines: Catchments | None, reach: AllowedFiles, announce: Callable[[str], None]) -> list[Path]:
         """For a worker thread. The same area always gets the same folder, so a download resumes."""
         if not (self.stations or outlines):
             raise InputError("No area was given for the download. Name a catchment, or draw or upload one.")
@@ -55,7 +55,7 @@ class Order:
 
 
 class DownloadForm(pn.viewable.Viewer):
-    def __init__(self, reach: Reach) -> None:
+    def __init__(self, reach: AllowedFiles) -> None:
         super().__init__()
         margin, last = (10, 0, 0, 0), date.today().year - 1
         self._stations = text_field("Catchments or NVE station numbers", lambda _: None, placeholder="Gaulfoss, 2.11.0")

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale_dashboard.server.allowed_files import Listing, Reach, labels
+from finescale_dashboard.server.allowed_files import AllowedFiles, Listing, labels
 from finescale_dashboard.tabs.data.upload import Upload
 from finescale_dashboard.widgets.option_widgets import CHIPS, SMALL
 from finescale_dashboard.widgets.parts import on_change, quietly
@@ -33,12 +33,12 @@ def row(*parts: Any, **settings: Any) -> pn.Row:
     return pn.Row(*parts, margin=0, sizing_mode="stretch_width", styles={"gap": "8px"}, **settings)
 
 
-class Slot(pn.viewable.Viewer):
+class FilePicker(pn.viewable.Viewer):
     def __init__(
         self,
         label: str,
         suffixes: frozenset[str],
-        reach: Reach,
+        reach: AllowedFiles,
         changed: Callable[[], None],
         refused: Callable[[str], None],
         *,

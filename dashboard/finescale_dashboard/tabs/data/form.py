@@ -7,10 +7,10 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.common.limits import UPLOAD_BYTES
-from finescale_dashboard.server.allowed_files import OUTLINES, RASTERS, SERIES, STUDIES, Listing, Reach
-from finescale_dashboard.state.visitor import DEMO, Site
+from finescale_dashboard.server.allowed_files import OUTLINES, RASTERS, SERIES, STUDIES, AllowedFiles, Listing
+from finescale_dashboard.state.visitor import DEMO, ServerSettings
 from finescale_dashboard.tabs.data.download import DownloadForm
-from finescale_dashboard.tabs.data.file_picker import Slot
+from finescale_dashboard.tabs.data.file_picker import FilePicker
 from finescale_dashboard.tabs.data.request import CURRENT, DOWNLOAD, FILES, SERVERS_STUDY, STUDY, Found, Request
 from finescale_dashboard.tabs.data.sketch import Sketch
 from finescale_dashboard.widgets.board import CARD
@@ -44,18 +44,23 @@ def _card(title: str, *parts: Any) -> pn.Column:
 
 class Form(pn.viewable.Viewer):
     def __init__(
-        self, site: Site, reach: Reach, changed: Callable[[], None], refused: Callable[[str], None], footer: list[Any]
+        self,
+        site: ServerSettings,
+        reach: AllowedFiles,
+        changed: Callable[[], None],
+        refused: Callable[[str], None],
+        footer: list[Any],
     ) -> None:
         super().__init__()
         self._site, self._changed = site, changed
         usual = reach, changed, refused
         outline_settings = {"name_field": "Field with the names", "crs": "Coordinate system"}
         self._slots = {
-            STUDY: Slot("Study file", STUDIES, *usual, companions=True),
-            "observations": Slot("Observations", SERIES, *usual, several=True, settings=_READER),
-            "elevation": Slot("Elevation (optional)", RASTERS, *usual),
-            "model": Slot("Climate model (optional)", SERIES, *usual, several=True, settings=_READER),
-            "catchments": Slot(
+            STUDY: FilePicker("Study file", STUDIES, *usual, companions=True),
+            "observations": FilePicker("Observations", SERIES, *usual, several=True, settings=_READER),
+            "elevation": FilePicker("Elevation (optional)", RASTERS, *usual),
+            "model": FilePicker("Climate model (optional)", SERIES, *usual, several=True, settings=_READER),
+            "catchments": FilePicker(
                 "Outlines (optional)", OUTLINES, reach, self._outlined, refused, settings=outline_settings
             ),
         }

@@ -17,7 +17,7 @@ from finescale.study.analysis import geography
 from finescale.study.analysis.preview import check, preview
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief
-from finescale_dashboard.server.allowed_files import Reach
+from finescale_dashboard.server.allowed_files import AllowedFiles
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import DEMO, State
@@ -38,7 +38,7 @@ class DataPanel(pn.viewable.Viewer):
 
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._reach = state, Reach(state.site.data, state.uploads)
+        self._state, self._reach = state, AllowedFiles(state.site.data, state.uploads)
         self._work, self._download = Background(), Background(DOWNLOADS)
         self._rounds, self._ready = 0, False
         self._error = self._news = self._size = ""

@@ -7,14 +7,14 @@ from pathlib import Path
 import shapely
 
 from finescale.data.catchment import Catchment
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.writing import write_catchments
-from finescale.study.config.other_variable import counterpart
-from finescale.study.config.study import Catchments, Data, Study
+from finescale.study.config.other_variable import study_for_other_variable
+from finescale.study.config.study import Catchments, DataFiles, Study
 from finescale.study.inputs import drafting
 from finescale.study.inputs.demo import demo_study
-from finescale_dashboard.server.allowed_files import Listing, Reach
-from finescale_dashboard.state.visitor import DEMO, Site
+from finescale_dashboard.server.allowed_files import AllowedFiles, Listing
+from finescale_dashboard.state.visitor import DEMO, ServerSettings
 from finescale_dashboard.tabs.data.file_picker import Picked
 
 CURRENT, STUDY, FILES, DOWNLOAD = "current", "study", "files", "download"
@@ -31,9 +31,9 @@ class Found:
     other: Study | None = None
 
 
-def from_file(path: Path, reach: Reach) -> Found:
+def from_file(path: Path, reach: AllowedFiles) -> Found:
     study = reach.study(path)
-    other = counterpart(study, path.parent, roots=(reach.own,) if reach.owns(path) else reach.roots)
+    other = study_for_other_variable(study, path.parent, roots=(reach.own,) if reach.owns(path) else reach.roots)
     linkable = reach.data is not None and not reach.owns(path)
     return Found(study, path.relative_to(reach.data).as_posix() if linkable and reach.data else None, other)
 
@@ -46,13 +46,17 @@ class Request:
     variable: Variable | None
     drawn: shapely.Geometry | None
 
-    def data(self, site: Site, reach: Reach, listing: Listing) -> Found | None:
+    def data(self, site: ServerSettings, reach: AllowedFiles, listing: Listing) -> Found | None:
         """The data, before any new catchments; None while nothing is picked."""
         preferred, files = self.current.study.variable, self.picked[STUDY].labels
 
-        def given(purpose: str) -> Data | None:
+        def given(purpose: str) -> DataFiles | None:
             picked = self.picked[purpose]
-            return Data(files=tuple(reach.paths(listing, picked.labels)), **picked.settings) if picked.labels else None
+            return (
+                DataFiles(files=tuple(reach.paths(listing, picked.labels)), **picked.settings)
+                if picked.labels
+                else None
+            )
 
         if self.source == CURRENT:
             return self.current
@@ -60,7 +64,7 @@ class Request:
             return Found(demo_study(preferred), DEMO)
         if self.source == STUDY and files:
             if files[0] == SERVERS_STUDY and site.study:
-                return Found(study := site.open(""), "", counterpart(study, site.study.parent))
+                return Found(study := site.open(""), "", study_for_other_variable(study, site.study.parent))
             return from_file(Path(reach.paths(listing, files)[0]), reach)
         if self.source == FILES and (observations := given("observations")):
             variable, elevation = self.variable or drafting.find_variable(observations, preferred), given("elevation")
@@ -68,7 +72,7 @@ class Request:
             return Found(drafting.draft(observations, variable, elevation=heights, model=given("model")), None)
         return None
 
-    def catchments(self, reach: Reach, listing: Listing) -> Catchments | None:
+    def catchments(self, reach: AllowedFiles, listing: Listing) -> Catchments | None:
         """A drawing is saved as a file, so that it is read and checked like any other."""
         if self.drawn is not None:
             path = reach.own / blake2b(self.drawn.wkb, digest_size=8).hexdigest() / "drawn.geojson"

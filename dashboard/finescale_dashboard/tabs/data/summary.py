@@ -4,7 +4,7 @@ from html import escape
 
 import numpy as np
 
-from finescale.data.field import UNITS
+from finescale.data.quantities import quantity_of
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.analysis.preview import Facts, Preview
 from finescale.study.inputs.area import WHOLE
@@ -52,7 +52,7 @@ def _plan(view: View, found: Preview) -> Card:
 
 
 def _days(view: View, found: Preview) -> list[Card]:
-    sample, name, unit = found.sample, _name(found.observations), UNITS[found.sample.variable]
+    sample, name, unit = found.sample, _name(found.observations), quantity_of(found.sample.variable).units
     values = np.asarray(sample.values[:])
     if len(sample.cells) == 1:
         years = sample.days.number / 365

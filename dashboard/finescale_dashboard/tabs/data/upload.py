@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 from finescale.common import limits
 from finescale.common.errors import InputError
 from finescale.common.files import remove
-from finescale_dashboard.server.allowed_files import Reach, kept_name
+from finescale_dashboard.server.allowed_files import AllowedFiles, kept_name
 
 UPLOADS_IN_ALL = 10
 """A visitor may keep this many times the largest upload."""
@@ -63,7 +63,7 @@ button:hover { background: #eef4f8; }
 class Receiver:
     """Writes what arrives. Files are offered only when all of them are whole; a refusal removes them."""
 
-    def __init__(self, reach: Reach) -> None:
+    def __init__(self, reach: AllowedFiles) -> None:
         self._reach = reach
         self._folder: Path | None = None
         self._sizes: dict[Path, int] = {}
@@ -126,7 +126,11 @@ class Upload(JSComponent):
     _stylesheets: ClassVar = [_STYLE]
 
     def __init__(
-        self, reach: Reach, arrived: Callable[[list[str]], None], refused: Callable[[str], None], **parameters: Any
+        self,
+        reach: AllowedFiles,
+        arrived: Callable[[list[str]], None],
+        refused: Callable[[str], None],
+        **parameters: Any,
     ) -> None:
         """`arrived` is given the labels of the new files."""
         super().__init__(**parameters)

@@ -16,8 +16,8 @@ from finescale.data.demo.precipitation import Precipitation
 from finescale.data.demo.runs import OBSERVED, Run, truth
 from finescale.data.demo.temperature import Temperature
 from finescale.data.demo.terrain import terrain
-from finescale.data.field import Variable
 from finescale.data.grid import Grid
+from finescale.data.quantities import Variable
 from finescale.data.source import Source
 
 Part = TypeVar("Part")

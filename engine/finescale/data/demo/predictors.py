@@ -14,7 +14,7 @@ from finescale.data.demo.temperature import air_mass
 UNITS = {"psl": "hPa", "ta850": "°C", "hus850": "g/kg"}
 
 
-class Predictor(Synthetic):
+class DemoPredictor(Synthetic):
     variable = "temperature"  # the kind that may be negative and has no wet days; `units` tells what it is
 
     def __init__(self, run: Run, name: str) -> None:
@@ -30,8 +30,8 @@ class Predictor(Synthetic):
         return self._table[np.ix_(rows, index)]
 
 
-def predictors(run: Run) -> dict[str, Predictor]:
-    return {name: Predictor(run, name) for name in UNITS}
+def predictors(run: Run) -> dict[str, DemoPredictor]:
+    return {name: DemoPredictor(run, name) for name in UNITS}
 
 
 @cache

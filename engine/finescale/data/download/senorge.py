@@ -21,8 +21,8 @@ from finescale.data.days import Period
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.download.studies import ELEVATION_FILE, NAMES, write_studies, year_file
 from finescale.data.download.web import Absent, Service
-from finescale.data.download.window import Area, Window
-from finescale.data.field import Variable
+from finescale.data.download.window import RequestedArea, Window
+from finescale.data.quantities import Variable
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.times import read_stamps, time_axis
 from finescale.data.writing import write_elevation
@@ -67,7 +67,10 @@ def fetch_senorge(
     variables = list(dict.fromkeys(variables))
     catchments = [*catchments, *([] if region is None else [_region(*region)])]
     _check_request(folder, catchments, variables, years)
-    area, met = Area.around(catchments), Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
+    area, met = (
+        RequestedArea.around(catchments),
+        Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS),
+    )
     with activity("Asking MET Norway what it has"):
         jobs = _jobs(met, folder, area, variables, years)
     total = sum(job.size for job in jobs)
@@ -113,7 +116,7 @@ def _check_request(folder: Path, catchments: list[Catchment], variables: list[Va
         raise InputError(f"{folder} is a file. Name a folder for the download.")
 
 
-def _jobs(met: Service, folder: Path, area: Area, variables: list[Variable], years: Period) -> list[_Job]:
+def _jobs(met: Service, folder: Path, area: RequestedArea, variables: list[Variable], years: Period) -> list[_Job]:
     """The files that are still lacking. Every year is looked at first, so that a missing one is named at once."""
     for path in sorted((folder / ELEVATION_FILE).parent.glob("*.nc")):
         if NetcdfStore(path, str(path)).text("window") != _marker(area):
@@ -146,7 +149,7 @@ def _jobs(met: Service, folder: Path, area: Area, variables: list[Variable], yea
     return jobs
 
 
-def _marker(area: Area) -> str:
+def _marker(area: RequestedArea) -> str:
     return " ".join(map(str, area.bounds))
 
 
@@ -177,7 +180,7 @@ def _announcement(jobs: list[_Job], total: int, wanted: int) -> str:
     return f"Downloading {_size(total)} of seNorge from MET Norway: {columns} × {rows} cells, {files}.{here}"
 
 
-def _download(job: _Job, area: Area, advance: Callable[[int], None]) -> None:
+def _download(job: _Job, area: RequestedArea, advance: Callable[[int], None]) -> None:
     """A file gets its name only when it is whole, which is all that resuming needs."""
     window, cells = job.window, Cells.all_of(job.window.grid)
     attributes = {

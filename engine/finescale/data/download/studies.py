@@ -11,7 +11,7 @@ from finescale.common.files import replacing
 from finescale.common.notices import notify
 from finescale.data.catchment import Catchment
 from finescale.data.days import Period
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.writing import write_catchments
 
 NAMES: dict[Variable, str] = {"temperature": "tg", "precipitation": "rr"}

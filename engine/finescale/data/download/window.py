@@ -22,7 +22,7 @@ _SENORGE = shapely.box(-75_000, 6_450_000, 1_120_000, 8_000_000)
 
 
 @dataclass(frozen=True)
-class Area:
+class RequestedArea:
     """Catchments in UTM zone 33, and the window around them."""
 
     outlines: list[tuple[str, shapely.Geometry]]
@@ -30,7 +30,7 @@ class Area:
     bounds: tuple[int, int, int, int]
 
     @classmethod
-    def around(cls, catchments: Sequence[Catchment]) -> "Area":
+    def around(cls, catchments: Sequence[Catchment]) -> "RequestedArea":
         to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
         outlines = []
         for catchment in catchments:
@@ -59,7 +59,7 @@ class Window:
     flips: tuple[slice, slice]
 
     @classmethod
-    def of(cls, store: RemoteStore, name: str, area: Area) -> "Window":
+    def of(cls, store: RemoteStore, name: str, area: RequestedArea) -> "Window":
         array, (west, south, east, north) = store.array(name), area.bounds
         axes = {role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
         if not {"x", "y"} <= axes.keys():

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.reading.opening import open_record
 from finescale.data.reading.store import MemoryStore
 from finescale.data.source import Source

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from finescale.common.errors import InputError, suggest
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.reading.formats import origin_of
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.times import time_axis

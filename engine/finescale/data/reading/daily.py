@@ -11,7 +11,7 @@ from finescale.common.notices import notify
 from finescale.common.progress import report
 from finescale.data.cells import Cells
 from finescale.data.days import Days
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.reading.part import SLAB_VALUES
 from finescale.data.reading.record import Record
 from finescale.data.source import Source

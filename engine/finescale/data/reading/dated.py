@@ -42,7 +42,7 @@ def units_in(heading: str) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Columns of text under their headings."""
 
     origin: str
@@ -57,19 +57,19 @@ class Table:
 
 
 @dataclass(frozen=True)
-class DatedTable(Table):
+class DatedTable(TextTable):
     seconds: np.ndarray
     calendar: str
-    notes: Table
+    notes: TextTable
     """The rows of units and positions under the header, turned so that each column of the table is a row."""
 
 
-def plain_table(sheet: Sheet) -> Table:
+def plain_table(sheet: Sheet) -> TextTable:
     """A table with no dates, such as a list of stations."""
     header = next((row for row, cells in enumerate(sheet.rows) if sum(map(bool, cells)) > 1), 0)
     rows, lines = sheet.rows[header + 1 :], sheet.lines[header + 1 :]
     headings = sheet.rows[header] if sheet.rows else []
-    return Table(sheet.origin, {name: _column(rows, number) for number, name in enumerate(headings)}, lines)
+    return TextTable(sheet.origin, {name: _column(rows, number) for number, name in enumerate(headings)}, lines)
 
 
 def _cell(row: list[str], number: int) -> str:
@@ -117,7 +117,7 @@ def dated_table(sheet: Sheet) -> DatedTable | None:
         raise InputError(f"{origin} has two columns called '{repeated[0]}'. Give each its own heading.")
     columns = {name: _column(rows, number) for name, number in numbered}
     turned = {key: [_cell(cells, number) for _, number in numbered] for key, cells in notes.items()}
-    below = Table(origin, turned, [sheet.lines[header + 1]] * len(numbered))
+    below = TextTable(origin, turned, [sheet.lines[header + 1]] * len(numbered))
     return DatedTable(origin, columns, lines, *parse_dates(texts, lines, origin), below)
 
 

@@ -12,8 +12,8 @@ from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
 from finescale.common.progress import report
 from finescale.data.cells import Cells, Stations
-from finescale.data.field import Variable
 from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.data.quantities import Variable
 from finescale.data.reading.daily import gaps_in, whole_days
 from finescale.data.reading.formats import open_stores
 from finescale.data.reading.opening import open_record

@@ -10,7 +10,7 @@ import numpy as np
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.common.progress import report
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, variable_of
 from finescale.data.reading.daily import FileSource
 from finescale.data.reading.formats import open_stores, origin_of

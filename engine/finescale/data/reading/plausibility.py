@@ -3,7 +3,8 @@
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.data.field import TRACE, Variable
+from finescale.data.field import TRACE
+from finescale.data.quantities import Variable
 from finescale.data.reading.part import Part, Window
 from finescale.data.reading.times import Stamps, Step
 from finescale.data.reading.units import DAY, Conversion, Units

@@ -10,7 +10,7 @@ from finescale.common import limits
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.reading.choosing import variable_in_words
-from finescale.data.reading.dated import DatedTable, Table, dated_table, meaning, plain_table, units_in
+from finescale.data.reading.dated import DatedTable, TextTable, dated_table, meaning, plain_table, units_in
 from finescale.data.reading.sheet import is_missing, is_number, read_sheet
 from finescale.data.reading.store import Array, MemoryStore, Store
 from finescale.data.reading.times import date_text, dates_of, ordinals_of
@@ -53,7 +53,7 @@ def open_tables(files: dict[Path, str], name: str | None, container: str | None)
     return [_store(table, stems[path], name, places, variables.get(stems[path])) for path, table in dated.items()]
 
 
-def _variables(table: Table) -> dict[str, dict[str, str]]:
+def _variables(table: TextTable) -> dict[str, dict[str, str]]:
     """The attributes of each variable of a VALUE folder."""
     blank = [""] * len(table.lines)
     units, codes = table.columns.get(table.find("units") or "", blank), table.columns.get("missing_code", blank)
@@ -61,7 +61,7 @@ def _variables(table: Table) -> dict[str, dict[str, str]]:
     return {name: {"units": unit, "missing_value": code} for name, unit, code in zip(names, units, codes, strict=True)}
 
 
-def _places(table: Table, stations: list[str]) -> _Places:
+def _places(table: TextTable, stations: list[str]) -> _Places:
     places: _Places = {}
     for key in _PLACE:
         if heading := table.find(key):

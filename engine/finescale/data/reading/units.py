@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 
 DAY = 86_400
 GRAVITY = 9.80665

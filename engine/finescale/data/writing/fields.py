@@ -12,7 +12,8 @@ from finescale.common.blocks import runs
 from finescale.common.files import replacing
 from finescale.common.progress import report
 from finescale.data.cells import Cells
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
 from finescale.data.writing.frame import REALIZATION, Frame, frame_of, time_coordinate
 from finescale.data.writing.sinks import Plan, Put, netcdf_sink, zarr_sink
 from finescale.version import __version__

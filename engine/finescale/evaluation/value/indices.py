@@ -8,7 +8,8 @@ import numpy as np
 
 from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
 from finescale.evaluation.value.sample import Sample, column_means, divided, percentile
 from finescale.evaluation.value.spatial import Network
 

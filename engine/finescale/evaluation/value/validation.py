@@ -6,7 +6,8 @@ import numpy as np
 
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_LENGTHS
-from finescale.data.field import UNITS, Field, Variable
+from finescale.data.field import Field
+from finescale.data.quantities import Variable, quantity_of
 from finescale.evaluation.marginal import cell_at
 from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Score, Scores
@@ -24,7 +25,7 @@ def _index_measure(index: Index) -> Measure:
 
 def scorecard_measures(variable: Variable) -> dict[str, Measure]:
     """The measures of whole series, then each index by ratio or by bias, whichever suits it."""
-    rows = [replace(measure, unit=measure.unit.format(unit=UNITS[variable])) for measure in SERIES_MEASURES]
+    rows = [replace(measure, unit=measure.unit.format(unit=quantity_of(variable).units)) for measure in SERIES_MEASURES]
     rows += [_index_measure(index) for index in INDICES[variable].values() if index.name != "variance"]
     return {measure.name: measure for measure in rows}
 

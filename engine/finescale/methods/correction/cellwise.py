@@ -17,7 +17,7 @@ from finescale.data.cells import Cells
 from finescale.data.days import Days, month_list
 from finescale.data.field import Field
 from finescale.data.regrid import bilinear, largest_overlap
-from finescale.methods.base import Case, generator
+from finescale.methods.base import Case, seeded_rng
 from finescale.methods.correction.options import Window
 from finescale.methods.correction.record import days_apart, filled
 from finescale.stats.quantiles import LARGEST_FACTOR
@@ -91,7 +91,7 @@ class Aligned:
                 weights @ future.take(rows[2], axis=1),
                 tuple(field.days[chosen] for field, chosen in zip(fields, rows, strict=True)),
                 self.observed.variable == "precipitation",
-                generator((number,)),
+                seeded_rng((number,)),
                 bounded[cells],
             )
 
@@ -151,12 +151,16 @@ def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[Align
     return Stage(align, case.observed, case.nearby.past, case.nearby.future, regridding)
 
 
-def _on_holders(fields: list[Field], holder: np.ndarray) -> Aligned:
-    observed, past, future = (field.select(cells=np.isin(np.arange(len(field.cells)), holder)) for field in fields)
+def _on_holders(fields: list[Field], parent_model_cell: np.ndarray) -> Aligned:
+    observed, past, future = (
+        field.select(cells=np.isin(np.arange(len(field.cells)), parent_model_cell)) for field in fields
+    )
     return align(replace(observed, cells=past.cells), past, future)
 
 
 def at_model_scale(case: Case) -> Stage[Aligned]:
     """The model's cells on the area, and the observations averaged over them."""
     assert case.scale is not None
-    return Stage(_on_holders, [case.scale.observed, case.scale.run.past, case.scale.run.future], case.scale.holder)
+    return Stage(
+        _on_holders, [case.scale.observed, case.scale.model.past, case.scale.model.future], case.scale.parent_model_cell
+    )

@@ -12,7 +12,7 @@ from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_OF_DAY, Days
 from finescale.data.field import Field
-from finescale.methods.base import Seed, generator
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import Aligned, factor, regridder
 from finescale.methods.correction.quantile_mapping import detrended, empirical
 from finescale.methods.correction.record import calendar, days_apart, filled
@@ -66,7 +66,7 @@ class Resampler:
     target: Days
 
     def simulate(self, seed: Seed) -> Field:
-        observed, random, rain = self.observed, generator(seed), self.observed.variable == "precipitation"
+        observed, random, rain = self.observed, seeded_rng(seed), self.observed.variable == "precipitation"
         dates, weights = calendar(observed.days), regridder(observed.cells, self.coarse, "bilinear")
         values = allocate(len(self.target), len(observed.cells))
         for rows, wanted in zip(_months(self.target), self.wanted, strict=True):

@@ -7,7 +7,7 @@ from inspect import Parameter, signature
 from typing import Any
 
 from finescale.common.stages import Stage
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
 from finescale.methods.correction import disaggregation, moments, quantile_mapping, regression, richardson
 from finescale.methods.correction.cellwise import Aligned, at_fine_scale, at_model_scale

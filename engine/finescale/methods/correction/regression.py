@@ -10,7 +10,7 @@ from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.field import TRACE, WET, Field
 from finescale.data.regrid import largest_overlap
-from finescale.methods.base import Seed, generator
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import Aligned, Samples, align
 from finescale.methods.correction.disaggregation import both_scales
 from finescale.methods.correction.quantile_mapping import parametric
@@ -31,7 +31,7 @@ class Regression:
 
     corrected: Field
     cells: Cells
-    holder: np.ndarray
+    parent_model_cell: np.ndarray
     coefficients: np.ndarray
     """(term, 12, cell): intercept, slope and spread; for rain also the intercept and slope of the odds of a wet day."""
 
@@ -40,7 +40,7 @@ class Regression:
         values = allocate(len(days), len(self.cells))
 
         def year(rows: slice) -> None:
-            random, coarse = generator(seed, rows.start), model.values[rows].take(self.holder, axis=1)
+            random, coarse = seeded_rng(seed, rows.start), model.values[rows].take(self.parent_model_cell, axis=1)
             intercept, slope, spread, *odds = self.coefficients[:, days.month[rows] - 1]
             if model.variable == "temperature":
                 values[rows] = intercept + slope * coarse + spread * random.standard_normal(coarse.shape, np.float32)

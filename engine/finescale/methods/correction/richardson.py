@@ -8,8 +8,9 @@ from finescale.common.blocks import each_block, slices
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.days import Days
-from finescale.data.field import TRACE, WET, Field, Variable
-from finescale.methods.base import Seed, generator
+from finescale.data.field import TRACE, WET, Field
+from finescale.data.quantities import Variable
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import Aligned, Samples
 from finescale.methods.correction.wet_days import wet_threshold
 from finescale.stats.chains import autoregression, wet_days
@@ -36,7 +37,7 @@ class SingleSites:
         values = allocate(len(self.days), len(self.cells))
 
         def block(cells: slice) -> None:
-            random, persistence = generator(seed, cells.start), self.persistence[:, cells].copy()
+            random, persistence = seeded_rng(seed, cells.start), self.persistence[:, cells].copy()
             level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
             if self.wet_share is None:
                 noise = random.standard_normal(level.shape, np.float32)

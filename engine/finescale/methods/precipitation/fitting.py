@@ -147,7 +147,7 @@ def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -
 
 
 @dataclass(frozen=True)
-class Chain:
+class RainStages:
     """The stages of one fit. Each is cached on its own settings and those before it."""
 
     largest: Stage[float]
@@ -164,7 +164,7 @@ def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
     return Stage(fit_persistence, field, censored=options.latent_correlation != "kendall")
 
 
-def chain(case: Case) -> Chain:
+def fit_stages(case: Case) -> RainStages:
     options, field = case.options, case.observed
     largest = Stage(with_enough_rain, field, "The observations")
     record = Stage(condensed, field, largest)
@@ -186,7 +186,7 @@ def chain(case: Case) -> Chain:
         fit_covariance, Stage(estimate_correlogram, field, options.latent_correlation), field.pick("cells"),
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
     )  # fmt: skip
-    return Chain(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)
+    return RainStages(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)
 
 
 def _rows(
@@ -207,7 +207,7 @@ def _rows(
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:
-    stages = chain(case)
+    stages = fit_stages(case)
     return Stage(
         _rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
         stages.yearly_share, stages.space,
@@ -225,7 +225,7 @@ def _size(regressions: Size, space: VariogramFit | None) -> Size:
 
 
 def size(case: Case) -> Stage[Size]:
-    stages = chain(case)
+    stages = fit_stages(case)
     regressions = Stage(
         _regression_size, case.observed, stages.occurrence, stages.amount, stages.ratios, stages.distribution
     )

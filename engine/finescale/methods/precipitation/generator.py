@@ -13,23 +13,23 @@ from finescale.common.stages import Stage
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import TRACE, Field
-from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, generator, joined
+from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
 from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import Part, Persistence
-from finescale.methods.precipitation.signal import Change
+from finescale.methods.precipitation.signal import LinkChange
 from finescale.methods.space import FieldModel, field_model
 from finescale.stats.amounts import Amounts
 from finescale.stats.rain_regression import LinkFit
 from finescale.stats.random_fields import persist
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import day_blocks
 
 
 @dataclass(frozen=True, eq=False)
 class RainGenerator:
     space: FieldModel
-    occurrence: Predictor
-    amount: Predictor
+    occurrence: LinearPredictor
+    amount: LinearPredictor
     distribution: Amounts
     persistence: np.ndarray
     yearly_share: float
@@ -46,7 +46,7 @@ class RainGenerator:
         def draw(rows: slice) -> np.ndarray:
             """The year's days, and after them the field that lasts all year."""
             day = days.day_of_year[rows]
-            return space.draw(np.append(day, day[len(day) // 2]), generator(seed, int(days.year[rows.start])))
+            return space.draw(np.append(day, day[len(day) // 2]), seeded_rng(seed, int(days.year[rows.start])))
 
         def to_rain(rows: slice) -> None:
             log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
@@ -67,9 +67,16 @@ class RainGenerator:
 
 
 def _projected(
-    part: Part, fit: LinkFit, training: Days, target: Days, change: Change | None, holder: np.ndarray | None,
-    *, taken: tuple[str, ...], extrapolate: bool,
-) -> Predictor:  # fmt: skip
+    part: Part,
+    fit: LinkFit,
+    training: Days,
+    target: Days,
+    change: LinkChange | None,
+    parent_model_cell: np.ndarray | None,
+    *,
+    taken: tuple[str, ...],
+    extrapolate: bool,
+) -> LinearPredictor:
     """The predictor for the target period; `taken` is which of level, season and trend come from the model."""
     fitted = fit.predictor
     level = fitted.level(training)
@@ -81,15 +88,15 @@ def _projected(
         return own
     by_cell, trend = own.by_cell.copy(), own.trend
     if "level" in taken:
-        level = level + change.level[holder]
+        level = level + change.level[parent_model_cell]
     if "season" in taken:
         by_cell[1 : 1 + len(change.season.kept)] += change.season.kept[:, None]
     if "trend" in taken:
         trend += float((change.trend if extrapolate else change.future_trend).kept.sum())
-    return Predictor(by_cell, trend, target.period[0]).with_level(level, target)
+    return LinearPredictor(by_cell, trend, target.period[0]).with_level(level, target)
 
 
-def _note_far_trend(part: Part, predictor: Predictor, training: Days, target: Days) -> None:
+def _note_far_trend(part: Part, predictor: LinearPredictor, training: Days, target: Days) -> None:
     (first, last), (start, end) = training.period, target.period
     if predictor.trend and max(end - last, first - start) > last - first + 1:
         what, value = ("wet share", ndtr) if part == "occurrence" else ("mean wet-day amount", np.exp)
@@ -111,17 +118,28 @@ def shifted_persistence(own: Persistence, past: Persistence, future: Persistence
 
 def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
     """`parts` is what may be taken from the climate model; the option `signal` says how much of it is."""
-    stages, options = fitting.chain(case), case.options
+    stages, options = fitting.fit_stages(case), case.options
     model = signal.model_signal(case) if parts else None
     predictors = []
     for part, link in zip(fitting.PARTS, (stages.occurrence, stages.amount), strict=True):
         taken = tuple(
             term for term in ("level", "season", "trend") if part in parts and f"{part}-{term}" in options.signal
         )
-        change, holder = (model.changes[part], case.scale.holder) if model and case.scale and taken else (None, None)
+        change, parent_model_cell = (
+            (model.changes[part], case.scale.parent_model_cell) if model and case.scale and taken else (None, None)
+        )
         periods = case.training, case.target
         predictors.append(
-            Stage(_projected, part, link, *periods, change, holder, taken=taken, extrapolate=options.extrapolate_trend)
+            Stage(
+                _projected,
+                part,
+                link,
+                *periods,
+                change,
+                parent_model_cell,
+                taken=taken,
+                extrapolate=options.extrapolate_trend,
+            )
         )
     distribution, persistence = stages.distribution, stages.persistence.pick("daily")
     if model and "shape" in options.signal:

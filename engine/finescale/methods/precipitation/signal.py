@@ -15,7 +15,7 @@ from finescale.methods.precipitation import fitting
 from finescale.methods.precipitation.fitting import Part, Persistence
 from finescale.stats.amounts import Amounts
 from finescale.stats.rain_regression import LinkFit, fit_link
-from finescale.stats.regression import Design, Predictor, Space, invert
+from finescale.stats.regression import Design, LinearPredictor, Space, invert
 from finescale.stats.seasons import harmonic_names
 
 LEVEL = 0.05
@@ -35,11 +35,11 @@ class Term:
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class LinkChange:
     """Of occurrence or amount, on the link scale."""
 
-    past: Predictor
-    future: Predictor
+    past: LinearPredictor
+    future: LinearPredictor
     level: np.ndarray
     """For each model cell. It is always estimated freely and never tested, so that the mean change is the model's."""
     season: Term
@@ -64,7 +64,7 @@ def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years
 
 def _change(
     part: Part, past: LinkFit, future: LinkFit, field: Field, training: Days, target: Days, *, significance: str
-) -> Change:
+) -> LinkChange:
     design = future.estimate.design
     season, trend = harmonic_names(design.harmonics)[1:], ["trend"] * (design.trend and past.estimate.design.trend)
     years = min(len(np.unique(days.year)) for days in (training, field.days)) - design.trend
@@ -92,7 +92,7 @@ def _change(
         pairs = [(of(future, names), of(past, names)) for names in (season, trend)]
         changes = [(after[0] - before[0], after[1] + before[1]) for after, before in pairs]
     terms = [_tested(*change, significance, years) for change in (*changes, of(future, trend))]
-    return Change(
+    return LinkChange(
         past.predictor, future.predictor, future.predictor.level(target) - past.predictor.level(training), *terms
     )
 
@@ -123,15 +123,15 @@ def link_stage(case: Case, part: Part, field: Stage[Field], whose: str, harmonic
 
 
 @dataclass(frozen=True)
-class Signal:
+class RainSignal:
     """Stages for every change between two fields at model scale. Pairs are (past, future)."""
 
-    changes: dict[Part, Stage[Change]]
+    changes: dict[Part, Stage[LinkChange]]
     shapes: tuple[Stage[Amounts], ...]
     persistence: tuple[Stage[Persistence], ...]
 
 
-def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "The model's data") -> Signal:
+def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "The model's data") -> RainSignal:
     options, fields = case.options, [Stage(without_traces, field) for field in (past, future)]
     harmonics = Stage(_identified_harmonics, fields, options.harmonics, whose)
     fits = {part: [link_stage(case, part, field, whose, harmonics) for field in fields] for part in fitting.PARTS}
@@ -139,7 +139,7 @@ def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "T
         case.training,
         "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma",
     )
-    return Signal(
+    return RainSignal(
         {
             part: Stage(_change, part, *fits[part], fields[1], training, case.target, significance=options.significance)
             for part in fits
@@ -152,12 +152,12 @@ def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "T
     )
 
 
-def model_signal(case: Case) -> Signal:
+def model_signal(case: Case) -> RainSignal:
     assert case.scale is not None
-    return signal(case, case.scale.run.past, case.scale.run.future)
+    return signal(case, case.scale.model.past, case.scale.model.future)
 
 
-def change_rows(changes: dict[Part, Change]) -> list[Parameter]:
+def change_rows(changes: dict[Part, LinkChange]) -> list[Parameter]:
     rows = []
     for part, change in changes.items():
         terms = {"level": change.level.mean()}

@@ -10,7 +10,7 @@ from finescale.common.progress import activity
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.methods.base import Seed, generator
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.prognosis.features import Features
 from finescale.stats.site_regression import gap_patterns
 
@@ -44,7 +44,7 @@ class Analogs:
 
     def simulate(self, seed: Seed) -> Field:
         library, (_, days, ranks) = self.library, self.rows.shape
-        drawn = generator(seed).integers(ranks, size=days)
+        drawn = seeded_rng(seed).integers(ranks, size=days)
         values = allocate(days, len(library.cells))
 
         def block(sites: np.ndarray) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from finescale.common.errors import InputError
 from finescale.common.stages import Stage
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.methods.base import BOTH, Case, Fitted, Method
 from finescale.methods.prognosis.analogs import fit_analogs
 from finescale.methods.prognosis.features import Recipe, features

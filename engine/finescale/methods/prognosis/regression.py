@@ -12,8 +12,9 @@ from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells
-from finescale.data.field import Field, Variable
-from finescale.methods.base import Seed, generator
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.prognosis.features import Features, Predictors
 from finescale.stats import site_regression
 from finescale.stats.site_noise import SiteNoise, sample_days
@@ -40,12 +41,12 @@ class _Regression:
         """`predict` takes some sites, their predictors and their noise."""
         days, noise = self.predictors.days, self.noise
         values = allocate(len(days), len(self.cells))
-        factors = noise.series(generator(seed, 0), days.follows, len(noise.loadings)) if noise else np.empty(0)
+        factors = noise.series(seeded_rng(seed, 0), days.follows, len(noise.loadings)) if noise else np.empty(0)
 
         def block(sites: np.ndarray) -> None:
             own = None
             if noise:
-                own = noise.at(sites, factors, noise.series(generator(seed, 1, sites[0]), days.follows, len(sites)))
+                own = noise.at(sites, factors, noise.series(seeded_rng(seed, 1, sites[0]), days.follows, len(sites)))
             values[:, sites] = predict(sites, self.predictors.of_sites(sites), own)
 
         with activity("Predicting"):

@@ -13,8 +13,9 @@ from finescale.common.progress import activity
 from finescale.common.storage import Table, allocate
 from finescale.data.cells import Cells
 from finescale.data.days import Days
-from finescale.data.field import Field, Variable
-from finescale.methods.base import Seed, generator
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
+from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.prognosis.analogs import nearest_days
 from finescale.methods.prognosis.features import Features
 
@@ -34,7 +35,7 @@ class WeatherTypes:
     """How many fields each type has."""
 
     def simulate(self, seed: Seed) -> Field:
-        rows = (np.cumsum(self.counts) - self.counts)[self.types] + generator(seed).integers(self.counts[self.types])
+        rows = (np.cumsum(self.counts) - self.counts)[self.types] + seeded_rng(seed).integers(self.counts[self.types])
         values = allocate(len(rows), len(self.cells))
         for block in slices(*values.shape):
             values[block] = self.fields[rows[block]]
@@ -46,7 +47,7 @@ def _classes(data: Features, count: int) -> tuple[np.ndarray, np.ndarray]:
     training = data.training.shared
     if count > len(training) // 2:
         raise InputError(f"weather_types = {count} is too many for {len(training):,} training days. Choose fewer.")
-    random = generator((0,))
+    random = seeded_rng((0,))
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of an empty class
         centres, _ = kmeans2(training, count, iter=30, minit="points", rng=random)
     used, labels = np.unique(nearest_days(centres, training, 1)[:, 0], return_inverse=True)
@@ -66,7 +67,7 @@ def fit_weather_types(data: Features, *, count: int, random: bool) -> WeatherTyp
         for sites in slices(len(observed.cells), len(labels)):
             values = observed.values[:, sites][order]
             for site in np.flatnonzero(np.isnan(values).any(axis=0)):
-                series, filler = values[:, site], generator((0,), sites.start + site)
+                series, filler = values[:, site], seeded_rng((0,), sites.start + site)
                 everything = series[~np.isnan(series)]
                 for own in np.split(series, starts[1:]):
                     gaps = np.isnan(own)

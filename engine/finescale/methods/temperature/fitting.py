@@ -124,7 +124,7 @@ def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Se
 
 
 @dataclass(frozen=True)
-class Chain:
+class TemperatureStages:
     """The stages of one fit. Each is cached on its own settings and those before it."""
 
     moments: Stage[MomentFit]
@@ -137,7 +137,7 @@ class Chain:
     space: Stage[VariogramFit | None]
 
 
-def chain(case: Case) -> Chain:
+def fit_stages(case: Case) -> TemperatureStages:
     options, field = case.options, case.observed
     moments = moments_stage(case, field, case.covariates)
     residuals = Stage(_residuals, field, moments, patterns=options.patterns)
@@ -155,7 +155,7 @@ def chain(case: Case) -> Chain:
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
     )  # fmt: skip
     yearly_share = Stage(_yearly_share, field, scores, arma) if options.yearly_variability else 0.0
-    return Chain(moments, residuals, marginal, scores, orders, arma, yearly_share, space)
+    return TemperatureStages(moments, residuals, marginal, scores, orders, arma, yearly_share, space)
 
 
 def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Parameter]:
@@ -181,7 +181,7 @@ def _rows(
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:
-    stages = chain(case)
+    stages = fit_stages(case)
     moments = Stage(moment_rows, case.observed, stages.moments)
     return Stage(_rows, moments, stages.marginal, stages.arma, stages.yearly_share, stages.space)
 
@@ -201,7 +201,7 @@ def _size(
 
 
 def size(case: Case) -> Stage[Size]:
-    stages = chain(case)
+    stages = fit_stages(case)
     return Stage(
         _size,
         stages.moments,

@@ -11,10 +11,10 @@ from finescale.common.stages import Stage
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, generator, joined
+from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
 from finescale.methods.space import FieldModel, field_model
 from finescale.methods.temperature import fitting, model_scale
-from finescale.methods.temperature.model_scale import Signal
+from finescale.methods.temperature.model_scale import TemperatureSignal
 from finescale.stats.arma import Arma
 from finescale.stats.moments import MomentFit, Moments
 from finescale.stats.random_fields import persist
@@ -39,21 +39,21 @@ class Weather:
     def areal(self, days: Days, seed: Seed) -> np.ndarray:
         """η."""
         years = np.unique(days.year, return_inverse=True)[1]
-        scores = np.sqrt(1 - self.yearly_share) * self.arma.simulate(days.follows, generator(seed, _AREAL))
-        scores += np.sqrt(self.yearly_share) * generator(seed, _YEARS).standard_normal(years.max() + 1)[years]
+        scores = np.sqrt(1 - self.yearly_share) * self.arma.simulate(days.follows, seeded_rng(seed, _AREAL))
+        scores += np.sqrt(self.yearly_share) * seeded_rng(seed, _YEARS).standard_normal(years.max() + 1)[years]
         return self.marginal.from_normal(scores, days.day_of_year)
 
     def amplitudes(self, days: Days, areal: np.ndarray, seed: Seed) -> np.ndarray:
         """(day, pattern)."""
         patterns, day = self.patterns, days.day_of_year - 1
-        noise = generator(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
+        noise = seeded_rng(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
         if len(patterns.maps):
             persist(noise, patterns.persistence.T[day], days.follows, None)
         return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
 
     def local(self, days: Days, seed: Seed) -> np.ndarray:
         """The random field on the days of one year, still independent from day to day."""
-        fields = self.space.draw(days.day_of_year, generator(seed, _FIELDS, int(days.year[0])))
+        fields = self.space.draw(days.day_of_year, seeded_rng(seed, _FIELDS, int(days.year[0])))
         if self.centred or fields.shape[1] == 1:  # a lone cell is its own areal mean
             fields -= fields.mean(axis=1, keepdims=True)
         return fields
@@ -66,7 +66,7 @@ class TemperatureGenerator:
     days: Days
     spread_ratio: np.ndarray | None = None
     """(365, model cell), for XstarTrendVar."""
-    holder: np.ndarray | None = None
+    parent_model_cell: np.ndarray | None = None
 
     def simulate(self, seed: Seed) -> Field:
         weather, days, cells = self.weather, self.days, self.weather.space.prepared().cells
@@ -86,7 +86,7 @@ class TemperatureGenerator:
                     z += amplitudes[rows] @ weather.patterns.maps
                 z *= self.climate.sd(days, rows)
                 if self.spread_ratio is not None:
-                    z *= self.spread_ratio[day].take(self.holder, axis=1)
+                    z *= self.spread_ratio[day].take(self.parent_model_cell, axis=1)
                 z += self.climate.mean.at(days, rows)
                 values[rows] = z
         return Field("temperature", values, days, cells)
@@ -107,21 +107,31 @@ def _stationary(weather: Weather, fit: MomentFit, training: Days, target: Days) 
 
 
 def _with_signal(
-    stationary: TemperatureGenerator, fit: MomentFit, signal: Signal, holder: np.ndarray, ratio: np.ndarray | None,
-    *, extrapolate: bool,
-) -> TemperatureGenerator:  # fmt: skip
+    stationary: TemperatureGenerator,
+    fit: MomentFit,
+    signal: TemperatureSignal,
+    parent_model_cell: np.ndarray,
+    ratio: np.ndarray | None,
+    *,
+    extrapolate: bool,
+) -> TemperatureGenerator:
     """The mean moves by the model's change and gets the trend (A5), or else the model's own; the seasons stay."""
     mean, days = stationary.climate.mean, stationary.days
     trend = fit.moments.mean.trend + signal.trend_change if extrapolate else signal.future.mean.trend
     moved = replace(mean, trend=trend, first_year=days.period[0]).with_level(
-        mean.level(days) + signal.level_change[holder], days
+        mean.level(days) + signal.level_change[parent_model_cell], days
     )
-    return replace(stationary, climate=replace(stationary.climate, mean=moved), spread_ratio=ratio, holder=holder)
+    return replace(
+        stationary,
+        climate=replace(stationary.climate, mean=moved),
+        spread_ratio=ratio,
+        parent_model_cell=parent_model_cell,
+    )
 
 
 def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitted]:
     """`mean` and `variance` say which changes are taken from the climate model."""
-    stages, options = fitting.chain(case), case.options
+    stages, options = fitting.fit_stages(case), case.options
     space = Stage(field_model, case.observed.pick("cells"), stages.space)
     weather = Stage(
         _weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
@@ -138,7 +148,7 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
         stationary,
         stages.moments,
         signal,
-        case.scale.holder,
+        case.scale.parent_model_cell,
         ratio,
         extrapolate=options.extrapolate_trend,
     )

@@ -12,14 +12,14 @@ from finescale.data.field import Field
 from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method, Parameter, joined
 from finescale.methods.temperature.fitting import moment_rows, moments_stage
 from finescale.stats.moments import MomentFit, Moments
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 
 CITATION = "Yuan et al. (2019)"
 _LEAST_VARIANCE_RATIO = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class TemperatureSignal:
     """The three fits at model scale, and the days over which their long-term means are taken."""
 
     observed: Moments
@@ -38,7 +38,7 @@ class Signal:
         return self.future.mean.trend - self.past.mean.trend
 
     @property
-    def corrected_mean(self) -> Predictor:
+    def corrected_mean(self) -> LinearPredictor:
         """(A4) to (A8)."""
         observed = self.observed.mean
         by_cell = observed.by_cell + self.future.mean.by_cell - self.past.mean.by_cell
@@ -46,16 +46,16 @@ class Signal:
         return shifted.with_level(observed.level(self.training) + self.level_change, self.target)
 
 
-def _signal(observed: MomentFit, past: MomentFit, future: MomentFit, training: Days, target: Days) -> Signal:
-    return Signal(observed.moments, past.moments, future.moments, training, target)
+def _signal(observed: MomentFit, past: MomentFit, future: MomentFit, training: Days, target: Days) -> TemperatureSignal:
+    return TemperatureSignal(observed.moments, past.moments, future.moments, training, target)
 
 
 def _fits(case: Case) -> dict[str, tuple[Stage[Field], Stage[MomentFit]]]:
     assert case.scale is not None
     fields = {
         "upscaled": case.scale.observed,
-        "model_train": case.scale.run.past,
-        "model_target": case.scale.run.future,
+        "model_train": case.scale.model.past,
+        "model_target": case.scale.model.future,
     }
     return {
         name: (field, moments_stage(case, field, case.scale.covariates, at_model_scale=True))
@@ -63,11 +63,11 @@ def _fits(case: Case) -> dict[str, tuple[Stage[Field], Stage[MomentFit]]]:
     }
 
 
-def signal_stage(case: Case) -> Stage[Signal]:
+def signal_stage(case: Case) -> Stage[TemperatureSignal]:
     return Stage(_signal, *(fit for _, fit in _fits(case).values()), case.training, case.target)
 
 
-def spread_ratio(signal: Signal) -> np.ndarray:
+def spread_ratio(signal: TemperatureSignal) -> np.ndarray:
     """(365, model cell): the corrected standard deviation (A9) over that of the upscaled observations."""
     year = Days.of_years([0])
     observed, past, future = (fit.sd(year, slice(None)) ** 2 for fit in (signal.observed, signal.past, signal.future))
@@ -82,41 +82,45 @@ def spread_ratio(signal: Signal) -> np.ndarray:
     return np.sqrt(np.maximum(ratio, _LEAST_VARIANCE_RATIO))
 
 
-def _in_area(future: Field, values: np.ndarray, holder: np.ndarray) -> Fixed:
+def _in_area(future: Field, values: np.ndarray, parent_model_cell: np.ndarray) -> Fixed:
     return Fixed(
-        replace(future, values=values.astype(np.float32)).select(cells=np.isin(np.arange(values.shape[1]), holder))
+        replace(future, values=values.astype(np.float32)).select(
+            cells=np.isin(np.arange(values.shape[1]), parent_model_cell)
+        )
     )
 
 
-def _raw(future: Field, holder: np.ndarray) -> Fixed:
-    return _in_area(future, future.values[:], holder)
+def _raw(future: Field, parent_model_cell: np.ndarray) -> Fixed:
+    return _in_area(future, future.values[:], parent_model_cell)
 
 
-def _simple(observed: Field, past: Field, future: Field, holder: np.ndarray, *, local: bool) -> Fixed:
+def _simple(observed: Field, past: Field, future: Field, parent_model_cell: np.ndarray, *, local: bool) -> Fixed:
     """(A10), or (A11) if `local`."""
     mean = partial(np.nanmean, axis=0 if local else None, dtype=float)
-    return _in_area(future, future.values[:] + mean(observed.values[:]) - mean(past.values[:]), holder)
+    return _in_area(future, future.values[:] + mean(observed.values[:]) - mean(past.values[:]), parent_model_cell)
 
 
-def _corr(future: Field, signal: Signal, ratio: np.ndarray, holder: np.ndarray) -> Fixed:
+def _corr(future: Field, signal: TemperatureSignal, ratio: np.ndarray, parent_model_cell: np.ndarray) -> Fixed:
     """(A1) and (A2)."""
     days, rows = future.days, slice(None)
     spread = signal.observed.sd(days, rows) * ratio[days.day_of_year - 1]
     return _in_area(
         future,
         signal.corrected_mean.at(days, rows) + signal.future.standardize(future.values, days, rows) * spread,
-        holder,
+        parent_model_cell,
     )
 
 
 def _fit(name: str, case: Case) -> Stage[Fitted]:
     assert case.scale is not None
-    scale, run = case.scale, case.scale.run
+    scale, run = case.scale, case.scale.model
     if name == "raw":
-        return Stage(_raw, run.future, scale.holder)
+        return Stage(_raw, run.future, scale.parent_model_cell)
     if name == "corr":
-        return Stage(_corr, run.future, signal_stage(case), Stage(spread_ratio, signal_stage(case)), scale.holder)
-    return Stage(_simple, scale.observed, run.past, run.future, scale.holder, local=name == "local-simple")
+        return Stage(
+            _corr, run.future, signal_stage(case), Stage(spread_ratio, signal_stage(case)), scale.parent_model_cell
+        )
+    return Stage(_simple, scale.observed, run.past, run.future, scale.parent_model_cell, local=name == "local-simple")
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:

@@ -15,8 +15,9 @@ from finescale.common.notices import notify
 from finescale.common.stages import Given, Stage
 from finescale.data import reading
 from finescale.data.cells import Cells, Stations
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
 from finescale.data.grid import on_sphere
+from finescale.data.quantities import Variable
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source

@@ -13,11 +13,11 @@ from finescale.data.field import Field
 from finescale.data.regrid import largest_overlap
 from finescale.evaluation import change_signal
 from finescale.evaluation.change_signal import Change, Climate, Ensemble, ModelSignal
-from finescale.methods.base import Case, Fitted, ModelRun, Seed
+from finescale.methods.base import Case, Fitted, Seed, TwoPeriods
 from finescale.methods.correction.cellwise import Aligned, at_model_scale
 from finescale.methods.correction.quantile_mapping import empirical
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial, realize
+from finescale.study.execution.method_run import MethodRun, realize
 from finescale.study.inputs import loading, upscaling
 from finescale.study.inputs.area import Area
 
@@ -68,35 +68,37 @@ def ensemble(area: Area) -> Stage[Ensemble]:
     return Stage(_ensemble, {model: model_signal(area, model) for model in periods if model not in short}, short)
 
 
-def has_change(trial: Trial) -> bool:
+def has_change(run: MethodRun) -> bool:
     """Whether there is a raw change to compare the method's with."""
-    return trial.study.target is not None and trial.model in trial.area.models
+    return run.study.target is not None and run.model in run.area.models
 
 
-def hindcast(trial: Trial) -> Stage[Fitted]:
+def hindcast(run: MethodRun) -> Stage[Fitted]:
     """The method applied to the years that it was fitted on."""
 
-    def stay(run: ModelRun) -> ModelRun:
-        return ModelRun(run.past, run.past)
+    def stay(run: TwoPeriods) -> TwoPeriods:
+        return TwoPeriods(run.past, run.past)
 
-    case, area = trial.cases[0], trial.area
+    case, area = run.cases[0], run.area
     own: Case = replace(
         case,
-        target=Stage(loading.target_days, area.cells, trial.study.splits()[0][0], area.months),
+        target=Stage(loading.target_days, area.cells, run.study.splits()[0][0], area.months),
         nearby=case.nearby and stay(case.nearby),
-        scale=case.scale and replace(case.scale, run=stay(case.scale.run)),
+        scale=case.scale and replace(case.scale, model=stay(case.scale.model)),
         predictors={name: stay(run) for name, run in case.predictors.items()},
     )
-    return trial.method.fit(own)
+    return run.method.fit(own)
 
 
 def _sample(count: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
 
 
-def _climate(field: Field, holder: np.ndarray | None = None, *, quick: bool = False) -> Climate:
+def _climate(field: Field, parent_model_cell: np.ndarray | None = None, *, quick: bool = False) -> Climate:
     """Of a sample of the field's cells, or of the model cells that hold the same sample of finer ones."""
-    columns = _sample(len(field.cells)) if holder is None else holder[_sample(len(holder))]
+    columns = (
+        _sample(len(field.cells)) if parent_model_cell is None else parent_model_cell[_sample(len(parent_model_cell))]
+    )
     return change_signal.climate(field, columns, means_only=quick)
 
 
@@ -106,42 +108,42 @@ def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> Climat
     return Climate(each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0))
 
 
-def holders(trial: Trial) -> Stage[np.ndarray]:
+def parent_model_cells(run: MethodRun) -> Stage[np.ndarray]:
     """For each fine cell, its place among the model's nearby cells."""
-    nearby = trial.cases[0].nearby
+    nearby = run.cases[0].nearby
     assert nearby is not None
     cells: Stage[Cells] = nearby.past.pick("cells")
-    return Stage(largest_overlap, trial.area.cells, cells)
+    return Stage(largest_overlap, run.area.cells, cells)
 
 
-def raw_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
     """The climate model's own change, on the cells of the method's result; if `quick`, in the mean only."""
-    _require_change(trial.area, trial.model)
-    case = trial.cases[0]
+    _require_change(run.area, run.model)
+    case = run.cases[0]
     assert case.nearby is not None and case.scale is not None
-    if trial.method.scale == "model":
-        periods = case.scale.run.past, case.scale.run.future
+    if run.method.scale == "model":
+        periods = case.scale.model.past, case.scale.model.future
         climates = [
-            Stage(_climate, Stage(upscaling.on_holders, field, case.scale.holder), quick=quick) for field in periods
+            Stage(_climate, Stage(upscaling.on_parent_cells, field, case.scale.parent_model_cell), quick=quick)
+            for field in periods
         ]
     else:
         climates = [
-            Stage(_climate, field, holders(trial), quick=quick) for field in (case.nearby.past, case.nearby.future)
+            Stage(_climate, field, parent_model_cells(run), quick=quick)
+            for field in (case.nearby.past, case.nearby.future)
         ]
     return Stage(change_signal.change, *climates)
 
 
-def processed_change(trial: Trial, *, quick: bool = False) -> Stage[Change]:
+def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
     """From the method's result for the training years to that for the target.
 
     If `quick`, in the mean only; and for a random method, of one realization against the observations.
     """
-    _require_change(trial.area, trial.model)
-    if not quick and trial.realizations > 1:
-        periods = [hindcast(trial)], trial.fits
-        climates = (Stage(_simulated_climate, fits, trial.seed, trial.realizations) for fits in periods)
+    _require_change(run.area, run.model)
+    if not quick and run.realizations > 1:
+        periods = [hindcast(run)], run.fits
+        climates = (Stage(_simulated_climate, fits, run.seed, run.realizations) for fits in periods)
         return Stage(change_signal.change, *climates)
-    before = (
-        trial.cases[0].observed if quick and trial.method.random else Stage(realize, [hindcast(trial)], trial.seed, 0)
-    )
-    return Stage(change_signal.change, *(Stage(_climate, field, quick=quick) for field in (before, trial.first)))
+    before = run.cases[0].observed if quick and run.method.random else Stage(realize, [hindcast(run)], run.seed, 0)
+    return Stage(change_signal.change, *(Stage(_climate, field, quick=quick) for field in (before, run.first)))

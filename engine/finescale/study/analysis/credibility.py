@@ -8,7 +8,7 @@ from finescale.common.stages import Stage
 from finescale.evaluation import credibility
 from finescale.methods.correction.entries import COARSE, EXTRAPOLATING, STRETCHING
 from finescale.study.analysis import change
-from finescale.study.execution.method_run import Trial, realize
+from finescale.study.execution.method_run import MethodRun, realize
 from finescale.study.inputs import upscaling
 
 YEARS_FOR_A_TREND, YEARS_FOR_A_BIAS = 30, 20
@@ -18,37 +18,43 @@ def _done(*checks: None) -> None:
     """The checks have raised their notices by the time that they are arguments."""
 
 
-def _model_checks(trial: Trial, observed_trend: Stage[credibility.Trend]) -> list[Stage[None]]:
-    case, method, model = trial.cases[0], trial.method, trial.model
+def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> list[Stage[None]]:
+    case, method, model = run.cases[0], run.method, run.model
     assert case.nearby is not None
-    holder: Stage[np.ndarray] = change.holders(trial)
-    past, future = (Stage(upscaling.on_holders, field, holder) for field in (case.nearby.past, case.nearby.future))
+    parent_model_cell: Stage[np.ndarray] = change.parent_model_cells(run)
+    past, future = (
+        Stage(upscaling.on_parent_cells, field, parent_model_cell) for field in (case.nearby.past, case.nearby.future)
+    )
     found: list[Stage[Any]] = []
     if method.name.removesuffix(COARSE) in EXTRAPOLATING:
         options, heat = case.options, case.variable == "temperature"
         straight = options.tails == "linear" or (heat and (options.tails, options.interpolation) == ("auto", "spline"))
         found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
-    if method.name in STRETCHING and not trial.study.options.shuffle:
-        corrected = Stage(realize, [change.hindcast(trial)], trial.seed, 0)
-        found.append(Stage(credibility.check_inflation, case.observed, corrected, holder, f"{method.title} of {model}"))
-    if change.has_change(trial):
+    if method.name in STRETCHING and not run.study.options.shuffle:
+        corrected = Stage(realize, [change.hindcast(run)], run.seed, 0)
+        found.append(
+            Stage(
+                credibility.check_inflation, case.observed, corrected, parent_model_cell, f"{method.title} of {model}"
+            )
+        )
+    if change.has_change(run):
         found.append(Stage(credibility.check_trends, observed_trend, Stage(credibility.trend, past), model))
-        changes = change.raw_change(trial, quick=True), change.processed_change(trial, quick=True)
+        changes = change.raw_change(run, quick=True), change.processed_change(run, quick=True)
         noise = observed_trend if method.random else None
         found.append(Stage(credibility.check_signal, *changes, method.title, model, noise))
     return found
 
 
-def checks(trial: Trial) -> Stage[None]:
+def checks(run: MethodRun) -> Stage[None]:
     """Evaluating this raises a notice for each check that fails.
 
     It costs at most one more correction or one more realization. Under cross-validation there is no change to check,
     and the first fold stands for all.
     """
-    observed_trend, found = Stage(credibility.trend, trial.area.training), []
-    with_model = trial.model in trial.area.models
-    if "trend" in trial.method.options and trial.study.options.trend:
+    observed_trend, found = Stage(credibility.trend, run.area.training), []
+    with_model = run.model in run.area.models
+    if "trend" in run.method.options and run.study.options.trend:
         found.append(Stage(credibility.check_length, observed_trend, YEARS_FOR_A_TREND))
     elif with_model:
         found.append(Stage(credibility.check_length, observed_trend, YEARS_FOR_A_BIAS))
-    return Stage(_done, *found, *(_model_checks(trial, observed_trend) if with_model else ()))
+    return Stage(_done, *found, *(_model_checks(run, observed_trend) if with_model else ()))

@@ -22,7 +22,7 @@ _PIXELS = 420
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class MapFrame:
     """The part of a plane that a map shows, and the longitude and latitude of its pixels, bottom row first."""
 
     plane: Plane
@@ -33,7 +33,7 @@ class Sheet:
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    sheet: Sheet
+    sheet: MapFrame
     land: np.ndarray
     metres: np.ndarray
     """NaN where unknown."""
@@ -63,7 +63,7 @@ def _rim(grid: Grid) -> shapely.Geometry:
     )
 
 
-def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool) -> Sheet | None:
+def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool) -> MapFrame | None:
     layout = observations.layout
     if catchments and not whole:
         lon, lat = shapely.get_coordinates([catchment.outline for catchment in catchments]).T
@@ -81,33 +81,35 @@ def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: flo
     return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, margin), aspect)
 
 
-def _sheet_of(lon: np.ndarray, lat: np.ndarray, aspect: float) -> Sheet:
+def _sheet_of(lon: np.ndarray, lat: np.ndarray, aspect: float) -> MapFrame:
     """From west to east and from south to north."""
     plane = Plane(None, float(lon.mean()), float(lat.mean()))
     return _pixels(plane, padded(lon * plane.scales[0], lat, aspect, 0.05), aspect)
 
 
-def _pixels(plane: Plane, box: Box, aspect: float) -> Sheet:
+def _pixels(plane: Plane, box: Box, aspect: float) -> MapFrame:
     across, up = (np.arange(count) / count + 0.5 / count for count in (round(_PIXELS * aspect), _PIXELS))
-    return Sheet(
+    return MapFrame(
         plane, box, *plane.to_lonlat(*np.meshgrid(box[0] + across * (box[2] - box[0]), box[1] + up * (box[3] - box[1])))
     )
 
 
-def _pixel_cells(sheet: Sheet, observations: Source) -> Cells:
+def _pixel_cells(sheet: MapFrame, observations: Source) -> Cells:
     layout = observations.layout
     index = np.unique(layout.locate(sheet.lon, sheet.lat)) if isinstance(layout, Grid) else np.zeros(0, int)
     return Cells(layout, index[index >= 0])
 
 
-def _terrain(sheet: Sheet, cells: Cells, metres: np.ndarray | None) -> np.ndarray:
+def _terrain(sheet: MapFrame, cells: Cells, metres: np.ndarray | None) -> np.ndarray:
     if metres is None or cells.grid is None or len(cells) == 0:
         return np.full(sheet.lon.shape, np.nan)
     index = cells.grid.locate(sheet.lon, sheet.lat)
     return np.where(index >= 0, metres[np.searchsorted(cells.index, index)], np.nan)
 
 
-def _surroundings(sheet: Sheet, observations: Source | None, model: Source | None, metres: np.ndarray) -> Surroundings:
+def _surroundings(
+    sheet: MapFrame, observations: Source | None, model: Source | None, metres: np.ndarray
+) -> Surroundings:
     plane, layout, nothing = sheet.plane, observations and observations.layout, np.empty((0, 2))
     middle = float(sheet.lon[_PIXELS // 2, sheet.lon.shape[1] // 2])
     known = np.isfinite(sheet.lon) & np.isfinite(sheet.lat)

@@ -11,11 +11,12 @@ from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.data import reading
 from finescale.data.cells import Cells
-from finescale.data.field import UNITS, Field
+from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.data.quantities import quantity_of
 from finescale.data.reading.daily import gaps_in
 from finescale.data.source import Source
-from finescale.study.config.study import Data, Study
+from finescale.study.config.study import DataFiles, Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 from finescale.study.inputs.area import Area, area_names
@@ -80,9 +81,9 @@ def _describe(files: list[sources.Identity], source: Source, **settings: str | N
         return reading.describe([Path(file[0]) for file in files], variable=source.variable, **settings)
 
 
-def _facts(stage: Stage[Source], given: Data) -> Facts:
+def _facts(stage: Stage[Source], given: DataFiles) -> Facts:
     source = evaluate(stage)
-    days, period, units = source.days, _days(source), UNITS[source.variable]
+    days, period, units = source.days, _days(source), quantity_of(source.variable).units
     gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
     if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
         files = [sources.identity(name) for name in given.files]

@@ -13,11 +13,11 @@ from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
-from finescale.methods.temperature.fitting import chain
+from finescale.methods.temperature.fitting import fit_stages
 from finescale.stats.covariance import Family
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial, score_stage
+from finescale.study.execution.method_run import MethodRun, score_stage
 from finescale.study.inputs.area import Area, area_names
 
 FOLDS = 3
@@ -71,10 +71,10 @@ class Search:
         self._area, self._method, self._model = area, method, model
         self._others = [name for name in study.usable_methods() if name != method and (others or name == "climatology")]
 
-    def _trial(self, candidate: Candidate) -> Trial:
+    def _run(self, candidate: Candidate) -> MethodRun:
         area = Area(self.study.changed(options=candidate.options), self._area)
         models = area.models_for(candidate.method)
-        return Trial(area, candidate.method, self._model if self._model in models else models[0])
+        return MethodRun(area, candidate.method, self._model if self._model in models else models[0])
 
     def _alternatives(self) -> dict[str, list[dict[str, Any]]]:
         """By the metric that each kind of setting should improve."""
@@ -105,13 +105,13 @@ class Search:
         """An automatic ARMA order is chosen once, on all the training years: in every fit it would take too long."""
         if self.study.options.arma != "auto" or "arma" not in CATALOGUE[self._method].options:
             return {}
-        return {"arma": evaluate(chain(self._trial(Candidate(self._method, {})).whole_case).arma).order}
+        return {"arma": evaluate(fit_stages(self._run(Candidate(self._method, {})).whole_case).arma).order}
 
     def _row(self, candidate: Candidate) -> Row:
-        trial = self._trial(candidate)
-        sizes = [trial.method.size(trial.cases[0])] if trial.method.size else []
+        run = self._run(candidate)
+        sizes = [run.method.size(run.cases[0])] if run.method.size else []
         folds, sizes = evaluate(
-            Stage(tuple, [[score_stage(trial.study, *pair, quick=True) for pair in trial.folds()], sizes])
+            Stage(tuple, [[score_stage(run.study, *pair, quick=True) for pair in run.folds()], sizes])
         )
         return Row(
             candidate,

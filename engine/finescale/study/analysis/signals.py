@@ -6,8 +6,8 @@ import numpy as np
 
 from finescale.common.stages import Stage
 from finescale.data.days import Days
-from finescale.methods.base import Case, ModelRun
-from finescale.stats.regression import Predictor
+from finescale.methods.base import Case, TwoPeriods
+from finescale.stats.regression import LinearPredictor
 from finescale.study.inputs import loading
 from finescale.study.inputs.area import Area
 
@@ -33,10 +33,10 @@ def signal_cases(area: Area, model: str) -> Cases:
     scale = models[model].scale
     assert scale is not None
     later = Stage(loading.in_years, area.coarse(model).test, area.target_years)
-    return Cases(area, models, replace(models[model], scale=replace(scale, run=ModelRun(scale.observed, later))))
+    return Cases(area, models, replace(models[model], scale=replace(scale, model=TwoPeriods(scale.observed, later))))
 
 
-def trend_line(predictor: Predictor, days: Days, zero: float) -> tuple[np.ndarray, np.ndarray]:
+def trend_line(predictor: LinearPredictor, days: Days, zero: float) -> tuple[np.ndarray, np.ndarray]:
     """The first and last year, and in them the average cell's baseline plus trend, counted from `zero`."""
     ends = np.array(days.period)
     return ends, predictor.level(days).mean() - zero + predictor.trend * (ends - days.year.mean()) / 10

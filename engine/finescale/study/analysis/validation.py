@@ -6,7 +6,8 @@ import numpy as np
 
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
+from finescale.data.quantities import Variable
 from finescale.evaluation.scores import Scores, merged
 from finescale.evaluation.value.indices import Indices, indices
 from finescale.evaluation.value.measures import compare_series
@@ -19,41 +20,41 @@ from finescale.evaluation.value.validation import (
     score_rows,
     site_mean,
 )
-from finescale.study.execution.method_run import Trial, pooled
+from finescale.study.execution.method_run import MethodRun, pooled
 from finescale.study.inputs.area import Area
 from finescale.study.inputs.predictors import chosen_fields
 
 
-def days_correspond(trial: Trial) -> bool:
+def days_correspond(run: MethodRun) -> bool:
     """Whether each simulated day stands for the observed day of the same date.
 
     So it does when the reanalysis drives it, or when a perfect model's own days are corrected.
     """
-    method = trial.method
+    method = run.method
     if method.needs == "predictors":
-        return trial.model is None
-    perfect = trial.model is not None and trial.study.models[trial.model].upscale and not trial.study.pseudo_reality
+        return run.model is None
+    perfect = run.model is not None and run.study.models[run.model].upscale and not run.study.pseudo_reality
     # The random methods make weather of their own, and the delta change keeps that of the training years.
     return bool(perfect) and not method.random and not method.name.startswith("delta")
 
 
-def validation(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Validation]:
+def validation(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Validation]:
     """For a trial that has observations. Folds are joined into one series first, as VALUE does.
 
     `simulated` stands in where it has been made already.
     """
-    sides = simulated or trial.simulated, trial.observed
-    series = Stage(compare_series, *sides, paired=days_correspond(trial))
-    return Stage(Validation, trial.observed.pick("cells"), *(Stage(indices, side) for side in sides), series)
+    sides = simulated or run.simulated, run.observed
+    series = Stage(compare_series, *sides, paired=days_correspond(run))
+    return Stage(Validation, run.observed.pick("cells"), *(Stage(indices, side) for side in sides), series)
 
 
-def value_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+def value_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Scores]:
     """Further rows for scores.csv."""
-    return Stage(score_rows, validation(trial, simulated))
+    return Stage(score_rows, validation(run, simulated))
 
 
 def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[Monthly]:
-    """Of `Trial.simulated` or `Trial.observed`."""
+    """Of `MethodRun.simulated` or `MethodRun.observed`."""
     return Stage(monthly_series, field, place)
 
 
@@ -93,18 +94,18 @@ class Projection:
         return Projection(self.cells[:1], past, future, self.variable)
 
 
-def projection(trial: Trial) -> Stage[Projection]:
+def projection(run: MethodRun) -> Stage[Projection]:
     """For a trial with a model and a target: the change from what the same model gives in the training years."""
-    study = trial.study
-    baseline = Trial(Area(study.changed(target=study.train), trial.area.name), trial.method.name, trial.model)
-    # Without the observations' gaps, which `Trial.simulated` takes over.
-    fields = [pooled(each.fits, trial.seed, trial.realizations, None) for each in (baseline, trial)]
+    study = run.study
+    baseline = MethodRun(Area(study.changed(target=study.train), run.area.name), run.method.name, run.model)
+    # Without the observations' gaps, which `MethodRun.simulated` takes over.
+    fields = [pooled(each.fits, run.seed, run.realizations, None) for each in (baseline, run)]
     past, future = (Stage(indices, field) for field in fields)
     return Stage(Projection, fields[1].pick("cells"), past, future, study.variable)
 
 
-def all_scores(trial: Trial, simulated: Stage[Field] | None = None) -> Stage[Scores]:
+def all_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Scores]:
     """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
-    if trial.method.needs != "predictors" and trial.study.folds is None:
-        return trial.scores(simulated)
-    return Stage(merged, value_scores(trial, simulated), trial.scores(simulated))
+    if run.method.needs != "predictors" and run.study.folds is None:
+        return run.scores(simulated)
+    return Stage(merged, value_scores(run, simulated), run.scores(simulated))

@@ -4,12 +4,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from finescale.common.errors import InputError
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import load_study
 
 
-def counterpart(study: Study, folder: Path | None, *, roots: tuple[Path, ...] | None = None) -> Study:
+def study_for_other_variable(study: Study, folder: Path | None, *, roots: tuple[Path, ...] | None = None) -> Study:
     """A study file in `folder` that has the same catchments; else the same files, which may hold both variables."""
     variable: Variable = "temperature" if study.variable == "precipitation" else "precipitation"
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from finescale.common.errors import InputError, suggest
 from finescale.common.limits import REALIZATIONS
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.options import Options, preset_values
 
@@ -16,11 +16,11 @@ Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isin
 Year = Annotated[int, Field(ge=1, le=9999)]
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Data(Table):
+class DataFiles(TomlTable):
     files: Names = ()
     name: str | None = None
     units: str | None = None
@@ -28,7 +28,7 @@ class Data(Table):
     label: str | None = None
 
 
-class Observations(Data):
+class Observations(DataFiles):
     elevation: str | None = None
     rasters: dict[str, str] = {}
     demo: bool = False
@@ -42,7 +42,7 @@ class Observations(Data):
         return self
 
 
-class Model(Data):
+class ClimateModel(DataFiles):
     upscale: Annotated[int, Field(ge=1)] | None = None
     demo: Literal["cool", "warm"] | None = None
     predictors: Names = ()
@@ -60,14 +60,14 @@ class Model(Data):
         return bool(self.files or self.upscale or self.demo)
 
 
-class Catchments(Table):
+class Catchments(TomlTable):
     file: str | None = None
     select: Names = ()
     name_field: str | None = None
     crs: str | None = None
 
 
-class Predictors(Table):
+class PredictorFiles(TomlTable):
     files: Names = ()
     demo: bool = False
 
@@ -78,7 +78,7 @@ class Predictors(Table):
         return self
 
 
-class Study(Table):
+class Study(TomlTable):
     """See docs/study-file.md for every key. Make one with `Study.of` or `load_study`, which give clear errors."""
 
     variable: Variable
@@ -92,8 +92,8 @@ class Study(Table):
     pseudo_reality: str | None = None
     observations: Observations
     catchments: Catchments | None = None
-    models: dict[str, Model] = {}
-    predictors: Predictors | None = None
+    models: dict[str, ClimateModel] = {}
+    predictors: PredictorFiles | None = None
     options: Options
 
     @model_validator(mode="before")
@@ -212,8 +212,8 @@ _DEFAULT_METHODS = {
 _TABLES: dict[str, type[BaseModel]] = {
     "observations": Observations,
     "catchments": Catchments,
-    "models": Model,
-    "predictors": Predictors,
+    "models": ClimateModel,
+    "predictors": PredictorFiles,
     "options": Options,
 }
 _FORMS = {

@@ -25,40 +25,40 @@ from finescale.study.config.study import Study
 from finescale.study.config.study_file import study_text
 from finescale.study.execution import tables
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial, realize
+from finescale.study.execution.method_run import MethodRun, realize
 from finescale.study.inputs.area import Area
 from finescale.version import __version__
 
 
-def attributes(trial: Trial) -> dict[str, str | int]:
+def attributes(run: MethodRun) -> dict[str, str | int]:
     """What a result file says of itself."""
-    study = trial.study
-    synthetic = any(evaluate(source).synthetic for source in (trial.area.observations, *trial.area.models.values()))
-    synthetic |= bool(trial.method.needs == "predictors" and study.predictors and study.predictors.demo)
-    title = f"{trial.method.title} for {trial.area.name}" + (", from synthetic data" if synthetic else "")
+    study = run.study
+    synthetic = any(evaluate(source).synthetic for source in (run.area.observations, *run.area.models.values()))
+    synthetic |= bool(run.method.needs == "predictors" and study.predictors and study.predictors.demo)
+    title = f"{run.method.title} for {run.area.name}" + (", from synthetic data" if synthetic else "")
     return {
         "title": title,
-        "catchment": trial.area.name,
-        "method": trial.method.name,
-        "references": trial.method.citation,
+        "catchment": run.area.name,
+        "method": run.method.name,
+        "references": run.method.citation,
         "study": study_text(study),
         "seed": study.seed,
         "finescale_version": __version__,
-        **({"model": trial.model} if trial.model else {}),
+        **({"model": run.model} if run.model else {}),
         **({"synthetic": "true"} if synthetic else {}),
     }
 
 
-def result_path(trial: Trial) -> Path:
-    stem = trial.method.name + (f".{safe_name(trial.model)}" if trial.model else "")
-    return Path(safe_name(trial.area.name), stem + (".zarr" if trial.study.format == "zarr" else ".nc"))
+def result_path(run: MethodRun) -> Path:
+    stem = run.method.name + (f".{safe_name(run.model)}" if run.model else "")
+    return Path(safe_name(run.area.name), stem + (".zarr" if run.study.format == "zarr" else ".nc"))
 
 
-def simulate(trial: Trial, number: int) -> Field:
+def simulate(run: MethodRun, number: int) -> Field:
     """Not cached: an ensemble passes through memory one realization at a time."""
-    fits = [evaluate(fit) for fit in trial.fits]
+    fits = [evaluate(fit) for fit in run.fits]
     with serial_algebra():
-        return realize(fits, trial.seed, number)
+        return realize(fits, run.seed, number)
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ class Job:
     """The job's own part of the staging folder."""
 
     @property
-    def trial(self) -> Trial:
-        return Trial(Area(self.study, self.area), self.method, self.model)
+    def run(self) -> MethodRun:
+        return MethodRun(Area(self.study, self.area), self.method, self.model)
 
     @property
     def result(self) -> Path:
@@ -96,15 +96,15 @@ class Job:
 
     def store(self, number: int) -> None:
         with collecting():  # `finish` collects the same notices
-            field = simulate(self.trial, number)
+            field = simulate(self.run, number)
         with replacing(self._part(number)) as path, path.open("wb") as file:
             np.save(file, field.days.number)
             for rows in slices(*field.values.shape):
                 np.ascontiguousarray(field.values[rows]).tofile(file)
 
-    def _stored(self, trial: Trial) -> Iterator[Field]:
-        cells = evaluate(trial.area.cells)
-        for number in range(trial.realizations):
+    def _stored(self, run: MethodRun) -> Iterator[Field]:
+        cells = evaluate(run.area.cells)
+        for number in range(run.realizations):
             with self._part(number).open("rb") as file:
                 days = Days(np.load(file))
                 values = allocate(len(days), len(cells))
@@ -118,20 +118,18 @@ class Job:
         if self.receipt.exists():
             return
         with collecting() as notices:
-            trial = self.trial
-            parameters = tables.parameter_rows(trial, evaluate(trial.parameters()))
-            for fit in trial.fits:
+            run = self.run
+            parameters = tables.parameter_rows(run, evaluate(run.parameters()))
+            for fit in run.fits:
                 evaluate(fit)
-            evaluate(credibility.checks(trial))
-            single = [evaluate(trial.first)] if trial.realizations == 1 else None
+            evaluate(credibility.checks(run))
+            single = [evaluate(run.first)] if run.realizations == 1 else None
             with activity("Writing"):
-                write_fields(self.result, single or self._stored(trial), attributes=attributes(trial))
+                write_fields(self.result, single or self._stored(run), attributes=attributes(run))
             scores = []
-            if (observed := evaluate(trial.observed)) is not None:
-                pooled = pool(
-                    single or self._stored(trial), trial.realizations, observed if trial.method.dated else None
-                )
-                scores = tables.score_rows(trial, evaluate(all_scores(trial, Given(pooled, uuid4().hex))))
+            if (observed := evaluate(run.observed)) is not None:
+                pooled = pool(single or self._stored(run), run.realizations, observed if run.method.dated else None)
+                scores = tables.score_rows(run, evaluate(all_scores(run, Given(pooled, uuid4().hex))))
         receipt: dict[str, Any] = {
             "scores": scores,
             "parameters": parameters,
@@ -139,5 +137,5 @@ class Job:
         }
         with replacing(self.receipt) as path:
             path.write_text(json.dumps(receipt), encoding="utf-8")
-        for number in range(trial.realizations):
+        for number in range(run.realizations):
             remove(self._part(number))

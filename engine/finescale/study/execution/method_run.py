@@ -60,7 +60,7 @@ def score_stage(
     )
 
 
-class Trial:
+class MethodRun:
     def __init__(self, area: Area, method: str, model: str | None) -> None:
         self.area, self.study, self.method, self.model = area, area.study, CATALOGUE[method], model
         self.realizations = self.study.realizations if self.method.random else 1
@@ -80,7 +80,7 @@ class Trial:
         if self.method.scale == "fine" or self.model is None:
             return self.area.test
         coarse = self.area.coarse(self.model)
-        return Stage(upscaling.on_holders, coarse.test, coarse.holder)
+        return Stage(upscaling.on_parent_cells, coarse.test, coarse.parent_model_cell)
 
     @property
     def first(self) -> Stage[Field]:
@@ -132,10 +132,10 @@ class Trial:
         return self.method.parameters(self.whole_case) if self.method.parameters else Stage(joined)
 
 
-def trials(study: Study) -> list[Trial]:
+def method_runs(study: Study) -> list[MethodRun]:
     areas = [Area(study, name) for name in area_names(study)]
     return [
-        Trial(area, method, model)
+        MethodRun(area, method, model)
         for area in areas
         for method in dict.fromkeys(study.methods)
         for model in area.models_for(method)

@@ -16,7 +16,7 @@ from finescale.study.execution import tables
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.cluster import run_on_cluster
 from finescale.study.execution.jobs import Job, result_path
-from finescale.study.execution.method_run import Trial, trials
+from finescale.study.execution.method_run import MethodRun, method_runs
 from finescale.study.inputs import sources
 from finescale.version import __version__
 
@@ -39,13 +39,13 @@ def _fingerprint(study: Study) -> str:
     return hashlib.sha256(repr((__version__, study_text(study), identities)).encode()).hexdigest()[:16]
 
 
-def _check(planned: Sequence[Trial]) -> None:
+def _check(planned: Sequence[MethodRun]) -> None:
     """Find the mistakes that can be found without loading data, before any work is done."""
-    names = {trial.area.name for trial in planned}
+    names = {run.area.name for run in planned}
     if len({safe_name(name).casefold() for name in names}) < len(names):
         raise InputError("Two catchments differ only by upper and lower case, and would share a folder. Rename one.")
-    for trial in planned:
-        trial.area.check(trial.model)
+    for run in planned:
+        run.area.check(run.model)
 
 
 def _staging(out: Path, study: Study) -> Path:
@@ -71,15 +71,15 @@ def run_study(
 ) -> Outcome:
     """Write every simulation and the tables. Results take their names only when all are done."""
     with collecting():
-        planned = trials(study)
+        planned = method_runs(study)
         _check(planned)
     staging = _staging(out.absolute(), study)
     resumed = any(staging.iterdir())
     jobs = [
-        Job(study, trial.area.name, trial.method.name, trial.model, staging / str(number))
-        for number, trial in enumerate(planned)
+        Job(study, run.area.name, run.method.name, run.model, staging / str(number))
+        for number, run in enumerate(planned)
     ]
-    work = [(job, job.unfinished(trial.realizations)) for job, trial in zip(jobs, planned, strict=True)]
+    work = [(job, job.unfinished(run.realizations)) for job, run in zip(jobs, planned, strict=True)]
     total, done = sum(len(numbers) + 1 for _, numbers in work), 0
 
     def advance() -> None:
@@ -102,17 +102,17 @@ def run_study(
         remove(staging.parent)
         raise
     outcome = _publish(study, planned, jobs, out, resumed)
-    for trial in planned if save_models else ():
-        outcome.files.append(out / "models" / result_path(trial).with_suffix(".nc"))
+    for run in planned if save_models else ():
+        outcome.files.append(out / "models" / result_path(run).with_suffix(".nc"))
         with collecting():  # they are among the run's notices already
-            saving.save(trial, outcome.files[-1])
+            saving.save(run, outcome.files[-1])
     remove(staging.parent)
     return outcome
 
 
-def _publish(study: Study, planned: Sequence[Trial], jobs: Sequence[Job], out: Path, resumed: bool) -> Outcome:
+def _publish(study: Study, planned: Sequence[MethodRun], jobs: Sequence[Job], out: Path, resumed: bool) -> Outcome:
     receipts = [json.loads(job.receipt.read_text(encoding="utf-8")) for job in jobs]
-    files = [out / result_path(trial) for trial in planned]
+    files = [out / result_path(run) for run in planned]
     notices: dict[str, list[Notice]] = {}
     for job, receipt, path in zip(jobs, receipts, files, strict=True):
         path.parent.mkdir(exist_ok=True)

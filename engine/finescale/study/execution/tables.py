@@ -14,24 +14,24 @@ from finescale.data.field import Field
 from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Scores
 from finescale.methods.base import Parameter
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 
 Row = list[Any]
 SCORE_COLUMNS = ("catchment", "method", "model", "metric", "value", "lower", "upper")
 PARAMETER_COLUMNS = ("catchment", "model", "component", "term", "value", "standard_error")
 
 
-def score_rows(trial: Trial, scores: Scores) -> list[Row]:
+def score_rows(run: MethodRun, scores: Scores) -> list[Row]:
     return [
-        [trial.area.name, trial.method.name, trial.model or "", metric, *map(float, score)]
+        [run.area.name, run.method.name, run.model or "", metric, *map(float, score)]
         for metric, score in scores.items()
     ]
 
 
-def parameter_rows(trial: Trial, parameters: Iterable[Parameter]) -> list[Row]:
-    model = trial.model or ""
+def parameter_rows(run: MethodRun, parameters: Iterable[Parameter]) -> list[Row]:
+    model = run.model or ""
     return [
-        [trial.area.name, model * row.of_model, row.component, row.term, float(row.value), float(row.standard_error)]
+        [run.area.name, model * row.of_model, row.component, row.term, float(row.value), float(row.standard_error)]
         for row in parameters
     ]
 

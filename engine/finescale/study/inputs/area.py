@@ -9,7 +9,7 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.regrid import largest_overlap
-from finescale.methods.base import Case, ModelRun, ModelScale
+from finescale.methods.base import Case, ModelScale, TwoPeriods
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
@@ -36,7 +36,7 @@ class Coarse:
     fine: Stage[Cells]
     training: Stage[Any]
     test: Stage[Field | None]
-    holder: Stage[Any]
+    parent_model_cell: Stage[Any]
 
 
 class Area:
@@ -117,8 +117,8 @@ class Area:
     def _case(self, model: str | None, training: Years, target: Years) -> Case:
         study, names = self.study, self.study.options.covariates
 
-        def run(field: Stage[Field]) -> ModelRun:
-            return ModelRun(Stage(loading.in_years, field, training), Stage(loading.in_years, field, target))
+        def run(field: Stage[Field]) -> TwoPeriods:
+            return TwoPeriods(Stage(loading.in_years, field, training), Stage(loading.in_years, field, target))
 
         nearby = scale = None
         if model in self.models:
@@ -131,7 +131,7 @@ class Area:
                 run(coarse.model),
                 Stage(loading.in_years, coarse.training, training),
                 Stage(upscaling.upscale_covariates, coarse.upscaler, geographic),
-                coarse.holder,
+                coarse.parent_model_cell,
             )
         return Case(
             study.variable,

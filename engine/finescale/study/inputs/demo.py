@@ -14,8 +14,9 @@ from finescale.common.progress import activity
 from finescale.data import demo, reading, writing
 from finescale.data.areas import downscaling_area
 from finescale.data.cells import Cells
-from finescale.data.field import Field, Variable
+from finescale.data.field import Field
 from finescale.data.grid import Grid
+from finescale.data.quantities import Variable
 from finescale.data.source import Source
 from finescale.methods.base import BOTH
 from finescale.study.config.study import Study

@@ -10,14 +10,14 @@ from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
 from finescale.data.catchment import Catchment
 from finescale.data.days import Period
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.source import Source
-from finescale.study.config.study import Catchments, Data, Study
+from finescale.study.config.study import Catchments, DataFiles, Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 
 
-def find_variable(data: Data, preferred: Variable) -> Variable:
+def find_variable(data: DataFiles, preferred: Variable) -> Variable:
     """What the files hold; `preferred` where they hold both."""
     try:
         with collecting():
@@ -57,7 +57,9 @@ def periods(observations: Source, model: Source | None) -> tuple[Period, Period]
     return (int(train[0]), int(train[-1])), (int(target[0]), int(target[-1]))
 
 
-def draft(observations: Data, variable: Variable, *, elevation: str | None = None, model: Data | None = None) -> Study:
+def draft(
+    observations: DataFiles, variable: Variable, *, elevation: str | None = None, model: DataFiles | None = None
+) -> Study:
     observed = evaluate(sources.file_source(observations, variable))
     simulated = None if model is None else evaluate(sources.file_source(model, variable))
     train, target = periods(observed, simulated)

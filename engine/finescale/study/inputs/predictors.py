@@ -13,7 +13,7 @@ from finescale.data.field import Field
 from finescale.data.grid import on_sphere
 from finescale.data.regrid import bilinear
 from finescale.data.source import Source
-from finescale.methods.base import ModelRun
+from finescale.methods.base import TwoPeriods
 from finescale.methods.prognosis.harmonising import harmonised
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
@@ -136,18 +136,18 @@ class LargeScale:
             _regridded, source, cells, years or self.study.training_years, self.months, "target" if years else "train"
         )
 
-    def _run(self, name: str, model: str | None, training: Years, target: Years) -> ModelRun:
+    def _run(self, name: str, model: str | None, training: Years, target: Years) -> TwoPeriods:
         whole = self.observed(name)
         past = Stage(loading.in_years, whole, training)
         if model is not None:
             modelled = Stage(loading.in_years, self.regridded(name, model), training)
             kind = self.study.options.harmonisation
-            return ModelRun(past, Stage(harmonised, self.regridded(name, model, target), modelled, past, kind))
+            return TwoPeriods(past, Stage(harmonised, self.regridded(name, model, target), modelled, past, kind))
         within = set(target) <= set(self.study.training_years)
         future = Stage(loading.in_years, whole, target) if within else self.regridded(name, None, target)
-        return ModelRun(past, Stage(_seen_before, future) if set(target) & set(training) else future)
+        return TwoPeriods(past, Stage(_seen_before, future) if set(target) & set(training) else future)
 
-    def runs(self, model: str | None, training: Years, target: Years) -> dict[str, ModelRun]:
+    def runs(self, model: str | None, training: Years, target: Years) -> dict[str, TwoPeriods]:
         """What a case gets: nothing if the study or the model has no predictors."""
         if reanalysis(self.study) is None or (model is not None and not self.study.has_predictors(model)):
             return {}

@@ -15,9 +15,9 @@ from finescale.data import demo, reading
 from finescale.data.areas import Upscaled
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
-from finescale.data.field import Variable
+from finescale.data.quantities import Variable
 from finescale.data.source import Source
-from finescale.study.config.study import Data, Study
+from finescale.study.config.study import DataFiles, Study
 
 Identity = tuple[str, int, int]
 
@@ -57,7 +57,7 @@ def _open(files: list[Identity], **settings: Any) -> Source:
         return reading.open_source(_paths(files), **settings)
 
 
-def file_source(data: Data, variable: Variable | None) -> Stage[Source]:
+def file_source(data: DataFiles, variable: Variable | None) -> Stage[Source]:
     if data.files and (stand_in := _stand_in(data.files[0])):
         return stand_in
     settings = data.model_dump(include={"name", "units", "member", "label"})

@@ -113,6 +113,6 @@ def upscale_covariates(upscaler: Upscaler, fine: Covariates) -> Covariates:
     return {name: own[name] if name in own else upscaler(values) for name, values in fine.items()}
 
 
-def on_holders(field: Field | None, holder: np.ndarray) -> Field | None:
+def on_parent_cells(field: Field | None, parent_model_cell: np.ndarray) -> Field | None:
     """The part of a field at model scale that lies on the area."""
-    return field and field.select(cells=np.isin(np.arange(len(field.cells)), holder))
+    return field and field.select(cells=np.isin(np.arange(len(field.cells)), parent_model_cell))

@@ -32,7 +32,7 @@ from finescale.stats.amounts import Amounts, EmpiricalAmounts
 from finescale.stats.arma import Arma
 from finescale.stats.covariance import Covariance, Shape
 from finescale.stats.moments import Moments
-from finescale.stats.regression import Predictor
+from finescale.stats.regression import LinearPredictor
 from finescale.stats.residuals import Patterns
 from finescale.stats.site_noise import SiteNoise
 from finescale.stats.split_normal import SplitNormal
@@ -54,7 +54,7 @@ KINDS: dict[str, type] = {
     "temperature_generator": TemperatureGenerator,
     "weather": Weather,
     "moments": Moments,
-    "seasonal_predictor": Predictor,
+    "seasonal_predictor": LinearPredictor,
     "split_normal": SplitNormal,
     "arma": Arma,
     "patterns": Patterns,
@@ -77,11 +77,20 @@ KINDS: dict[str, type] = {
 }
 _NAMES = {kind: name for name, kind in KINDS.items()}
 _KIND, _CRS = "finescale_kind", "coordinate_system"
+_STORED_AS = {"parent_model_cell": "holder"}
+"""Fields whose name in the code is not the one in files."""
+
+
+def stored_names(kind: type) -> dict[str, str]:
+    """For each field of a kind, its name in the code by its name in files."""
+    return {_STORED_AS.get(one.name, one.name): one.name for one in fields(kind)}
 
 
 def to_tree(value: Any) -> Any:
     if type(value) in _NAMES:
-        return {_KIND: _NAMES[type(value)]} | {one.name: to_tree(getattr(value, one.name)) for one in fields(value)}
+        return {_KIND: _NAMES[type(value)]} | {
+            key: to_tree(getattr(value, own)) for key, own in stored_names(type(value)).items()
+        }
     if isinstance(value, CRS):
         return {_KIND: _CRS, "wkt": value.to_wkt("WKT2_2019")}
     names = isinstance(value, tuple) and all(isinstance(item, str) for item in value)
@@ -103,6 +112,7 @@ def from_tree(tree: Any) -> Any:
         return CRS.from_wkt(given["wkt"])
     if name not in KINDS:
         raise ValueError(f"'{name}' is no known part of a model")
-    if odd := given.keys() ^ {one.name for one in fields(KINDS[name])}:
+    names = stored_names(KINDS[name])
+    if odd := given.keys() ^ names.keys():
         raise ValueError(f"its {name} should {'not ' * (min(odd) in given)}have '{min(odd)}'")
-    return KINDS[name](**{key: from_tree(value) for key, value in given.items()})
+    return KINDS[name](**{names[key]: from_tree(value) for key, value in given.items()})

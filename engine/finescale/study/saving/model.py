@@ -14,7 +14,7 @@ from finescale.data.writing import write_fields
 from finescale.methods.base import Fitted, Parameter
 from finescale.study.execution import jobs
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import Trial, realization_seed, realize
+from finescale.study.execution.method_run import MethodRun, realization_seed, realize
 from finescale.version import __version__
 
 
@@ -25,7 +25,7 @@ def _whole_number(name: str, value: object, least: int, most: int) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SavedModel:
     about: dict[str, str]
     """The attributes of its results. The study among them stays text: a model opens without reading it."""
     seed: int
@@ -37,15 +37,15 @@ class Model:
     notices: tuple[Notice, ...]
 
     @classmethod
-    def of(cls, trial: Trial) -> "Model":
+    def of(cls, run: MethodRun) -> "SavedModel":
         """Fit the trial, or take its fits from the cache."""
         with collecting() as notices:
-            trial.area.check(trial.model)
-            fits = tuple(evaluate(fit) for fit in trial.fits)
-            parameters = tuple(evaluate(trial.parameters()))
-            about = {key: str(value) for key, value in jobs.attributes(trial).items() if key != "seed"}
-        about["variable"] = trial.study.variable
-        return cls(about, trial.study.seed, trial.realizations, trial.method.random, fits, parameters, tuple(notices))
+            run.area.check(run.model)
+            fits = tuple(evaluate(fit) for fit in run.fits)
+            parameters = tuple(evaluate(run.parameters()))
+            about = {key: str(value) for key, value in jobs.attributes(run).items() if key != "seed"}
+        about["variable"] = run.study.variable
+        return cls(about, run.study.seed, run.realizations, run.method.random, fits, parameters, tuple(notices))
 
     def _seed(self, seed: int | None) -> int:
         return self.seed if seed is None else _whole_number("seed", seed, 0, 2**63 - 1)

@@ -10,9 +10,9 @@ from finescale.common.notices import Notice
 from finescale.common.progress import activity
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
 from finescale.methods.base import Parameter
-from finescale.study.execution.method_run import Trial
+from finescale.study.execution.method_run import MethodRun
 from finescale.study.saving import kinds
-from finescale.study.saving.model import Model
+from finescale.study.saving.model import SavedModel
 from finescale.study.saving.tree import Tree, read_tree, write_tree
 from finescale.version import __version__
 
@@ -20,12 +20,12 @@ _FORMAT = "finescale_model_format"
 _REQUIRED = ("catchment", "method", "variable", "study", "finescale_version")
 
 
-def save(trial: Trial, path: Path) -> None:
+def save(run: MethodRun, path: Path) -> None:
     """Fit the trial if need be, and write it."""
-    write_model(Model.of(trial), path)
+    write_model(SavedModel.of(run), path)
 
 
-def write_model(model: Model, path: Path) -> None:
+def write_model(model: SavedModel, path: Path) -> None:
     rows = model.parameters
     tree = {
         _FORMAT: kinds.FORMAT,
@@ -52,7 +52,7 @@ def write_model(model: Model, path: Path) -> None:
         write_tree(path, tree)
 
 
-def _model(tree: Tree) -> Model:
+def _model(tree: Tree) -> SavedModel:
     if missing := [key for key in _REQUIRED if not isinstance(tree.get(key), str)]:
         raise KeyError(missing[0])
     about = {key: value for key, value in tree.items() if isinstance(value, str)}
@@ -62,7 +62,7 @@ def _model(tree: Tree) -> Model:
     columns = (tree["parameters"][key] for key in ("component", "term", "value", "standard_error", "of_model"))
     parameters = tuple(Parameter(*row) for row in zip(*columns, strict=True))
     notices = tuple(Notice(*pair) for pair in zip(tree["notices"]["topic"], tree["notices"]["text"], strict=True))
-    return Model(about, tree["seed"], tree["realizations"], tree["random"], fits, parameters, notices)
+    return SavedModel(about, tree["seed"], tree["realizations"], tree["random"], fits, parameters, notices)
 
 
 def _opened(path: Path) -> tuple[NetcdfStore, int]:
@@ -88,7 +88,7 @@ def _opened(path: Path) -> tuple[NetcdfStore, int]:
     return store, int(number)
 
 
-def load(path: Path) -> Model:
+def load(path: Path) -> SavedModel:
     """Read a file of this or any earlier format. The file is left as it is."""
     store, number = _opened(path)
     try:

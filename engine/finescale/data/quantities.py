@@ -1,0 +1,103 @@
+"""The table of quantities: all that differs between mean, minimum and maximum temperature and precipitation.
+
+Code asks a quantity what it is like, such as whether it has dry days, and not which one it is. A new quantity is a
+row here and a generator.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+Variable = Literal["temperature", "precipitation"]
+"""The physical variable, which decides the units and the methods that apply. Several quantities may share one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """One daily quantity, as it is read, simulated, written and drawn."""
+
+    name: str
+    """As in CMIP, in a study's `variables` and in result files."""
+    variable: Variable
+    title: str
+    units: str
+    """Of every field in memory, for people to read."""
+    cf_attributes: Mapping[str, str]
+    daily_statistic: str
+    """What stands for the day, as CF's `cell_methods` calls it."""
+    limits: tuple[float, float]
+    """A little beyond the world's daily records."""
+    intermittent: bool
+    """Zero on many days and never negative, so that changes are ratios and wet days are counted."""
+    rank: int | None
+    """Its place in an order that holds on every day within its variable, as minimum ≤ mean ≤ maximum does."""
+    default_methods: tuple[tuple[str, ...], tuple[str, ...]]
+    """Without a climate model, and with one."""
+    preset_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By preset, the options that it sets for this quantity alone."""
+
+    @property
+    def cell_methods(self) -> str:
+        return f"time: {self.daily_statistic}"
+
+
+def _air_temperature(long_name: str) -> dict[str, str]:
+    return {"standard_name": "air_temperature", "long_name": long_name, "units": "degC"}
+
+
+_MEAN_TEMPERATURE = Quantity(
+    name="tas",
+    variable="temperature",
+    title="Temperature",
+    units="°C",
+    cf_attributes=_air_temperature("air temperature"),
+    daily_statistic="mean",
+    limits=(-90.0, 57.0),
+    intermittent=False,
+    rank=1,
+    default_methods=(("xstar",), ("xstar-trend", "eqm")),
+)
+_ROWS = (
+    _MEAN_TEMPERATURE,
+    replace(
+        _MEAN_TEMPERATURE,
+        name="tasmin",
+        title="Minimum temperature",
+        cf_attributes=_air_temperature("daily minimum air temperature"),
+        daily_statistic="minimum",
+        rank=0,
+    ),
+    replace(
+        _MEAN_TEMPERATURE,
+        name="tasmax",
+        title="Maximum temperature",
+        cf_attributes=_air_temperature("daily maximum air temperature"),
+        daily_statistic="maximum",
+        rank=2,
+    ),
+    Quantity(
+        name="pr",
+        variable="precipitation",
+        title="Precipitation",
+        units="mm/day",
+        cf_attributes={"standard_name": "lwe_precipitation_rate", "long_name": "precipitation", "units": "mm day-1"},
+        daily_statistic="mean",  # of a rate, which is the day's total
+        limits=(0.0, 1900.0),
+        intermittent=True,
+        rank=None,
+        default_methods=(("wg-stationary",), ("wg-full", "qdm")),
+        preset_options={
+            "published": {"variogram": "matern", "model_area": "catchment"},
+            # Temperature needs no anisotropy: its leading patterns already carry its directions.
+            "refined": {"variogram": "matern", "model_area": "catchment", "anisotropy": True},
+        },
+    ),
+)
+
+QUANTITIES: dict[str, Quantity] = {row.name: row for row in _ROWS}
+VARIABLES: tuple[Variable, ...] = tuple(dict.fromkeys(row.variable for row in _ROWS))
+
+
+def quantity_of(name: str) -> Quantity:
+    """The quantity of that name; for a variable such as "temperature", its first row."""
+    return QUANTITIES.get(name) or next(row for row in _ROWS if row.variable == name)
