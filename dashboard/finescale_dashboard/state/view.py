@@ -15,7 +15,7 @@ from finescale.common.limits import LIVE_VALUES, refuse_beyond
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_NAMES
 from finescale.data.field import Field
-from finescale.data.quantities import quantity_of
+from finescale.data.quantities import Quantity, quantity_of
 from finescale.evaluation import marginal
 from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study import Study
@@ -163,6 +163,10 @@ class View:
         others = (name for name in self.area.models if name != self.climate_model)
         colours = dict(zip(others, cycle(style.OTHERS)))
         return {name: Series(f"Model {name}", colours.get(name, style.MODEL)) for name in self.area.models}
+
+    @property
+    def quantity(self) -> Quantity:
+        return quantity_of(self.study.variable)
 
     @property
     def rain(self) -> bool:
