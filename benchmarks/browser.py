@@ -10,14 +10,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import psutil
+from browser_driver import Server, Visitor, chromium, serving
 from measuring import print_machine, print_table
-
-sys.path.append(str(Path(__file__).parents[1]))
-from tests.dashboard.driver import Server, Visitor, chromium, serving
 
 CLOCK = """() => {
     window.timing = {}

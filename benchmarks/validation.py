@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from measuring import demo, print_table
+from real_studies import germany, iberia, winter
 
 from finescale.common.notices import collecting
 from finescale.common.stages import Stage
@@ -20,9 +21,6 @@ from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.jobs import simulate
 from finescale.study.execution.method_run import method_runs
-
-sys.path.append(str(Path(__file__).parents[1]))
-from tests.studies import germany, iberia, winter
 
 PUBLISHED, REFINED = {"preset": "published"}, {"preset": "refined"}
 WARMTH = [

@@ -10,17 +10,14 @@ import random
 import re
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import psutil
+from browser_driver import Server, serving
 from measuring import print_machine, print_table
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
-
-sys.path.append(str(Path(__file__).parents[1]))
-from tests.dashboard.driver import Server, serving
 
 VISITORS, CHANGES, PAUSE, PAGES = 20, 8, 15.0, 100
 CATCHMENTS = ("Kjeldstad", "Aamot", "Krinsvatn", "Oeyungen", "Veravatn")

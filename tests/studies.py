@@ -3,53 +3,19 @@
 import numpy as np
 from pyproj import CRS
 
+from benchmarks.real_studies import germany as germany
+from benchmarks.real_studies import iberia as iberia
+from benchmarks.real_studies import winter as winter
 from finescale.common.notices import collecting
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import Grid
 from finescale.data.writing import write_elevation, write_series
-from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import method_runs
 
 PUBLISHED = {"preset": "published"}
-
-
-def kind(name):
-    return "precipitation" if name == "pr" else "temperature"
-
-
-def iberia(shared, name, **keys):
-    folder = shared / "data/iberia-all-year"
-    observations = {"files": str(folder / f"eobs_{name}.nc"), "elevation": str(folder / "eobs_orog.nc")}
-    return Study.of(
-        {"variable": kind(name), "train": [1991, 2002], "target": [2003, 2010], "observations": observations} | keys
-    )
-
-
-def winter(shared, name, **keys):
-    folder = shared / "data/iberia-winter"
-    return Study.of(
-        {
-            "variable": kind(name),
-            "train": [1983, 2002],
-            "target": [2081, 2100],
-            "observations": {"files": str(folder / f"eobs_{name}.nc"), "elevation": str(folder / "eobs_orog.nc")},
-            "models": {
-                "racmo": {"files": [str(folder / f"racmo22e_{name}_{run}.nc") for run in ("historical", "rcp85")]}
-            },
-        }
-        | keys
-    )
-
-
-def germany(shared, name, **keys):
-    folder = shared / "data/germany"
-    runs = [str(folder / f"{name}_sim-{run}.nc") for run in ("hist_coarse_1979-2014", "fut_coarse_2065-2100")]
-    observations = {"files": str(folder / f"{name}_obs-hist_fine_1979-2014.nc")}
-    given = {"variable": kind(name), "train": [1979, 2000], "target": [2001, 2014], "observations": observations}
-    return Study.of(given | {"models": {"isimip": {"files": runs}}} | keys)
 
 
 def result(stage):

@@ -1,6 +1,6 @@
 """The options of the bias-correction methods."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import BaseModel, Field
 
@@ -9,6 +9,11 @@ TailChoice = Literal["auto", "constant", "linear", "clamped", "ratio"]
 
 
 class CorrectionOptions(BaseModel):
+    """The keys of a study's `[options]` that bias correction reads."""
+
+    FOR_INTERMITTENT: ClassVar[frozenset[str]] = frozenset({"wet_day_correction", "rain_change"})
+    """The options that apply only to quantities with dry days."""
+
     quantile_step: float = Field(0.1, ge=0.001, le=0.5, description="The spacing of the quantiles that are matched.")
     interpolation: Literal["spline", "linear"] = Field("spline", description="The curve between the matched quantiles.")
     tails: TailChoice = Field(
