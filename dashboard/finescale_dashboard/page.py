@@ -8,10 +8,8 @@ import panel as pn
 import panel_material_ui as ui
 from panel.util import edit_readonly
 
-from finescale.common.notices import Notice, collecting
-from finescale.study.analysis import credibility
-from finescale.study.execution.cache import evaluate
-from finescale.study.inputs import sources
+from finescale.study.analysis import Notice, collecting, credibility, evaluate
+from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state import links

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from finescale.methods.options import Options, preset_values
-from finescale.study.execution.method_run import MethodRun
+from finescale.study.analysis import MethodRun, Options, preset_values
 from finescale_dashboard.plots.style import years
 
 _KEYS = {

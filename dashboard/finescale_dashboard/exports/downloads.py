@@ -7,19 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from finescale.common.files import safe_name
-from finescale.common.limits import DOWNLOAD_VALUES, refuse_beyond
-from finescale.common.progress import activity
-from finescale.common.storage import cache_folder
-from finescale.data.writing import write_fields
-from finescale.study import saving
+from finescale.study.analysis import Area, MethodRun, evaluate
+from finescale.study.analysis.exports import jobs, python_script, saving, tables, write_fields
+from finescale.study.analysis.resources import DOWNLOAD_VALUES, activity, cache_folder, refuse_beyond, safe_name
+from finescale.study.analysis.studies import study_text
 from finescale.study.analysis.validation import all_scores
-from finescale.study.config.study_file import study_text
-from finescale.study.execution import jobs, tables
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
-from finescale.study.execution.script import python_script
-from finescale.study.inputs.area import Area
 from finescale_dashboard.exports import report
 from finescale_dashboard.plots.cards import Text
 from finescale_dashboard.plots.charts import Chart

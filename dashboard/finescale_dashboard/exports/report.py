@@ -8,17 +8,11 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from finescale.common.errors import InputError
-from finescale.common.files import replacing
-from finescale.common.notices import collecting
-from finescale.common.progress import activity
-from finescale.data.reading import layout_in_words
-from finescale.study.analysis import credibility
+from finescale.study.analysis import InputError, MethodRun, collecting, credibility, evaluate
+from finescale.study.analysis.exports import __version__
+from finescale.study.analysis.resources import activity, replacing
+from finescale.study.analysis.studies import layout_in_words, load_study, study_text
 from finescale.study.analysis.validation import all_scores
-from finescale.study.config.study_file import load_study, study_text
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
-from finescale.version import __version__
 from finescale_dashboard.plots.cards import STYLE, Card, Table
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map

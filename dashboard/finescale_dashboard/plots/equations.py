@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
-from finescale.methods.base import Parameter
-from finescale.methods.options import Options
 from finescale.stats.covariance import Covariance
+from finescale.study.analysis import Options, Parameter
 from finescale_dashboard.plots.cards import Text
 from finescale_dashboard.plots.style import number
 

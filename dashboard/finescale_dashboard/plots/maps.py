@@ -11,10 +11,8 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from finescale.data import world
-from finescale.data.cells import Cells
-from finescale.data.plane import Plane
-from finescale.study.analysis.geography import Box, padded
+from finescale.study.analysis import Cells, Plane
+from finescale.study.analysis.geography import Box, padded, world
 from finescale_dashboard.plots.style import digest
 
 ASPECT = 1.55

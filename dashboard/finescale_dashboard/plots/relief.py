@@ -9,8 +9,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
 
-from finescale.data.catchment import Catchment
-from finescale.data.plane import Plane
+from finescale.study.analysis import Catchment, Plane
 from finescale.study.analysis.geography import Box, Surroundings
 from finescale_dashboard.plots.maps import outline_layer
 from finescale_dashboard.plots.style import SIMULATED, digest

@@ -5,7 +5,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from finescale.data.days import MONTH_NAMES, MONTH_STARTS
+from finescale.study.analysis import MONTH_NAMES, MONTH_STARTS
 
 OBSERVED, SIMULATED, REFERENCE, MODEL, MUTED = "#000000", "#0072B2", "#D55E00", "#009E73", "#8A939E"
 OTHERS = ("#E69F00", "#56B4E9", "#CC79A7", "#6B6B3A", "#332288", "#882255")

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from finescale.data import world
-from finescale.data.cells import Cells
 from finescale.evaluation.value.measures import Measure
 from finescale.evaluation.value.validation import Spread
+from finescale.study.analysis import Cells
+from finescale.study.analysis.geography import world
 from finescale_dashboard.plots import maps
 from finescale_dashboard.plots.cards import Table
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark, category_ticks

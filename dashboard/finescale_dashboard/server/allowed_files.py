@@ -11,13 +11,9 @@ from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
 
-from finescale.common.errors import InputError
-from finescale.common.files import safe_name
-from finescale.common.notices import notify
-from finescale.common.storage import cache_folder
-from finescale.data.reading.zarr_folder import is_zarr
-from finescale.study.config.study import Study
-from finescale.study.config.study_file import paths_of, read_study, resolve_paths, with_paths
+from finescale.study.analysis import InputError, Study, notify
+from finescale.study.analysis.resources import cache_folder, safe_name
+from finescale.study.analysis.studies import is_zarr, paths_of, read_study, resolve_paths, with_paths
 
 RASTERS = frozenset({".nc", ".nc4", ".cdf", ".netcdf", ".zarr"})
 SERIES = RASTERS | {".csv", ".tsv", ".txt", ".dat", ".zip"}

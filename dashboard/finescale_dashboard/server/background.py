@@ -10,8 +10,8 @@ import panel as pn
 import param
 from panel.io.state import set_curdoc
 
-from finescale.common.errors import InputError
-from finescale.common.progress import Cancelled, watching
+from finescale.study.analysis import InputError
+from finescale.study.analysis.resources import Cancelled, watching
 from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, Work
 
 Update = Callable[[], None]

@@ -5,9 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from finescale.common.blocks import sharing_cores, thread_count
-from finescale.common.progress import Cancelled
-from finescale.study.execution.cache import WAITING
+from finescale.study.analysis.resources import WAITING, Cancelled, sharing_cores, thread_count
 
 TURN_SECONDS = 3.0
 

@@ -2,8 +2,7 @@
 
 from contextlib import suppress
 
-from finescale.common.errors import InputError
-from finescale.common.notices import collecting
+from finescale.study.analysis import InputError, collecting
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import ServerSettings
 from finescale_dashboard.tabs import TABS

@@ -6,11 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints, ValidationError
 
-from finescale.common.errors import InputError, suggest
-from finescale.data.quantities import Variable
-from finescale.study.config.study import Names, Study, TomlTable
-from finescale.study.config.study_file import parse_toml, read_text
-from finescale.study.inputs.demo import demo_study
+from finescale.study.analysis import InputError, Study, Variable, suggest
+from finescale.study.analysis.studies import Names, TomlTable, demo_study, parse_toml, read_text
 from finescale_dashboard.state.view import Pin, View
 
 VERSION = 1

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from finescale.common.errors import InputError, suggest
-from finescale.methods.options import Options
-from finescale.study.config.study import Study
+from finescale.study.analysis import InputError, Options, Study, suggest
 from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.state.view import Pin
 from finescale_dashboard.state.visitor import State

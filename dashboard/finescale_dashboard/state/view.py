@@ -10,19 +10,23 @@ from typing import Any
 import numpy as np
 import shapely
 
-from finescale.common.lazy import lazy
-from finescale.common.limits import LIVE_VALUES, refuse_beyond
-from finescale.common.stages import Stage
-from finescale.data.days import MONTH_NAMES
-from finescale.data.field import Field
-from finescale.data.quantities import Quantity, quantity_of
-from finescale.evaluation import marginal
-from finescale.methods.catalogue import CATALOGUE
-from finescale.study.config.study import Study
-from finescale.study.config.study_file import paths_of, with_paths
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
-from finescale.study.inputs.area import Area, area_names
+from finescale.study.analysis import (
+    CATALOGUE,
+    MONTH_NAMES,
+    Area,
+    Field,
+    MethodRun,
+    Quantity,
+    Stage,
+    Study,
+    area_names,
+    evaluate,
+    lazy,
+    quantity_of,
+)
+from finescale.study.analysis.diagnostics import cell_statistic
+from finescale.study.analysis.resources import LIVE_VALUES, refuse_beyond
+from finescale.study.analysis.studies import paths_of, with_paths
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.maps import Map, Scale
 from finescale_dashboard.plots.style import Series
@@ -213,7 +217,7 @@ class View:
 
     def statistic(self, field: Stage[Any], name: str, months: tuple[int, ...] | None = None) -> np.ndarray:
         """For each cell; by default in the chosen months."""
-        return evaluate(Stage(marginal.statistic, field, months or self.months, name))
+        return cell_statistic(field, name, months or self.months)
 
     def map(self, field: Stage[Field | None], values: np.ndarray, scale: Scale) -> Map:
         """Values on the cells of a field, with the catchment and the chosen cell."""

@@ -9,13 +9,9 @@ from typing import Any
 
 import param
 
-from finescale.common.errors import InputError
-from finescale.common.storage import cache_folder
-from finescale.data.quantities import Variable
-from finescale.study.config.other_variable import study_for_other_variable
-from finescale.study.config.study import Study
-from finescale.study.config.study_file import load_study
-from finescale.study.inputs.demo import demo_study
+from finescale.study.analysis import InputError, Study, Variable
+from finescale.study.analysis.resources import cache_folder
+from finescale.study.analysis.studies import demo_study, load_study, study_for_other_variable
 from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.state.view import Pin, View, shown_methods
 

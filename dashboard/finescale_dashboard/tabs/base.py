@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from finescale.study.config.study import Study
+from finescale.study.analysis import Study
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.state.view import View
 

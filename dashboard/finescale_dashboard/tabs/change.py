@@ -1,11 +1,8 @@
 """The Effect on change tab: what the chosen methods do to the model's change, and why."""
 
 from finescale.evaluation.change_signal import SEASONS, Ensemble
-from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction.entries import FAMILY
-from finescale.study.analysis import change
-from finescale.study.config.study import Study
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import CATALOGUE, Study, change, evaluate
 from finescale_dashboard.plots import change as plots
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card

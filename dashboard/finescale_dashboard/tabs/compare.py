@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from finescale.common.stages import Stage
 from finescale.evaluation import dependence, marginal
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import Stage, evaluate
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart, Dots, Line, Mark, diagonal

@@ -4,13 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from finescale.common.stages import Stage
 from finescale.evaluation import distance
 from finescale.evaluation.distance import METRICS
-from finescale.evaluation.scores import Score
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
-from finescale.study.inputs.area import Area
+from finescale.study.analysis import Area, MethodRun, Score, Stage, evaluate
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Mark, category_ticks, dodged

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from finescale.common.stages import Stage
 from finescale.evaluation import marginal
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import Stage, evaluate
 from finescale.study.inputs import upscaling
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, message

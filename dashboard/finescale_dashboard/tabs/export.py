@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 
-from finescale.common.notices import collecting
+from finescale.study.analysis import collecting
 from finescale_dashboard.exports.downloads import EXPORTS, Export, file_name
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state.view import View

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from finescale.common.stages import Stage
 from finescale.data.areas import parent_cells
-from finescale.data.days import MONTH_NAMES
 from finescale.data.grid import Grid
 from finescale.data.plane import cell_outlines
 from finescale.evaluation import fit_checks, marginal
 from finescale.stats.seasons import MID_MONTH
-from finescale.study.execution.cache import evaluate
-from finescale.study.inputs import sources
+from finescale.study.analysis import MONTH_NAMES, Stage, evaluate
+from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots import maps
 from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Chart, Dots, Line, Mark

@@ -5,7 +5,7 @@ import numpy as np
 from finescale.evaluation import fit_checks
 from finescale.evaluation.fit_checks import covered
 from finescale.stats.seasons import MID_MONTH
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import evaluate
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from finescale.common.stages import Stage
 from finescale.evaluation import fit_checks
 from finescale.evaluation.fit_checks import covered
 from finescale.stats.seasons import MID_MONTH
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import Stage, evaluate
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, Mark, diagonal

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from finescale.common.stages import Stage
 from finescale.methods.precipitation import fitting as rain_fitting
 from finescale.methods.temperature import fitting as temperature_fitting
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
+from finescale.study.analysis import MethodRun, Stage, evaluate
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.style import Series
 from finescale_dashboard.state.view import View

@@ -8,9 +8,7 @@ from pathlib import Path
 import panel as pn
 import param
 
-from finescale.common.errors import InputError, suggest
-from finescale.study.execution.cache import evaluate
-from finescale.study.inputs.area import Area
+from finescale.study.analysis import Area, InputError, evaluate, suggest
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state.lesson_files import CHOICE, Lesson, lesson_paths, read_lesson
 from finescale_dashboard.state.visitor import DEMO, State

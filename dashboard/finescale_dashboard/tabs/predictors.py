@@ -4,10 +4,7 @@ from math import isnan
 
 from finescale.evaluation.value.indices import INDICES, Index
 from finescale.evaluation.value.similarity import FORMS
-from finescale.methods.catalogue import CATALOGUE
-from finescale.study.analysis import validation
-from finescale.study.config.study import Study
-from finescale.study.execution.cache import evaluate
+from finescale.study.analysis import CATALOGUE, Study, evaluate, validation
 from finescale.study.inputs.predictors import chosen_fields
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message

@@ -8,10 +8,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.common.notices import collecting
-from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis import CATALOGUE, Study, collecting
 from finescale.study.analysis.search import DEPENDENCE, FOLDS, Candidate, Row, Search
-from finescale.study.config.study import Study
 from finescale_dashboard.plots.style import number, years
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state.view import View, shown_methods

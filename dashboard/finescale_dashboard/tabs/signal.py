@@ -1,11 +1,10 @@
 """The Climate signal tab: what is taken from the climate model, beside what was observed."""
 
-from finescale.common.stages import Stage
 from finescale.evaluation.fit_checks import covered
 from finescale.methods.base import Case
 from finescale.methods.temperature import model_scale
+from finescale.study.analysis import Stage, evaluate
 from finescale.study.analysis.signals import Cases, signal_cases, trend_line
-from finescale.study.execution.cache import evaluate
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.charts import Chart, Line, Mark

@@ -3,8 +3,8 @@
 import numpy as np
 
 from finescale.methods.base import Case
+from finescale.study.analysis import evaluate
 from finescale.study.analysis.signals import Cases
-from finescale.study.execution.cache import evaluate
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart, Line, Mark

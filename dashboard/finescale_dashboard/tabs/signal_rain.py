@@ -5,13 +5,11 @@ from typing import cast
 
 import numpy as np
 
-from finescale.common.stages import Stage
-from finescale.data.field import Field
 from finescale.evaluation.fit_checks import covered
 from finescale.methods.base import Case
 from finescale.methods.precipitation import fitting, generator, signal
+from finescale.study.analysis import Field, Stage, evaluate
 from finescale.study.analysis.signals import Cases
-from finescale.study.execution.cache import evaluate
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Line, Mark

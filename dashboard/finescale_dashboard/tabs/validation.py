@@ -5,14 +5,10 @@ from itertools import cycle
 
 import numpy as np
 
-from finescale.common.errors import InputError
 from finescale.evaluation.marginal import cell_at
 from finescale.evaluation.value.measures import Measure
 from finescale.evaluation.value.validation import Validation, scorecard_measures, spread
-from finescale.methods.catalogue import CATALOGUE
-from finescale.study.analysis import validation
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
+from finescale.study.analysis import CATALOGUE, InputError, MethodRun, evaluate, validation
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text, message
 from finescale_dashboard.plots.charts import Chart, Line

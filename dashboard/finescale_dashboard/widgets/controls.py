@@ -6,12 +6,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.common.limits import REALIZATIONS
-from finescale.methods.catalogue import CATALOGUE
-from finescale.methods.correction.options import CorrectionOptions
-from finescale.methods.options import Options
-from finescale.methods.prognosis.options import PrognosisOptions
-from finescale.study.config.study import BUILT_IN_COVARIATES
+from finescale.study.analysis import CATALOGUE, Options
+from finescale.study.analysis.resources import REALIZATIONS
+from finescale.study.analysis.studies import BUILT_IN_COVARIATES, CorrectionOptions, PrognosisOptions
 from finescale_dashboard.state.view import shown_methods
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.widgets.option_widgets import LAYOUT, OptionWidget, option_widget, select, whole_number

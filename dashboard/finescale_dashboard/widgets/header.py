@@ -6,9 +6,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.study.config.study import Study
-from finescale.study.execution.cache import evaluate
-from finescale.study.inputs import sources
+from finescale.study.analysis import Study, evaluate
+from finescale.study.analysis.studies import sources
 from finescale_dashboard.server.background import Background
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.widgets.actions import Actions, button

@@ -4,10 +4,7 @@ from html import escape
 
 import numpy as np
 
-from finescale.evaluation.scores import Score
-from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun
-from finescale.study.inputs.area import WHOLE
+from finescale.study.analysis import WHOLE, MethodRun, Score, evaluate
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from finescale.common.errors import InputError, suggest
+from finescale.study.analysis import InputError, suggest
 from finescale_dashboard.state.lesson_files import CHOICE, Lesson, lesson_paths, read_lesson
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.tabs.learn import start

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.methods.options import Options
+from finescale.study.analysis import Options
 from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, on_change, quietly
 from finescale_dashboard.words import key_label, value_label
 

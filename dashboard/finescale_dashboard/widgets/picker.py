@@ -4,9 +4,8 @@ import numpy as np
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.study.analysis import geography
-from finescale.study.execution.cache import evaluate
-from finescale.study.inputs import sources
+from finescale.study.analysis import evaluate, geography
+from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import State

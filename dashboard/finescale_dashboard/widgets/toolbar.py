@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis import CATALOGUE
 from finescale.study.analysis.geography import landmarks
 from finescale_dashboard.state.view import View, shown_methods
 from finescale_dashboard.state.visitor import State

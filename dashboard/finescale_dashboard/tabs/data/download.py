@@ -10,12 +10,9 @@ from pathlib import Path
 
 import panel as pn
 
-from finescale.common.errors import InputError
-from finescale.data import reading
-from finescale.data.download import STATIONS, fetch_catchment, fetch_senorge
-from finescale.data.download.senorge import FIRST_YEAR
-from finescale.data.quantities import Variable
-from finescale.study.config.study import Catchments
+from finescale.study.analysis import InputError, Variable
+from finescale.study.analysis.fetching import FIRST_YEAR, STATIONS, fetch_catchment, fetch_senorge
+from finescale.study.analysis.studies import Catchments, read_catchments
 from finescale_dashboard.server.allowed_files import AllowedFiles
 from finescale_dashboard.server.fair_queue import FairQueue
 from finescale_dashboard.tabs.data.file_picker import row, text_field
@@ -41,7 +38,7 @@ class Order:
             raise InputError("No area was given for the download. Name a catchment, or draw or upload one.")
         catchments = list({found.name: found for found in map(fetch_catchment, self.stations)}.values())
         if outlines and outlines.file:
-            catchments += reading.read_catchments(Path(outlines.file), name_field=outlines.name_field, crs=outlines.crs)
+            catchments += read_catchments(Path(outlines.file), name_field=outlines.name_field, crs=outlines.crs)
         area = blake2b(b"".join(catchment.outline.wkb for catchment in catchments), digest_size=3).hexdigest()
         folder = reach.download_folder(f"senorge-{catchments[0].name[:24].replace(' ', '-')}-{area}")
         place = "your own folder" if reach.owns(folder) else f"{folder.name} in the data folder"

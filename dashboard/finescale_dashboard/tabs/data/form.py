@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.common.limits import UPLOAD_BYTES
+from finescale.study.analysis.resources import UPLOAD_BYTES
 from finescale_dashboard.server.allowed_files import OUTLINES, RASTERS, SERIES, STUDIES, AllowedFiles, Listing
 from finescale_dashboard.state.visitor import DEMO, ServerSettings
 from finescale_dashboard.tabs.data.download import DownloadForm

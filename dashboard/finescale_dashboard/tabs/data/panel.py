@@ -11,9 +11,7 @@ import panel as pn
 import panel_material_ui as ui
 import param
 
-from finescale.common.errors import InputError
-from finescale.common.notices import collecting
-from finescale.study.analysis import geography
+from finescale.study.analysis import InputError, collecting, geography
 from finescale.study.analysis.preview import check, preview
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief

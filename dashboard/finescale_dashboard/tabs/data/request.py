@@ -6,13 +6,9 @@ from pathlib import Path
 
 import shapely
 
-from finescale.data.catchment import Catchment
-from finescale.data.quantities import Variable
-from finescale.data.writing import write_catchments
-from finescale.study.config.other_variable import study_for_other_variable
-from finescale.study.config.study import Catchments, DataFiles, Study
-from finescale.study.inputs import drafting
-from finescale.study.inputs.demo import demo_study
+from finescale.study.analysis import Catchment, Study, Variable
+from finescale.study.analysis.exports import write_catchments
+from finescale.study.analysis.studies import Catchments, DataFiles, demo_study, drafting, study_for_other_variable
 from finescale_dashboard.server.allowed_files import AllowedFiles, Listing
 from finescale_dashboard.state.visitor import DEMO, ServerSettings
 from finescale_dashboard.tabs.data.file_picker import Picked

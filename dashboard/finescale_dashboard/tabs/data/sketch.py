@@ -11,8 +11,8 @@ import shapely
 from bokeh.events import SelectionGeometry, Tap
 from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, ZoomInTool
 
-from finescale.common.errors import InputError
-from finescale.data.grid import wrap
+from finescale.study.analysis import InputError
+from finescale.study.analysis.geography import wrap
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.plots.style import REFERENCE
 from finescale_dashboard.tabs.data.file_picker import row, text_field

@@ -4,10 +4,8 @@ from html import escape
 
 import numpy as np
 
-from finescale.data.quantities import quantity_of
-from finescale.methods.catalogue import CATALOGUE
+from finescale.study.analysis import CATALOGUE, WHOLE, quantity_of
 from finescale.study.analysis.preview import Facts, Preview
-from finescale.study.inputs.area import WHOLE
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Text
 from finescale_dashboard.plots.charts import Chart, Line

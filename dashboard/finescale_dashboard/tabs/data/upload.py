@@ -7,9 +7,8 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from finescale.common import limits
-from finescale.common.errors import InputError
-from finescale.common.files import remove
+from finescale.study.analysis import InputError
+from finescale.study.analysis.resources import limits, remove
 from finescale_dashboard.server.allowed_files import AllowedFiles, kept_name
 
 UPLOADS_IN_ALL = 10
