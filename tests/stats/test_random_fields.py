@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from finescale.stats.chains import persist
 from finescale.stats.covariance import Covariance, Shape
-from finescale.stats.random_fields import RandomFields, persist
+from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import monthly_semivariogram
 from tests.stats.samples import lattice
 

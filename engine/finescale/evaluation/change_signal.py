@@ -206,7 +206,7 @@ def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> C
             if not means_only:
                 by_cell = np.hstack([by_cell, quantiles(ordered(sample), CHANGE_LEVELS)])
             found[row, : by_cell.shape[1]] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
-    return Climate(field.variable == "precipitation", found[:, 0], found[:, 1:])
+    return Climate(field.quantity.intermittent, found[:, 0], found[:, 1:])
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,11 +52,11 @@ def _known_mean(field: Field) -> tuple[np.ndarray, Days]:
 
 def trend(field: Field) -> Trend:
     """NaN with fewer than three years, or without rain."""
-    (series, days), rain = _known_mean(field), field.variable == "precipitation"
+    (series, days), rain = _known_mean(field), field.quantity.intermittent
     years, position, lengths = np.unique(days.year, return_inverse=True, return_counts=True)
     full = lengths >= lengths.max() / 2
     years, yearly = years[full], (np.bincount(position, _anomalies(series, days)) / lengths)[full]
-    unit = "%" if rain else "°C"
+    unit = "%" if rain else field.quantity.units
     if len(years) < 3 or (rain and series.mean() <= 0):
         return Trend(np.nan, np.nan, len(years), unit, np.nan)
     decades, yearly = (years - years.mean()) / 10, yearly * (100 / series.mean() if rain else 1)
@@ -102,7 +102,7 @@ def outside_shares(past: Field, future: Field) -> tuple[float, float]:
 def check_range(past: Field, future: Field, model: str, straight_tails: bool = False) -> None:
     below, above = outside_shares(past, future)
     if below + above > NOTABLE_SHARE:
-        advice = ' Straight-line tails can give impossible extremes; try tails = "constant".' * straight_tails
+        advice = ' Straight-line tails can give impossible extremes; try tails = "constant".' if straight_tails else ""
         notify(
             "target",
             f"{below + above:.1%} of the target values of {model} lie outside its training range for their month "
@@ -113,7 +113,7 @@ def check_range(past: Field, future: Field, model: str, straight_tails: bool = F
 def areal_extreme(field: Field) -> float:
     """The 99th percentile of areal rain, or the span from the 1st to the 99th of the areal temperature anomaly."""
     series, days = _known_mean(field)
-    if field.variable == "precipitation":
+    if field.quantity.intermittent:
         return float(np.quantile(series, 0.99))
     return float(np.ptp(np.quantile(_anomalies(series, days), [0.01, 0.99])))
 
@@ -123,7 +123,7 @@ def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.nda
     gap, seen = int(np.bincount(parent_model_cell).max()), areal_extreme(observed)
     excess = areal_extreme(corrected) / seen - 1 if seen > 0 else 0.0
     if gap >= WIDE_GAP or (gap > 1 and excess > NOTABLE_INFLATION):
-        rain = observed.variable == "precipitation"
+        rain = observed.quantity.intermittent
         measure = "99th percentile of areal rain" if rain else "span of areal anomalies (1st to 99th percentile)"
         verdict = (
             "Use the shuffle or a stochastic method."

@@ -10,7 +10,7 @@ from finescale.data.cells import Cells
 from finescale.data.field import WET, Field
 from finescale.data.grid import on_sphere
 from finescale.evaluation.pairing import areal_mean
-from finescale.stats.quantiles import ordered, quantiles
+from finescale.stats.quantiles import ordered, percentile, quantiles
 from finescale.stats.seasons import day_blocks, month_means
 
 QQ_LEVELS = np.concatenate([[0.001, 0.002, 0.005], np.linspace(0.01, 0.99, 50), [0.995, 0.998, 0.999]])
@@ -29,13 +29,6 @@ def _sums(field: Field, chosen: np.ndarray, least: float) -> np.ndarray:
     return sum(map_blocks(block, day_blocks(field.days, len(field.cells))), start=np.zeros((4, len(field.cells))))
 
 
-def _percentile(field: Field, chosen: np.ndarray, level: float) -> np.ndarray:
-    def block(cells: slice) -> np.ndarray:
-        return quantiles(ordered(field.values[:, cells][chosen]), np.array([level]))[:, 0]
-
-    return np.concatenate(list(map_blocks(block, slices(len(field.cells), len(field.days)))))
-
-
 def _extreme_day(field: Field, chosen: np.ndarray, sign: int) -> np.ndarray:
     """Within one realization: the extreme of many would be more extreme than any observed."""
     first = np.cumsum(np.diff(field.days.number, prepend=field.days.number[0] - 1) <= 0) == 0
@@ -47,7 +40,9 @@ def statistic(field: Field, months: tuple[int, ...], name: str) -> np.ndarray:
     chosen = np.isin(field.days.month, months)
     with activity("Making maps"), np.errstate(invalid="ignore"):
         if name in ("p05", "p95"):
-            return _percentile(field, chosen, int(name[1:]) / 100)
+            level, blocks = int(name[1:]), slices(len(field.cells), len(field.days))
+            parts = map_blocks(lambda cells: percentile(field.values[:, cells][chosen], level), blocks)
+            return np.concatenate(list(parts))
         if name in ("lowest_day", "highest_day"):
             return _extreme_day(field, chosen, 1 if name == "highest_day" else -1)
         known, count, total, squares = _sums(field, chosen, WET if name.startswith("wet_") else -np.inf)

@@ -7,7 +7,6 @@ import numpy as np
 from numba import njit
 
 from finescale.common.blocks import runs
-from finescale.common.recursion import autoregressed
 
 Order = tuple[int, int]
 _MOST_PARTIAL = 0.99999
@@ -93,6 +92,8 @@ class Arma:
 
     def simulate(self, follows: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """A series of unit variance, each stretch of which starts from the stationary distribution."""
+        from scipy.signal import lfilter  # slow to import
+
         ar, loading, stationary = _state_space(self.ar, self.ma)
         variances, axes = np.linalg.eigh(stationary - np.outer(loading, loading))
         series = generator.standard_normal(len(follows))
@@ -100,7 +101,7 @@ class Arma:
             memory = axes @ (np.sqrt(np.maximum(variances, 0)) * generator.standard_normal(len(ar)))
             shocks = np.convolve(series[stretch], loading)
             shocks[: len(memory)] += memory
-            series[stretch] = autoregressed(shocks[: stretch.stop - stretch.start], ar)
+            series[stretch] = lfilter([1], [1, *-ar], shocks[: stretch.stop - stretch.start])
         return series / np.sqrt(stationary[0, 0])
 
 

@@ -21,12 +21,22 @@ def wet_days(
 
 
 @njit(nogil=True, cache=True)
-def autoregression(normal: np.ndarray, persistence: np.ndarray, month: np.ndarray, follows: np.ndarray) -> np.ndarray:
-    """AR(1) series of unit variance, from (day, cell) standard normal numbers."""
-    series = normal.copy()
-    for day in range(len(normal)):
+def _ar1_steps(series: np.ndarray, correlation: np.ndarray, follows: np.ndarray) -> None:
+    for day in range(1, len(series)):
         if follows[day]:
-            for cell in range(normal.shape[1]):
-                memory = persistence[month[day] - 1, cell]
-                series[day, cell] = memory * series[day - 1, cell] + np.sqrt(1 - memory**2) * normal[day, cell]
-    return series
+            today, yesterday, by_column = series[day], series[day - 1], correlation[day]
+            for column in range(len(today)):
+                rho = by_column[column if len(by_column) > 1 else 0]
+                today[column] = np.sqrt(np.float32(1) - rho * rho) * today[column] + rho * yesterday[column]
+
+
+def persist(noise: np.ndarray, correlation: np.ndarray, follows: np.ndarray, previous: np.ndarray | None) -> None:
+    """Turn (day, column) noise that is independent from day to day into AR(1) series of the same variance, in place.
+
+    εₜ = ρₜ εₜ₋₁ + √(1 − ρₜ²) ηₜ (Yuan et al. 2021, eq. 11), with ρ the `correlation`, of shape (day,) or (day, column).
+    `previous` is ε on the day before the first. A day that follows none keeps its draw, which is a stationary start.
+    """
+    correlation = np.ascontiguousarray(correlation, noise.dtype).reshape(len(noise), -1)
+    if previous is not None and follows[0]:
+        noise[0] = np.sqrt(1 - correlation[0] ** 2) * noise[0] + correlation[0] * previous
+    _ar1_steps(noise, correlation, follows)

@@ -16,9 +16,9 @@ def _counts(samples: np.ndarray) -> np.ndarray:
     return counts
 
 
-def _limits(observed: np.ndarray) -> np.ndarray:
+def _limits(observed: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """(cell, 4): the observed quantiles G⁻¹ at which the weights switch on and off."""
-    ranks = np.maximum(np.ceil(_counts(observed)[:, None] * _LEVELS - 1e-9).astype(int) - 1, 0)
+    ranks = np.maximum(np.ceil(counts[:, None] * _LEVELS - 1e-9).astype(int) - 1, 0)
     return np.take_along_axis(observed, ranks, axis=1)
 
 
@@ -75,7 +75,7 @@ def iqd(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
     """(cell, part) for sorted (cell, day) samples: unweighted, then equations 16 to 18 of Yuan et al. (2019)."""
     simulated, observed = (np.ascontiguousarray(samples, np.float32) for samples in (simulated, observed))
     sizes = np.array([_counts(simulated), _counts(observed)])
-    limits = np.column_stack([_limits(observed), np.full(len(observed), np.inf)])
+    limits = np.column_stack([_limits(observed, sizes[1]), np.full(len(observed), np.inf)])
     low, from_middle, to_middle, high, whole = _integrals(simulated, observed, sizes, limits).T
     return np.column_stack([whole, whole - high, to_middle - from_middle, low])
 
@@ -87,7 +87,7 @@ def yearly_products(simulated: np.ndarray, observed: np.ndarray, years: tuple[np
     100 thresholds, which is ample for the spread of the score but not used for its value.
     """
     seen = np.sort(observed)[None]
-    limits = _limits(seen)[0]
+    limits = _limits(seen, _counts(seen))[0]
     ends = [np.nanmin(simulated), np.nanmax(simulated)]
     body = quantiles(seen, np.linspace(0, 1, 51))[0]
     edges = np.unique([*limits, *body, *np.linspace(min(ends[0], body[0]), max(ends[1], body[-1]), 50)])

@@ -32,6 +32,11 @@ def quantiles(samples: np.ndarray, probabilities: np.ndarray, *, median_unbiased
     return low + (place - below) * (high - low)
 
 
+def percentile(values: np.ndarray, level: float) -> np.ndarray:
+    """Each cell's percentile, with `level` from 0 to 100, of unsorted (day, cell) values; NaN is left out."""
+    return quantiles(ordered(values), np.array([level / 100]))[:, 0]
+
+
 @njit(nogil=True, cache=True, error_model="numpy")
 def _hermite_slopes(x: np.ndarray, y: np.ndarray, knots: int, slopes: np.ndarray) -> None:
     """The means of the neighbouring secants, scaled down where the curve would turn back (Fritsch and Carlson 1980)."""

@@ -181,31 +181,3 @@ class RandomFields:
                     fields += white
                 result[rows] = fields[self._rank].T
         return result
-
-
-@njit(nogil=True, cache=True)
-def _carry(fields: np.ndarray, correlation: np.ndarray, follows: np.ndarray) -> None:
-    for day in range(1, len(fields)):
-        if follows[day]:
-            today, yesterday, rho = fields[day], fields[day - 1], correlation[day]
-            fresh = np.sqrt(np.float32(1) - rho * rho)
-            for cell in range(len(today)):
-                today[cell] = fresh * today[cell] + rho * yesterday[cell]
-
-
-def persist(fields: np.ndarray, correlation: np.ndarray, follows: np.ndarray, previous: np.ndarray | None) -> None:
-    """Turn independent daily fields into an AR(1) series in place: εₜ = ρₜ εₜ₋₁ + √(1 − ρₜ²) ηₜ.
-
-    ρ is one number a day, or one for each column. `previous` is the day before the first. A day that follows none
-    keeps its draw, which is a stationary start.
-    """
-    correlation = correlation.astype(fields.dtype)
-    if previous is not None and follows[0]:
-        fields[0] = np.sqrt(1 - correlation[0] ** 2) * fields[0] + correlation[0] * previous
-    if correlation.ndim == 1:
-        _carry(fields, correlation, follows)
-        return
-    for column, own in enumerate(correlation.T):
-        series = fields[:, [column]].astype(np.float32)
-        _carry(series, own.astype(np.float32), follows)
-        fields[:, column] = series[:, 0]

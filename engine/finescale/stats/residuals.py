@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from finescale.common.blocks import map_blocks
+from finescale.stats import components
 from finescale.stats.seasons import Dates, day_blocks, month_means, smooth_months, smooth_variances
 from finescale.stats.variogram import daily_mean, without_daily_mean
 
@@ -25,10 +26,11 @@ def leading_patterns(fields: Fields, days: int, cells: int, count: int) -> np.nd
         return np.zeros((0, cells), np.float32)
     rows = np.linspace(0, days - 1, min(days, 2000, max(400, 6_000_000 // cells))).astype(int)
     sample = _filled(without_daily_mean(fields(rows)))
+    # A few power iterations narrow thousands of cells down to a small basis that holds the leading components.
     basis = np.random.default_rng(0).standard_normal((cells, count + 10), np.float32)
     for _ in range(3):
         basis = np.linalg.qr(sample.T @ (sample @ basis))[0]
-    patterns = np.linalg.svd(sample @ basis, full_matrices=False)[2][:count] @ basis.T
+    patterns = (basis @ components.leading_patterns((sample @ basis).astype(float), count=count)).T
     largest = np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1, keepdims=True), axis=1)
     return (patterns * np.sign(largest) * np.sqrt(cells)).astype(np.float32)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from finescale.common.blocks import runs
-from finescale.common.recursion import autoregressed
 from finescale.stats.components import leading_patterns
 
 _FACTORS = 40
@@ -45,11 +44,13 @@ class SiteNoise:
 
     def series(self, random: np.random.Generator, follows: np.ndarray, count: int) -> np.ndarray:
         """(day, count) independent series, which start afresh after every gap."""
+        from scipy.signal import lfilter  # slow to import
+
         values = random.standard_normal((len(follows), count), np.float32)
         if self.persistence and count:
             values[follows] *= np.sqrt(1 - self.persistence**2)
             for rows in runs(np.cumsum(~follows)):
-                values[rows] = autoregressed(values[rows], [self.persistence])
+                values[rows] = lfilter([1], [1, -self.persistence], values[rows], axis=0)
         return values
 
     def at(self, sites: np.ndarray, factors: np.ndarray, own: np.ndarray) -> np.ndarray:

@@ -5,8 +5,6 @@ from zlib import crc32
 import numpy as np
 from scipy import fft
 
-from finescale.common.recursion import autoregressed
-
 SIZE = 512
 """The side of a texture in km. It is wider than the region, so nothing repeats within a map."""
 
@@ -64,8 +62,10 @@ def waves(random: np.random.Generator, east: np.ndarray, north: np.ndarray, coun
 
 def persistent(random: np.random.Generator, shape: tuple[int, ...], memory: float, carry: float = 0) -> np.ndarray:
     """Standard normal ARMA(1, 1) series along the last axis; `memory` and `carry` are the two coefficients."""
+    from scipy.signal import lfilter  # slow to import
+
     warm_up = int(5 / (1 - memory))
     shocks = random.standard_normal((*shape[:-1], warm_up + shape[-1]), np.float32)
     scale = np.sqrt((1 - memory**2) / (1 + 2 * memory * carry + carry**2))
     shocks[..., 1:] += np.float32(carry) * shocks[..., :-1]
-    return (scale * autoregressed(shocks.T, [memory]).T[..., warm_up:]).astype(np.float32)
+    return (scale * lfilter([1], [1, -memory], shocks)[..., warm_up:]).astype(np.float32)

@@ -10,8 +10,9 @@ from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
-from finescale.evaluation.value.sample import Sample, column_means, divided, percentile
+from finescale.evaluation.value.sample import Sample, column_means, divided
 from finescale.evaluation.value.spatial import Network
+from finescale.stats.quantiles import percentile
 
 Aspect = Literal["Marginal", "Temporal", "Spatial"]
 Indices = dict[str, np.ndarray]

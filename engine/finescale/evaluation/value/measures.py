@@ -80,7 +80,7 @@ def compare_series(simulated: Field, observed: Field, *, paired: bool) -> dict[s
         daily = {}
         if paired:
             sides = [found.values[shared], seen.values[rows]]
-            if observed.variable == "precipitation":
+            if observed.quantity.intermittent:
                 sides = [np.where(side < WET_DAY, 0, side) for side in sides]
             daily = day_by_day(sides[0], sides[1], simulated.days[shared])
         return daily | {"variance_ratio": divided(found.variance, seen.variance), "ks": statistic, "ks_p": p_value}

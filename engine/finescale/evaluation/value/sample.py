@@ -9,7 +9,7 @@ from scipy.special import gamma
 from finescale.common.lazy import lazy
 from finescale.data.days import MONTH_STARTS, Days
 from finescale.evaluation.dependence import anomalies, autocorrelation
-from finescale.stats.quantiles import ordered, quantiles
+from finescale.stats.quantiles import ordered, percentile, quantiles
 
 WET_DAY = 0.9999
 """1 mm or more, however it was rounded."""
@@ -26,10 +26,6 @@ def divided(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 def column_means(values: np.ndarray) -> np.ndarray:
     known = ~np.isnan(values)
     return divided(np.sum(values, axis=0, where=known, dtype=float), np.count_nonzero(known, axis=0))
-
-
-def percentile(values: np.ndarray, level: float) -> np.ndarray:
-    return quantiles(ordered(values), np.array([level / 100]))[:, 0]
 
 
 def year_starts(days: Days) -> np.ndarray:

@@ -8,8 +8,9 @@ from finescale.common.lazy import lazy
 from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies
 from finescale.evaluation.pairing import some_cells
-from finescale.evaluation.value.sample import divided, percentile
+from finescale.evaluation.value.sample import divided
 from finescale.stats.covariance import Shape
+from finescale.stats.quantiles import percentile
 from finescale.stats.variogram_fit import Curve, Rules
 
 _SITES = 100

@@ -13,7 +13,7 @@ from finescale.data.quantities import Variable
 from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import Aligned, Samples
 from finescale.methods.correction.wet_days import wet_threshold
-from finescale.stats.chains import autoregression, wet_days
+from finescale.stats.chains import persist, wet_days
 from finescale.stats.samples import SHAPES, count, lag_one, mean, quotient, sd
 
 
@@ -41,7 +41,8 @@ class SingleSites:
             level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
             if self.wet_share is None:
                 noise = random.standard_normal(level.shape, np.float32)
-                values[:, cells] = level + spread * autoregression(noise, persistence, month, follows)
+                persist(noise, persistence[month - 1], follows, None)
+                values[:, cells] = level + spread * noise
                 return
             uniform, amounts = random.random(level.shape, np.float32), np.zeros_like(level)
             wet = wet_days(uniform, self.wet_share[:, cells].copy(), persistence, month, follows)

@@ -19,8 +19,8 @@ from finescale.methods.precipitation.fitting import Part, Persistence
 from finescale.methods.precipitation.signal import LinkChange
 from finescale.methods.space import FieldModel, field_model
 from finescale.stats.amounts import Amounts
+from finescale.stats.chains import persist
 from finescale.stats.rain_regression import LinkFit
-from finescale.stats.random_fields import persist
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import day_blocks
 

@@ -16,8 +16,8 @@ from finescale.methods.space import FieldModel, field_model
 from finescale.methods.temperature import fitting, model_scale
 from finescale.methods.temperature.model_scale import TemperatureSignal
 from finescale.stats.arma import Arma
+from finescale.stats.chains import persist
 from finescale.stats.moments import MomentFit, Moments
-from finescale.stats.random_fields import persist
 from finescale.stats.residuals import Decomposition, Patterns
 from finescale.stats.split_normal import SplitNormal
 
