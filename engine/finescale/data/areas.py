@@ -10,6 +10,7 @@ from finescale.common.errors import InputError
 from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
 from finescale.data.grid import Grid
+from finescale.data.quantities import Quantity
 from finescale.data.regrid import Overlap, overlap
 from finescale.data.source import Source
 
@@ -63,6 +64,10 @@ class Upscaled(Source):
         self.label, self.origin = f"{observations.label}, {factor} × {factor} means", observations.origin
         self._observations, self._fine = observations, fine
         self._under = lru_cache(maxsize=4)(self._find_under)
+
+    @property
+    def quantity(self) -> Quantity:
+        return self._observations.quantity
 
     def _find_under(self, cells: Cells) -> tuple[Cells, Overlap]:
         fine = cells_under(cells, self._fine)

@@ -33,6 +33,14 @@ class Quantity:
     """Its place in an order that holds on every day within its variable, as minimum ≤ mean ≤ maximum does."""
     default_methods: tuple[tuple[str, ...], tuple[str, ...]]
     """Without a climate model, and with one."""
+    standard_names: str
+    """A regular expression for the CF standard names of its variable."""
+    variable_names: str
+    """A regular expression for the lower-case words by which files call its variable, whichever quantity they hold."""
+    usual_names: str
+    """The same for the words that mean this very quantity."""
+    statistic_names: str
+    """The same for the words that tell it from the variable's other quantities, as "max" does in "max temperature"."""
     preset_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By preset, the options that it sets for this quantity alone."""
 
@@ -56,6 +64,11 @@ _MEAN_TEMPERATURE = Quantity(
     intermittent=False,
     rank=1,
     default_methods=(("xstar",), ("xstar-trend", "eqm")),
+    standard_names="air_temperature",
+    variable_names=r"tas(max|min)?(adjust)?|t|t[gxnm]|t2m?|2t|m[xn]2t|t(mean|avg|ave|max|min|med|abs|moy|air)d?|ta[mnx]"
+    r"|tm[kpxn]|air|temp|\w*temp[eé]rat\w*",
+    usual_names=r"tasadjust|t[gm]|t(mean|avg|ave|med|abs|moy)d?|tam|tmk",
+    statistic_names=r"mean|average|avg|mid+eltemp\w*",
 )
 _ROWS = (
     _MEAN_TEMPERATURE,
@@ -66,6 +79,8 @@ _ROWS = (
         cf_attributes=_air_temperature("daily minimum air temperature"),
         daily_statistic="minimum",
         rank=0,
+        usual_names=r"tasmin(adjust)?|tnk?|mn2t|t(2m)?mind?|tan|tmn",
+        statistic_names=r"min|minim\w+",
     ),
     replace(
         _MEAN_TEMPERATURE,
@@ -74,6 +89,8 @@ _ROWS = (
         cf_attributes=_air_temperature("daily maximum air temperature"),
         daily_statistic="maximum",
         rank=2,
+        usual_names=r"tasmax(adjust)?|txk?|mx2t|t(2m)?maxd?|tax|tmx",
+        statistic_names=r"max|ma(x|ks)im\w+",
     ),
     Quantity(
         name="pr",
@@ -86,6 +103,11 @@ _ROWS = (
         intermittent=True,
         rank=None,
         default_methods=(("wg-stationary",), ("wg-full", "qdm")),
+        standard_names=r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(flux|amount|rate)",
+        variable_names=r"pr(adjust)?|p|rr|tp|prtot|prcp|pcp|ppt|pre|prec|prate|rsk|rhiresd|pr[eé]cip\w*|rain(fall)?"
+        r"|nedb[oø]r\w*|nederb[oö]rd\w*|niederschlag\w*|pluie",
+        usual_names="pr",
+        statistic_names="total|sum",
         preset_options={
             "published": {"variogram": "matern", "model_area": "catchment"},
             # Temperature needs no anisotropy: its leading patterns already carry its directions.

@@ -6,7 +6,7 @@ joined in a `Record`, and a record cut into whole days is the `Source` that the 
 
 from finescale.data.reading.arrays import source_from_array
 from finescale.data.reading.description import Description, describe, layout_in_words
-from finescale.data.reading.opening import open_source
+from finescale.data.reading.opening import open_source, quantities_in
 from finescale.data.reading.outlines import read_catchments
 from finescale.data.reading.predictors import open_predictors
 from finescale.data.reading.raster import read_elevation, read_raster
@@ -17,6 +17,7 @@ __all__ = [
     "layout_in_words",
     "open_predictors",
     "open_source",
+    "quantities_in",
     "read_catchments",
     "read_elevation",
     "read_raster",

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from finescale.data.quantities import Variable
 from finescale.data.reading.opening import open_record
 from finescale.data.reading.store import MemoryStore
 from finescale.data.source import Source
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     import xarray
 
 
-def source_from_array(array: "xarray.DataArray", *, variable: Variable | None) -> Source:
+def source_from_array(array: "xarray.DataArray", *, variable: str | None) -> Source:
     """Like `open_source`, for an array in memory or behind dask. A grid mapping must be among its coordinates."""
     name = str(array.name or "values")
     store = MemoryStore(f"the array '{name}'" if array.name else "the array", array.attrs)

@@ -4,46 +4,10 @@ import re
 from collections.abc import Sequence
 
 from finescale.common.errors import InputError, suggest
-from finescale.data.quantities import Variable
-from finescale.data.reading.formats import origin_of
-from finescale.data.reading.store import Array, Store
+from finescale.data.quantities import QUANTITIES, Quantity
+from finescale.data.reading.recognition import likely_quantity, stated_quantity, variable_of
+from finescale.data.reading.store import Array, Store, origin_of
 from finescale.data.reading.times import time_axis
-from finescale.data.reading.units import parse_units
-
-_STANDARD_NAMES: dict[Variable, str] = {
-    "temperature": r"air_temperature",
-    "precipitation": r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(flux|amount|rate)",
-}
-_WORDS: dict[Variable, str] = {
-    "temperature": r"tas(max|min)?(adjust)?|t|t[gxnm]|t2m?|2t|m[xn]2t|t(mean|avg|ave|max|min|med|abs|moy|air)d?|ta[mnx]"
-    r"|tm[kpxn]|air|temp|\w*temp[eé]rat\w*",
-    "precipitation": r"pr(adjust)?|p|rr|tp|prtot|prcp|pcp|ppt|pre|prec|prate|rsk|rhiresd|pr[eé]cip\w*|rain(fall)?"
-    r"|nedb[oø]r\w*|nederb[oö]rd\w*|niederschlag\w*|pluie",
-}
-_OTHER_THINGS = r"dew|soil|skin|sea\b|bulb|snow|solid|convective|flag|quality|qc|error|stderr|spread|count|anomal"
-
-
-def variable_in_words(text: str) -> Variable | None:
-    """The variable that a name or a title speaks of."""
-    words = re.findall(r"[^\W_]+", text.lower())
-    if re.search(_OTHER_THINGS, " ".join(words)):
-        return None
-    # A single letter says something only at the start.
-    words = words[:1] + [word for word in words[1:] if len(word) > 1]
-    return next((key for key, pattern in _WORDS.items() if any(re.fullmatch(pattern, word) for word in words)), None)
-
-
-def variable_of(array: Array) -> Variable | None:
-    """What an array holds, by its names."""
-    standard = array.text("standard_name")
-    if found := next((key for key, pattern in _STANDARD_NAMES.items() if re.fullmatch(pattern, standard)), None):
-        return found
-    if re.search(_OTHER_THINGS, f"{standard} {array.name}".lower().replace("_", " ")):
-        return None
-    units = array.text("units")
-    if units and not parse_units(units):  # then a long name that speaks of temperature is about something else
-        return variable_in_words(array.name)
-    return variable_in_words(array.name) or variable_in_words(array.text("long_name"))
 
 
 def data_arrays(store: Store) -> list[Array]:
@@ -65,9 +29,33 @@ def data_arrays(store: Store) -> list[Array]:
     ]
 
 
-def choose_name(stores: Sequence[Store], variable: Variable | None, name: str | None) -> str:
+def series_in(store: Store) -> list[Array]:
+    """The data arrays that vary in time."""
+    return [array for array in data_arrays(store) if time_axis(store, array)]
+
+
+def stores_for(stores: Sequence[Store], quantity: Quantity, name: str | None) -> Sequence[Store]:
+    """The stores without those that hold only other quantities; all of them if that would leave nothing to read."""
+
+    def holds_only_others(store: Store) -> bool:
+        arrays = [store.arrays[name]] if name in store.arrays else series_in(store)
+        held = {likely_quantity(array) for array in arrays} - {None}
+        return bool(held) and quantity not in held
+
+    if name is not None:
+        kept = [store for store in stores if not holds_only_others(store)]
+        if any(name in store.arrays for store in kept):
+            return kept
+        return [store for store in stores if name in store.arrays or store in kept] or stores
+    if any(likely_quantity(array) is quantity for store in stores for array in series_in(store)):
+        return [store for store in stores if not holds_only_others(store)]
+    return stores
+
+
+def choose_name(stores: Sequence[Store], variable: str | None, name: str | None) -> str:
+    """The name of the one array that holds a variable or a quantity; refuses none or several, and lists them."""
     origin = origin_of(store.origin for store in stores)
-    arrays = {array.name: array for store in stores for array in data_arrays(store) if time_axis(store, array)}
+    arrays = {array.name: array for store in stores for array in series_in(store)}
     if not arrays:
         raise InputError(
             f"{origin} holds nothing that varies in time. Give daily data whose time has units such as "
@@ -77,10 +65,7 @@ def choose_name(stores: Sequence[Store], variable: Variable | None, name: str | 
         if name not in arrays:
             raise InputError(f"{origin} has no variable '{name}'. {suggest(name, arrays)}")
         return name
-    kinds = {key: variable_of(array) for key, array in arrays.items()}
-    candidates = [key for key, kind in kinds.items() if kind and variable in (None, kind)]
-    if not candidates and list(kinds.values()) == [None]:
-        candidates = list(arrays)  # the only variable; its units and values are checked next
+    candidates = _candidates(arrays, variable)
     if len(candidates) == 1:
         return candidates[0]
     wanted = variable or "temperature or precipitation"
@@ -93,6 +78,23 @@ def choose_name(stores: Sequence[Store], variable: Variable | None, name: str | 
         f"{origin} holds nothing that looks like {wanted}, only {', '.join(arrays)}. "
         "Choose another file, or name the variable with `name =`."
     )
+
+
+def _candidates(arrays: dict[str, Array], variable: str | None) -> list[str]:
+    quantity = QUANTITIES.get(variable or "")
+    held = {key: variable_of(array) for key, array in arrays.items()}
+    wanted = quantity.variable if quantity else variable
+    names = [key for key, found in held.items() if found and wanted in (None, found)]
+    if not names and list(held.values()) == [None]:
+        names = list(arrays)  # the only array; its units and values are checked next
+    if quantity is None:
+        return names
+    if len(names) == 1 and not any(
+        stated.variable == wanted for array in arrays.values() if (stated := stated_quantity(array))
+    ):
+        return names  # it doesn't say which of the variable's quantities it is, and nothing contradicts the user
+    stated_as = [key for key, array in arrays.items() if stated_quantity(array) is quantity]
+    return stated_as or [key for key in names if likely_quantity(arrays[key]) is quantity]
 
 
 def labels_along(store: Store, array: Array, dimension: str) -> list[str]:

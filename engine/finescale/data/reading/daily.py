@@ -1,6 +1,7 @@
 """A record as a source: whole days in a calendar of 365-day years."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from finescale.common.notices import notify
 from finescale.common.progress import report
 from finescale.data.cells import Cells
 from finescale.data.days import Days
-from finescale.data.quantities import Variable
+from finescale.data.quantities import Quantity
 from finescale.data.reading.part import SLAB_VALUES
 from finescale.data.reading.record import Record
 from finescale.data.source import Source
@@ -19,13 +20,23 @@ from finescale.data.source import Source
 # The day of a 360-day year that is at the same point of the seasons as each day of a 365-day year.
 _DAY_OF_360 = ((np.arange(365) + 0.5) * 360 / 365).astype(int)
 _BLOCK_EFFORT = 40_000_000
+# Amounts are rates in mm/day by then, so their mean is the day's total.
+_OVER_A_DAY: dict[str, Callable[..., np.ndarray]] = {
+    "mean": partial(np.mean, dtype=float),
+    "minimum": np.min,
+    "maximum": np.max,
+}
 
 
 class FileSource(Source):
-    def __init__(self, record: Record, variable: Variable, label: str, synthetic: bool) -> None:
-        self.variable, self.label, self.synthetic = variable, label, synthetic
+    def __init__(self, record: Record, quantity: Quantity, label: str, synthetic: bool) -> None:
+        self._quantity, self.variable, self.label, self.synthetic = quantity, quantity.variable, label, synthetic
         self.origin, self.layout, self._record = record.origin, record.layout, record
         self.days, self._first_step = whole_days(record)
+
+    @property
+    def quantity(self) -> Quantity:
+        return self._quantity
 
     def read(self, cells: Cells, days: Days) -> np.ndarray:
         if not len(cells) or not len(days):
@@ -37,8 +48,8 @@ class FileSource(Source):
                 f"Choose years from {self.days.period[0]} to {self.days.period[1]} that it covers."
             )
         starts, order = np.unique(self._first_step[rows], return_inverse=True)
-        means = list(self._daily_means(starts, cells.index))
-        values = means[0] if len(means) == 1 else np.concatenate(means)
+        blocks = list(self._daily_values(starts, cells.index))
+        values = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
         return values if np.array_equal(order, np.arange(len(starts))) else values[order]
 
     def blocks(self, cells: Cells, days: Days) -> Iterator[tuple[slice, np.ndarray]]:
@@ -53,14 +64,16 @@ class FileSource(Source):
                 report(rows.start / len(days))
                 yield rows, self.read(cells, days[rows])
 
-    def _daily_means(self, starts: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
+    def _daily_values(self, starts: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
         per_day = self._record.step.per_day
         for block in slices(len(starts), len(index) * per_day, SLAB_VALUES):
             values, impossible = self._record.read((starts[block, None] + np.arange(per_day)).ravel(), index)
             if impossible:
                 notify("data", f"{self.origin} holds impossible values, such as −999; they are treated as missing.")
-            # Amounts are rates in mm/day by now, so their mean is the day's total.
-            yield values if per_day == 1 else values.reshape(-1, per_day, len(index)).mean(1, float).astype(np.float32)
+            if per_day > 1:
+                statistic = _OVER_A_DAY[self.quantity.daily_statistic]
+                values = statistic(values.reshape(-1, per_day, len(index)), axis=1).astype(np.float32)
+            yield values
 
 
 def whole_days(record: Record) -> tuple[Days, np.ndarray]:

@@ -59,7 +59,7 @@ def describe(
     name: str | None = None,
     units: str | None = None,
     member: str | None = None,
-    variable: Variable | None = None,
+    variable: str | None = None,
 ) -> Description:
     """Read all of the data, a block at a time. Files that are too short or too coarse to fit are described too."""
     with collecting() as notices:
@@ -91,7 +91,7 @@ def describe(
         days=len(dates),
         cells=cells,
         mean=total / int(counts.sum()) if cells else None,
-        kind=opened.variable,
+        kind=opened.quantity.variable,
         label=opened.label,
         period=(date_text(dates[0]), date_text(dates[-1])),
         step=record.step.name,

@@ -1,12 +1,13 @@
 """From paths to stores. A file is known by its first bytes, and only the listed formats are opened."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from finescale.common.errors import InputError, suggest
 from finescale.data.reading.archives import ZIP_SIGNATURE, Unpacked
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
-from finescale.data.reading.store import Store, outermost
+from finescale.data.reading.store import Store, origin_of
+from finescale.data.reading.tables import open_tables
 from finescale.data.reading.zarr_folder import ZarrStore, is_zarr
 
 _NETCDF_SUFFIXES = {".nc", ".nc4", ".cdf", ".netcdf"}
@@ -84,20 +85,7 @@ def _open_together(files: dict[Path, str], name: str | None, container: str | No
         else:
             texts[path] = own_name
     if texts and not (container and stores):  # text packed beside NetCDF files is their documentation
-        from finescale.data.reading.tables import open_tables
-
         stores += open_tables(texts, name, container)
     if not stores:
         raise InputError(f"{container or origin_of(files.values())} holds no data. {_READ}")
     return stores
-
-
-def origin_of(names: Iterable[str]) -> str:
-    """What to call several files in a message."""
-    first, *others = dict.fromkeys(names)
-    containers = {outermost(name) for name in (first, *others)}
-    if others and len(containers) == 1:
-        return containers.pop()
-    if len(others) > 1:
-        return f"{first} and {len(others)} more files"
-    return " and ".join([first, *others])

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.common.notices import notify
+from finescale.common.notices import collecting, notify
 from finescale.common.progress import report
-from finescale.data.quantities import Variable
-from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, variable_of
+from finescale.data.quantities import QUANTITIES, Quantity, Variable, quantity_of
+from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, series_in, stores_for
 from finescale.data.reading.daily import FileSource
-from finescale.data.reading.formats import open_stores, origin_of
+from finescale.data.reading.formats import open_stores
 from finescale.data.reading.labels import label_of
 from finescale.data.reading.part import Part
 from finescale.data.reading.placement import Placement, place
 from finescale.data.reading.plausibility import advice, check_values
+from finescale.data.reading.recognition import likely_quantity, stated_quantity, variable_of
 from finescale.data.reading.record import Piece, Record
-from finescale.data.reading.store import Store
+from finescale.data.reading.store import Store, origin_of
 from finescale.data.reading.times import Stamps, common_step, read_stamps, time_axis
 from finescale.data.reading.units import Conversion, Units, parse_units
 from finescale.data.source import Source
@@ -28,18 +29,18 @@ from finescale.data.source import Source
 @dataclass(frozen=True)
 class Opened:
     record: Record
-    variable: Variable
+    quantity: Quantity
     label: str
     synthetic: bool
 
     def source(self, label: str | None) -> Source:
-        return FileSource(self.record, self.variable, label or self.label, self.synthetic)
+        return FileSource(self.record, self.quantity, label or self.label, self.synthetic)
 
 
 def open_source(
     files: Sequence[Path],
     *,
-    variable: Variable | None,
+    variable: str | None,
     name: str | None = None,
     units: str | None = None,
     member: str | None = None,
@@ -47,36 +48,54 @@ def open_source(
 ) -> Source:
     """Daily data from NetCDF, Zarr, tables or zips. Only coordinates and a small sample are read now.
 
-    `variable=None` infers the variable. `name` and `member` choose among several; `units` overrule the files' own.
+    `variable` is "temperature" or "precipitation", or a quantity such as "tasmin", which is then found among the others
+    by its usual names; None infers it. `name` and `member` choose among several; `units` overrule the files' own.
     """
     return open_record(open_stores(files, name), variable=variable, name=name, units=units, member=member).source(label)
 
 
+def quantities_in(files: Sequence[Path]) -> list[str]:
+    """The names of the quantities that some files hold, such as ["tasmax", "pr"], in the order of the table."""
+    with collecting():  # what there is to say of the files is said when they are read
+        held = {likely_quantity(array) for store in open_stores(files) for array in series_in(store)}
+    return [name for name, quantity in QUANTITIES.items() if quantity in held]
+
+
 def open_record(
-    stores: Sequence[Store], *, variable: Variable | None, name: str | None, units: str | None, member: str | None
+    stores: Sequence[Store], *, variable: str | None, name: str | None, units: str | None, member: str | None
 ) -> Opened:
-    name = choose_name(stores, variable, name)
+    """Find a variable in the stores, check its units against its values, and join its files. See `open_source`."""
+    if asked := QUANTITIES.get(variable or ""):
+        stores = stores_for(stores, asked, name)
+    named, name = name is not None, choose_name(stores, variable, name)
     found = _parts(stores, name, member)
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
-    variable = variable or variable_of(found[0][0].array)
+    first = found[0][0]
+    expected = quantity_of(variable).variable if variable else variable_of(first.array)
     by_units: dict[str, list[tuple[Part, Stamps]]] = {}
     for part, stamps in found:
         by_units.setdefault(units or part.array.text("units"), []).append((part, stamps))
     pieces = []
     for text, alike in by_units.items():
-        meaning = _meaning(alike[0][0], text, variable)
-        variable = meaning.variable
+        meaning = _meaning(alike[0][0], text, expected)
+        expected = meaning.variable
         for part, stamps in alike[:: max(1, len(alike) - 1)]:  # the first and the last
             with part.store.opened():
                 check_values(part, stamps, step, meaning, text, overruled=bool(units))
         pieces += [Piece(part, stamps, Conversion.of(meaning, step.seconds)) for part, stamps in alike]
-    assert variable is not None
-    record, first = Record(pieces, step), found[0][0]
+    record, quantity = Record(pieces, step), asked or quantity_of(meaning.variable)
+    stated = stated_quantity(first.array)
+    if not asked and stated and stated.variable == quantity.variable and step.per_day <= 1:
+        quantity = stated  # shorter steps are averaged, which gives a mean whatever they hold
+    if asked and not (named or stated or asked is quantity_of(asked.variable)):
+        notify(
+            "data", f"'{name}' in {record.origin} may be any {asked.variable}; it is read as {variable}."
+        )
     if units and (own := first.array.text("units")) and parse_units(own) != meaning:
         notify("data", f"{record.origin} says '{own}', but is read as '{units}' as you asked.")
-    if variable == "precipitation" and meaning.seconds is None and step.per_day > 1:
+    if quantity.intermittent and meaning.seconds is None and step.per_day > 1:
         notify("data", f"Each value in {record.origin} is taken as the amount that fell in its own {step.name} step.")
-    return Opened(record, variable, label_of(first), any(part.store.synthetic for part, _ in found))
+    return Opened(record, quantity, label_of(first), any(part.store.synthetic for part, _ in found))
 
 
 def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple[Part, Stamps]]:

@@ -10,15 +10,17 @@ import numpy as np
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.grid import Grid
-from finescale.data.reading.choosing import data_arrays, variable_of
+from finescale.data.quantities import QUANTITIES
+from finescale.data.reading.choosing import data_arrays
 from finescale.data.reading.daily import FileSource
-from finescale.data.reading.formats import open_stores, origin_of
+from finescale.data.reading.formats import open_stores
 from finescale.data.reading.labels import label_of
 from finescale.data.reading.part import Part
 from finescale.data.reading.placement import Placement, place
 from finescale.data.reading.plausibility import check_values
+from finescale.data.reading.recognition import variable_of
 from finescale.data.reading.record import Piece, Record
-from finescale.data.reading.store import Array, Store
+from finescale.data.reading.store import Array, Store, origin_of
 from finescale.data.reading.times import Stamps, Step, common_step, read_stamps, time_axis
 from finescale.data.reading.units import DAY, GAP_CODES, GRAVITY, Conversion, metres_in, parse_units, si_factor, spelled
 from finescale.data.source import Source
@@ -96,7 +98,8 @@ def _source(key: str, found: list[tuple[Part, Stamps]]) -> Source:
         pieces.append(Piece(part, stamps, checked[units]))
     record = Record(pieces, step)
     synthetic = any(part.store.synthetic for part, _ in found)
-    return FileSource(record, "precipitation" if key == "pr" else "temperature", label_of(found[0][0]), synthetic)
+    quantity = QUANTITIES["pr" if key == "pr" else "tas"]  # a source needs one; all predictors are daily means
+    return FileSource(record, quantity, label_of(found[0][0]), synthetic)
 
 
 def _to_si(key: str, part: Part, stamps: Stamps, step: Step) -> Conversion:

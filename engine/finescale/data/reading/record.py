@@ -7,9 +7,9 @@ import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.data.reading.formats import origin_of
 from finescale.data.reading.part import Memo, Part
 from finescale.data.reading.placement import same_layout
+from finescale.data.reading.store import origin_of
 from finescale.data.reading.times import Stamps, Step, date_text
 from finescale.data.reading.units import DAY, Conversion
 

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from math import prod
@@ -66,6 +66,17 @@ class Array:
 def outermost(origin: str) -> str:
     """The archive of "a.csv in b.zip", but the whole of "rain in Oslo.csv"."""
     return re.split(r"\.\w+ in ", origin)[-1]
+
+
+def origin_of(names: Iterable[str]) -> str:
+    """What to call several files in a message."""
+    first, *others = dict.fromkeys(names)
+    containers = {outermost(name) for name in (first, *others)}
+    if others and len(containers) == 1:
+        return containers.pop()
+    if len(others) > 1:
+        return f"{first} and {len(others)} more files"
+    return " and ".join([first, *others])
 
 
 class Store(ABC):

@@ -9,8 +9,8 @@ import numpy as np
 from finescale.common import limits
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.data.reading.choosing import variable_in_words
 from finescale.data.reading.dated import DatedTable, TextTable, dated_table, meaning, plain_table, units_in
+from finescale.data.reading.recognition import variable_in_words
 from finescale.data.reading.sheet import is_missing, is_number, read_sheet
 from finescale.data.reading.store import Array, MemoryStore, Store
 from finescale.data.reading.times import date_text, dates_of, ordinals_of

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from finescale.common.errors import InputError
+from finescale.common.notices import collecting
+from finescale.data.areas import Upscaled
+from finescale.data.cells import Cells
+from finescale.data.reading import open_source, quantities_in
+
+
+def first_day(source):
+    return source.read(Cells.all_of(source.layout), source.days[:1])[0]
+
+
+def table(path, header, values):
+    path.write_text(f"date,{header}\n" + "".join(f"2001-01-0{day},{values}\n" for day in (1, 2, 3)))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [
+        ("canada/CanESM2*", {"tasmax": "tasmax", "pr": "pr"}),
+        ("iberia-all-year/eobs_[pt]*", {"tasmin": "tasmin", "tasmax": "tasmax", "pr": "pr"}),
+        ("tagus/grid*", {"tasmin": "tasmin", "tasmax": "tasmax", "pr": "pr"}),
+        ("stations/*.zip", {"tas": "tmean", "tasmin": "tmin", "tasmax": "tmax", "pr": "precip"}),
+    ],
+)
+def test_each_quantity_is_found_in_real_files(shared, pattern, names):
+    files = sorted((shared / "data").glob(pattern))
+    assert quantities_in(files) == list(names)
+    for quantity, name in names.items():
+        with collecting() as notices:
+            source = open_source(files, variable=quantity)
+        assert not [notice for notice in notices if "not read" in notice.text]
+        by_name = open_source(files, variable=source.variable, name=name)
+        assert source.quantity.name == by_name.quantity.name == quantity
+        np.testing.assert_array_equal(first_day(source), first_day(by_name))
+
+
+def test_another_quantity_is_refused_unless_it_is_named(tmp_path):
+    files = [table(tmp_path / "a.csv", "tasmax (degC)", "9")]
+    with pytest.raises(InputError, match="nothing that looks like tasmin"):
+        open_source(files, variable="tasmin")
+    assert open_source(files, variable="tasmin", name="tasmax (degC)").quantity.name == "tasmin"
+
+
+def test_a_lone_temperature_is_taken_as_asked_with_a_notice(tmp_path):
+    with collecting() as notices:
+        open_source([table(tmp_path / "a.csv", "temperature (degC)", "9")], variable="tasmin")
+    assert "read as tasmin" in notices[0].text
+    with pytest.raises(InputError, match="nothing that looks like tasmin"):
+        open_source([table(tmp_path / "b.csv", "temperature (degC),tmax (degC)", "5,9")], variable="tasmin")
+
+
+def test_tables_of_stations_are_told_apart_by_their_file_names(tmp_path):
+    header = "Oslo (degC),Bergen (degC)"
+    files = [table(tmp_path / "tmin.csv", header, "1,2"), table(tmp_path / "tmax.csv", header, "8,9")]
+    assert first_day(open_source(files, variable="tasmin")).tolist() == [1, 2]
+    assert first_day(open_source(files, variable="tasmax")).tolist() == [8, 9]
+
+
+def test_hourly_values_give_the_statistic_that_is_asked_for(tmp_path):
+    path = tmp_path / "hours.csv"
+    path.write_text("date,t2m (degC)\n" + "".join(f"2001-01-01 {hour:02}:00,{hour}\n" for hour in range(24)))
+    found = [first_day(open_source([path], variable=asked))[0] for asked in ("tasmin", "temperature", "tasmax")]
+    assert found == [0, 11.5, 23]
+
+
+def test_a_perfect_model_keeps_the_quantity(shared):
+    observed = open_source([shared / "data/iberia-all-year/eobs_tasmax.nc"], variable="temperature")
+    assert Upscaled(observed, 2).quantity.name == "tasmax"
