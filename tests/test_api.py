@@ -92,7 +92,7 @@ def test_every_way_gives_the_numbers_of_the_command(world, tmp_path, method, var
     )
 
     study = finescale.load_study(tmp_path / "study.toml")
-    pd.testing.assert_frame_equal(finescale.model(study, out=tmp_path / "python"), scores, rtol=1e-8)
+    pd.testing.assert_frame_equal(finescale.run(study, out=tmp_path / "python"), scores, rtol=1e-8)
 
     fitted = finescale.fit(study)
     fitted.save(tmp_path / "model.nc")
@@ -178,7 +178,7 @@ def test_mistakes_name_their_cure(world, monkeypatch):
         "Did you mean 'xstar'": lambda: finescale.fit(study, method="xsta"),
         "Leave out `model`": lambda: finescale.fit(study, method="xstar", model="a"),
         "no catchment 'Os'": lambda: finescale.fit(study, method="xstar", catchment="Os"),
-        "either workers": lambda: finescale.model(study, out="out", workers=0),
+        "either workers": lambda: finescale.run(study, out="out", workers=0),
         "needs a climate model": lambda: finescale.fit_arrays(observed, method="eqm", **PERIODS),
         "has no units": lambda: finescale.fit_arrays(observed.drop_attrs(deep=False), method="xstar", **PERIODS),
         "'harmonics'": lambda: finescale.fit_arrays(observed, method="xstar", options={"harmonic": 1}, **PERIODS),
@@ -187,7 +187,7 @@ def test_mistakes_name_their_cure(world, monkeypatch):
         with pytest.raises(InputError, match=message):
             call()
     with pytest.raises(TypeError, match="load_study"):
-        finescale.model("study.toml", out="out")
+        finescale.run("study.toml", out="out")
 
 
 def test_the_script_repeats_the_study_and_text_stays_text(world, tmp_path):

@@ -181,7 +181,7 @@ def test_downloads_repeat_what_is_on_the_page(small_server, visit, tmp_path):
 
     study, simulation = download("Study file"), xr.load_dataset(download("Simulation")).tas
     assert str(tmp_path) not in study.read_text(encoding="utf-8")
-    finescale.model(finescale.load_study(study), out=tmp_path / "out")
+    finescale.run(finescale.load_study(study), out=tmp_path / "out")
     np.testing.assert_array_equal(xr.load_dataset(tmp_path / "out/all/xstar.nc").tas, simulation)
     np.testing.assert_array_equal(finescale.load_model(download("Fitted model")).simulate(), simulation)
     assert download("Scores").read_text().startswith((tmp_path / "out/scores.csv").read_text())

@@ -17,7 +17,7 @@ folder = Path(__file__).parent
 study = finescale.load_study(folder / {study_file!r}){label}
 
 # Write every simulation, the scores and the parameters.
-scores = finescale.model(study, out=folder / "results")
+scores = finescale.run(study, out=folder / "results")
 print(scores[scores["metric"] == "iqd"].to_string(index=False))
 
 # The first of those simulations as an xarray.DataArray.
