@@ -12,22 +12,26 @@ from finescale.study.analysis import Notice, collecting, credibility, evaluate
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import ServerSettings, State
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.tabs import TABS, export, learn
 from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.tabs.data import tab as data
 from finescale_dashboard.widgets.actions import Actions
-from finescale_dashboard.widgets.board import Board
 from finescale_dashboard.widgets.browser_patches import browser_patches
+from finescale_dashboard.widgets.card_grid import CardGrid
+from finescale_dashboard.widgets.catchment_picker import CatchmentPicker, relief
 from finescale_dashboard.widgets.controls import Controls
-from finescale_dashboard.widgets.figure import PLOT_THEME
 from finescale_dashboard.widgets.header import Header, data_name
 from finescale_dashboard.widgets.headline import headline
 from finescale_dashboard.widgets.lesson_banner import LessonBanner
-from finescale_dashboard.widgets.parts import on_change, paragraphs, quietly, show_only
-from finescale_dashboard.widgets.picker import Picker, relief
-from finescale_dashboard.widgets.toolbar import Offer, Toolbar, offers
+from finescale_dashboard.widgets.live_figure import PLOT_THEME
+from finescale_dashboard.widgets.parts import counted, on_change, paragraphs, set_silently, show_only
+from finescale_dashboard.widgets.toolbar import Dropdown, Toolbar, dropdowns
+
+ALL_TABS = (*TABS, data.TAB, learn.TAB, export.TAB)
 
 _THEME = {
     "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
@@ -48,17 +52,19 @@ _LOOK = {
 
 
 class Page:
-    def __init__(self, site: ServerSettings) -> None:
-        state = self.state = State(site)
+    """Lays out the header, controls and tabs, and keeps them and the address bar in step with the state."""
+
+    def __init__(self, server: ServerSettings) -> None:
+        state = self.state = State(server)
         pn.state.curdoc.theme = PLOT_THEME
         self._location = pn.state.location
         links.follow(state, self._location.search)
         self._linked = state.study if self._location.search and not state.message else None
         self._work = Background()
         self._header = Header(state, self._work)
-        self._picker, self._controls, self._toolbar = Picker(state), Controls(state), Toolbar(state)
+        self._picker, self._controls, self._toolbar = CatchmentPicker(state), Controls(state), Toolbar(state)
         self._headline, self._messages, self._notices = Actions(min_height=54), Actions(), Actions()
-        self._figures = ""
+        self._headline_markup = ""
         self._tabs = ui.TabMenu(
             margin=(4, 0, 0, 0),
             sizing_mode="stretch_width",
@@ -68,7 +74,7 @@ class Page:
             },
         )
         on_change(self._tabs, lambda active: state.param.update(tab=self._offered()[active].key), "active")
-        self._boards: dict[str, Board] = {}
+        self._grids: dict[str, CardGrid] = {}
         self._bodies: dict[str, pn.Column] = {}
         self._body = pn.Column(margin=0, sizing_mode="stretch_width")
         main = pn.Column(
@@ -107,28 +113,29 @@ class Page:
         pn.state.onload(self._refresh)
 
     def _offered(self) -> list[Tab]:
-        return [tab for tab in TABS if tab.offered(self.state.study)]
+        return [tab for tab in ALL_TABS if tab.offered(self.state.study)]
 
     def _refresh(self, *_: Any) -> None:
+        """Show the chosen tab dimmed, and start computing its new content."""
         state, offered = self.state, self._offered()
         tab = next((tab for tab in offered if tab.key == state.tab), offered[0])
         with pn.io.hold():
-            quietly(self._tabs, items=[each.title for each in offered], active=offered.index(tab))
+            set_silently(self._tabs, items=[each.title for each in offered], active=offered.index(tab))
             if tab.key not in self._bodies:
-                board = self._boards[tab.key] = Board(
+                grid = self._grids[tab.key] = CardGrid(
                     lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
                 )
                 panels = [tab.panel(state)] if tab.panel else []
                 # A panel may show cards of its own instead.
                 wanted = panels[0].param.cards_wanted if panels and hasattr(panels[0], "cards_wanted") else True
-                cards = pn.Column(board, visible=wanted, margin=0, sizing_mode="stretch_width")
+                cards = pn.Column(grid, visible=wanted, margin=0, sizing_mode="stretch_width")
                 self._bodies[tab.key] = pn.Column(*panels, cards, margin=0, sizing_mode="stretch_width")
             for key, body in self._bodies.items():
                 body.visible = key == tab.key
             show_only(self._body, list(self._bodies.values()))
             if not tab.choices and not tab.compares:  # no need to wait for work that may fail
-                self._toolbar.present(tab, [])
-            self._boards[tab.key].dim(True)
+                self._toolbar.show(tab, [])
+            self._grids[tab.key].dim(True)
             self._headline.markup = f'<div class="stale">{self._figures}</div>'
             self._location.search = links.link(state)
             self._work.start(partial(self._steps, tab, state.view()))
@@ -138,39 +145,39 @@ class Page:
         with collecting() as notices:
             name, plot = data_name(view.study), relief(view)
             predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
-            yield partial(self._show_frame, name, plot, predictors, view.models)
+            yield partial(self._show_data, name, plot, predictors, view.models)
             view.check_size()
             cards = tab.cards(view)
-            yield partial(self._show_cards, tab, offers(tab, view), cards)
+            yield partial(self._show_cards, tab, dropdowns(tab, view), cards)
             yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
             for run in (view.subject, view.reference):
                 evaluate(credibility.checks(run))
         yield partial(self._show_notices, notices)
 
-    def _show_frame(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
+    def _show_data(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
         self._header.data.object = name
-        self._picker.present(plot)
+        self._picker.show(plot)
         self._controls.offer(predictors, models)
 
-    def _show_cards(self, tab: Tab, offered: list[Offer], cards: list[Card]) -> None:
-        self._toolbar.present(tab, offered)
-        self._boards[tab.key].present(cards)
+    def _show_cards(self, tab: Tab, offered: list[Dropdown], cards: list[Card]) -> None:
+        self._toolbar.show(tab, offered)
+        self._grids[tab.key].show(cards)
 
-    def _show_headline(self, figures: str, lone: bool) -> None:
-        self._controls.set_lone(lone)
-        self._headline.markup = self._figures = figures
+    def _show_headline(self, markup: str, single_series: bool) -> None:
+        self._controls.set_single_series(single_series)
+        self._headline.markup = self._headline_markup = markup
 
     def _show_notices(self, notices: list[Notice]) -> None:
         self.state.notices = tuple(notices)
-        beside_controls = self._controls.keys()
+        beside_controls = self._controls.applicable_keys()
         general = [notice.text for notice in notices if notice.topic not in beside_controls]
-        summary = f"{len(general)} notice{'s' * (len(general) > 1)} on the data and methods"
+        summary = f"{counted(len(general), 'notice')} on the data and methods"
         self._notices.markup = (
             f"<details><summary>{summary}</summary>{paragraphs('notice', general)}</details>" if general else ""
         )
 
     def _show_messages(self, *_: Any) -> None:
-        if self._work.error and self.state.study is self._linked and not self._figures:
+        if self._work.error and self.state.study is self._linked and not self._headline_markup:
             # Some mistakes in a link, such as years outside the data, show only when the data are opened.
             self._linked = None
             links.refuse(self.state, self._work.error)

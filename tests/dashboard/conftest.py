@@ -3,6 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.dashboard.driver import Visitor, chromium, find_chromium, serving
+from tests.dashboard.uploads import allowed_files
 
 
 def pytest_collection_modifyitems(items):
@@ -23,6 +24,11 @@ def browser():
 def demo_server():
     with serving() as server:
         yield server
+
+
+@pytest.fixture
+def allowed(tmp_path):
+    return allowed_files(tmp_path)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""What a visitor can take away. Each export is made in a worker thread from the view, and is named by what it is."""
+"""The files that a visitor can download. Each is made from the view, in a worker thread."""
 
 import io
 import tempfile
@@ -21,6 +21,7 @@ from finescale_dashboard.state.view import View
 
 
 def file_name(view: View, ending: str) -> str:
+    """A download's name: the catchment and then `ending`, marked if the data are synthetic."""
     return "synthetic-" * view.synthetic + f"{safe_name(view.area.name)}-{ending}"
 
 
@@ -86,6 +87,8 @@ def _plots(view: View) -> bytes:
 
 @dataclass(frozen=True)
 class Export:
+    """One kind of download: its title, the end of its file name, a sentence on it, and what makes its bytes."""
+
     title: str
     ending: str
     purpose: str

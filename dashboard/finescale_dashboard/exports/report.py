@@ -19,6 +19,7 @@ from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.static import picture
 from finescale_dashboard.plots.style import years
 from finescale_dashboard.state.view import View
+from finescale_dashboard.tabs import TABS
 
 _STYLE = """
 body {
@@ -39,8 +40,6 @@ _SCORES = (
 
 def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
     """The title and cards of each tab that shows results."""
-    from finescale_dashboard.tabs import TABS  # the Export tab imports this module
-
     for tab in TABS:
         if tab.offered(view.study) and tab.panel is None:
             yield tab.title, tab.cards(view)
@@ -115,6 +114,7 @@ def report(view: View) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Write the report of a study file. A mistake in the input gives status 2 and one message."""
     parser = argparse.ArgumentParser("finescale report")
     parser.add_argument("study", type=Path)
     parser.add_argument("--out", type=Path, required=True)

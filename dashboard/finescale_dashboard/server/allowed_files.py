@@ -15,10 +15,10 @@ from finescale.study.analysis import InputError, Study, notify
 from finescale.study.analysis.resources import cache_folder, safe_name
 from finescale.study.analysis.studies import is_zarr, paths_of, read_study, resolve_paths, with_paths
 
-RASTERS = frozenset({".nc", ".nc4", ".cdf", ".netcdf", ".zarr"})
-SERIES = RASTERS | {".csv", ".tsv", ".txt", ".dat", ".zip"}
-OUTLINES = frozenset({".geojson", ".json", ".gpkg", ".zip"})
-STUDIES = frozenset({".toml"})
+RASTER_SUFFIXES = frozenset({".nc", ".nc4", ".cdf", ".netcdf", ".zarr"})
+SERIES_SUFFIXES = RASTER_SUFFIXES | {".csv", ".tsv", ".txt", ".dat", ".zip"}
+OUTLINE_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".zip"})
+STUDY_SUFFIXES = frozenset({".toml"})
 LISTED_FILES = 5_000
 
 Listing = dict[str, tuple[Path, ...]]
@@ -26,25 +26,27 @@ Listing = dict[str, tuple[Path, ...]]
 
 
 class AllowedFiles:
-    def __init__(self, data: Path | None, own: Path) -> None:
-        self.data, self.own = data, own
-        self.roots = (own,) if data is None else (data, own)
+    """Lists, checks and names the files of one visitor. `data` is the shared folder and `private` their own."""
+
+    def __init__(self, data: Path | None, private: Path) -> None:
+        self.data, self.private = data, private
+        self.roots = (private,) if data is None else (data, private)
         self.shares_downloads = data is not None and os.access(data, os.W_OK)
         self._uploads: Listing = {}
 
-    def owns(self, path: Path) -> bool:
-        return path.is_relative_to(self.own)
+    def is_private(self, path: Path) -> bool:
+        return path.is_relative_to(self.private)
 
-    def holds(self, path: Path) -> bool:
-        """Other visitors' folders are out of reach even if they lie in the data folder."""
+    def allows(self, path: Path) -> bool:
+        """Whether the visitor may use `path`. Other visitors' folders are refused even within the data folder."""
         real = Path(os.path.realpath(path))
-        if real.is_relative_to(self.own.parent.resolve()):
-            return real.is_relative_to(self.own.resolve())
+        if real.is_relative_to(self.private.parent.resolve()):
+            return real.is_relative_to(self.private.resolve())
         return self.data is not None and real.is_relative_to(self.data.resolve())
 
     def new_folder(self) -> Path:
-        """Each upload has its own, so that it can't overwrite a file that is in use."""
-        return Path(tempfile.mkdtemp(dir=self.own))
+        """Make a folder for one upload, so that it can't overwrite a file that is in use."""
+        return Path(tempfile.mkdtemp(dir=self.private))
 
     def add(self, files: Sequence[Path]) -> list[str]:
         """Offer uploaded files, and return their labels. That of them all together comes first."""
@@ -57,22 +59,25 @@ class AllowedFiles:
     def _walk(self, top: Path) -> Iterator[Path]:
         for folder, folders, files in os.walk(top):
             inner = [
-                Path(folder, name) for name in sorted(folders) if name[0] != "." and self.holds(Path(folder, name))
+                Path(folder, name) for name in sorted(folders) if name[0] != "." and self.allows(Path(folder, name))
             ]
             stores = [path for path in inner if is_zarr(path)]
             folders[:] = [path.name for path in inner if path not in stores]
             paths = (Path(folder, name) for name in sorted(files) if name[0] != ".")
-            yield from (*stores, *(path for path in paths if self.holds(path) and path.is_file()))
+            yield from (*stores, *(path for path in paths if self.allows(path) and path.is_file()))
 
     def listing(self) -> Listing:
-        """For a worker thread. Numbered series such as tg_*.nc, and whole folders, come before single files."""
+        """All files on offer, by label; slow, so for a worker thread.
+
+        Numbered series such as tg_*.nc, and whole folders, come before single files.
+        """
         if self.data is None:
             return dict(self._uploads)
         files = list(islice(self._walk(self.data), LISTED_FILES))
         if len(files) == LISTED_FILES:
             notify("data", f"Only the first {LISTED_FILES:,} files of the data folder are listed.")
         groups: dict[str, list[Path]] = {}
-        for file in (file for file in files if file.suffix.lower() in SERIES):
+        for file in (file for file in files if file.suffix.lower() in SERIES_SUFFIXES):
             name = file.relative_to(self.data)
             pattern = re.sub(r"\d{4}[\d_-]*(?<=\d)", "*", name.name)
             groups.setdefault(name.with_name(pattern).as_posix(), []).append(file)
@@ -86,22 +91,26 @@ class AllowedFiles:
         return found | {file.relative_to(self.data).as_posix(): (file,) for file in files} | self._uploads
 
     def paths(self, listing: Listing, labels: Sequence[str]) -> list[str]:
+        """The files that some labels stand for. A label that is not in the listing is refused."""
         for label in labels:
             if label not in listing:
                 raise InputError(f"'{label}' is not among the data folder's files or your uploads. Choose another.")
         return list(dict.fromkeys(str(path) for label in labels for path in listing[label]))
 
     def study(self, path: Path) -> Study:
-        """An uploaded study file takes each file from the uploads if one has its name, else from the data folder."""
+        """Read a study file that may name allowed files only.
+
+        An uploaded one takes each file from the uploads if one has its name, else from the data folder.
+        """
         study = read_study(path)
         if (path,) not in self._uploads.values():
-            return self._confined(study, path.parent, path.name)
+            return self._resolved_within_roots(study, path.parent, path.name)
         uploads = [paths[0] for paths in self._uploads.values() if len(paths) == 1]
         ends = {name: name.replace("\\", "/").rpartition("/")[2] for name in paths_of(study)}
         uses = Counter(ends.values())
 
         def uploaded(name: str) -> list[str]:
-            pattern = "*".join(glob.escape(kept_name(part, whole=False)) for part in ends[name].split("*"))
+            pattern = "*".join(glob.escape(upload_name(part, whole=False)) for part in ends[name].split("*"))
             found = sorted(str(file) for file in uploads if fnmatchcase(file.name, pattern))
             if found and uses[ends[name]] > 1:
                 raise InputError(f"{path.name} names '{ends[name]}' in several folders. Give each its own name.")
@@ -109,44 +118,50 @@ class AllowedFiles:
                 raise InputError(f"{path.name} names '{name}', which is not among your uploads. Upload it too.")
             return found or [name]
 
-        return self._confined(with_paths(study, uploaded), self.data or self.own, path.name)
+        return self._resolved_within_roots(with_paths(study, uploaded), self.data or self.private, path.name)
 
-    def _confined(self, study: Study, folder: Path, origin: str) -> Study:
+    def _resolved_within_roots(self, study: Study, folder: Path, origin: str) -> Study:
         study = resolve_paths(study, folder, origin, roots=self.roots)
-        if not all(self.holds(Path(name)) for name in paths_of(study)):
+        if not all(self.allows(Path(name)) for name in paths_of(study)):
             raise InputError(f"{origin} names a file outside the data folder. Name files inside it, or upload them.")
         return study
 
     def download_folder(self, name: str) -> Path:
-        folder = (self.data if self.shares_downloads and self.data else self.own) / safe_name(name)
-        if not all(map(self.holds, (folder, folder / "senorge"))):
+        """Where a download is kept: in the data folder if that is writable, else in the visitor's own."""
+        folder = (self.data if self.shares_downloads and self.data else self.private) / safe_name(name)
+        if not all(map(self.allows, (folder, folder / "senorge"))):
             raise InputError(f"'{folder.name}' in the data folder is a link that leads out of it. Have it removed.")
         return folder
 
-    def plain(self, text: str) -> str:
+    def without_paths(self, text: str) -> str:
         """`text` without the server's paths."""
-        places = [(self.own, "your own folder"), (self.data, "the data folder"), (cache_folder(), "the cache folder")]
+        places = [
+            (self.private, "your own folder"),
+            (self.data, "the data folder"),
+            (cache_folder(), "the cache folder"),
+        ]
         for root, words in places:
             for spelling in () if root is None else dict.fromkeys((str(root), str(root.resolve()))):
                 text = text.replace(spelling + os.sep, "").replace(spelling, words)
         return text
 
     @contextmanager
-    def discreet(self) -> Iterator[None]:
+    def hiding_paths(self) -> Iterator[None]:
+        """Take the server's paths out of any InputError that the block raises."""
         try:
             yield
         except InputError as error:
-            raise InputError(self.plain(str(error))) from None
+            raise InputError(self.without_paths(str(error))) from None
 
 
-def kept_name(name: str, *, whole: bool = True) -> str:
+def upload_name(name: str, *, whole: bool = True) -> str:
     """What an upload is called on the server: one plain file name, whatever the browser said."""
     kept = ".".join(part and safe_name(part) for part in name.replace("\\", "/").rpartition("/")[2].split("."))
     return kept.strip(".") or "upload" if whole else kept
 
 
-def labels(listing: Listing, suffixes: frozenset[str], *, several: bool) -> list[str]:
-    """Those that suit a picker."""
+def suitable_labels(listing: Listing, suffixes: frozenset[str], *, several: bool) -> list[str]:
+    """The labels of files with these suffixes; with `several`, also those of series and folders."""
 
     def suits(label: str, path: Path) -> bool:
         folder = "/ (" in label

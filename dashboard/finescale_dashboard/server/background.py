@@ -1,4 +1,4 @@
-"""Work off the event loop, of which only the newest request is wanted."""
+"""Running tasks in threads, so that the page stays responsive."""
 
 import logging
 import threading
@@ -12,50 +12,51 @@ from panel.io.state import set_curdoc
 
 from finescale.study.analysis import InputError
 from finescale.study.analysis.resources import Cancelled, watching
-from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, Work
+from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, QueuedTask
 
 Update = Callable[[], None]
 _log = logging.getLogger("finescale")
 
 
 class Background(param.Parameterized):
-    """One line of work of one visitor."""
+    """Runs one task at a time for one part of a visitor's page. A new task cancels the one before."""
 
     busy = param.Boolean(False)
     progress = param.Tuple(("", 0.0))
     error = param.String("")
 
-    def __init__(self, line: FairQueue = QUEUE) -> None:
+    def __init__(self, queue: FairQueue = QUEUE) -> None:
         super().__init__()
-        self._line = line
+        self._queue = queue
         self._document = pn.state.curdoc
-        self._work: Work | None = None
-        self._updates: deque[tuple[Work, Update]] = deque()
+        self._task: QueuedTask | None = None
+        self._updates: deque[tuple[QueuedTask, Update]] = deque()
         pn.state.on_session_destroyed(lambda _: self._stop())
 
     def start(self, steps: Callable[[], Iterable[Update]]) -> None:
         """Run `steps` in a thread. Each update that it yields runs on the event loop, unless newer work has begun."""
         self._stop()
-        work = self._work = Work(
-            lambda *progress: self._send(work, partial(self.param.update, progress=progress)), self._line
+        task = self._task = QueuedTask(
+            lambda *progress: self._send(task, partial(self.param.update, progress=progress)), self._queue
         )
         self.param.update(busy=True, error="", progress=("Working", 0.0))
-        threading.Thread(target=self._run, args=(work, steps), daemon=True).start()
+        threading.Thread(target=self._run, args=(task, steps), daemon=True).start()
 
     def cancel(self, message: str = "Cancelled. What is shown belongs to the earlier settings.") -> None:
+        """Stop the task, and show `message` as its error."""
         self._stop()
         self.param.update(busy=False, error=message)
 
     def _stop(self) -> None:
-        if self._work is not None:
-            self._work.cancelled.set()
+        if self._task is not None:
+            self._task.cancelled.set()
 
-    def _run(self, work: Work, steps: Callable[[], Iterable[Update]]) -> None:
+    def _run(self, task: QueuedTask, steps: Callable[[], Iterable[Update]]) -> None:
         error = ""
         try:
-            with watching(work):
+            with watching(task):
                 for update in steps():
-                    self._send(work, update)
+                    self._send(task, update)
         except Cancelled:
             return
         except InputError as mistake:
@@ -64,18 +65,18 @@ class Background(param.Parameterized):
             _log.exception("The work failed")
             error = f"Finescale failed ({type(fault).__name__}); the server's log has the details. Try other settings."
         finally:
-            work.rest()
-        self._send(work, partial(self.param.update, busy=False, error=error))
+            task.release()
+        self._send(task, partial(self.param.update, busy=False, error=error))
 
-    def _send(self, work: Work, update: Update) -> None:
-        """Through a queue of our own, because Bokeh doesn't keep its callbacks in order."""
-        if not work.cancelled.is_set():
-            self._updates.append((work, update))
+    def _send(self, task: QueuedTask, update: Update) -> None:
+        """Have the event loop run `update`. It passes through a deque because Bokeh reorders its callbacks."""
+        if not task.cancelled.is_set():
+            self._updates.append((task, update))
             self._document.add_next_tick_callback(self._apply)
 
     def _apply(self) -> None:
         with set_curdoc(self._document), pn.io.hold(self._document):
             while self._updates:
-                work, update = self._updates.popleft()
-                if not work.cancelled.is_set():
+                task, update = self._updates.popleft()
+                if not task.cancelled.is_set():
                     update()

@@ -36,22 +36,23 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _site(arguments: argparse.Namespace) -> Any:
-    from finescale_dashboard.state.visitor import ServerSettings
+def _settings(arguments: argparse.Namespace) -> Any:
+    from finescale_dashboard.server.settings import ServerSettings
 
     for flag, folder in (("--data", arguments.data), ("--lessons", arguments.lessons)):
         if folder is not None and not folder.is_dir():
             raise InputError(f"{flag} {folder} is not a folder. Make it, or name another.")
-    site = ServerSettings(*(path and path.absolute() for path in (arguments.study, arguments.data, arguments.lessons)))
-    site.open("")
-    return site
+    paths = arguments.study, arguments.data, arguments.lessons
+    settings = ServerSettings(*(path and path.absolute() for path in paths))
+    settings.open("")  # a bad study is refused before the server starts
+    return settings
 
 
 def page_from_arguments() -> Any:
-    """For `panel serve dashboard/app.py --args --study STUDY.toml`."""
+    """One visitor's page, for `panel serve dashboard/app.py --args --study STUDY.toml`."""
     from finescale_dashboard.page import Page
 
-    return Page(_site(_parser().parse_known_args()[0])).layout
+    return Page(_settings(_parser().parse_known_args()[0])).layout
 
 
 def _free(port: int, address: str) -> bool:
@@ -76,11 +77,11 @@ def _serve(arguments: argparse.Namespace) -> None:
     # A fit takes Python's lock back after every array operation, and would wait 5 ms each time that a page is drawn.
     sys.setswitchinterval(0.0005)
     gc.disable()  # imports make no garbage, and looking for it took a quarter of their time
-    port, site = _port(arguments.port, address), _site(arguments)
+    port, settings = _port(arguments.port, address), _settings(arguments)
 
     from finescale_dashboard.server.warm_up import warm_up
 
-    threading.Thread(target=warm_up, args=(site,), daemon=True).start()
+    threading.Thread(target=warm_up, args=(settings,), daemon=True).start()
 
     import panel as pn
 
@@ -94,7 +95,7 @@ def _serve(arguments: argparse.Namespace) -> None:
     login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(page)}
     hosts = [host if ":" in host else f"{host}:{port}" for host in (*arguments.public, *_LOOPBACK)]
     server = pn.serve(
-        {"/": lambda: Page(site).layout},
+        {"/": lambda: Page(settings).layout},
         address=address,
         port=port,
         websocket_origin=[*hosts, *arguments.public],
@@ -114,6 +115,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Serve until interrupted. A mistake in the input gives status 2 and one message."""
     logging.basicConfig(level=logging.WARNING)
     try:
         _serve(_parser().parse_args(arguments))

@@ -11,17 +11,17 @@ from finescale.study.analysis.studies import Names, TomlTable, demo_study, parse
 from finescale_dashboard.state.view import Pin, View
 
 VERSION = 1
-CHOICE = "lesson"
+LESSON_CHOICE = "lesson"
 """The open lesson is one of the visitor's choices, so that a link or a reload keeps it."""
 
 _HERE = Path(__file__).resolve().parents[1]
 _BUILT_IN = _HERE / "lessons" if (_HERE / "lessons").is_dir() else _HERE.parents[1] / "assets" / "lessons"
 
-Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+NonEmptyText = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
-class _Model(TomlTable):
-    """What may differ from the demo. No key names a file, and the study checks the values."""
+class _PinTable(TomlTable):
+    """A lesson's [pin]: what differs from its study. No key names a file, and the study checks the values."""
 
     train: Any = None
     methods: Any = None
@@ -37,28 +37,32 @@ class _Model(TomlTable):
         return study.changed(**own, **keys, options=self.options)
 
 
-class _Study(_Model):
-    """A pinned model follows these further keys."""
+class _StudyTable(_PinTable):
+    """A lesson's [study]: what differs from the demo. The pin follows the keys that are added here."""
 
     variable: Variable = "temperature"
     target: Any = None
     catchments: Names = ()
 
 
-class _File(TomlTable):
+class _LessonFile(TomlTable):
+    """The keys of a lesson file."""
+
     version: int
-    title: Words
-    question: Words
-    steps: Annotated[tuple[Words, ...], Field(min_length=1)]
-    answer: Words
+    title: NonEmptyText
+    question: NonEmptyText
+    steps: Annotated[tuple[NonEmptyText, ...], Field(min_length=1)]
+    answer: NonEmptyText
     tab: str = "compare"
     choices: dict[str, str] = Field(default_factory=dict)
-    study: _Study = _Study()
-    pin: _Model | None = None
+    study: _StudyTable = _StudyTable()
+    pin: _PinTable | None = None
 
 
 @dataclass(frozen=True)
 class Lesson:
+    """A lesson's texts, and the tab and view that it opens with."""
+
     key: str
     """The file's name without its ending."""
     title: str
@@ -77,15 +81,15 @@ def _explained(error: ValidationError) -> str:
     if problem["type"] == "missing":
         return f"'{where}' is missing. Add it at the top, before any [table]."
     if problem["type"] == "extra_forbidden":
-        tables: dict[str, type[TomlTable]] = {"study": _Study, "pin": _Model}
-        known = (tables[path[0]] if len(path) > 1 else _File).model_fields
+        tables: dict[str, type[TomlTable]] = {"study": _StudyTable, "pin": _PinTable}
+        known = (tables[path[0]] if len(path) > 1 else _LessonFile).model_fields
         return f"unknown key '{where}'. {suggest(path[-1], known)}"
     if where == "steps":
         return """'steps' must be a list of texts, such as ["Look at the maps."]."""
     return f"{where} = {problem['input']!r} is not valid. {problem['msg']}."
 
 
-def _view(given: _File) -> View:
+def _view(given: _LessonFile) -> View:
     chosen = {"catchments": {"select": given.study.catchments}} if given.study.catchments else {}
     study = given.study.applied(demo_study(given.study.variable), **chosen)
     pins = (Pin("Pin 1", given.pin.applied(study), given.pin.model or given.study.model),) if given.pin else ()
@@ -93,6 +97,7 @@ def _view(given: _File) -> View:
 
 
 def read_lesson(path: Path) -> Lesson:
+    """Read and check a lesson file. Errors name the file, but not its folder."""
     if not path.is_file():  # said here, so that visitors are not told the server's folders
         raise InputError(f"{path.name} is not a file. Remove it from the folder of lessons.")
     content = parse_toml(read_text(path, "lesson"), path.name)
@@ -102,7 +107,7 @@ def read_lesson(path: Path) -> Lesson:
     if version != VERSION:
         raise InputError(f"{path.name} doesn't give a known version. Begin it with the line: version = {VERSION}")
     try:
-        given = _File.model_validate(content)
+        given = _LessonFile.model_validate(content)
         return Lesson(path.stem, given.title, given.question, given.steps, given.answer, given.tab, _view(given))
     except ValidationError as error:
         raise InputError(f"{path.name}: {_explained(error)}") from None
@@ -111,7 +116,7 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def lesson_paths(folder: Path | None) -> dict[str, Path]:
-    """By key: the built-in lessons, then a teacher's. One of the same name takes a built-in one's place."""
+    """The lesson files by key: the built-in ones, then those in `folder`, which replace any of the same name."""
     return {
         path.stem: path
         for each in filter(None, (_BUILT_IN, folder))

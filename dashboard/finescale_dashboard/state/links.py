@@ -60,7 +60,7 @@ def link(state: State) -> str:
     if state.origin is None:
         return ""
     try:
-        opened = state.site.open(state.origin)
+        opened = state.server.open(state.origin)
         pairs = {"study": state.origin} if state.origin else {}
         pairs |= _differences(state.study, opened, state.other_variable)
         pins = [[pin.name, pin.model, _differences(pin.study, opened, state.other_variable)] for pin in state.pins]
@@ -84,7 +84,7 @@ def _follow(state: State, pairs: dict[str, str]) -> None:
     if pairs.pop("v", VERSION) != VERSION:
         raise InputError("It was made by a newer version of Finescale.")
     state.origin = pairs.pop("study", "")
-    opened = state.site.open(state.origin)
+    opened = state.server.open(state.origin)
     values: dict[str, Any] = {name: pairs.pop(key) for key, name in _VIEW_KEYS.items() if key in pairs}
     values["choices"] = {key.removeprefix("show."): pairs.pop(key) for key in list(pairs) if key.startswith("show.")}
     try:
@@ -117,6 +117,6 @@ def follow(state: State, query: str) -> None:
 
 def refuse(state: State, reason: str) -> None:
     state.param.update(
-        study=state.site.open(""), origin="", catchment=None, model=None, place=None, pins=(),
+        study=state.server.open(""), origin="", catchment=None, model=None, place=None, pins=(),
         message=f"This link can't be followed, so the defaults are shown. {reason}",
     )  # fmt: skip

@@ -42,7 +42,7 @@ SEASONS: dict[str, tuple[int, ...]] = {
 
 
 def shown_methods(study: Study) -> tuple[str, str]:
-    """The method in focus and its reference: the study's first two at the fine scale, made up where it has fewer."""
+    """The method in focus and its reference: the study's first two fine-scale methods, or else defaults."""
     fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"]
     fine = fine or study.usable_methods()[:1]
     spare = [name for name in ("climatology", *study.usable_methods()) if name != fine[0]]
@@ -60,7 +60,7 @@ class Pin:
 
 @dataclass(frozen=True)
 class Shown:
-    """A data set on the plots."""
+    """A data set on the plots: its label and colour, its values, and the run that simulated them, if any."""
 
     series: Series
     field: Stage[Any]
@@ -69,6 +69,8 @@ class Shown:
 
 @dataclass(frozen=True)
 class View:
+    """A study of one variable with the catchment, climate model, choices and pins that a tab is drawn for."""
+
     study: Study
     catchment: str | None = None
     model: str | None = None
@@ -87,7 +89,7 @@ class View:
         return Area(self.study, self.catchment if self.catchment in self.catchments else self.catchments[0])
 
     def run(self, method: str, *, area: Area | None = None, model: str | None = None) -> MethodRun:
-        """With the chosen climate model, if the method takes one."""
+        """A method's run: by default on the catchment in focus, and with the chosen climate model if it takes one."""
         area = area or self.area
         models, wanted = area.models_for(method), model or self.model
         return MethodRun(area, method, wanted if wanted in models else models[0])
@@ -100,10 +102,12 @@ class View:
 
     @lazy
     def subject(self) -> MethodRun:
+        """The run of the method in focus."""
         return self.run(shown_methods(self.study)[0])
 
     @lazy
     def reference(self) -> MethodRun:
+        """The run that the method in focus is compared with."""
         return self.run(shown_methods(self.study)[1])
 
     @lazy
@@ -113,7 +117,7 @@ class View:
 
     @lazy
     def observed(self) -> Shown:
-        """The target years where they were observed, else the training years."""
+        """The observations of the target years where there are any, else of the training years."""
         label = evaluate(self.area.observations).label
         if self.scored:
             return Shown(Series(label, style.OBSERVED), self.subject.observed)
@@ -121,6 +125,7 @@ class View:
 
     @lazy
     def pinned(self) -> list[Shown]:
+        """The pinned models of this variable, simulated on the catchment and target period in focus."""
         shown = []
         own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
         for pin, colour in zip(own, style.PINNED, strict=False):
@@ -146,7 +151,7 @@ class View:
         return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
 
     def check_size(self) -> None:
-        """The server is shared, so it takes on less than a run does."""
+        """Refuse a study too large for a shared server, which takes on less than `finescale run` does."""
         study = self.study
         days = 365 * max(len(self.area.training_years), len(self.area.target_years) * study.realizations)
         cure = "Choose a catchment, fewer years or fewer realizations, or use finescale run."
@@ -158,12 +163,12 @@ class View:
 
     @property
     def climate_model(self) -> str | None:
-        """The chosen one, or else the first, among those that have the variable itself."""
+        """The chosen climate model, or else the first, among those that have the variable itself."""
         return self.run("raw").model if self.area.models else None
 
     @property
     def model_series(self) -> dict[str, Series]:
-        """The chosen climate model has the models' colour."""
+        """The label and colour of each climate model. The chosen one has the usual colour of a model."""
         others = (name for name in self.area.models if name != self.climate_model)
         colours = dict(zip(others, cycle(style.OTHERS)))
         return {name: Series(f"Model {name}", colours.get(name, style.MODEL)) for name in self.area.models}
@@ -182,7 +187,7 @@ class View:
 
     @lazy
     def seasons(self) -> dict[str, tuple[int, ...]]:
-        """Those that the data have. They are named for the northern hemisphere only where the area lies in it."""
+        """The months of each season that the data cover. South of the equator, summer is December to February."""
         covered, cells = set(evaluate(self.area.months)), evaluate(self.area.extent)
         south = cells.located and cells[:1].lonlat[1][0] < 0
         swapped = {"Winter": "Summer", "Spring": "Autumn", "Summer": "Winter", "Autumn": "Spring"} if south else {}
@@ -199,7 +204,7 @@ class View:
 
     @property
     def when(self) -> str:
-        """The season within a sentence."""
+        """The chosen season as it is written within a sentence."""
         return self.season if len(self.months) == 1 else self.season.lower()
 
     @property
@@ -212,13 +217,14 @@ class View:
 
     @lazy
     def mappable(self) -> bool:
+        """Whether the data are several cells with known positions."""
         cells = evaluate(self.area.cells)
         return cells.located and len(cells) > 1
 
     def statistic(self, field: Stage[Any], name: str, months: tuple[int, ...] | None = None) -> np.ndarray:
-        """For each cell; by default in the chosen months."""
+        """A statistic such as "mean" for each cell, by default over the chosen months; shape (cell,)."""
         return cell_statistic(field, name, months or self.months)
 
     def map(self, field: Stage[Field | None], values: np.ndarray, scale: Scale) -> Map:
-        """Values on the cells of a field, with the catchment and the chosen cell."""
+        """A map of values on the cells of a field, with the catchment's outline and the chosen cell."""
         return Map(evaluate(field.pick("cells")), values, scale, self.outline, marked=self.place)

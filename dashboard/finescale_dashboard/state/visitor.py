@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,35 +10,11 @@ import param
 
 from finescale.study.analysis import InputError, Study, Variable
 from finescale.study.analysis.resources import cache_folder
-from finescale.study.analysis.studies import demo_study, load_study, study_for_other_variable
+from finescale.study.analysis.studies import demo_study, study_for_other_variable
 from finescale_dashboard.plots.style import PINNED
+from finescale_dashboard.server.settings import DEMO, ServerSettings
+from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson
 from finescale_dashboard.state.view import Pin, View, shown_methods
-
-DEMO = "demo"
-
-
-@dataclass(frozen=True)
-class ServerSettings:
-    """What the person who started the server chose."""
-
-    study: Path | None = None
-    data: Path | None = None
-    """The only folder that visitors can reach."""
-    lessons: Path | None = None
-
-    def open(self, origin: str) -> Study:
-        """The demo, the server's own study (""), or a study file named from the data folder."""
-        if origin == DEMO or not (origin or self.study):
-            return demo_study()
-        if not origin and self.study is not None:
-            return load_study(self.study)
-        if (
-            self.data is None
-            or "\0" in origin
-            or not (self.data / origin).resolve().is_relative_to(self.data.resolve())
-        ):
-            raise InputError(f"'{origin}' is not a study file in the data folder. Choose one on the Data tab.")
-        return load_study(self.data / origin, roots=(self.data,))
 
 
 class State(param.Parameterized):
@@ -58,10 +33,10 @@ class State(param.Parameterized):
 
     VIEWED = ("study", "catchment", "model", "tab", "choices", "place", "pins")
 
-    def __init__(self, site: ServerSettings) -> None:
-        super().__init__(study=site.open(""))
-        self.site = site
-        self._left: dict[Variable, Study] = {}
+    def __init__(self, server: ServerSettings) -> None:
+        super().__init__(study=server.open(""))
+        self.server = server
+        self._set_aside: dict[Variable, Study] = {}
 
     def view(self) -> View:
         return View(self.study, self.catchment, self.model, self.choices, self.place, self.pins)
@@ -105,8 +80,16 @@ class State(param.Parameterized):
 
     def open(self, study: Study, origin: str | None, other: Study | None = None) -> None:
         """Go over to other data. `other` is their study of the other variable, where that is known."""
-        self._left = {other.variable: other} if other else {}
+        self._set_aside = {other.variable: other} if other else {}
         self.param.update(study=study, origin=origin, catchment=None, model=None, place=None, pins=(), message="")
+
+    def start_lesson(self, lesson: Lesson) -> None:
+        """Open the demo with the lesson's settings, pins and tab."""
+        view = lesson.view
+        with param.parameterized.batch_call_watchers(self):
+            self.open(view.study, DEMO)
+            choices = {**view.choices, LESSON_CHOICE: lesson.key}
+            self.param.update(model=view.model, pins=view.pins, tab=lesson.tab, choices=choices)
 
     def switch(self, variable: Variable) -> None:
         """Keep the catchments and periods, and come back to the other variable's settings as they were left."""
@@ -115,22 +98,22 @@ class State(param.Parameterized):
         try:
             other = self.other()
             kept = self.study.model_dump(include={"catchments", "train", "target", "folds"})
-            self._left[self.study.variable] = self.study
+            self._set_aside[self.study.variable] = self.study
             self.param.update(study=other.changed(**kept), message="")
         except InputError as error:
             self.message = str(error)
 
     def other(self) -> Study:
         """The study of the other variable, as it was left if it has been open."""
-        left = [study for variable, study in self._left.items() if variable != self.study.variable]
+        left = [study for variable, study in self._set_aside.items() if variable != self.study.variable]
         return left[0] if left else self.other_variable(self.study)
 
     def other_variable(self, study: Study) -> Study:
-        site = self.site
-        if self.origin and self.origin != DEMO and site.data:
-            return study_for_other_variable(study, (site.data / self.origin).parent, roots=(site.data,))
+        server = self.server
+        if self.origin and self.origin != DEMO and server.data:
+            return study_for_other_variable(study, (server.data / self.origin).parent, roots=(server.data,))
         return study_for_other_variable(
-            study, site.study.absolute().parent if site.study and self.origin == "" else None
+            study, server.study.absolute().parent if server.study and self.origin == "" else None
         )
 
     def pin(self) -> None:

@@ -1,29 +1,8 @@
-"""The tabs, in their order on the page."""
+"""The tabs. Those that show results are listed here in order, for the page, the report and the lessons.
 
-from finescale_dashboard.tabs import (
-    change,
-    compare,
-    correction,
-    export,
-    fit,
-    learn,
-    predictors,
-    ranking,
-    signal,
-    validation,
-)
-from finescale_dashboard.tabs.data import tab as data
+The page adds Data, Learn and Export after them.
+"""
 
-TABS = (
-    compare.TAB,
-    fit.TAB,
-    signal.TAB,
-    correction.TAB,
-    change.TAB,
-    ranking.TAB,
-    validation.TAB,
-    predictors.TAB,
-    data.TAB,
-    learn.TAB,
-    export.TAB,
-)
+from finescale_dashboard.tabs import change, compare, correction, fit, predictors, ranking, signal, validation
+
+TABS = (compare.TAB, fit.TAB, signal.TAB, correction.TAB, change.TAB, ranking.TAB, validation.TAB, predictors.TAB)

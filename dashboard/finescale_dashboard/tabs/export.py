@@ -1,4 +1,4 @@
-"""The Export tab."""
+"""The Export tab: a button for each download."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -18,7 +18,9 @@ from finescale_dashboard.widgets.parts import html, paragraphs
 _LINK = "To share this view, copy the address from the browser: it holds all the settings."
 
 
-class Downloads(pn.viewable.Viewer):
+class ExportPanel(pn.viewable.Viewer):
+    """Makes a file in the background when its button is pressed, and hands it to the browser."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state, self._work = state, Background()
@@ -45,15 +47,11 @@ class Downloads(pn.viewable.Viewer):
 
     def _show_work(self, *_: Any) -> None:
         work = self._work
-        words = f"Making the file. {work.progress[0]}…" if work.busy else _LINK
-        self._status.object = (
-            paragraphs("error", [work.error])
-            + f"<p>{words}</p>" * (not work.busy)
-            + paragraphs("notice", [words] * work.busy)
-        )
+        status = paragraphs("notice", [f"Making the file. {work.progress[0]}…"]) if work.busy else f"<p>{_LINK}</p>"
+        self._status.object = paragraphs("error", [work.error]) + status
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._actions, self._status, margin=0, sizing_mode="stretch_width")
 
 
-TAB = Tab("export", "Export", lambda view: [], panel=Downloads)
+TAB = Tab("export", "Export", lambda view: [], panel=ExportPanel)

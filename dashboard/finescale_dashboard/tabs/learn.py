@@ -6,17 +6,18 @@ from html import escape
 from pathlib import Path
 
 import panel as pn
-import param
 
 from finescale.study.analysis import Area, InputError, evaluate, suggest
 from finescale_dashboard.server.background import Background, Update
-from finescale_dashboard.state.lesson_files import CHOICE, Lesson, lesson_paths, read_lesson
-from finescale_dashboard.state.visitor import DEMO, State
+from finescale_dashboard.state.lesson_files import Lesson, lesson_paths, read_lesson
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.tabs import TABS
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.glossary import GLOSSARY
 from finescale_dashboard.widgets.actions import Actions, button
 from finescale_dashboard.widgets.parts import paragraphs
 
+_TABS_WITHOUT_RESULTS = ("data", "learn", "export")
 _INTRODUCTION = (
     "Each lesson takes five to ten minutes. It opens the synthetic demo with its own settings and pins, "
     "in place of yours: to keep those, download the study file on the Export tab first."
@@ -24,14 +25,12 @@ _INTRODUCTION = (
 
 
 def _check_view(lesson: Lesson) -> None:
-    """The page would quietly show its defaults for a tab or choice that it doesn't have."""
-    from finescale_dashboard.tabs import TABS  # which includes this tab
-
+    """Refuse a catchment, tab or choice that doesn't exist, for which the page would quietly show a default."""
     view = lesson.view
     for name in view.catchments:
         evaluate(Area(view.study, name).cells)
     tabs = [tab for tab in TABS if tab.offered(view.study)]
-    if lesson.tab not in (keys := [tab.key for tab in tabs]):
+    if lesson.tab not in (keys := [*(tab.key for tab in tabs), *_TABS_WITHOUT_RESULTS]):
         raise InputError(f"there is no tab '{lesson.tab}' with these settings. {suggest(lesson.tab, keys)}")
     choices = {choice.key: choice for tab in tabs for choice in tab.choices}
     for key, value in view.choices.items():
@@ -66,16 +65,9 @@ def _glossary() -> str:
     return f'<div class="panel glossary"><h3>Words on these pages</h3><div>{words}</div></div>'
 
 
-def start(state: State, lesson: Lesson) -> None:
-    view = lesson.view
-    with param.parameterized.batch_call_watchers(state):
-        state.open(view.study, DEMO)
-        state.param.update(
-            model=view.model, pins=view.pins, tab=lesson.tab, choices={**view.choices, CHOICE: lesson.key}
-        )
+class LessonList(pn.viewable.Viewer):
+    """The lessons with a button to start each, those that could not be read, and the glossary."""
 
-
-class Lessons(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state, self._work = state, Background()
@@ -85,7 +77,7 @@ class Lessons(pn.viewable.Viewer):
         self._work.start(self._steps)
 
     def _steps(self) -> Iterator[Update]:
-        yield partial(self._show, *offered_lessons(self._state.site.lessons))
+        yield partial(self._show, *offered_lessons(self._state.server.lessons))
 
     def _show(self, lessons: dict[str, Lesson], problems: list[str]) -> None:
         self._lessons = lessons
@@ -99,10 +91,10 @@ class Lessons(pn.viewable.Viewer):
 
     def _pressed(self, key: str) -> None:
         if key in self._lessons:
-            start(self._state, self._lessons[key])
+            self._state.start_lesson(self._lessons[key])
 
     def __panel__(self) -> Actions:
         return self._actions
 
 
-TAB = Tab("learn", "Learn", lambda view: [], panel=Lessons, compares=False)
+TAB = Tab("learn", "Learn", lambda view: [], panel=LessonList, compares=False)

@@ -51,11 +51,13 @@ button:hover, button:focus-visible { background: #16507a; color: white; }
 
 
 def button(value: str, text: str, name: str = "") -> str:
-    """`name` tells buttons with the same text apart for screen readers."""
+    """The markup of a button that sends `value`. `name` tells buttons with one text apart for screen readers."""
     return f'<button value="{escape(value)}" aria-label="{escape(name or text)}">{escape(text)}</button>'
 
 
 class Actions(JSComponent):
+    """Shows HTML, and reports presses of the buttons in it."""
+
     markup = param.String("", doc="All users' text in it must have been escaped.")
 
     _esm = _SCRIPT
@@ -70,4 +72,5 @@ class Actions(JSComponent):
         self._on_press(str(data))
 
     def save(self, name: str, content: bytes) -> None:
+        """Have the browser download `content` as a file."""
         self._send_msg({"name": name, "content": content})

@@ -1,4 +1,4 @@
-"""What the page mends in its libraries, in the browser."""
+"""Workarounds, run in the browser, for faults of panel-material-ui and Bokeh."""
 
 import panel as pn
 
@@ -41,4 +41,5 @@ Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value =
 
 
 def browser_patches() -> pn.pane.HTML:
+    """An invisible pane that runs the workarounds."""
     return pn.pane.HTML(_SCRIPT, margin=0, height=0)

@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.study.analysis import CATALOGUE, Options
+from finescale.study.analysis import CATALOGUE, Options, quantity_of
 from finescale.study.analysis.resources import REALIZATIONS
 from finescale.study.analysis.studies import BUILT_IN_COVARIATES, CorrectionOptions, PrognosisOptions
 from finescale_dashboard.state.view import shown_methods
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.widgets.option_widgets import LAYOUT, OptionWidget, option_widget, select, whole_number
-from finescale_dashboard.widgets.parts import html, on_change, paragraphs, quietly, show_only
+from finescale_dashboard.widgets.parts import counted, html, on_change, paragraphs, set_silently, show_only
 
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
@@ -23,10 +23,13 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "Predictors": tuple(PrognosisOptions.model_fields),
     "Signal and seed": ("signal", "significance", "extrapolate_trend", "seed", "realizations", "interval"),
 }
-_OPENING = {"Generators": "Mean and spread", "Bias correction": "Bias correction", "Perfect prognosis": "Predictors"}
-_FOR_RAIN = {"wet_day_correction", "rain_change"}
+_SECTION_OF_FAMILY = {
+    "Generators": "Mean and spread",
+    "Bias correction": "Bias correction",
+    "Perfect prognosis": "Predictors",
+}
 _FOR_AN_AREA = {"covariates", "climate", "amount_surface", *SECTIONS["Space"]}
-_HELP = {
+_STUDY_KEY_HELP = {
     "train": "The years that the methods learn from.",
     "target": "The years to simulate; scored where they were observed.",
     "model": "The run that supplies the change.",
@@ -36,9 +39,11 @@ _HELP = {
 
 
 class _Control:
+    """The widget of one setting, with its help and notices beneath it."""
+
     def __init__(self, key: str, made: OptionWidget) -> None:
         self.follow = made.follow
-        self._help = _HELP.get(key) or Options.model_fields[key].description or ""
+        self._help = _STUDY_KEY_HELP.get(key) or Options.model_fields[key].description or ""
         self._words = html()
         self.layout = pn.Column(made.widget, self._words, margin=(0, 0, 2, 0), sizing_mode="stretch_width")
 
@@ -47,11 +52,13 @@ class _Control:
 
 
 class Controls(pn.viewable.Viewer):
+    """The sidebar's preset switch and its sections of settings, for the methods on the page."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
         self._controls: dict[tuple[str, ...], _Control] = {}
-        self._family, self._lone = "", False
+        self._family, self._single_series = "", False
         self._predictors: list[str] = []
         self._models: list[str | None] = []
         self._preset = ui.RadioButtonGroup(
@@ -92,30 +99,33 @@ class Controls(pn.viewable.Viewer):
         self._follow()
 
     def offer(self, predictors: list[str], models: list[str | None]) -> None:
-        """These are known only once the files have been opened."""
+        """Set the predictors and climate models to choose from, which are known once the files are open."""
         if (predictors, models) != (self._predictors, self._models):
             self._predictors, self._models = predictors, models
             self._follow()
 
-    def set_lone(self, lone: bool) -> None:
-        """Whether the data are a single series."""
-        if lone != self._lone:
-            self._lone = lone
+    def set_single_series(self, single_series: bool) -> None:
+        """Say whether the data are a single series, which needs no spatial controls."""
+        if single_series != self._single_series:
+            self._single_series = single_series
             self._follow()
 
-    def keys(self) -> set[str]:
-        """The controls that apply."""
+    def applicable_keys(self) -> set[str]:
+        """The study keys and options that apply to the data and to the two methods on the page."""
         study = self._state.study
         methods = [CATALOGUE[name] for name in shown_methods(study)]
-        keys = {"train", "interval", *(key for method in methods for key in method.options)}
-        keys -= _FOR_RAIN if study.variable == "temperature" else set()
-        keys -= _FOR_AN_AREA if self._lone else set()
-        keys |= {"target"} if study.target else set()
-        keys |= {"model"} if len(self._models) > 1 else set()
-        return keys | ({"seed", "realizations"} if any(method.random for method in methods) else set())
+        keys = {*_STUDY_KEY_HELP, "interval", *(key for method in methods for key in method.options)}
+        applies = {
+            **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, quantity_of(study.variable).intermittent),
+            **dict.fromkeys(_FOR_AN_AREA, not self._single_series),
+            **dict.fromkeys(("seed", "realizations"), any(method.random for method in methods)),
+            "target": study.target is not None,
+            "model": len(self._models) > 1,
+        }
+        return {key for key in keys if applies.get(key, True)}
 
     def _control(self, key: str) -> _Control:
-        """Made when first shown, and again if what it offers has changed."""
+        """The control of a key. It is made when first shown, and again if its choices have changed."""
         offered = {
             "covariates": [*BUILT_IN_COVARIATES, *self._state.study.observations.rasters],
             "predictor_fields": self._predictors,
@@ -138,7 +148,7 @@ class Controls(pn.viewable.Viewer):
             on_change(widget, lambda value: state.change(**{key: value}))
         else:
             return option_widget(key, lambda value: state.change(options={key: value}), offered)
-        return OptionWidget(widget, lambda value: quietly(widget, value=value))
+        return OptionWidget(widget, lambda value: set_silently(widget, value=value))
 
     def _period(self, key: str) -> OptionWidget:
         words = "Training" if key == "train" else "Target"
@@ -159,7 +169,7 @@ class Controls(pn.viewable.Viewer):
 
         def follow(period: tuple[int, int]) -> None:
             for widget, year in zip(ends, period, strict=True):
-                quietly(widget, value=year)
+                set_silently(widget, value=year)
 
         for end, widget in enumerate(ends):
             on_change(widget, partial(moved, end))
@@ -173,26 +183,27 @@ class Controls(pn.viewable.Viewer):
         return value or tuple(self._predictors) if key == "predictor_fields" else value
 
     def _notes(self, key: str) -> list[str]:
-        idle = key in ("covariates", "amount_surface") and self._state.study.options.climate == "cell"
-        hint = ["With a seasonal cycle for each cell this changes the coefficients, but hardly the simulation."]
-        return [notice.text for notice in self._state.notices if notice.topic == key] + hint * idle
+        notes = [notice.text for notice in self._state.notices if notice.topic == key]
+        if key in ("covariates", "amount_surface") and self._state.study.options.climate == "cell":
+            notes += ["With a seasonal cycle for each cell this changes the coefficients, but hardly the simulation."]
+        return notes
 
     def _open_for(self, family: str) -> None:
         """A new kind of method shows its own controls."""
         if family != self._family:
             self._family = family
-            if family in _OPENING:
-                self._sections[_OPENING[family]].collapsed = False
+            if family in _SECTION_OF_FAMILY:
+                self._sections[_SECTION_OF_FAMILY[family]].collapsed = False
 
     def _follow(self, *_: Any) -> None:
-        state, keys = self._state, self.keys()
-        quietly(self._preset, value=state.study.options.preset)
+        state, keys = self._state, self.applicable_keys()
+        set_silently(self._preset, value=state.study.options.preset)
         shown = [self._preset_row] if "preset" in keys else []
         self._open_for(CATALOGUE[shown_methods(state.study)[0]].family)
         for title, section in self._sections.items():
             own = [key for key in SECTIONS[title] if key in keys]
             count = sum(notice.topic in own for notice in state.notices)
-            section.title = title + (f" · {count} notice{'s' * (count > 1)}" if count else "")
+            section.title = f"{title} · {counted(count, 'notice')}" if count else title
             shown += [section] if own else []
             if not section.collapsed:  # a closed section costs nothing until it is opened
                 for key in own:

@@ -11,19 +11,22 @@ from finescale.study.analysis.studies import sources
 from finescale_dashboard.server.background import Background
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.parts import html, on_change, quietly
+from finescale_dashboard.widgets.parts import html, on_change, set_silently
 
 ON_DARK = {"color": "white", "borderColor": "rgba(255,255,255,0.45)", "textTransform": "none"}
 
 
 def data_name(study: Study) -> str:
-    """For a worker thread."""
+    """The markup that names the observations. It opens them, so it is for a worker thread."""
     source = evaluate(sources.observations(study))
     name = "Trøndelag demo" if study.observations.demo else source.label
-    return f'<div class="bar">{escape(name[:40])}{"<em>synthetic</em>" * source.synthetic}</div>'
+    badge = "<em>synthetic</em>" if source.synthetic else ""
+    return f'<div class="bar">{escape(name[:40])}{badge}</div>'
 
 
 class Header(pn.viewable.Viewer):
+    """The name of the data, the switch between variables, the progress bar and the buttons for pins."""
+
     def __init__(self, state: State, work: Background) -> None:
         super().__init__()
         self._state, self._work, self._finished = state, work, 0
@@ -69,13 +72,14 @@ class Header(pn.viewable.Viewer):
         self._follow()
 
     def _follow(self, *_: Any) -> None:
-        quietly(self._variable, value=self._state.study.variable)
+        set_silently(self._variable, value=self._state.study.variable)
         self._unpin.visible = bool(self._state.pins)
 
     def _show_work(self, *_: Any) -> None:
         """Quick work shows no bar. `data-finished` counts the finished rounds, for scripts that drive the page."""
         label, share = self._work.progress
-        self._finished += not self._work.busy
+        if not self._work.busy:
+            self._finished += 1
         slow = self._work.busy and label != "Working"
         bar = f'{escape(label)}<progress value="{share:.2f}"></progress>' if slow else ""
         marks = f'data-busy="{int(self._work.busy)}" data-finished="{self._finished}"'

@@ -7,6 +7,7 @@ import numpy as np
 from finescale.study.analysis import WHOLE, MethodRun, Score, evaluate
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
+from finescale_dashboard.widgets.parts import counted
 
 
 def _tile(label: str, value: str, detail: str, tone: str = "") -> str:
@@ -28,7 +29,7 @@ def _in_words(ratio: float) -> str:
 
 
 def _against(label: str, own: Score, other: Score) -> str:
-    """Only intervals that don't overlap earn a colour."""
+    """A tile that compares two IQDs. It is coloured only if their intervals don't overlap."""
     if min(own.value, other.value) <= 1e-4 * max(own.value, other.value):  # a ratio would say nothing
         return _tile(label, number(other.value), "its IQD")
     tone = "better" if own.upper < other.lower else "worse" if own.lower > other.upper else ""
@@ -48,10 +49,9 @@ def _aic(view: View) -> str:
 
 
 def headline(view: View) -> str:
-    """For a worker thread."""
+    """The markup of the five tiles. It scores the simulations, so it is for a worker thread."""
     study, cells = view.study, evaluate(view.area.cells)
     kind = "cell" if cells.grid else "station" if cells.located else "series"
-    count = f"{len(cells):,} {kind}{'s' * (len(cells) > 1 and kind != 'series')}"
     when = (
         f"{len(study.splits())} folds"
         if study.target is None
@@ -59,7 +59,7 @@ def headline(view: View) -> str:
     )
     tiles = [
         _tile(
-            count,
+            counted(len(cells), kind),
             "The whole area" if view.area.name == WHOLE else view.area.name,
             f"train {years(study.train)} · {when}",
         )

@@ -17,8 +17,8 @@ _LOOKS = {
 }
 
 
-def first_mark(element: hv.Element) -> hv.Element:
-    """Enough for HoloViews to set the layer up. It would make a data set of every path, several times over."""
+def placeholder(element: hv.Element) -> hv.Element:
+    """As little of an element as HoloViews needs to set up its layer; it is slow on many paths."""
     if isinstance(element, hv.Path):
         return element.clone([{"x": np.arange(3.0), "y": np.arange(3.0)}], vdims=[])
     return element
@@ -38,18 +38,22 @@ def _columns(element: hv.Element) -> dict[str, Any]:
     return {name: values.tolist() if values.dtype.kind in "UO" else values for name, values in found.items()}
 
 
-class Content(NamedTuple):
+class LayerData(NamedTuple):
+    """The Bokeh columns of a layer, and the ends of its colour scale if it has one."""
+
     columns: dict[str, Any]
     scale: tuple[float, float] | None
 
     @classmethod
-    def of(cls, element: hv.Element) -> "Content":
+    def of(cls, element: hv.Element) -> "LayerData":
         return cls(_columns(element), element.get_dimension("value").range if "value" in element.vdims else None)
 
 
 class Layer:
+    """One Bokeh renderer of a figure, whose data can be replaced."""
+
     def __init__(self, element: hv.Element, handles: dict[str, Any]) -> None:
-        """`handles` are those of the HoloViews plot that drew `first_mark(element)`."""
+        """`handles` are those of the HoloViews plot that drew `placeholder(element)`."""
         renderer = handles["glyph_renderer"]
         self._source = renderer.data_source
         self._mapper: Any = handles.get("color_mapper") or handles.get("color_color_mapper")
@@ -58,9 +62,10 @@ class Layer:
         if isinstance(element, hv.Points) and "value" in element.vdims:
             renderer.glyph.fill_color = field("value", self._mapper)
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-        self._shown: Content = Content({}, None)
+        self._shown: LayerData = LayerData({}, None)
 
-    def show(self, content: Content) -> None:
+    def show(self, content: LayerData) -> None:
+        """Send the columns and the scale to the browser, where they have changed."""
         if not _same(content.columns, self._shown.columns):
             self._source.data = dict(content.columns)
         if content.scale != self._shown.scale and content.scale is not None:

@@ -6,9 +6,8 @@ from typing import Any
 import panel as pn
 
 from finescale.study.analysis import InputError, suggest
-from finescale_dashboard.state.lesson_files import CHOICE, Lesson, lesson_paths, read_lesson
+from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson, lesson_paths, read_lesson
 from finescale_dashboard.state.visitor import State
-from finescale_dashboard.tabs.learn import start
 from finescale_dashboard.widgets.actions import Actions, button
 from finescale_dashboard.widgets.parts import paragraphs
 
@@ -38,6 +37,8 @@ def _markup(lesson: Lesson, answered: bool) -> str:
 
 
 class LessonBanner(pn.viewable.Viewer):
+    """The question and steps of the open lesson, with buttons to show the answer, reset and close it."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
@@ -51,13 +52,13 @@ class LessonBanner(pn.viewable.Viewer):
     def _follow(self, *_: Any) -> None:
         """A lesson's answer is about the demo, so other data put it away."""
         state = self._state
-        key = state.choices.get(CHOICE) if state.view().study.observations.demo else None
+        key = state.choices.get(LESSON_CHOICE) if state.study.observations.demo else None
         if key != self._key:
             self._key, self._lesson, self._answered = key, self._read(key) if key else None, False
             self._draw()
 
     def _read(self, key: str) -> Lesson | None:
-        paths = lesson_paths(self._state.site.lessons)
+        paths = lesson_paths(self._state.server.lessons)
         try:
             if key not in paths:
                 raise InputError(f"There is no lesson '{key}'. {suggest(key, paths)}")
@@ -72,12 +73,12 @@ class LessonBanner(pn.viewable.Viewer):
     def _pressed(self, action: str) -> None:
         state = self._state
         if action == "close":
-            state.choices = {key: value for key, value in state.choices.items() if key != CHOICE}
+            state.choices = {key: value for key, value in state.choices.items() if key != LESSON_CHOICE}
         elif self._lesson:
             self._answered = action == "answer" and not self._answered
             self._draw()
             if action == "reset":
-                start(state, self._lesson)
+                state.start_lesson(self._lesson)
 
     def __panel__(self) -> Actions:
         return self._actions

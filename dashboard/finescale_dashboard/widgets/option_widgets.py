@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.study.analysis import Options
-from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, on_change, quietly
+from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, on_change, set_silently
 from finescale_dashboard.words import key_label, value_label
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
@@ -24,16 +24,19 @@ CHIPS = SMALL | {
 
 @dataclass(frozen=True)
 class OptionWidget:
+    """A widget, and the function that shows a value in it without reporting a change."""
+
     widget: Any
     follow: Callable[[Any], None]
-    """Shows a value."""
 
 
 def select(label: str, options: dict[str, Any], **layout: Any) -> ui.Select:
+    """A drop-down in the page's style. `options` are values by label."""
     return ui.Select(label=label, options=options, size="small", sx=SMALL, **(LAYOUT | layout))
 
 
 def whole_number(label: str, low: float | None, high: float | None, **layout: Any) -> ui.IntInput:
+    """A box for an integer in the page's style; None is no bound."""
     return ui.IntInput(
         label=label, value=low or 0, start=low, end=high, size="small", sx=SMALL, **(LAYOUT | {"format": "0"} | layout)
     )
@@ -53,13 +56,14 @@ def _arma(handle: Callable[[Any], None]) -> OptionWidget:
     widget = select(key_label("arma"), orders)
     on_change(widget, lambda value: handle(value if value == "auto" else [int(part) for part in value.split(",")]))
     return OptionWidget(
-        widget, lambda value: quietly(widget, value=value if value == "auto" else f"{value[0]},{value[1]}")
+        widget, lambda value: set_silently(widget, value=value if value == "auto" else f"{value[0]},{value[1]}")
     )
 
 
-def several(
+def checkboxes(
     label: str, names: list[str], handle: Callable[[Any], None], *, words: Callable[[str], str] = value_label
 ) -> OptionWidget:
+    """A checkbox for each name. `handle` gets the ticked names, and `words` gives the label of each."""
     boxes = {
         name: ui.Checkbox(
             label=words(name),
@@ -72,7 +76,7 @@ def several(
 
     def follow(chosen: tuple[str, ...]) -> None:
         for name, box in boxes.items():
-            quietly(box, value=name in chosen)
+            set_silently(box, value=name in chosen)
 
     for box in boxes.values():
         on_change(box, lambda _: handle([name for name, box in boxes.items() if box.value]))
@@ -88,13 +92,13 @@ def several(
 
 
 def option_widget(key: str, handle: Callable[[Any], None], names: list[str] | None = None) -> OptionWidget:
-    """`names` are the values on offer for a list whose type doesn't tell them."""
+    """The widget that suits an option's type. `names` are the choices of a list whose type doesn't tell them."""
     kind, label = Options.model_fields[key].annotation, key_label(key)
     if key == "arma":
         return _arma(handle)
     if get_origin(kind) is tuple:
         offered = list(get_args(get_args(kind)[0])) if names is None else names
-        return several(label, offered, handle, words=str if key == "predictor_fields" else value_label)
+        return checkboxes(label, offered, handle, words=str if key == "predictor_fields" else value_label)
     low, high = _bounds(key)
     if kind is bool:
         widget = ui.Switch(label=label, size="small", sx=SMALL, **(LAYOUT | {"margin": (8, 0, 0, 4)}))
@@ -108,4 +112,4 @@ def option_widget(key: str, handle: Callable[[Any], None], names: list[str] | No
         widget = ui.FloatInput(
             label=label, value=low or 0, start=low, end=high, step=0.01, size="small", sx=SMALL, **LAYOUT
         )
-    return OptionWidget(on_change(widget, handle), lambda value: quietly(widget, value=value))
+    return OptionWidget(on_change(widget, handle), lambda value: set_silently(widget, value=value))

@@ -1,4 +1,4 @@
-"""Small pieces that all views use."""
+"""The page's stylesheet, and small helpers for markup and widgets."""
 
 from collections.abc import Callable, Iterable
 from html import escape
@@ -40,18 +40,23 @@ GRID_ITEMS_ONLY = ".scroll-button { display: none; }"
 
 
 def html(text: str = "", **layout: Any) -> pn.pane.HTML:
-    """For markup in which all users' text has been escaped."""
+    """An HTML pane in the page's style. Any text from a user must have been escaped."""
     layout = {"margin": 0, "sizing_mode": "stretch_width", **layout}
     return pn.pane.HTML(text, stylesheets=[STYLESHEET], disable_math=True, **layout)
 
 
 def paragraphs(kind: str, texts: Iterable[str]) -> str:
-    """`kind` is help, news, notice or error."""
+    """The texts that are not empty, escaped, as paragraphs. `kind` is help, news, notice or error."""
     role = ' role="alert"' if kind == "error" else ""
     return "".join(f'<p class="{kind}"{role}>{escape(text)}</p>' for text in texts if text)
 
 
-def quietly(widget: Any, **values: Any) -> None:
+def counted(count: int, noun: str) -> str:
+    """Such as "1 cell" or "1,200 cells"."""
+    return f"{count:,} {noun}" if count == 1 or noun.endswith("s") else f"{count:,} {noun}s"
+
+
+def set_silently(widget: Any, **values: Any) -> None:
     """Set a widget to follow the state, without this counting as the visitor's doing."""
     widget.following = True
     try:

@@ -14,37 +14,41 @@ from finescale_dashboard.state.view import View, shown_methods
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.widgets.option_widgets import select
-from finescale_dashboard.widgets.parts import on_change, quietly, show_only
+from finescale_dashboard.widgets.parts import on_change, set_silently, show_only
 
 _MARGIN = (8, 6, 0, 0)
 
 
-class Offer(NamedTuple):
+class Dropdown(NamedTuple):
+    """What one drop-down shows. `options` are labels by value."""
+
     key: str
     label: str
     options: dict[str, str]
     value: str
 
 
-def _places(view: View) -> Offer:
-    """What a click on a map does, for the keyboard."""
+def _places(view: View) -> Dropdown:
+    """The drop-down that does for the keyboard what a click on a map does."""
     names = {json.dumps(place): name for name, place in landmarks(view.study, view.area.cells).items()}
     chosen = json.dumps(view.place)
     options = {"null": "Whole area", **names}
-    return Offer("place", "Place", options if chosen in options else options | {chosen: "Clicked"}, chosen)
+    return Dropdown("place", "Place", options if chosen in options else options | {chosen: "Clicked"}, chosen)
 
 
-def offers(tab: Tab, view: View) -> list[Offer]:
-    """For a worker thread."""
-    found = [Offer(choice.key, choice.label, choice.options(view), choice.value(view)) for choice in tab.choices]
+def dropdowns(tab: Tab, view: View) -> list[Dropdown]:
+    """The drop-downs of a tab that have more than one entry. For a worker thread."""
+    found = [Dropdown(choice.key, choice.label, choice.options(view), choice.value(view)) for choice in tab.choices]
     if tab.compares:
-        found.insert(0, Offer("catchment", "In focus", {name: name for name in view.catchments}, view.area.name))
+        found.insert(0, Dropdown("catchment", "In focus", {name: name for name in view.catchments}, view.area.name))
     if tab.by_place and view.mappable:
         found.append(_places(view))
     return [offer for offer in found if len(offer.options) > 1]
 
 
 class Toolbar(pn.viewable.Viewer):
+    """The row of drop-downs. It writes the visitor's choices to the state."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
@@ -56,20 +60,20 @@ class Toolbar(pn.viewable.Viewer):
         self._choices: dict[str, ui.Select] = {}
         self._layout = pn.FlexBox(margin=(2, 0, 8, 0), sizing_mode="stretch_width")
 
-    def present(self, tab: Tab, offered: Sequence[Offer]) -> None:
+    def show(self, tab: Tab, offered: Sequence[Dropdown]) -> None:
         state = self._state
         groups: dict[str, dict[str, str]] = {}
         for name in state.study.usable_methods():
             groups.setdefault(CATALOGUE[name].family, {})[CATALOGUE[name].title] = name
         for widget, name in zip(self._methods, shown_methods(state.study), strict=True):
-            quietly(widget, groups=groups, value=name)
+            set_silently(widget, groups=groups, value=name)
         shown: list[Any] = list(self._methods) if tab.compares else []
         for key, label, options, value in offered:
             if key not in self._choices:
                 width = max(100, min(46 + 6.4 * max(map(len, options.values())), 230))
                 widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
                 self._choices[key] = on_change(widget, partial(self._choose, key))
-            quietly(
+            set_silently(
                 self._choices[key], label=label, options={text: name for name, text in options.items()}, value=value
             )
             shown.append(self._choices[key])

@@ -19,29 +19,34 @@ from finescale_dashboard.tabs.data.file_picker import row, text_field
 from finescale_dashboard.widgets.option_widgets import select, whole_number
 from finescale_dashboard.widgets.parts import html, paragraphs
 
-DOWNLOADS = FairQueue(1, turn_seconds=math.inf)
-"""One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the line of fits."""
+DOWNLOADS = FairQueue(1, turn_seconds=math.inf, share_cores=False)
+"""One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the queue of fits."""
 
 NORWAY = (4.0, 57.8, 31.5, 71.3)
 _VARIABLES = {"Both": "temperature precipitation", "Temperature": "temperature", "Precipitation": "precipitation"}
 
 
 @dataclass(frozen=True)
-class Order:
+class DownloadOrder:
+    """What to download: catchment names or NVE station numbers, variables, and the first and last year."""
+
     stations: tuple[str, ...]
     variables: tuple[Variable, ...]
     years: tuple[int, int]
 
-    def fetch(self, outlines: Catchments | None, reach: AllowedFiles, announce: Callable[[str], None]) -> list[Path]:
-        """For a worker thread. The same area always gets the same folder, so a download resumes."""
+    def fetch(self, outlines: Catchments | None, allowed: AllowedFiles, announce: Callable[[str], None]) -> list[Path]:
+        """Download, in a worker thread, and return a study file for each variable.
+
+        The same area always gets the same folder, so a download resumes.
+        """
         if not (self.stations or outlines):
             raise InputError("No area was given for the download. Name a catchment, or draw or upload one.")
         catchments = list({found.name: found for found in map(fetch_catchment, self.stations)}.values())
         if outlines and outlines.file:
             catchments += read_catchments(Path(outlines.file), name_field=outlines.name_field, crs=outlines.crs)
         area = blake2b(b"".join(catchment.outline.wkb for catchment in catchments), digest_size=3).hexdigest()
-        folder = reach.download_folder(f"senorge-{catchments[0].name[:24].replace(' ', '-')}-{area}")
-        place = "your own folder" if reach.owns(folder) else f"{folder.name} in the data folder"
+        folder = allowed.download_folder(f"senorge-{catchments[0].name[:24].replace(' ', '-')}-{area}")
+        place = "your own folder" if allowed.is_private(folder) else f"{folder.name} in the data folder"
         return fetch_senorge(
             folder,
             catchments=catchments,
@@ -52,7 +57,9 @@ class Order:
 
 
 class DownloadForm(pn.viewable.Viewer):
-    def __init__(self, reach: AllowedFiles) -> None:
+    """The fields from which a `DownloadOrder` is made."""
+
+    def __init__(self, allowed: AllowedFiles) -> None:
         super().__init__()
         margin, last = (10, 0, 0, 0), date.today().year - 1
         self._stations = text_field("Catchments or NVE station numbers", lambda _: None, placeholder="Gaulfoss, 2.11.0")
@@ -64,7 +71,7 @@ class DownloadForm(pn.viewable.Viewer):
         self._years[0].value, self._years[1].value = 1991, 2020
         where = (
             "It is saved in the server's data folder, and resumes if it is stopped."
-            if reach.shares_downloads
+            if allowed.shares_downloads
             else "It is saved in your own folder, which is removed when you leave or reload the page. To keep "
             "downloads, start Finescale with --data FOLDER."
         )
@@ -87,12 +94,12 @@ class DownloadForm(pn.viewable.Viewer):
         )
 
     @property
-    def order(self) -> Order:
+    def order(self) -> DownloadOrder:
         # A button can be pressed before the field has given up its text.
         text = self._stations.value_input or self._stations.value
         names = [name.strip() for name in re.split(r"[,;]|(?<=\d)\s+|\s+(?=\d)", text) if name.strip()]
         first, last = (year.value or 0 for year in self._years)
-        return Order(tuple(names), tuple(self._variables.value.split()), (first, last))
+        return DownloadOrder(tuple(names), tuple(self._variables.value.split()), (first, last))
 
     def __panel__(self) -> pn.Column:
         return self._layout

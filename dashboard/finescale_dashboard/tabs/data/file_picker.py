@@ -7,10 +7,10 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale_dashboard.server.allowed_files import AllowedFiles, Listing, labels
+from finescale_dashboard.server.allowed_files import AllowedFiles, Listing, suitable_labels
 from finescale_dashboard.tabs.data.upload import Upload
 from finescale_dashboard.widgets.option_widgets import CHIPS, SMALL
-from finescale_dashboard.widgets.parts import on_change, quietly
+from finescale_dashboard.widgets.parts import on_change, set_silently
 
 _LIST = """
 label:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px) !important; }
@@ -19,7 +19,9 @@ label:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px) !important; }
 
 
 @dataclass(frozen=True)
-class Picked:
+class FileSelection:
+    """The labels of the chosen files, and the settings typed for their reader, such as the units."""
+
     labels: tuple[str, ...]
     settings: dict[str, str]
 
@@ -34,11 +36,13 @@ def row(*parts: Any, **settings: Any) -> pn.Row:
 
 
 class FilePicker(pn.viewable.Viewer):
+    """A list of the allowed files with some suffixes, an upload button, and fields for the reader's settings."""
+
     def __init__(
         self,
         label: str,
         suffixes: frozenset[str],
-        reach: AllowedFiles,
+        allowed: AllowedFiles,
         changed: Callable[[], None],
         refused: Callable[[str], None],
         *,
@@ -60,22 +64,26 @@ class FilePicker(pn.viewable.Viewer):
         self._list.stylesheets = [*self._list.stylesheets, _LIST]
         on_change(self._list, self._pick)
         what = label.partition(" (")[0].lower()
-        upload = Upload(reach, self._uploaded, refused, what=what, several=several or companions, margin=(10, 0, 0, 0))
+        upload = Upload(
+            allowed, self._uploaded, refused, what=what, several=several or companions, margin=(10, 0, 0, 0)
+        )
         self._settings = {key: text_field(words, lambda _: changed()) for key, words in (settings or {}).items()}
         self._details = row(*self._settings.values(), visible=False)
         self._layout = pn.Column(row(self._list, upload), self._details, margin=0, sizing_mode="stretch_width")
 
     @property
-    def picked(self) -> Picked:
+    def picked(self) -> FileSelection:
         given = {key: text for key, field in self._settings.items() if (text := field.value.strip())}
-        return Picked(tuple(self._list.value), given)
+        return FileSelection(tuple(self._list.value), given)
 
     def offer(self, listing: Listing, *first: str) -> None:
-        offered = labels(listing, self._suffixes, several=self._several)
-        quietly(self._list, options=list(dict.fromkeys([*first, *offered, *self._list.value])))
+        """List the suitable files, after the labels in `first`."""
+        offered = suitable_labels(listing, self._suffixes, several=self._several)
+        set_silently(self._list, options=list(dict.fromkeys([*first, *offered, *self._list.value])))
 
     def set(self, chosen: list[str]) -> None:
-        quietly(self._list, options=list(dict.fromkeys([*self._list.options, *chosen])), value=chosen)
+        """Choose these labels without reporting a change."""
+        set_silently(self._list, options=list(dict.fromkeys([*self._list.options, *chosen])), value=chosen)
         self._details.visible = bool(chosen and self._settings)
 
     def _pick(self, chosen: list[str]) -> None:

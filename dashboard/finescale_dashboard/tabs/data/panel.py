@@ -12,36 +12,49 @@ import panel_material_ui as ui
 import param
 
 from finescale.study.analysis import InputError, collecting, geography
-from finescale.study.analysis.preview import check, preview
+from finescale.study.analysis.preview import check_inputs, preview
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.server.allowed_files import AllowedFiles
 from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.settings import DEMO
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import DEMO, State
-from finescale_dashboard.tabs.data.download import DOWNLOADS, NORWAY, Order
-from finescale_dashboard.tabs.data.form import Form
-from finescale_dashboard.tabs.data.request import CURRENT, DOWNLOAD, Found, Request, from_file, on_catchments
-from finescale_dashboard.tabs.data.sketch import ASPECT
-from finescale_dashboard.tabs.data.summary import cards_of
-from finescale_dashboard.widgets.board import Board
+from finescale_dashboard.state.visitor import State
+from finescale_dashboard.tabs.data.download import DOWNLOADS, NORWAY, DownloadOrder
+from finescale_dashboard.tabs.data.drawing_map import ASPECT
+from finescale_dashboard.tabs.data.form import DataForm
+from finescale_dashboard.tabs.data.request import (
+    CURRENT,
+    DOWNLOAD,
+    DataRequest,
+    StudyToOpen,
+    open_study_file,
+    with_catchments,
+)
+from finescale_dashboard.tabs.data.summary import summary_cards
+from finescale_dashboard.widgets.card_grid import CardGrid
+from finescale_dashboard.widgets.catchment_picker import relief
 from finescale_dashboard.widgets.parts import html, paragraphs
-from finescale_dashboard.widgets.picker import relief
 
 _IN_USE = "These data are now in use; the Compare tab shows the fit."
 
 
 class DataPanel(pn.viewable.Viewer):
+    """The form, a preview of what it chooses, and the button that opens or downloads those data.
+
+    The methods whose names end in `_steps` run in a worker thread and yield updates for the page.
+    """
+
     cards_wanted = param.Boolean(True, doc="False while picked data are described in place of those in use.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._reach = state, AllowedFiles(state.site.data, state.uploads)
+        self._state, self._allowed = state, AllowedFiles(state.server.data, state.uploads)
         self._work, self._download = Background(), Background(DOWNLOADS)
         self._rounds, self._ready = 0, False
         self._error = self._news = self._size = ""
-        self._board = Board(lambda *_: None)
-        self._use = ui.Button(label="Use these data", margin=0, on_click=self._go, disable_elevation=True)
+        self._cards = CardGrid(lambda *_: None)
+        self._use = ui.Button(label="Use these data", margin=0, on_click=self._use_pressed, disable_elevation=True)
         self._cancel = ui.Button(label="Cancel", variant="text", margin=0, on_click=self._stop)
         self._status, self._messages = html(align="center"), html()
         actions = pn.Row(
@@ -52,40 +65,43 @@ class DataPanel(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             styles={"gap": "12px"},
         )
-        self._form = Form(state.site, self._reach, self._look, self._refused, [actions, self._messages])
-        self._layout = pn.Column(self._form, self._board, margin=0, sizing_mode="stretch_width")
+        self._form = DataForm(state.server, self._allowed, self._preview, self._refused, [actions, self._messages])
+        self._layout = pn.Column(self._form, self._cards, margin=0, sizing_mode="stretch_width")
         for work in (self._work, self._download):
             work.param.watch(self._show_work, ["busy", "progress", "error"])
         state.param.watch(self._follow, ["study", "tab"])
-        self._look()
+        self._preview()
 
     def _follow(self, *events: Any) -> None:
         if any(event.name == "study" for event in events):
             self._news = ""
             self._show_work()
         if self._state.tab == "data" and self._form.source in (CURRENT, DEMO):
-            self._look(self._news)
+            self._preview(self._news)
 
-    def _request(self) -> Request:
-        return self._form.request(Found(self._state.study, self._state.origin))
+    def _request(self) -> DataRequest:
+        return self._form.request(StudyToOpen(self._state.study, self._state.origin))
 
-    def _look(self, news: str = "") -> None:
+    def _preview(self, news: str = "") -> None:
         self._error, self._news, self._ready = "", news, False
         if not self._download.busy:
             self._download.error = ""
-        self._work.start(partial(self._looking, self._request()))
+        self._work.start(partial(self._preview_steps, self._request()))
         self._show_work()  # if it was busy already, nothing else would show the news
 
-    def _looking(self, request: Request) -> Iterator[Update]:
-        """For a worker thread, as are `_using` and `_fetching`."""
-        reach = self._reach
-        with reach.discreet(), collecting() as notices:
-            listing = reach.listing()
+    def _preview_steps(self, request: DataRequest) -> Iterator[Update]:
+        """List the files, draw the map and describe the chosen data."""
+        allowed = self._allowed
+        with allowed.hiding_paths(), collecting() as notices:
+            listing = allowed.listing()
             yield partial(self._form.offer, listing)
             try:
-                data, catchments = request.data(self._state.site, reach, listing), request.catchments(reach, listing)
-                found = data and on_catchments(data, catchments)
-                yield partial(self._form.sketch.present, self._ground(request, data, found))
+                data, catchments = (
+                    request.data(self._state.server, allowed, listing),
+                    request.catchments(allowed, listing),
+                )
+                found = data and with_catchments(data, catchments)
+                yield partial(self._form.drawing_map.show, self._background_map(request, data, found))
                 if found is None or found.study == request.current.study:
                     yield partial(self._describe, [], "")
                     return
@@ -93,60 +109,60 @@ class DataPanel(pn.viewable.Viewer):
             except InputError:
                 yield partial(self._describe, [], "")
                 raise
-            texts = dict.fromkeys(map(reach.plain, (*(notice.text for notice in notices), *seen.notices)))
-            cards = cards_of(View(found.study), replace(seen, notices=tuple(texts)))
-            yield partial(self._describe, cards, reach.plain(seen.refusal or ""))
+            texts = dict.fromkeys(map(allowed.without_paths, (*(notice.text for notice in notices), *seen.notices)))
+            cards = summary_cards(View(found.study), replace(seen, notices=tuple(texts)))
+            yield partial(self._describe, cards, allowed.without_paths(seen.refusal or ""))
 
     @staticmethod
-    def _ground(request: Request, data: Found | None, found: Found | None) -> Relief | None:
-        """A drawing leaves the map as it is, zoom included."""
+    def _background_map(request: DataRequest, data: StudyToOpen | None, found: StudyToOpen | None) -> Relief | None:
+        """The map to draw on. A drawing leaves it as it is, zoom included."""
         if request.source == DOWNLOAD:
             return Relief(geography.region(NORWAY, aspect=ASPECT), [], ())
         shown = found if request.drawn is None else data
         return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
-        self._board.present(cards)
+        self._cards.show(cards)
         self.cards_wanted = not cards
         self._error, self._ready = refusal, bool(cards) and not refusal
 
-    def _go(self, _: Any) -> None:
+    def _use_pressed(self, _: Any) -> None:
         self._error = self._news = self._size = ""
         if self._form.source == DOWNLOAD:
-            self._download.start(partial(self._fetching, self._form.download.order, self._request()))
+            self._download.start(partial(self._download_steps, self._form.download.order, self._request()))
         else:
-            self._work.start(partial(self._using, self._request()))
+            self._work.start(partial(self._use_steps, self._request()))
 
-    def _using(self, request: Request) -> Iterator[Update]:
-        reach = self._reach
-        with reach.discreet(), collecting():  # the notices have been shown
-            listing = reach.listing()
-            if data := request.data(self._state.site, reach, listing):
-                found = on_catchments(data, request.catchments(reach, listing))
-                check(found.study)
+    def _use_steps(self, request: DataRequest) -> Iterator[Update]:
+        allowed = self._allowed
+        with allowed.hiding_paths(), collecting():  # the notices have been shown
+            listing = allowed.listing()
+            if data := request.data(self._state.server, allowed, listing):
+                found = with_catchments(data, request.catchments(allowed, listing))
+                check_inputs(found.study)
                 if request.source == CURRENT:
                     found = replace(found, other=self._state.other())
                 yield partial(self._open, found, _IN_USE)
 
-    def _fetching(self, order: Order, request: Request) -> Iterator[Update]:
-        reach = self._reach
-        with reach.discreet(), collecting() as notices:
-            outlines = request.catchments(reach, reach.listing())
-            studies = order.fetch(outlines, reach, partial(setattr, self, "_size"))
+    def _download_steps(self, order: DownloadOrder, request: DataRequest) -> Iterator[Update]:
+        allowed = self._allowed
+        with allowed.hiding_paths(), collecting() as notices:
+            outlines = request.catchments(allowed, allowed.listing())
+            studies = order.fetch(outlines, allowed, partial(setattr, self, "_size"))
         path = next((path for path in studies if path.stem.startswith(request.current.study.variable)), studies[0])
         news = " ".join([self._size.replace("Downloading", "Downloaded"), *(notice.text for notice in notices)])
-        yield partial(self._work.start, partial(self._opening, path, reach.plain(news)))
+        yield partial(self._work.start, partial(self._open_steps, path, allowed.without_paths(news)))
 
-    def _opening(self, path: Path, news: str) -> Iterator[Update]:
-        with self._reach.discreet(), collecting():
-            found = from_file(path, self._reach)
-            check(found.study)
+    def _open_steps(self, path: Path, news: str) -> Iterator[Update]:
+        with self._allowed.hiding_paths(), collecting():
+            found = open_study_file(path, self._allowed)
+            check_inputs(found.study)
         yield partial(self._open, found, f"{news} {_IN_USE}")
 
-    def _open(self, found: Found, news: str) -> None:
-        self._form.settle()
+    def _open(self, found: StudyToOpen, news: str) -> None:
+        self._form.mark_in_use()
         self._state.open(found.study, found.origin, found.other)
-        self._look(news)
+        self._preview(news)
 
     def _refused(self, text: str) -> None:
         self._error, self._news = text, ""
@@ -164,7 +180,8 @@ class DataPanel(pn.viewable.Viewer):
         busy = downloading or self._work.busy
         label, share = (self._download if downloading else self._work).progress
         slow = downloading or (busy and label != "Working")
-        self._rounds += not busy
+        if not busy:
+            self._rounds += 1
         bar = f'<progress value="{share:.2f}" style="accent-color:#16507a"></progress> {escape(label)}' if slow else ""
         self._status.object = (
             f'<div class="help" role="status" data-idle="{int(not busy)}" data-rounds="{self._rounds}">{bar}</div>'

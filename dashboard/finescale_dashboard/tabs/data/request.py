@@ -10,8 +10,8 @@ from finescale.study.analysis import Catchment, Study, Variable
 from finescale.study.analysis.exports import write_catchments
 from finescale.study.analysis.studies import Catchments, DataFiles, demo_study, drafting, study_for_other_variable
 from finescale_dashboard.server.allowed_files import AllowedFiles, Listing
-from finescale_dashboard.state.visitor import DEMO, ServerSettings
-from finescale_dashboard.tabs.data.file_picker import Picked
+from finescale_dashboard.server.settings import DEMO, ServerSettings
+from finescale_dashboard.tabs.data.file_picker import FileSelection
 
 CURRENT, STUDY, FILES, DOWNLOAD = "current", "study", "files", "download"
 SERVERS_STUDY = "The study that the server was started with"
@@ -19,37 +19,42 @@ DRAWN = "Drawn area"
 
 
 @dataclass(frozen=True)
-class Found:
-    """The arguments of `State.open`."""
+class StudyToOpen:
+    """The arguments of `State.open`: a study, how a link names it, and its study of the other variable."""
 
     study: Study
     origin: str | None
     other: Study | None = None
 
 
-def from_file(path: Path, reach: AllowedFiles) -> Found:
-    study = reach.study(path)
-    other = study_for_other_variable(study, path.parent, roots=(reach.own,) if reach.owns(path) else reach.roots)
-    linkable = reach.data is not None and not reach.owns(path)
-    return Found(study, path.relative_to(reach.data).as_posix() if linkable and reach.data else None, other)
+def open_study_file(path: Path, allowed: AllowedFiles) -> StudyToOpen:
+    """Read a study file. One in the data folder can be linked to, but an upload can't."""
+    study = allowed.study(path)
+    other = study_for_other_variable(
+        study, path.parent, roots=(allowed.private,) if allowed.is_private(path) else allowed.roots
+    )
+    linkable = allowed.data is not None and not allowed.is_private(path)
+    return StudyToOpen(study, path.relative_to(allowed.data).as_posix() if linkable and allowed.data else None, other)
 
 
 @dataclass(frozen=True)
-class Request:
+class DataRequest:
+    """The state of the Data tab's form. `picked` holds the files for each purpose, such as "elevation"."""
+
     source: str
-    current: Found
-    picked: dict[str, Picked]
+    current: StudyToOpen
+    picked: dict[str, FileSelection]
     variable: Variable | None
     drawn: shapely.Geometry | None
 
-    def data(self, site: ServerSettings, reach: AllowedFiles, listing: Listing) -> Found | None:
-        """The data, before any new catchments; None while nothing is picked."""
+    def data(self, server: ServerSettings, allowed: AllowedFiles, listing: Listing) -> StudyToOpen | None:
+        """The study of the chosen data, before any new catchments; None while nothing is picked."""
         preferred, files = self.current.study.variable, self.picked[STUDY].labels
 
         def given(purpose: str) -> DataFiles | None:
             picked = self.picked[purpose]
             return (
-                DataFiles(files=tuple(reach.paths(listing, picked.labels)), **picked.settings)
+                DataFiles(files=tuple(allowed.paths(listing, picked.labels)), **picked.settings)
                 if picked.labels
                 else None
             )
@@ -57,29 +62,34 @@ class Request:
         if self.source == CURRENT:
             return self.current
         if self.source == DEMO:
-            return Found(demo_study(preferred), DEMO)
+            return StudyToOpen(demo_study(preferred), DEMO)
         if self.source == STUDY and files:
-            if files[0] == SERVERS_STUDY and site.study:
-                return Found(study := site.open(""), "", study_for_other_variable(study, site.study.parent))
-            return from_file(Path(reach.paths(listing, files)[0]), reach)
+            if files[0] == SERVERS_STUDY and server.study:
+                return StudyToOpen(study := server.open(""), "", study_for_other_variable(study, server.study.parent))
+            return open_study_file(Path(allowed.paths(listing, files)[0]), allowed)
         if self.source == FILES and (observations := given("observations")):
             variable, elevation = self.variable or drafting.find_variable(observations, preferred), given("elevation")
             heights = elevation.files[0] if elevation else None
-            return Found(drafting.draft(observations, variable, elevation=heights, model=given("model")), None)
+            return StudyToOpen(drafting.draft(observations, variable, elevation=heights, model=given("model")), None)
         return None
 
-    def catchments(self, reach: AllowedFiles, listing: Listing) -> Catchments | None:
-        """A drawing is saved as a file, so that it is read and checked like any other."""
+    def catchments(self, allowed: AllowedFiles, listing: Listing) -> Catchments | None:
+        """The new outlines, if any. A drawing is saved as a file, to be read and checked like any other."""
         if self.drawn is not None:
-            path = reach.own / blake2b(self.drawn.wkb, digest_size=8).hexdigest() / "drawn.geojson"
+            path = allowed.private / blake2b(self.drawn.wkb, digest_size=8).hexdigest() / "drawn.geojson"
             if not path.exists():
                 write_catchments(path, [Catchment(DRAWN, self.drawn)])
             return Catchments(file=str(path))
         picked = self.picked["catchments"]
         if not picked.labels:
             return None
-        return Catchments.model_validate({"file": reach.paths(listing, picked.labels)[0], **picked.settings})
+        return Catchments.model_validate({"file": allowed.paths(listing, picked.labels)[0], **picked.settings})
 
 
-def on_catchments(found: Found, catchments: Catchments | None) -> Found:
-    return found if catchments is None else Found(drafting.with_catchments(found.study, catchments), None, found.other)
+def with_catchments(found: StudyToOpen, catchments: Catchments | None) -> StudyToOpen:
+    """The study on new outlines, to which no link can lead; with None, the study as it is."""
+    return (
+        found
+        if catchments is None
+        else StudyToOpen(drafting.with_catchments(found.study, catchments), None, found.other)
+    )

@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from finescale.study.analysis import CATALOGUE, WHOLE, quantity_of
-from finescale.study.analysis.preview import Facts, Preview
+from finescale.study.analysis.preview import DataSummary, Preview
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Text
 from finescale_dashboard.plots.charts import Chart, Line
@@ -24,11 +24,11 @@ def _terms(terms: dict[str, str]) -> str:
     return f'<dl style="{_LIST}">{rows}</dl>'
 
 
-def _name(facts: Facts) -> str:
+def _name(facts: DataSummary) -> str:
     return facts.label + (" (synthetic)" if facts.synthetic and "synthetic" not in facts.label.lower() else "")
 
 
-def _facts(key: str, title: str, facts: Facts) -> Card:
+def _facts(key: str, title: str, facts: DataSummary) -> Card:
     terms = {"From": facts.origin, "Period": facts.period, "Grid": facts.grid, "Units": facts.units, "Gaps": facts.gaps}
     return Card(key, title, Text(markup=_terms(terms)), span=3)
 
@@ -69,7 +69,8 @@ def _days(view: View, found: Preview) -> list[Card]:
     return cards
 
 
-def cards_of(view: View, found: Preview) -> list[Card]:
+def summary_cards(view: View, found: Preview) -> list[Card]:
+    """The observations, the study with its notices, some days of data, and each climate model."""
     return [
         _facts("data-observations", _name(found.observations), found.observations),
         _plan(view, found),

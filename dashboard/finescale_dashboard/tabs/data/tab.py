@@ -5,11 +5,11 @@ from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.state.view import View
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.data.panel import DataPanel
-from finescale_dashboard.tabs.data.summary import cards_of
+from finescale_dashboard.tabs.data.summary import summary_cards
 
 
 def cards(view: View) -> list[Card]:
-    return cards_of(view, preview(view.study, view.area.name))
+    return summary_cards(view, preview(view.study, view.area.name))
 
 
 TAB = Tab("data", "Data", cards, panel=DataPanel, compares=False)

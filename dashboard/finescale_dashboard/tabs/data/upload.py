@@ -9,7 +9,7 @@ from panel.custom import JSComponent
 
 from finescale.study.analysis import InputError
 from finescale.study.analysis.resources import limits, remove
-from finescale_dashboard.server.allowed_files import AllowedFiles, kept_name
+from finescale_dashboard.server.allowed_files import AllowedFiles, upload_name
 
 UPLOADS_IN_ALL = 10
 """A visitor may keep this many times the largest upload."""
@@ -59,17 +59,17 @@ button:hover { background: #eef4f8; }
 """
 
 
-class Receiver:
-    """Writes what arrives. Files are offered only when all of them are whole; a refusal removes them."""
+class UploadReceiver:
+    """Writes an upload to disk. Its files are offered only when all are whole; a refusal removes them."""
 
-    def __init__(self, reach: AllowedFiles) -> None:
-        self._reach = reach
+    def __init__(self, allowed: AllowedFiles) -> None:
+        self._allowed = allowed
         self._folder: Path | None = None
         self._sizes: dict[Path, int] = {}
         self._room = 0
 
     def take(self, message: Any) -> list[Path]:
-        """The files, once the last message has come."""
+        """Handle one message from the browser. The last one returns the files, and the others an empty list."""
         try:
             return self._take(message)
         except InputError:
@@ -85,10 +85,10 @@ class Receiver:
         match message:
             case {"step": "begin"}:
                 self._discard()
-                kept = sum(file.stat().st_size for file in self._reach.own.rglob("*") if file.is_file())
-                self._folder, self._room = self._reach.new_folder(), UPLOADS_IN_ALL * limits.UPLOAD_BYTES - kept
+                kept = sum(file.stat().st_size for file in self._allowed.private.rglob("*") if file.is_file())
+                self._folder, self._room = self._allowed.new_folder(), UPLOADS_IN_ALL * limits.UPLOAD_BYTES - kept
             case {"step": "file", "name": str(name), "size": int(size)} if self._folder:
-                path = self._folder / kept_name(name)
+                path = self._folder / upload_name(name)
                 self._allow(path, size, size)
                 path.touch(exist_ok=False)
                 self._sizes[path] = size
@@ -119,6 +119,8 @@ class Receiver:
 
 
 class Upload(JSComponent):
+    """A button that uploads chosen or dropped files into the visitor's own folder."""
+
     what = param.String()
     several = param.Boolean()
     _esm = _SCRIPT
@@ -126,14 +128,14 @@ class Upload(JSComponent):
 
     def __init__(
         self,
-        reach: AllowedFiles,
+        allowed: AllowedFiles,
         arrived: Callable[[list[str]], None],
         refused: Callable[[str], None],
         **parameters: Any,
     ) -> None:
         """`arrived` is given the labels of the new files."""
         super().__init__(**parameters)
-        self._reach, self._receiver, self._arrived, self._refused = reach, Receiver(reach), arrived, refused
+        self._allowed, self._receiver, self._arrived, self._refused = allowed, UploadReceiver(allowed), arrived, refused
 
     def _handle_msg(self, data: Any) -> None:
         try:
@@ -144,4 +146,4 @@ class Upload(JSComponent):
             return
         self._send_msg({"accepted": True})
         if files:
-            self._arrived(self._reach.add(files))
+            self._arrived(self._allowed.add(files))

@@ -29,7 +29,7 @@ _MANY_CELLS = 30_000
 
 
 @dataclass(frozen=True)
-class Facts:
+class DataSummary:
     """One data set in words."""
 
     label: str
@@ -43,8 +43,10 @@ class Facts:
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    observations: Facts
-    models: dict[str, Facts]
+    """What the Data tab shows of a study of one variable."""
+
+    observations: DataSummary
+    models: dict[str, DataSummary]
     cells: int | None
     """In the downscaling area, sea included; None if it can't be made."""
     sample: Field
@@ -54,7 +56,7 @@ class Preview:
     """Why nothing can be fitted."""
 
 
-def check(study: Study) -> None:
+def check_inputs(study: Study) -> None:
     """Raise the errors that can be found without loading data, for each selected catchment and each model."""
     names = area_names(study)
     for name in names if study.catchments and study.catchments.select else names[:1]:
@@ -66,12 +68,12 @@ def check(study: Study) -> None:
 def _require_two_years(source: Source) -> None:
     if source.days.period[0] == source.days.period[1]:
         raise InputError(
-            f"{source.label} has {_days(source)}: too few to fit, since the same months are needed in at least two "
+            f"{source.label} has {_period(source)}: too few to fit, since the same months are needed in at least two "
             f"years. Add the files of more years."
         )
 
 
-def _days(source: Source) -> str:
+def _period(source: Source) -> str:
     days = source.days
     return f"{len(days):,} days, {days.date(0)} to {days.date(-1)}" if len(days) > 1 else f"one day, {days.date(0)}"
 
@@ -81,9 +83,9 @@ def _describe(files: list[sources.Identity], source: Source, **settings: str | N
         return reading.describe([Path(file[0]) for file in files], variable=source.variable, **settings)
 
 
-def _facts(stage: Stage[Source], given: DataFiles) -> Facts:
+def _summary(stage: Stage[Source], given: DataFiles) -> DataSummary:
     source = evaluate(stage)
-    days, period, units = source.days, _days(source), quantity_of(source.variable).units
+    days, period, units = source.days, _period(source), quantity_of(source.variable).units
     gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
     if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
         files = [sources.identity(name) for name in given.files]
@@ -95,11 +97,11 @@ def _facts(stage: Stage[Source], given: DataFiles) -> Facts:
     elif given.files:
         gaps += "; the files are large, so single values are checked only in the area"
     layout = reading.layout_in_words(source.layout)
-    return Facts(source.label, source.synthetic, source.origin, period, layout, units, gaps)
+    return DataSummary(source.label, source.synthetic, source.origin, period, layout, units, gaps)
 
 
 def _thinned(cells: Cells) -> tuple[Cells, Cells]:
-    """No more cells than a map can show: those to read, and the same places on a grid of their own."""
+    """Thin a grid to what a map can show: the cells to read, and the same places on a grid of their own."""
     grid = cells.grid
     if grid is None or len(cells) <= _MAP_SIDE**2:
         return cells, cells
@@ -126,17 +128,20 @@ def _sample(source: Source, area: Cells | None) -> Field:
 
 
 def preview(study: Study, catchment: str | None = None) -> Preview:
-    """Files that can't be opened raise their error. Data that can be shown but not fitted give a `refusal`."""
+    """Describe the data of a study of one variable, on one catchment (by default the first).
+
+    Files that can't be opened raise their error. Data that can be shown but not fitted give a `refusal`.
+    """
     with collecting() as notices:
         area = Area(study, catchment or area_names(study)[0])
         given = study.models[study.pseudo_reality] if study.pseudo_reality else study.observations
-        observations = _facts(area.observations, given)
-        models = {name: _facts(stage, study.models[name]) for name, stage in area.models.items()}
+        observations = _summary(area.observations, given)
+        models = {name: _summary(stage, study.models[name]) for name, stage in area.models.items()}
         extent = cells = refusal = None
         try:
             extent, cells = area.extent, len(evaluate(area.extent))
             _require_two_years(evaluate(area.observations))
-            check(study)
+            check_inputs(study)
             if cells * 365 * len(area.training_years) <= QUICK_VALUES:  # the fit will need both, so no time is lost
                 evaluate(area.training)
                 evaluate(sources.elevation(study, area.cells))

@@ -14,7 +14,7 @@ import finescale
 from finescale.study.config.study_file import study_text
 from finescale.study.inputs.demo import demo_study
 from finescale_dashboard.state.view import View
-from finescale_dashboard.widgets.picker import relief
+from finescale_dashboard.widgets.catchment_picker import relief
 from tests.studies import iberia, square, stored, winter
 
 
@@ -81,7 +81,7 @@ def test_real_files_with_observations_alone_under_panel_serve(shared, serve, vis
     (tmp_path / "study.toml").write_text(
         study_text(iberia(shared, "tasmax", options={"preset": "published"})), encoding="utf-8"
     )
-    app = Path(__file__).parents[2] / "dashboard/app.py"
+    app = Path(__file__).parents[3] / "dashboard/app.py"
     command = (sys.executable, "-m", "panel", "serve", app, "--address", "localhost", "--port", "0", "--args")
     visitor = visit(serve("--study", tmp_path / "study.toml", command=command), "?tab=fit")
     assert "289 cells" in visitor.text(".tiles")

@@ -14,7 +14,7 @@ from bokeh.themes import Theme
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.relief import Relief
-from finescale_dashboard.widgets.layers import Content, Layer, first_mark
+from finescale_dashboard.widgets.layers import Layer, LayerData, placeholder
 
 hv.extension("bokeh", logo=False)
 
@@ -54,7 +54,7 @@ PLOT_THEME = Theme(
 _RENDERER = hv.renderer("bokeh").instance(theme=PLOT_THEME, webgl=False)
 
 
-def island(content: Pane) -> pn.pane.Bokeh:
+def isolated_pane(content: Pane) -> pn.pane.Bokeh:
     """Put plain Bokeh content on the page.
 
     Any change within Bokeh's layouts lays out and repaints the whole page. A `Pane` is no layout, so it stops that in
@@ -63,7 +63,7 @@ def island(content: Pane) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(Column(children=[content], sizing_mode="stretch_width"), sizing_mode="stretch_width", margin=0)
 
 
-class Zoom:
+class SharedZoom:
     """The ranges of the maps that move together."""
 
     def __init__(self) -> None:
@@ -78,21 +78,23 @@ class Zoom:
                 axis.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
-class Figure:
+class LiveFigure:
+    """A Bokeh figure that HoloViews draws once, and that then shows any plot of the same structure."""
+
     def __init__(
         self,
         plot: Plot,
         name: str,
         *,
-        zoom: Zoom | None = None,
+        zoom: SharedZoom | None = None,
         on_tap: OnTap | None = None,
         hook: Callable[[Any], None] | None = None,
     ) -> None:
         """`name` is the Bokeh figure's, and `hook` may add to that figure once."""
-        self.plot, self.zoom = plot, zoom or Zoom()
+        self.plot, self.zoom = plot, zoom or SharedZoom()
         self._on_tap = on_tap
         element = plot.element()
-        drawn = hv.Overlay([*(plot.background() if isinstance(plot, Relief) else ()), *map(first_mark, element)])
+        drawn = hv.Overlay([*(plot.background() if isinstance(plot, Relief) else ()), *map(placeholder, element)])
         chart = isinstance(plot, Chart)
         frame = hv.opts.Overlay(
             responsive=True,
@@ -113,8 +115,8 @@ class Figure:
         figure = self._figure = rendered.state
         changing = list(rendered.subplots.values())[-len(element) :]
         self._layers = [Layer(layer, subplot.handles) for layer, subplot in zip(element, changing, strict=True)]
-        self._seen = {plot.digest: [Content.of(layer) for layer in element]}
-        self._dress(name)
+        self._recent = {plot.digest: [LayerData.of(layer) for layer in element]}
+        self._style(name)
         self.show(plot)
         if hook is not None:
             hook(figure)
@@ -124,20 +126,22 @@ class Figure:
 
     @cached_property
     def pane(self) -> pn.pane.Bokeh:
-        """For a figure that stands by itself."""
-        return island(self.model)
+        """The figure as a Panel object, for use outside a grid of cards."""
+        return isolated_pane(self.model)
 
     def accepts(self, plot: Plot) -> bool:
+        """Whether `plot` has the same layers as this figure, so that `show` can take it."""
         return type(plot) is type(self.plot) and plot.structure == self.plot.structure
 
     def show(self, plot: Plot) -> None:
+        """Show another plot. Only the layers whose numbers have changed are sent to the browser."""
         self.plot, key = plot, plot.digest
-        self._seen[key] = self._seen.pop(key, []) or [Content.of(element) for element in plot.element()]
-        for layer, content in zip(self._layers, self._seen[key], strict=True):
+        self._recent[key] = self._recent.pop(key, []) or [LayerData.of(element) for element in plot.element()]
+        for layer, content in zip(self._layers, self._recent[key], strict=True):
             layer.show(content)
         self._fit_axes()
-        if len(self._seen) > _REMEMBERED:
-            del self._seen[next(iter(self._seen))]
+        if len(self._recent) > _REMEMBERED:
+            del self._recent[next(iter(self._recent))]
 
     def _fit_axes(self) -> None:
         plot, figure = self.plot, self._figure
@@ -149,7 +153,7 @@ class Figure:
                 x_axis.ticker.ticks = [place for place, _ in plot.x_ticks]
                 x_axis.major_label_overrides = dict(plot.x_ticks)
 
-    def _dress(self, name: str) -> None:
+    def _style(self, name: str) -> None:
         figure = self._figure
         figure.update(
             name=name,
@@ -161,7 +165,7 @@ class Figure:
         )
         figure.toolbar.update(logo=None, autohide=True)
         if isinstance(self.plot, Chart):
-            _dress_axes(figure, self.plot)
+            _style_axes(figure, self.plot)
         else:
             # The wheel is for scrolling the page until the visitor picks the tool.
             figure.toolbar.active_scroll = None
@@ -177,7 +181,7 @@ class Figure:
         self._on_tap(float(lon[0]), float(lat[0]), bool(held.get("shift") or held.get("ctrl")))
 
 
-def _dress_axes(figure: Any, chart: Chart) -> None:
+def _style_axes(figure: Any, chart: Chart) -> None:
     figure.toolbar.active_scroll = None
     if not chart.log_y:
         figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)

@@ -9,24 +9,26 @@ from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import State
-from finescale_dashboard.widgets.figure import Figure
+from finescale_dashboard.widgets.live_figure import LiveFigure
 from finescale_dashboard.widgets.option_widgets import CHIPS
-from finescale_dashboard.widgets.parts import html, on_change, paragraphs, quietly, show_only
+from finescale_dashboard.widgets.parts import html, on_change, paragraphs, set_silently, show_only
 
 
 def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | None:
-    """For a worker thread. None for data with no position."""
+    """The terrain map with the catchments, or None for data with no position. For a worker thread."""
     study = view.study
     model = view.model if view.model in study.models else next(iter(study.models), None)
     place, catchments = geography.surroundings(study, model, aspect=aspect, whole=whole), sources.catchments(study)
     return Relief(place, evaluate(catchments) if catchments else [], tuple(view.catchments)) if place else None
 
 
-class Picker(pn.viewable.Viewer):
+class CatchmentPicker(pn.viewable.Viewer):
+    """A click on the map chooses a catchment, and Shift adds or removes one. The list does the same."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._figure: Figure | None = None
+        self._figure: LiveFigure | None = None
         self._list = ui.MultiChoice(
             label="Catchments", visual_size="small", sx=CHIPS, sizing_mode="stretch_width", margin=(10, 0, 2, 0)
         )
@@ -34,19 +36,20 @@ class Picker(pn.viewable.Viewer):
         self._help = html(paragraphs("help", ["Click one on the map; Shift-click or use the list for several."]))
         self._layout = pn.Column(margin=(10, 12, 4, 12), sizing_mode="stretch_width")
 
-    def present(self, plot: Relief | None) -> None:
+    def show(self, plot: Relief | None) -> None:
+        """Show the map, and the list if it has catchments; None hides both."""
         if plot is None:
             show_only(self._layout, [])
             return
         if self._figure is None or not self._figure.accepts(plot):
-            self._figure = Figure(plot, "picker", on_tap=self._tapped)
+            self._figure = LiveFigure(plot, "picker", on_tap=self._tapped)
             # On a projector, the controls below need the room.
             self._figure.model.styles |= {"width": "min(100%, 35vh)", "margin": "0 auto"}
-        elif plot.digest != self._plot.digest:
+        else:
             self._figure.show(plot)
         self._plot: Relief = plot
         if plot.catchments:
-            quietly(self._list, options=[catchment.name for catchment in plot.catchments], value=list(plot.chosen))
+            set_silently(self._list, options=[catchment.name for catchment in plot.catchments], value=list(plot.chosen))
         show_only(self._layout, [self._figure.pane, *([self._list, self._help] if plot.catchments else [])])
 
     def _listed(self, names: list[str]) -> None:

@@ -9,7 +9,7 @@ from bokeh.models import Div, InlineStyleSheet, Pane
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
-from finescale_dashboard.widgets.figure import Figure, OnTap, Zoom, island
+from finescale_dashboard.widgets.live_figure import LiveFigure, OnTap, SharedZoom, isolated_pane
 from finescale_dashboard.widgets.parts import STYLESHEET
 
 CARD = {
@@ -32,22 +32,24 @@ _TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { di
 
 
 class _CardView:
+    """One card on the page. It keeps its figure as long as new plots fit into it."""
+
     def __init__(self, on_tap: OnTap, stylesheet: InlineStyleSheet) -> None:
         self._on_tap = on_tap
         self._header, self._body, self._footer = (
             Div(disable_math=True, margin=0, stylesheets=[stylesheet], sizing_mode="stretch_width") for _ in range(3)
         )
-        self.figure: Figure | None = None
+        self.figure: LiveFigure | None = None
         self.model = Pane()
 
     def must_draw(self, card: Card) -> bool:
         return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.accepts(card.content))
 
-    def show(self, card: Card, zoom: Zoom | None) -> None:
+    def show(self, card: Card, zoom: SharedZoom | None) -> None:
         content = card.content
         if isinstance(content, Chart | Map):
             if self.figure is None or not self.figure.accepts(content) or (zoom and zoom is not self.figure.zoom):
-                self.figure = Figure(content, card.key, zoom=zoom, on_tap=self._on_tap)
+                self.figure = LiveFigure(content, card.key, zoom=zoom, on_tap=self._on_tap)
             else:
                 self.figure.show(content)
         else:
@@ -57,26 +59,28 @@ class _CardView:
         self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}"}
 
 
-class Board(pn.viewable.Viewer):
+class CardGrid(pn.viewable.Viewer):
+    """Shows cards, reusing the figure of each card that was there before. `on_tap` gets clicks on maps."""
+
     def __init__(self, on_tap: OnTap) -> None:
         super().__init__()
         self._on_tap = on_tap
         self._cards: dict[str, _CardView] = {}
-        self._zooms: list[Zoom] = []
+        self._zooms: list[SharedZoom] = []
         self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT)
         self._grid = Pane(name="board", styles=_GRID)
-        self._layout = island(self._grid)
+        self._layout = isolated_pane(self._grid)
 
     def dim(self, stale: bool) -> None:
-        """Quick work is over before the dimming begins."""
+        """Fade the cards while they are stale, after a delay within which quick work finishes."""
         self._grid.styles = _GRID | (
             {"opacity": "0.4", "transition": "opacity 0s 0.25s"} if stale else {"opacity": "1"}
         )
 
-    def present(self, cards: Sequence[Card]) -> None:
-        """Maps of the same ground zoom together."""
-        grounds = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
-        self._zooms += [Zoom() for _ in grounds[len(self._zooms) :]]
+    def show(self, cards: Sequence[Card]) -> None:
+        """Replace the cards. Maps of the same extent zoom together."""
+        extents = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
+        self._zooms += [SharedZoom() for _ in extents[len(self._zooms) :]]
         self._cards = {
             card.key: self._cards.get(card.key) or _CardView(self._on_tap, self._stylesheet) for card in cards
         }
@@ -84,7 +88,7 @@ class Board(pn.viewable.Viewer):
         drawing = any(self._cards[card.key].must_draw(card) for card in cards)
         with pn.state.curdoc.models.freeze() if drawing else nullcontext():
             for card in cards:
-                zoom = self._zooms[grounds.index(card.content.box)] if isinstance(card.content, Map) else None
+                zoom = self._zooms[extents.index(card.content.box)] if isinstance(card.content, Map) else None
                 self._cards[card.key].show(card, zoom)
             self._grid.elements = [view.model for view in self._cards.values()]
         self.dim(False)

@@ -1,31 +1,23 @@
-"""The lesson files: their reader, the truth of their answers on the demo, and one of them in the browser."""
+"""Each built-in lesson's answer is true on the demo."""
 
 import re
-import tomllib
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-import tomli_w
-from hypothesis import given
-from hypothesis import strategies as st
 
-from finescale.common.errors import InputError
 from finescale.common.stages import Stage
 from finescale.evaluation import marginal, rain
 from finescale.study.analysis import change
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 from finescale_dashboard.plots.charts import Bars, Dots, Line
-from finescale_dashboard.state.lesson_files import lesson_paths, read_lesson
+from finescale_dashboard.state.lesson_files import read_lesson
 from finescale_dashboard.state.view import SEASONS
 from finescale_dashboard.tabs import TABS
-from finescale_dashboard.tabs.learn import offered_lessons
+from tests.dashboard.lessons import BUILT_IN
 
-BUILT_IN = lesson_paths(None)
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
-SMALLEST = {"version": 1, "title": "Tørr vår", "question": "Why?", "steps": ["Look."], "answer": "Because."}
 MID_JANUARY = 15
 
 
@@ -230,104 +222,3 @@ def test_the_answer_is_true_on_the_demo(key):
     answer = Answer(lesson.answer)
     CHECKS[key](lesson.view, answer)
     assert NUMBER.findall(answer.unchecked) == [], "These numbers of the answer have no check."
-
-
-def written(folder, name="own", **keys):
-    path = folder / f"{name}.toml"
-    content = {key: value for key, value in (SMALLEST | keys).items() if value is not None}
-    path.write_text(tomli_w.dumps(content), encoding="utf-8")
-    return path
-
-
-def test_a_pin_starts_from_the_lesson_s_study(tmp_path):
-    study = {"catchments": "Aamot", "model": "warm", "seed": 7, "options": {"harmonics": 1}}
-    view = read_lesson(written(tmp_path, study=study, pin={"options": {"trend": False}})).view
-    (pin,) = view.pins
-    assert (view.catchments, view.model, view.study.seed, view.study.options.harmonics) == (["Aamot"], "warm", 7, 1)
-    assert (pin.model, pin.study) == ("warm", view.study.changed(options={"trend": False}))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_lesson_saved_on_windows_reads_the_same(tmp_path, encoding):
-    path = written(tmp_path)
-    expected = read_lesson(path)
-    path.write_text(path.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
-    assert read_lesson(path) == expected
-
-
-@pytest.mark.parametrize(
-    ("keys", "message"),
-    [
-        ({"version": None}, "version = 1"),
-        ({"version": 2, "video": "new"}, "newer Finescale"),
-        ({"answer": None}, "'answer' is missing"),
-        ({"answer": None, "anwser": "So."}, "Did you mean 'answer'?"),
-        ({"steps": []}, "list of texts"),
-        ({"tab": "fitt"}, "Did you mean 'fit'?"),
-        ({"choices": {"seasons": "July"}}, "Did you mean 'season'?"),
-        ({"choices": {"season": "Juli"}}, "Did you mean 'July'?"),
-        ({"study": {"observations": {"files": "own.nc"}}}, "unknown key 'study.observations'"),
-        ({"study": {"catchments": ["Gaulfos"]}}, "Did you mean 'Gaulfoss'?"),
-        ({"study": {"model": "worm"}}, "Did you mean 'warm'?"),
-        ({"pin": {"options": {"arma": 9}}}, "'arma' must be"),
-    ],
-)
-def test_a_bad_lesson_is_named_and_the_others_stay(tmp_path, keys, message):
-    written(tmp_path, "bad", **keys)
-    written(tmp_path, "good")
-    lessons, (problem,) = offered_lessons(tmp_path)
-    assert list(lessons) == [*BUILT_IN, "good"]
-    assert problem.startswith("bad.toml") and message in problem
-
-
-@given(
-    table=st.sampled_from(["study", "pin", "choices"]),
-    key=st.sampled_from(["variable", "train", "target", "methods", "catchments", "model", "seed", "options"]),
-    value=st.recursive(
-        st.integers(-5, 3000) | st.text(max_size=5) | st.booleans() | st.dates(),
-        lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["preset", "arma"]), inner),
-        max_leaves=4,
-    ),
-)
-def test_any_setting_is_read_or_refused_by_name(tmp_path_factory, table, key, value):
-    try:
-        lesson = read_lesson(written(tmp_path_factory.mktemp("lessons"), **{table: {key: value}}))
-    except InputError as error:
-        assert str(error).startswith("own.toml: ")
-    else:
-        assert lesson.view.study.observations.demo
-
-
-def test_the_guide_s_example_is_a_lesson(tmp_path):
-    guide = (Path(__file__).parents[2] / "docs" / "workshop.md").read_text(encoding="utf-8")
-    written(tmp_path, **tomllib.loads(re.search(r"```toml\n(.*?)```", guide, re.DOTALL)[1]))
-    lessons, problems = offered_lessons(tmp_path)
-    assert problems == [] and lessons["own"].view.pins
-
-
-def test_a_student_starts_a_lesson_and_reveals_the_answer(serve, visit, tmp_path):
-    markup = "<img src=x onerror=alert(1)>"
-    written(tmp_path, title=markup, question=markup, steps=[markup], answer=markup)
-    written(tmp_path, "bad", version=2)
-    lesson = read_lesson(BUILT_IN["2-elevation"])
-    visitor = visit(serve("--lessons", tmp_path), "?tab=learn", size=(1280, 720))
-    page, banner = visitor.page, visitor.page.get_by_role("region", name="Lesson")
-
-    page.get_by_role("alert").get_by_text("bad.toml").wait_for()
-    assert page.get_by_label("Elevation", exact=True).is_checked()
-    visitor.click(f"Start {lesson.title}")
-    assert not page.get_by_label("Elevation", exact=True).is_checked()
-    assert page.get_by_role("tab", selected=True).text_content() == "Fit"
-    assert lesson.steps[0] in banner.text_content() and lesson.answer not in banner.text_content()
-
-    page.get_by_role("heading", name="Coefficients").scroll_into_view_if_needed()
-    assert 0 < banner.bounding_box()["y"] < 150
-    page.get_by_role("button", name="Show the answer").click()
-    banner.get_by_text(lesson.answer).wait_for()
-
-    visitor.tab("Learn")
-    assert lesson.question in banner.text_content()
-    visitor.click(f"Start {markup}")
-    assert banner.text_content().count(markup) == 3 and banner.locator("img").count() == 0
-    visitor.click("Close the lesson")
-    assert banner.count() == 0

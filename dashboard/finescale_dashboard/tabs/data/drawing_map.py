@@ -16,15 +16,15 @@ from finescale.study.analysis.geography import wrap
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.plots.style import REFERENCE
 from finescale_dashboard.tabs.data.file_picker import row, text_field
-from finescale_dashboard.widgets.figure import Figure
-from finescale_dashboard.widgets.parts import html, paragraphs, quietly, show_only
+from finescale_dashboard.widgets.live_figure import LiveFigure
+from finescale_dashboard.widgets.parts import html, paragraphs, set_silently, show_only
 
 ASPECT = 1.8
 _HELP = "Drag a box, or click the corners of a polygon. The map's tools zoom and move it."
 
 
 def typed_box(text: str) -> shapely.Polygon:
-    """West beyond east means across the date line."""
+    """The box of a text that gives west, south, east and north in degrees. West beyond east crosses 180°."""
     try:
         west, south, east, north = map(float, re.split(r"[\s,;]+", text.replace("−", "-").strip(" ,;")))
         sound = abs(west) <= 360 and abs(east) <= 360 and (east - west) % 360 > 0 and -90 <= south < north <= 90
@@ -34,15 +34,17 @@ def typed_box(text: str) -> shapely.Polygon:
         raise InputError(
             f"'{text}' is not a box. Give west, south, east and north in degrees, as in 10 62.5 11.5 63.3."
         )
-    return _dense(shapely.box(west, south, west + (east - west) % 360, north))
+    return _segmentized(shapely.box(west, south, west + (east - west) % 360, north))
 
 
-def _dense(shape: shapely.Polygon) -> shapely.Polygon:
-    """An edge that is straight on one map is curved on another."""
+def _segmentized(shape: shapely.Polygon) -> shapely.Polygon:
+    """The shape with short edges, since an edge that is straight on one map is curved on another."""
     return shapely.segmentize(shape, shape.length / 60) if shape.area else shape
 
 
-class Sketch(pn.viewable.Viewer):
+class DrawingMap(pn.viewable.Viewer):
+    """Keeps the drawn `area`. `changed` is called when it changes, and `refused` with a message."""
+
     def __init__(self, changed: Callable[[], None], refused: Callable[[str], None]) -> None:
         super().__init__()
         self.area: shapely.Polygon | None = None
@@ -59,23 +61,23 @@ class Sketch(pn.viewable.Viewer):
         )
         self._layout = pn.Column(self._frame, row(self._bounds, self._clear), margin=0, sizing_mode="stretch_width")
 
-    def present(self, plot: Relief | None) -> None:
-        """With no map, for data without positions or none at all, bounds can still be typed."""
+    def show(self, plot: Relief | None) -> None:
+        """Show the map to draw on. With None there is no map, but bounds can still be typed."""
         former, self._plot = self._plot, plot
         if plot is None:
             self._layers = []
             show_only(self._frame, [self._no_map])
         elif former is None or not self._figure.accepts(plot):
             self._corners, self._layers = [], []
-            self._figure: Figure = Figure(plot, "sketch", hook=self._dress)
+            self._figure: LiveFigure = LiveFigure(plot, "sketch", hook=self._add_drawing_tools)
             show_only(self._frame, [self._figure.pane, html(paragraphs("help", [_HELP]), margin=(4, 0, 0, 0))])
-        elif plot.chosen != former.chosen:
+        else:
             self._figure.show(plot)
 
     def clear(self) -> None:
         self._set(None, [])
 
-    def _dress(self, figure: Any) -> None:
+    def _add_drawing_tools(self, figure: Any) -> None:
         self._layers = outline, corners = [ColumnDataSource({"x": [], "y": []}) for _ in range(2)]
         figure.patch("x", "y", source=outline, color=REFERENCE, fill_alpha=0.25, line_width=2, level="annotation")
         figure.scatter("x", "y", source=corners, color=REFERENCE, size=7, line_color="white", level="annotation")
@@ -95,12 +97,12 @@ class Sketch(pn.viewable.Viewer):
     def _set(self, area: shapely.Polygon | None, corners: list[tuple[float, float]]) -> None:
         self.area, self._corners = area, corners
         bounds = () if area is None else np.round(area.bounds, 3)
-        quietly(self._bounds, value=", ".join(f"{wrap(edge):g}" for edge in bounds))
+        set_silently(self._bounds, value=", ".join(f"{wrap(edge):g}" for edge in bounds))
         self._draw()
 
     def _drawn(self, shape: shapely.Polygon, corners: list[tuple[float, float]]) -> None:
         assert self._plot is not None
-        lon, lat = self._plot.plane.to_lonlat(*shapely.get_coordinates(_dense(shape)).T)
+        lon, lat = self._plot.plane.to_lonlat(*shapely.get_coordinates(_segmentized(shape)).T)
         if not np.isfinite([lon, lat]).all():
             self._refused("That area lies beyond the map's projection. Draw it nearer to the data.")
             return

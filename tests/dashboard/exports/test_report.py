@@ -1,0 +1,28 @@
+"""The HTML report."""
+
+import re
+
+import numpy as np
+
+from finescale.cli import main
+from finescale.study.config.study import Study
+from finescale.study.config.study_file import study_text
+from tests.studies import square, stored
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
+    observations = stored(
+        tmp_path / "observed.nc", "temperature", np.random.default_rng(1).normal(5, 3, (365 * 6, 9)), square(3)
+    )
+    given = {"variable": "temperature", "train": [1961, 1964], "target": [1965, 1966], "options": {"arma": [1, 0]}}
+    study = Study.of(given | {"observations": observations | {"label": "<script>$x"}})
+    (tmp_path / "study.toml").write_text(study_text(study), encoding="utf-8")
+    assert main(["report", str(tmp_path / "study.toml"), "--out", str(tmp_path / "report.html")]) == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert {"Data", "Scores", "Compare", "Fit", "Notices", "Citations", "Settings"} <= set(
+        re.findall("<h2>(.*?)</h2>", page)
+    )
+    assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
+    assert "<script" not in page
+    assert str(tmp_path) not in page
+    assert all(words in page for words in ("synthetic", "log σ =", "Yuan et al. (2019)"))

@@ -1,0 +1,51 @@
+"""Links lead back to the view that they were made from."""
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from finescale.study.inputs.demo import demo_study
+from finescale_dashboard.server.settings import ServerSettings
+from finescale_dashboard.state import links
+from finescale_dashboard.state.visitor import State
+
+
+def test_a_link_restores_settings_view_and_pins():
+    state = State(ServerSettings())
+    state.change(options={"preset": "published", "arma": [2, 1]}, seed=4)
+    state.pin()
+    state.switch("precipitation")
+    state.select(["Aamot", "Trangen"])
+    state.change(options={"covariates": []}, target=[2071, 2100])
+    state.param.update(tab="fit", model="warm", place=(11.5, 63.25), choices={"season": "July"})
+    other = State(ServerSettings())
+    links.follow(other, links.link(state))
+    assert (other.view(), other.tab, other.message) == (state.view(), "fit", "")
+
+
+def test_a_link_of_the_first_format_still_opens():
+    state = State(ServerSettings())
+    links.follow(
+        state,
+        '?v=1&study=demo&catchments=["Aamot"]&preset=published&arma=[2,1]&tab=fit&show.season=July'
+        '&cell=[10.0,63.0]&pins=[["Pin 1","warm",{"seed":2}]]',
+    )
+    assert (state.study.catchments.select, state.study.options.arma, state.study.options.patterns) == (
+        ("Aamot",),
+        (2, 1),
+        0,
+    )
+    assert (state.tab, state.choices, state.place, state.pins[0].study.seed) == ("fit", {"season": "July"}, (10, 63), 2)
+
+
+@given(
+    st.sampled_from(
+        ["v", "study", "variable", "train", "catchments", "pins", "cell", "arma", "preset", "observations", "x"]
+    ),
+    st.text(max_size=8)
+    | st.sampled_from(["[[1,2,3]]", "null", "{}", "[1]", "../x.toml", "/etc/hosts", '[["a",null,{"x":1}]]']),
+)
+def test_no_link_crashes_or_reaches_other_data(key, value):
+    state = State(ServerSettings())
+    links.follow(state, f"?{key}={value}")
+    assert state.study.observations.demo
+    assert not state.message or state.study == demo_study()
