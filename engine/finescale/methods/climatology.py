@@ -1,7 +1,8 @@
 """The training years as the prediction: the score that any method has to beat."""
 
 from finescale.common.stages import Stage
-from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
+from finescale.data.quantities import VARIABLES
+from finescale.methods.base import Case, Fitted, Fixed, Method
 
 
 def _fit(case: Case) -> Stage[Fitted]:
@@ -14,7 +15,7 @@ METHODS = (
         "climatology",
         "Training years",
         "Baseline",
-        BOTH,
+        VARIABLES,
         _fit,
         "Yuan et al. (2021)",
         needs="observations",

@@ -1,4 +1,4 @@
-"""The regression designs of both generators, and their coefficients as parameters."""
+"""The terms of the generators' regressions, and their coefficients as rows of parameters.csv."""
 
 from typing import Literal
 
@@ -14,10 +14,12 @@ from finescale.stats.seasons import supported_harmonics
 from finescale.stats.splines import thin_plate
 
 Surface = Literal["linear", "smooth", "smooth-elevation"]
+_POSITION_BASIS, _ELEVATION_BASIS = 30, 10
+"""The sizes of the splines, as in mgcv."""
 
 
 def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str) -> Space:
-    """The sizes of the splines, 30 in position and 10 in elevation, are those of mgcv."""
+    """The terms that vary over the map: the covariates that aren't redundant, and any thin-plate splines."""
     smooth = surface != "linear" and cells.located and len(cells) >= 10
     if surface != "linear" and not smooth and len(cells) > 1:
         notify("amount_surface", "A smooth surface needs ten cells with positions, so a linear one is used.")
@@ -26,10 +28,10 @@ def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str
     terms = {name: covariates[name] for name in independent_covariates(covariates)}
     if len(cells) > 1 and (dropped := [name for name in covariates if name not in terms]):
         notify("covariates", f"Dropped as redundant among the {len(cells)} cells {where}: {', '.join(dropped)}.")
-    splines = {"s(position)": (np.column_stack([cells.longitudes, cells.lonlat[1]]), 30)} if smooth else {}
+    splines = {"s(position)": (np.c_[cells.longitudes, cells.lonlat[1]], _POSITION_BASIS)} if smooth else {}
     if smooth and surface == "smooth-elevation":
         if "elevation" in terms:
-            splines["s(elevation)"] = terms["elevation"][:, None], 10
+            splines["s(elevation)"] = terms["elevation"][:, None], _ELEVATION_BASIS
         else:
             notify("amount_surface", "Elevation is no covariate, so the surface is smooth in position only.")
     penalties = {}
@@ -42,21 +44,18 @@ def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str
 
 
 def build_design(
-    field: Field,
-    covariates: Covariates,
-    *,
-    harmonics: int,
-    trend: bool,
-    surface: Surface = "linear",
-    seasonal_covariates: bool = False,
-    where: str = "of the area",
-) -> Design:
+    field: Field, covariates: Covariates, *, harmonics: int, trend: bool,
+    surface: Surface = "linear", seasonal_covariates: bool = False, where: str = "of the area",
+) -> Design:  # fmt: skip
+    """The terms of a regression on a field: a baseline over the map, harmonics of the year and a linear trend.
+
+    Yuan et al. (2019), eqs. 4–6, and (2021), eqs. 6–8. Terms that the data can't support are dropped.
+    `seasonal_covariates` lets the harmonics vary with the covariates; `where` names the cells in notices.
+    """
     months = len(field.days.months)
     if (supported := supported_harmonics(harmonics, months)) < harmonics:
-        notify(
-            "harmonics",
-            f"The data cover {months} months of the year, which supports {supported} of the {harmonics} harmonics.",
-        )
+        text = f"The data cover {months} months of the year, which supports {supported} of the {harmonics} harmonics."
+        notify("harmonics", text)
     baseline = _baseline(field.cells, covariates, surface, where)
     # Centred, so that the plain harmonics remain those of the average cell.
     varying = [name for name in covariates if seasonal_covariates and name in baseline.terms]
@@ -72,7 +71,7 @@ def build_design(
 
 
 def lacking_a_month(field: Field) -> np.ndarray:
-    """The cells whose own seasonal cycle would run wild where they have no data."""
+    """Mark the cells with no data in some calendar month, whose own seasonal cycle would be arbitrary there."""
     seen = np.zeros((13, len(field.cells)), bool)
     for rows in runs(field.days.month):
         if not seen[month := field.days.month[rows.start]].all():
@@ -86,7 +85,10 @@ def lacking_a_month(field: Field) -> np.ndarray:
 def coefficient_rows(
     component: str, estimate: Estimate, covariance: np.ndarray, *, of_model: bool = False
 ) -> list[Parameter]:
-    """A spline is given by its effective degrees of freedom, since its coefficients mean nothing one by one."""
+    """A regression's coefficients and standard errors as rows of parameters.csv.
+
+    A spline is given by its effective degrees of freedom, since its coefficients mean nothing one by one.
+    """
     rows, freedom = [], dict[str, float]()
     for number, name in enumerate(estimate.design.names):
         if name.startswith("s("):

@@ -1,4 +1,4 @@
-"""The spatial model of both generators: its fit, with notices, and the fields drawn from it."""
+"""The generators' dependence between cells: the fit of a covariance function, and random fields drawn from it."""
 
 from dataclasses import dataclass
 
@@ -16,8 +16,12 @@ from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import Semivariogram, default_edges, diameter
 from finescale.stats.variogram_fit import Rules, VariogramFit, fit_variogram
 
+SEASONAL_TERMS = 5
+"""The coefficients of a parameter that varies smoothly over the year: a mean and two pairs of harmonics."""
+
 
 def lag_edges(cells: Cells) -> np.ndarray:
+    """The edges of the semivariogram's distance bins, in km. Cells without distinct positions are refused."""
     if not cells.located or diameter(cells.positions) == 0:
         raise InputError(
             f"The {len(cells)} observed series have no distinct positions, which a generator needs to correlate them. "
@@ -35,7 +39,10 @@ def fit_covariance(
     anisotropy: bool,
     unit_sill: bool = False,
 ) -> VariogramFit | None:
-    """None where there is only one cell."""
+    """Fit a covariance function to each month's semivariogram; None for a lone cell, which has none.
+
+    The range is held to ten times the area's diameter. With `unit_sill` the result is a correlation function.
+    """
     if variogram is None:
         return None
     if not variogram.pairs.any():
@@ -43,10 +50,11 @@ def fit_covariance(
             "No two cells vary on the same days, so the spatial model can't be fitted. Choose a larger area."
         )
     rules = Rules(10 * diameter(cells.positions), nugget, unit_sill)
-    with activity("Fitting the semivariogram"):
-        fit = fit_variogram(variogram, family, rules, anisotropy=anisotropy and len(cells) >= 20)
     if anisotropy and len(cells) < 20:
         notify("anisotropy", "Fewer than 20 cells can't show a direction, so the range is the same in all.")
+        anisotropy = False
+    with activity("Fitting the semivariogram"):
+        fit = fit_variogram(variogram, family, rules, anisotropy=anisotropy)
     if len(fit.at_bound):
         notify(
             "variogram",
@@ -57,6 +65,7 @@ def fit_covariance(
 
 
 def covariance_rows(component: str, fit: VariogramFit | None) -> list[Parameter]:
+    """The monthly nugget, partial sill and range (km), and the covariance's shape, as rows of parameters.csv."""
     if fit is None:
         return []
     monthly, shape = fit.monthly, fit.monthly.shape
@@ -68,10 +77,8 @@ def covariance_rows(component: str, fit: VariogramFit | None) -> list[Parameter]
     if shape.family == "matern":
         rows.append(Parameter(component, "smoothness", shape.smoothness))
     if shape.ratio != 1:
-        rows += [
-            Parameter(component, "anisotropy_ratio", shape.ratio),
-            Parameter(component, "anisotropy_degrees", np.degrees(shape.angle)),
-        ]
+        rows.append(Parameter(component, "anisotropy_ratio", shape.ratio))
+        rows.append(Parameter(component, "anisotropy_degrees", np.degrees(shape.angle)))
     return rows
 
 
@@ -86,26 +93,30 @@ class FieldModel:
     def _fields(self) -> RandomFields | None:
         return None if self.covariance is None else RandomFields(self.cells.positions, self.covariance)
 
-    def draw(self, day_of_year: np.ndarray, numbers: np.random.Generator) -> np.ndarray:
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """One Gaussian field for each given day of the year, independent of each other; shape (day, cell)."""
         if self._fields is None:
-            return numbers.standard_normal((len(day_of_year), 1), np.float32)
-        return self._fields.draw(day_of_year, numbers)
+            return rng.standard_normal((len(day_of_year), 1), np.float32)
+        return self._fields.draw(day_of_year, rng)
 
     def prepared(self) -> "FieldModel":
-        """Do the work that all realizations share."""
+        """Factorize the covariance now, once for all realizations, and return this sampler."""
         with activity("Preparing the random fields"):
             self._fields  # noqa: B018
         return self
 
 
-def field_model(cells: Cells, fit: VariogramFit | None) -> FieldModel:
+def field_sampler(cells: Cells, fit: VariogramFit | None) -> FieldModel:
+    """A sampler of random fields with the fitted covariance, ready to draw."""
     return FieldModel(cells, None if fit is None else fit.daily).prepared()
 
 
-def covariance_size(fit: VariogramFit | None) -> int:
-    """Five harmonic terms for each daily parameter that is free, and those that hold all year."""
+def covariance_parameter_count(fit: VariogramFit | None) -> int:
+    """How many numbers were fitted for the covariance, over the whole year."""
     if fit is None:
         return 0
     daily = fit.daily
-    free = 1 + bool(daily.nugget.any()) + (not np.allclose(daily.nugget + daily.sill, 1))
-    return 5 * free + (daily.shape.family == "matern") + 2 * (daily.shape.ratio != 1)
+    seasonal = {"range": True, "nugget": daily.nugget.any(), "sill": not np.allclose(daily.nugget + daily.sill, 1)}
+    matern, anisotropic = daily.shape.family == "matern", daily.shape.ratio != 1
+    constant = {"smoothness": matern, "ratio": anisotropic, "angle": anisotropic}
+    return int(SEASONAL_TERMS * sum(seasonal.values()) + sum(constant.values()))

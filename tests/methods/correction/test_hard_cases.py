@@ -13,7 +13,7 @@ from finescale.data.days import Days
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction import cellwise
 from finescale.methods.correction.entries import METHODS
-from finescale.methods.correction.record import calendar
+from finescale.methods.correction.record import rows_by_date
 from finescale.study.execution.cache import evaluate
 from tests.methods.correction.worlds import SERIES, TARGET, World, changed, weather, world
 
@@ -104,7 +104,7 @@ def test_a_month_that_training_lacks_is_refused():
 
 def test_a_missing_date_is_taken_from_another_year_or_the_nearest_date():
     days = Days(np.array([0, 1, 2, 365, 367]))
-    assert calendar(days)[:, [0, 1, 2, 3, 364]].tolist() == [[0, 1, 2, 2, 0], [3, 1, 4, 4, 3]]
+    assert rows_by_date(days)[:, [0, 1, 2, 3, 364]].tolist() == [[0, 1, 2, 2, 0], [3, 1, 4, 4, 3]]
 
 
 def test_a_rounded_model_does_not_bias_delta_mapping():

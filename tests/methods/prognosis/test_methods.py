@@ -11,7 +11,7 @@ from finescale.common.errors import InputError
 from finescale.common.notices import collecting
 from finescale.data.cells import Cells
 from finescale.methods.prognosis.entries import METHODS
-from finescale.methods.prognosis.features import Recipe, features
+from finescale.methods.prognosis.features import PredictorChoice, features
 from finescale.study.analysis.validation import validation
 from finescale.study.execution.cache import evaluate
 from tests.methods.prognosis.world import (
@@ -137,8 +137,12 @@ def test_weather_types_give_their_days_or_their_mean(world):
 
 def test_components_follow_the_recipe(world):
     case = run_of(world, "analog").cases[0]
-    recipes = Recipe("joined-components", share=0.999), Recipe("components", count=2), Recipe("fields", nearest=4)
-    assert [result(features(case, recipe)).target.terms for recipe in recipes] == [6, 4, 68]
+    choices = (
+        PredictorChoice("joined-components", share=0.999),
+        PredictorChoice("components", count=2),
+        PredictorChoice("fields", nearest=4),
+    )
+    assert [result(features(case, choice)).target.terms for choice in choices] == [6, 4, 68]
 
 
 def test_a_dry_station_is_named_and_stays_dry(world, tmp_path):

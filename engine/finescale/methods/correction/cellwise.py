@@ -1,4 +1,4 @@
-"""The frame of methods that treat each cell by itself: regrid the model, then correct month by month."""
+"""What the cell-by-cell corrections share: regrid the climate model, then hand out each month's samples."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,44 +19,52 @@ from finescale.data.field import Field
 from finescale.data.regrid import bilinear, largest_overlap
 from finescale.methods.base import Case, seeded_rng
 from finescale.methods.correction.options import Window
-from finescale.methods.correction.record import days_apart, filled
+from finescale.methods.correction.record import days_apart, fill_gaps
 from finescale.stats.quantiles import LARGEST_FACTOR
 from finescale.stats.samples import quotient
 
 Regridding = Literal["nearest", "bilinear"]
-_Group = tuple[np.ndarray, np.ndarray, np.ndarray]
+_Group = list[np.ndarray]
 """The rows of the observations, the model's past and its future that belong together."""
 
 
-def factor(wanted: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """What turns `present` into `wanted`, up to the largest factor; 1 where both are nothing."""
+def bounded_factor(wanted: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """The ratio wanted / present, at most `LARGEST_FACTOR`, and 1 where both are zero."""
     found = quotient(wanted, np.maximum(present, wanted / LARGEST_FACTOR), 1)
     return np.where(np.maximum(wanted, present) > 1e-6, found, 1).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """One month or window of some cells, as (cell, day) arrays. Only the observations can have gaps."""
+    """One month or window of some cells: the observations, and the model in the training and target years.
+
+    Each is a (cell, day) array in °C or mm/day. Only the observations can have gaps.
+    """
 
     observed: np.ndarray
     past: np.ndarray
     future: np.ndarray
     days: tuple[Days, ...]
     """Of each of the three."""
-    rain: bool
-    ties: np.random.Generator
+    intermittent: bool
+    """Whether the quantity has dry days, so that its changes are ratios."""
+    tie_rng: np.random.Generator
     """For breaking ties between dry days, the same on every run and in every block of cells."""
     bounded: np.ndarray
     """Marks the cells in which `factor` has met its bound."""
 
     def factor(self, wanted: np.ndarray, present: np.ndarray) -> np.ndarray:
+        """The (cell, 1) ratio wanted / present, bounded; cells that meet the bound are marked for a notice."""
         self.bounded[...] |= (wanted > np.maximum(LARGEST_FACTOR * present, 1e-6))[:, 0]
-        return factor(wanted, present)
+        return bounded_factor(wanted, present)
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """Observations, and a model with the (observed cell, model cell) weights that put it on their cells."""
+    """What a correction works on: the observations, and the model in the training and the target years.
+
+    `weights` is (observed cell, model cell) and regrids the model, a block of cells at a time.
+    """
 
     observed: Field
     past: Field
@@ -64,12 +72,16 @@ class Aligned:
     weights: sparse.csr_array
 
     def _groups(self, window: Window) -> list[_Group]:
+        """For each month or day to be corrected, its rows in the three fields."""
         observed, past, future = self.observed.days, self.past.days, self.future.days
         if window == "month":
             masks = [[days.month == month for days in (observed, past, future)] for month in future.months]
         else:
             masks = [
-                [*(days_apart(days.day_of_year, day) <= 15 for days in (observed, past)), future.day_of_year == day]
+                [
+                    *(days_apart(days.day_of_year, day) <= 31 // 2 for days in (observed, past)),
+                    future.day_of_year == day,
+                ]
                 for day in np.unique(future.day_of_year)
             ]
         for seen, modelled, wanted in masks:
@@ -78,7 +90,7 @@ class Aligned:
                     f"The training years {observed.period[0]}–{observed.period[1]} lack the days in "
                     f"{month_list(future[wanted].months)} that are to be corrected. Widen train or choose other folds."
                 )
-        return [(np.flatnonzero(one), np.flatnonzero(two), np.flatnonzero(three)) for one, two, three in masks]
+        return [[np.flatnonzero(mask) for mask in group] for group in masks]
 
     def _samples(self, cells: slice, groups: list[_Group], bounded: np.ndarray) -> Iterator[Samples]:
         fields, used = (self.observed, self.past, self.future), np.unique(self.weights[cells].indices)
@@ -90,7 +102,7 @@ class Aligned:
                 weights @ past.take(rows[1], axis=1),
                 weights @ future.take(rows[2], axis=1),
                 tuple(field.days[chosen] for field, chosen in zip(fields, rows, strict=True)),
-                self.observed.variable == "precipitation",
+                self.observed.quantity.intermittent,
                 seeded_rng((number,)),
                 bounded[cells],
             )
@@ -108,31 +120,33 @@ class Aligned:
             )
 
     def corrected(self, correct: Callable[[Samples], np.ndarray], window: Window = "month") -> Field:
-        """Gather what `correct` makes of the future values of each month or day."""
+        """The target years on the observed cells. `correct` gives the (cell, day) values of one month or window."""
         groups, values = self._groups(window), allocate(len(self.future.days), len(self.observed.cells))
 
         def block(cells: slice, samples: Iterator[Samples]) -> None:
             result = np.empty((len(values), cells.stop - cells.start), np.float32)
             for rows, sample in zip(groups, samples, strict=True):
                 result[rows[2]] = correct(sample).T
-            values[:, cells] = np.maximum(result, 0, out=result) if sample.rain else result
+            values[:, cells] = np.maximum(result, 0, out=result) if sample.intermittent else result
 
         self._each_block(block, groups)
         return Field(self.observed.variable, values, self.future.days, self.observed.cells)
 
-    def monthly(self, estimate: Callable[[Samples], Sequence[np.ndarray]], count: int) -> np.ndarray:
-        """(count, 12, cell): the `count` parameters that `estimate` finds; zero in months that aren't simulated."""
-        found = np.zeros((count, 12, len(self.observed.cells)), np.float32)
+    def monthly(self, estimate: Callable[[Samples], Sequence[np.ndarray]]) -> np.ndarray:
+        """(parameter, 12, cell): the (cell, 1) values that `estimate` finds in each month; zero if not simulated."""
+        by_first_cell: dict[int, np.ndarray] = {}
 
         def block(cells: slice, samples: Iterator[Samples]) -> None:
-            for month, sample in zip(self.future.days.months, samples, strict=True):
-                found[:, month - 1, cells] = np.hstack(estimate(sample)).T
+            by_first_cell[cells.start] = np.stack([np.hstack(estimate(sample)).T for sample in samples], axis=1)
 
         self._each_block(block, self._groups("month"))
+        estimates = np.concatenate([by_first_cell[cell] for cell in sorted(by_first_cell)], axis=2)
+        found = np.zeros((len(estimates), 12, len(self.observed.cells)), np.float32)
+        found[:, np.array(self.future.days.months) - 1] = estimates
         return found
 
 
-def regridder(fine: Cells, coarse: Cells, regridding: Regridding) -> sparse.csr_array:
+def regrid_weights(fine: Cells, coarse: Cells, regridding: Regridding) -> sparse.csr_array:
     """(fine cell, coarse cell) weights. A model given as stations or series has no cells to interpolate between."""
     if fine is coarse:
         return sparse.eye_array(len(fine), dtype=np.float32, format="csr")
@@ -143,24 +157,26 @@ def regridder(fine: Cells, coarse: Cells, regridding: Regridding) -> sparse.csr_
 
 
 def align(observed: Field, past: Field, future: Field, regridding: Regridding = "nearest") -> Aligned:
-    return Aligned(filled(observed, everywhere=False), past, future, regridder(observed.cells, past.cells, regridding))
+    """Pair the observations with a climate model, filling only the months in which a cell has next to no data."""
+    return Aligned(
+        fill_gaps(observed, everywhere=False), past, future, regrid_weights(observed.cells, past.cells, regridding)
+    )
 
 
 def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[Aligned]:
+    """The stage that pairs the area's observations with the model, regridded to their cells."""
     assert case.nearby is not None
     return Stage(align, case.observed, case.nearby.past, case.nearby.future, regridding)
 
 
-def _on_holders(fields: list[Field], parent_model_cell: np.ndarray) -> Aligned:
-    observed, past, future = (
-        field.select(cells=np.isin(np.arange(len(field.cells)), parent_model_cell)) for field in fields
-    )
+def _on_parent_cells(fields: list[Field], parent_model_cell: np.ndarray) -> Aligned:
+    in_area = np.isin(np.arange(len(fields[0].cells)), parent_model_cell)
+    observed, past, future = (field.select(cells=in_area) for field in fields)
     return align(replace(observed, cells=past.cells), past, future)
 
 
 def at_model_scale(case: Case) -> Stage[Aligned]:
-    """The model's cells on the area, and the observations averaged over them."""
+    """The stage that pairs the model's cells in the area with the observations averaged over them."""
     assert case.scale is not None
-    return Stage(
-        _on_holders, [case.scale.observed, case.scale.model.past, case.scale.model.future], case.scale.parent_model_cell
-    )
+    fields = [case.scale.observed, case.scale.model.past, case.scale.model.future]
+    return Stage(_on_parent_cells, fields, case.scale.parent_model_cell)

@@ -7,11 +7,11 @@ from inspect import Parameter, signature
 from typing import Any
 
 from finescale.common.stages import Stage
-from finescale.data.quantities import Variable
-from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method
+from finescale.data.quantities import VARIABLES, Variable
+from finescale.methods.base import Case, Fitted, Fixed, Method
 from finescale.methods.correction import disaggregation, moments, quantile_mapping, regression, richardson
 from finescale.methods.correction.cellwise import Aligned, at_fine_scale, at_model_scale
-from finescale.methods.correction.record import filled
+from finescale.methods.correction.record import fill_gaps
 from finescale.methods.correction.shuffle import Shuffled, shuffled
 
 FAMILY, COARSE_FAMILY = "Bias correction", "Bias correction at model scale"
@@ -22,14 +22,14 @@ STRETCHING = frozenset({"variance", "variance-detrended", "power", "eqm", "pqm",
 EXTRAPOLATING = frozenset({"variance", "power", "eqm", "pqm", "qm-regression"})
 """These apply a curve from the training years to the target's values as they are."""
 
-_HEAT: tuple[Variable, ...] = ("temperature",)
-_RAIN: tuple[Variable, ...] = ("precipitation",)
+_TEMPERATURE: tuple[Variable, ...] = ("temperature",)
+_PRECIPITATION: tuple[Variable, ...] = ("precipitation",)
 _BOOK = "Maraun and Widmann (2018)"
 
 Inputs = Callable[[Case], tuple[Stage[Any], Stage[Aligned]] | tuple[Stage[Aligned]]]
 
 
-def _fine(case: Case) -> tuple[Stage[Aligned]]:
+def _nearest(case: Case) -> tuple[Stage[Aligned]]:
     return (at_fine_scale(case),)
 
 
@@ -41,21 +41,22 @@ def _coarse(case: Case) -> tuple[Stage[Aligned]]:
     return (at_model_scale(case),)
 
 
-def _both(case: Case) -> tuple[Stage[Any], Stage[Aligned]]:
+def _both_scales(case: Case) -> tuple[Stage[Any], Stage[Aligned]]:
     return case.observed, at_model_scale(case)
 
 
-def _keys(function: Callable[..., Any]) -> tuple[str, ...]:
+def _option_keys(function: Callable[..., Any]) -> tuple[str, ...]:
     """A method's keyword arguments are the study options that it reads."""
     return tuple(name for name, one in signature(function).parameters.items() if one.kind is Parameter.KEYWORD_ONLY)
 
 
 def _fit(function: Callable[..., Any], inputs: Inputs, random: bool, case: Case) -> Stage[Fitted]:
-    result = Stage(function, *inputs(case), **{key: getattr(case.options, key) for key in _keys(function)})
+    """The stage that runs a correction on its inputs and options, with the Schaake shuffle after it if chosen."""
+    result = Stage(function, *inputs(case), **{key: getattr(case.options, key) for key in _option_keys(function)})
     if not case.options.shuffle:
         return result if random else Stage(Fixed, result)
     observed = at_model_scale(case).pick("observed") if inputs is _coarse else case.observed
-    template = Stage(filled, observed, everywhere=True)
+    template = Stage(fill_gaps, observed, everywhere=True)
     return Stage(Shuffled, result, template) if random else Stage(Fixed, Stage(shuffled, result, template))
 
 
@@ -63,17 +64,17 @@ def _entry(
     name: str,
     title: str,
     function: Callable[..., Any],
-    variables: tuple[Variable, ...],
     citation: str,
-    inputs: Inputs = _fine,
+    inputs: Inputs = _nearest,
     *,
     summary: str,
+    variables: tuple[Variable, ...] = VARIABLES,
     random: bool = False,
 ) -> list[Method]:
-    """The method, and where it only corrects, its twin that stays on the model's cells."""
-    fit, options = partial(_fit, function, inputs, random), (*_keys(function), "shuffle")
+    """A method's entry, and for a correction that doesn't downscale, a second one that stays on the model's cells."""
+    fit, options = partial(_fit, function, inputs, random), (*_option_keys(function), "shuffle")
     method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options, summary=summary)
-    if random or inputs is _both:
+    if random or inputs is _both_scales:
         return [method]
     twin = replace(method, name=name + COARSE, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model")
     return [method, replace(twin, fit=partial(_fit, function, _coarse, random))]
@@ -81,131 +82,64 @@ def _entry(
 
 _ENTRIES = (
     *_entry(
-        "eqm",
-        "Quantile mapping",
-        quantile_mapping.empirical,
-        BOTH,
-        "Gudmundsson et al. (2012)",
+        "eqm", "Quantile mapping", quantile_mapping.empirical, "Gudmundsson et al. (2012)",
         summary="The model's days, given the observed distribution.",
     ),
     *_entry(
-        "qdm",
-        "Quantile delta mapping",
-        quantile_mapping.quantile_delta,
-        BOTH,
-        "Cannon et al. (2015)",
-        _interpolated,
+        "qdm", "Quantile delta mapping", quantile_mapping.quantile_delta, "Cannon et al. (2015)", _interpolated,
         summary="The observed distribution, with the model's change in each quantile.",
     ),
     *_entry(
-        "dqm",
-        "Detrended quantile mapping",
-        quantile_mapping.detrended,
-        BOTH,
-        "Cannon et al. (2015)",
+        "dqm", "Detrended quantile mapping", quantile_mapping.detrended, "Cannon et al. (2015)",
         summary="Quantile mapping that keeps the model's change in the mean.",
     ),
     *_entry(
-        "pqm",
-        "Parametric quantile mapping",
-        quantile_mapping.parametric,
-        BOTH,
-        "Piani et al. (2010)",
+        "pqm", "Parametric quantile mapping", quantile_mapping.parametric, "Piani et al. (2010)",
         summary="The model's days, mapped between fitted distributions.",
     ),
     *_entry(
-        "delta",
-        "Delta change",
-        moments.delta_change,
-        BOTH,
-        _BOOK,
+        "delta", "Delta change", moments.delta_change, _BOOK,
         summary="The observed days, moved by the model's monthly change.",
     ),
     *_entry(
-        "additive",
-        "Additive correction",
-        moments.additive,
-        _HEAT,
-        _BOOK,
-        summary="The model's days, less their monthly bias.",
+        "additive", "Additive correction", moments.additive, _BOOK,
+        variables=_TEMPERATURE, summary="The model's days, less their monthly bias.",
     ),
     *_entry(
-        "scaling",
-        "Scaling",
-        moments.scaling,
-        _RAIN,
-        _BOOK,
-        summary="The model's days, scaled to the observed monthly mean.",
+        "scaling", "Scaling", moments.scaling, _BOOK,
+        variables=_PRECIPITATION, summary="The model's days, scaled to the observed monthly mean.",
     ),
     *_entry(
-        "variance",
-        "Variance correction",
-        moments.variance,
-        _HEAT,
-        _BOOK,
-        summary="The model's days, given the observed mean and spread.",
+        "variance", "Variance correction", moments.variance, _BOOK,
+        variables=_TEMPERATURE, summary="The model's days, given the observed mean and spread.",
     ),
     *_entry(
-        "variance-detrended",
-        "Detrended variance correction",
-        moments.detrended_variance,
-        _HEAT,
-        _BOOK,
-        summary="The observed mean and spread, with the model's mean change.",
+        "variance-detrended", "Detrended variance correction", moments.detrended_variance, _BOOK,
+        variables=_TEMPERATURE, summary="The observed mean and spread, with the model's mean change.",
     ),
     *_entry(
-        "loci",
-        "Local intensity scaling",
-        moments.local_intensity,
-        _RAIN,
-        "Schmidli et al. (2006)",
-        summary="The model's days, as often and as wet as observed.",
+        "loci", "Local intensity scaling", moments.local_intensity, "Schmidli et al. (2006)",
+        variables=_PRECIPITATION, summary="The model's days, as often and as wet as observed.",
     ),
     *_entry(
-        "power",
-        "Power transform",
-        moments.power_transform,
-        _RAIN,
-        "Leander and Buishand (2007)",
-        summary="The model's days, raised to a power to vary as observed.",
+        "power", "Power transform", moments.power_transform, "Leander and Buishand (2007)",
+        variables=_PRECIPITATION, summary="The model's days, raised to a power to vary as observed.",
     ),
     *_entry(
-        "bcsd",
-        "BCSD",
-        disaggregation.monthly_resampling,
-        BOTH,
-        "Wood et al. (2004)",
-        _both,
-        random=True,
-        summary="Observed months, adjusted to the model's corrected means.",
+        "bcsd", "BCSD", disaggregation.monthly_resampling, "Wood et al. (2004)", _both_scales,
+        random=True, summary="Observed months, adjusted to the model's corrected means.",
     ),
     *_entry(
-        "bcca",
-        "Constructed analogs",
-        disaggregation.constructed_analogs,
-        BOTH,
-        "Maurer et al. (2010)",
-        _both,
+        "bcca", "Constructed analogs", disaggregation.constructed_analogs, "Maurer et al. (2010)", _both_scales,
         summary="Each model day, rebuilt from similar observed days.",
     ),
     *_entry(
-        "qm-regression",
-        "Mapping and regression",
-        regression.stochastic_regression,
-        BOTH,
-        "Volosciuk et al. (2017)",
-        _both,
-        random=True,
-        summary="The corrected model, with random local differences.",
+        "qm-regression", "Mapping and regression", regression.stochastic_regression, "Volosciuk et al. (2017)", _both_scales,
+        random=True, summary="The corrected model, with random local differences.",
     ),
     *_entry(
-        "richardson",
-        "Richardson generator",
-        richardson.change_factors,
-        BOTH,
-        "Richardson (1981)",
-        random=True,
-        summary="Random weather for each cell by itself, with the model's changes.",
+        "richardson", "Richardson generator", richardson.change_factors, "Richardson (1981)",
+        random=True, summary="Random weather for each cell by itself, with the model's changes.",
     ),
-)
+)  # fmt: skip
 METHODS = tuple(sorted(_ENTRIES, key=lambda method: method.scale == "model"))

@@ -1,60 +1,78 @@
-"""Corrections of the mean and the spread, by month (Maraun and Widmann 2018, sections 12.4.1 to 12.4.3)."""
+"""Corrections of the mean and the spread, by cell and month (Maraun and Widmann 2018, sections 12.4.1 to 12.4.3).
+
+In the formulas y is observed, x is the model in the training years and f the model in the target years.
+"""
 
 import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.data.field import WET, Field
-from finescale.methods.correction.cellwise import Aligned, Samples, factor
-from finescale.methods.correction.record import filled, replayed
+from finescale.methods.correction.cellwise import Aligned, Samples, bounded_factor
+from finescale.methods.correction.record import fill_gaps, repeated_over
 from finescale.methods.correction.wet_days import wet_days
 from finescale.stats.samples import anomalies, matching_power, mean, quotient, sd
 
 
 def delta_change(data: Aligned) -> Field:
-    """(12.2) and (12.3): the observed days, moved by the model's change in the monthly mean.
+    """The observed days, moved by the model's change in the monthly mean (the book's eqs. 12.2 and 12.3).
 
-    A target of another length than the training uses some years twice or not at all. The mean is set to that of all
-    the observed years, so that the choice of years adds nothing to the change.
+    That is y + mean(f) − mean(x), or y · mean(f) / mean(x) for precipitation. A target of another length than the
+    training uses some years twice or not at all. The mean is set to that of all the observed years, so that the choice
+    of years adds nothing to the change.
     """
 
     def changed_mean(month: Samples) -> list[np.ndarray]:
         level, before, after = mean(month.observed), mean(month.past), mean(month.future)
-        return [level * month.factor(after, before) if month.rain else level + after - before]
+        return [level * month.factor(after, before) if month.intermittent else level + after - before]
 
-    (wanted,) = data.monthly(changed_mean, 1)
-    result = replayed(filled(data.observed, everywhere=True), data.future.days)
+    (wanted,) = data.monthly(changed_mean)
+    result = repeated_over(fill_gaps(data.observed, everywhere=True), data.future.days)
     for month in result.days.months:
         rows = np.flatnonzero(result.days.month == month)
         for cells in slices(len(result.cells), len(rows)):
             values, level = result.values[rows, cells], wanted[month - 1, cells]
             present = values.mean(axis=0, dtype=float)
-            rain = result.variable == "precipitation"
-            result.values[rows, cells] = values * factor(level, present) if rain else values + (level - present)
+            if result.quantity.intermittent:
+                result.values[rows, cells] = values * bounded_factor(level, present)
+            else:
+                result.values[rows, cells] = values + (level - present)
     return result
 
 
 def additive(data: Aligned) -> Field:
-    """(12.4): the model less its mean bias."""
+    """The model less its monthly bias: f + mean(y) − mean(x) (Maraun and Widmann 2018, eq. 12.4)."""
     return data.corrected(lambda month: month.future + (mean(month.observed) - mean(month.past)).astype(np.float32))
 
 
 def scaling(data: Aligned) -> Field:
-    """(12.5): the model times the observed over the modelled mean. The book prints the fraction upside down."""
+    """The model scaled to the observed mean: f · mean(y) / mean(x).
+
+    Maraun and Widmann (2018), eq. 12.5, which prints the fraction upside down.
+    """
     return data.corrected(lambda month: month.future * month.factor(mean(month.observed), mean(month.past)))
 
 
-def stretched(month: Samples) -> np.ndarray:
-    """(12.6), which is also quantile mapping between two normal distributions."""
+def rescaled(month: Samples) -> np.ndarray:
+    """One month's (cell, day) values mean(y) + (f − mean(x)) · sd(y) / sd(x) (Maraun and Widmann 2018, eq. 12.6).
+
+    This is also quantile mapping between two normal distributions.
+    """
     return mean(month.observed) + (month.future - mean(month.past)) * month.factor(sd(month.observed), sd(month.past))
 
 
 def variance(data: Aligned) -> Field:
-    """(12.6): departures from the model's past mean get the observed spread, and so does the change."""
-    return data.corrected(stretched)
+    """Give the model the observed monthly mean and spread (Maraun and Widmann 2018, eq. 12.6).
+
+    The model's change in the mean is scaled too, by sd(y) / sd(x).
+    """
+    return data.corrected(rescaled)
 
 
 def detrended_variance(data: Aligned) -> Field:
-    """(12.7): only departures from the model's future mean are stretched."""
+    """Correct the mean and spread but keep the model's mean change (Maraun and Widmann 2018, eq. 12.7).
+
+    The result is mean(y) + mean(f) − mean(x) + (f − mean(f)) · sd(y) / sd(x).
+    """
 
     def correct(month: Samples) -> np.ndarray:
         level = mean(month.observed) + mean(month.future) - mean(month.past)
@@ -64,7 +82,10 @@ def detrended_variance(data: Aligned) -> Field:
 
 
 def local_intensity(data: Aligned, *, wet_day_correction: bool) -> Field:
-    """Schmidli et al. (2006): a threshold sets how often it rains, and a factor on what exceeds it how much."""
+    """Local intensity scaling (Schmidli et al. 2006).
+
+    A threshold on the model sets how often it rains, and a factor on the excess over it sets how much.
+    """
 
     def correct(month: Samples) -> np.ndarray:
         wet = wet_days(month, wet_day_correction)

@@ -8,7 +8,7 @@ from scipy.special import gammaincinv, ndtr
 
 from finescale.data.field import TRACE, WET, Field
 from finescale.methods.correction.cellwise import Aligned, Samples
-from finescale.methods.correction.moments import stretched
+from finescale.methods.correction.moments import rescaled
 from finescale.methods.correction.options import TailChoice, Window
 from finescale.methods.correction.wet_days import wet_days, wet_threshold
 from finescale.stats.quantiles import Tails, delta_map, quantiles, transfer, without_zeros
@@ -18,10 +18,13 @@ _GAMMA_LEVELS = ndtr(np.linspace(-3, 4.5, 26))
 """The gamma curves are tabulated here: a spline through them is far quicker than inverting every value."""
 
 
-def _through_quantiles(
+def _empirical_mapping(
     step: float, interpolation: str, tails: TailChoice, wet_day_correction: bool
 ) -> Callable[[Samples], np.ndarray]:
-    """As R's qmap: median-unbiased quantiles, and for temperature its tails for each kind of interpolation."""
+    """The function that maps one month's target values through the empirical quantiles of the training years.
+
+    As in R's qmap, the quantiles are median-unbiased, and temperature has qmap's tails for each interpolation.
+    """
     levels, spline = np.append(np.arange(0, 1 - 1e-9, step), 1), interpolation == "spline"
 
     def mapped(observed: np.ndarray, past: np.ndarray, future: np.ndarray, at: np.ndarray, usual: Tails) -> np.ndarray:
@@ -29,7 +32,7 @@ def _through_quantiles(
         return transfer(future, source, target, spline=spline, tails=usual if tails == "auto" else tails)
 
     def correct(month: Samples) -> np.ndarray:
-        if not month.rain:
+        if not month.intermittent:
             return mapped(month.observed, month.past, month.future, levels, "linear" if spline else "qmap")
         # A third of all rain falls in the top tenth of the wet days, too much to hang on the two wettest.
         wet, finer = wet_days(month, wet_day_correction), np.unique(np.append(levels, [0.95, 0.99]).round(9))
@@ -47,8 +50,11 @@ def empirical(
     window: Window = "month",
     wet_day_correction: bool = True,
 ) -> Field:
-    """(12.8) of Maraun and Widmann (2018): each value becomes the observed one of the same rank in training."""
-    return data.corrected(_through_quantiles(quantile_step, interpolation, tails, wet_day_correction), window)
+    """Empirical quantile mapping: each model value f becomes the observed one of the same rank in training.
+
+    That is F_observed⁻¹(F_model(f)), by cell and month or window (Maraun and Widmann 2018, eq. 12.8).
+    """
+    return data.corrected(_empirical_mapping(quantile_step, interpolation, tails, wet_day_correction), window)
 
 
 def detrended(
@@ -59,12 +65,16 @@ def detrended(
     tails: TailChoice = "constant",
     wet_day_correction: bool = True,
 ) -> Field:
-    """Cannon et al. (2015): the change in the monthly mean is taken out before the mapping and put back after it."""
-    mapped = _through_quantiles(quantile_step, interpolation, tails, wet_day_correction)
+    """Detrended quantile mapping (Cannon et al. 2015).
+
+    The model's change in the monthly mean, a ratio for precipitation, is taken out before the mapping and put back
+    after it.
+    """
+    mapped = _empirical_mapping(quantile_step, interpolation, tails, wet_day_correction)
 
     def correct(month: Samples) -> np.ndarray:
         before, after = mean(month.past), mean(month.future)
-        if month.rain:
+        if month.intermittent:
             ratio = month.factor(after, before)
             return ratio * mapped(replace(month, future=quotient(month.future, ratio, 0)))
         change = (after - before).astype(np.float32)
@@ -79,7 +89,7 @@ def _gamma_quantiles(amounts: np.ndarray, levels: np.ndarray) -> np.ndarray:
 
 
 def parametric(data: Aligned, *, wet_day_correction: bool = True) -> Field:
-    """Between two normal distributions, or two gamma distributions of wet-day amounts (Piani et al. 2010)."""
+    """Quantile mapping between two fitted normal distributions, or gammas of wet-day amounts (Piani et al. 2010)."""
 
     def gamma(month: Samples) -> np.ndarray:
         wet = wet_days(month, wet_day_correction)
@@ -92,20 +102,24 @@ def parametric(data: Aligned, *, wet_day_correction: bool = True) -> Field:
         rising = np.maximum.accumulate(source, axis=1)
         return wet.with_dry_days(transfer(wet.future, rising, target, spline=True, tails="linear"))
 
-    return data.corrected(gamma if data.observed.variable == "precipitation" else stretched)
+    return data.corrected(gamma if data.observed.quantity.intermittent else rescaled)
 
 
 def quantile_delta(data: Aligned, *, wet_day_correction: bool, rain_change: str) -> Field:
-    """Cannon et al. (2015): the observed quantile of each value's own rank, with the model's change in it."""
+    """Quantile delta mapping: the observed quantile, with the model's change in it (Cannon et al. 2015).
+
+    A value f of rank τ in the target years becomes F_observed⁻¹(τ) + f − F_model⁻¹(τ), with both distributions from the
+    training years. A relative change in rain is a ratio instead.
+    """
 
     def correct(month: Samples) -> np.ndarray:
         observed, past, future = month.observed, month.past, month.future
-        if not month.rain:
+        if not month.intermittent:
             return delta_map(future, np.sort(observed, axis=1), np.sort(past, axis=1))
         if wet_day_correction:
             threshold = wet_threshold(observed, past)
             past, future = past * (past >= threshold), future * (future >= threshold)
-        observed, past, future = (without_zeros(part, TRACE, month.ties) for part in (observed, past, future))
+        observed, past, future = (without_zeros(part, TRACE, month.tie_rng) for part in (observed, past, future))
         trace = WET if rain_change == "relative" else 0.0
         amounts = delta_map(future, np.sort(observed, axis=1), np.sort(past, axis=1), trace=trace)
         return amounts * (amounts >= WET)

@@ -1,4 +1,4 @@
-"""The observed record as a library of days: without gaps, and laid on other years."""
+"""Reusing observed days: filling their gaps, and laying them on other years."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ FEWEST_DAYS = 10
 
 
 def days_apart(day_of_year: np.ndarray, other: np.ndarray | int) -> np.ndarray:
-    """The distance round the calendar."""
+    """The number of days between days of the year, the shorter way round the 365-day calendar."""
     return np.abs((day_of_year - other + 182) % 365 - 182)
 
 
@@ -37,8 +37,8 @@ def _fill(series: np.ndarray, days: Days, everywhere: bool) -> bool:
     return borrowed
 
 
-def filled(field: Field, *, everywhere: bool) -> Field:
-    """Gaps take the cell's next values of the same calendar month: all gaps, or only those of nearly empty months."""
+def fill_gaps(field: Field, *, everywhere: bool) -> Field:
+    """Fill gaps with the cell's next values of the same calendar month: all, or only those of nearly empty months."""
     if not field.has_gaps():
         return field
     values, borrowers, empty = allocate(*field.values.shape), 0, np.zeros(len(field.cells), bool)
@@ -60,7 +60,7 @@ def filled(field: Field, *, everywhere: bool) -> Field:
     return replace(field, values=values)
 
 
-def calendar(days: Days) -> np.ndarray:
+def rows_by_date(days: Days) -> np.ndarray:
     """(year, 365): the row of each date; for a missing date that of another year, or else of the nearest date."""
     years, position = np.unique(days.year, return_inverse=True)
     rows = np.full((len(years), 365), -1)
@@ -71,9 +71,9 @@ def calendar(days: Days) -> np.ndarray:
     return rows[:, present[days_apart(present, np.arange(365)[:, None]).argmin(axis=1)]]
 
 
-def replayed(observed: Field, target: Days) -> Field:
+def repeated_over(observed: Field, target: Days) -> Field:
     """The observed years in their order on the target's dates, starting again when they run out."""
-    rows = calendar(observed.days)
+    rows = rows_by_date(observed.days)
     chosen = rows[np.unique(target.year, return_inverse=True)[1] % len(rows), target.day_of_year - 1]
     values = allocate(len(target), len(observed.cells))
     for block in slices(*values.shape):

@@ -22,12 +22,13 @@ def _excess(amounts: np.ndarray) -> np.ndarray:
 
 
 def _wetness(amounts: np.ndarray) -> np.ndarray:
+    """The predictor of the log odds of a wet day: the log of the model cell's amount, kept finite when dry."""
     return np.log(amounts + np.float32(TRACE))
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Each cell is drawn by itself, given the corrected value of the model cell that holds it."""
+    """A fitted regression that draws each cell by itself, given the corrected value of its parent model cell."""
 
     corrected: Field
     cells: Cells
@@ -40,14 +41,14 @@ class Regression:
         values = allocate(len(days), len(self.cells))
 
         def year(rows: slice) -> None:
-            random, coarse = seeded_rng(seed, rows.start), model.values[rows].take(self.parent_model_cell, axis=1)
+            rng, coarse = seeded_rng(seed, rows.start), model.values[rows].take(self.parent_model_cell, axis=1)
             intercept, slope, spread, *odds = self.coefficients[:, days.month[rows] - 1]
-            if model.variable == "temperature":
-                values[rows] = intercept + slope * coarse + spread * random.standard_normal(coarse.shape, np.float32)
+            if not model.quantity.intermittent:
+                values[rows] = intercept + slope * coarse + spread * rng.standard_normal(coarse.shape, np.float32)
                 return
-            wet = random.random(coarse.shape, np.float32) < expit(odds[0] + odds[1] * _wetness(coarse))
+            wet = rng.random(coarse.shape, np.float32) < expit(odds[0] + odds[1] * _wetness(coarse))
             amounts, expected = np.zeros_like(coarse), intercept + slope * _excess(coarse)
-            amounts[wet] = TRACE + random.gamma(expected[wet] / spread[wet], spread[wet])
+            amounts[wet] = TRACE + rng.gamma(expected[wet] / spread[wet], spread[wet])
             values[rows] = amounts
 
         each_block(year, days.year_blocks)
@@ -55,8 +56,9 @@ class Regression:
 
 
 def _coefficients(month: Samples) -> list[np.ndarray]:
+    """One month's regression of the fine values on the upscaled ones, in the order of the stored coefficients."""
     fine, coarse = month.observed, month.past
-    if not month.rain:
+    if not month.intermittent:
         intercept, slope = line(coarse, fine, np.ones_like(fine))
         return [intercept, slope, sd(fine - slope * coarse)]
     wet = fine >= WET
@@ -65,8 +67,12 @@ def _coefficients(month: Samples) -> list[np.ndarray]:
 
 
 def stochastic_regression(observed: Field, coarse: Aligned) -> Regression:
-    """The regression is of the fine observations on their own upscaled values, so it never sees the model."""
+    """Correct the model by parametric quantile mapping, and fit a regression to each cell and month.
+
+    The regression is of the fine observations on their own upscaled values, so it never sees the model. Temperature is
+    normal about a line; rain has logistic occurrence and gamma amounts.
+    """
     fine, upscaled = both_scales(observed, coarse.observed)
     corrected = parametric(coarse)
-    coefficients = align(fine, upscaled, corrected).monthly(_coefficients, 3 if fine.variable == "temperature" else 5)
+    coefficients = align(fine, upscaled, corrected).monthly(_coefficients)
     return Regression(corrected, fine.cells, largest_overlap(fine.cells, corrected.cells), coefficients)

@@ -19,7 +19,10 @@ from finescale.stats.samples import SHAPES, count, lag_one, mean, quotient, sd
 
 @dataclass(frozen=True, eq=False)
 class SingleSites:
-    """(12, cell) parameters of the target period. Every cell runs by itself."""
+    """A weather generator for each cell by itself, with (12, cell) parameters for the target years.
+
+    Temperature is an AR(1) series. Rain is a Markov chain of wet and dry days with gamma amounts.
+    """
 
     variable: Variable
     days: Days
@@ -37,16 +40,16 @@ class SingleSites:
         values = allocate(len(self.days), len(self.cells))
 
         def block(cells: slice) -> None:
-            random, persistence = seeded_rng(seed, cells.start), self.persistence[:, cells].copy()
+            rng, persistence = seeded_rng(seed, cells.start), self.persistence[:, cells].copy()
             level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
             if self.wet_share is None:
-                noise = random.standard_normal(level.shape, np.float32)
+                noise = rng.standard_normal(level.shape, np.float32)
                 persist(noise, persistence[month - 1], follows, None)
                 values[:, cells] = level + spread * noise
                 return
-            uniform, amounts = random.random(level.shape, np.float32), np.zeros_like(level)
+            uniform, amounts = rng.random(level.shape, np.float32), np.zeros_like(level)
             wet = wet_days(uniform, self.wet_share[:, cells].copy(), persistence, month, follows)
-            amounts[wet] = TRACE + random.gamma(spread[wet], level[wet] / spread[wet])
+            amounts[wet] = TRACE + rng.gamma(spread[wet], level[wet] / spread[wet])
             values[:, cells] = amounts
 
         each_block(block, slices(len(self.cells), len(self.days)))
@@ -54,14 +57,15 @@ class SingleSites:
 
 
 def _persistence(month: Samples, *series: np.ndarray) -> np.ndarray:
-    """The change is added on Fisher's scale, which keeps the result a correlation."""
+    """The observed lag-1 correlation plus the model's change, added on Fisher's scale to keep it a correlation."""
     observed, past, future = (
         np.arctanh(lag_one(values, days.follows)) for values, days in zip(series, month.days, strict=True)
     )
     return np.tanh(observed + future - past)
 
 
-def _temperature(month: Samples) -> list[np.ndarray]:
+def _normal_parameters(month: Samples) -> list[np.ndarray]:
+    """One month's persistence, mean and standard deviation in the target years."""
     return [
         _persistence(month, month.observed, month.past, month.future),
         mean(month.observed) + mean(month.future) - mean(month.past),
@@ -69,8 +73,11 @@ def _temperature(month: Samples) -> list[np.ndarray]:
     ]
 
 
-def _precipitation(month: Samples) -> list[np.ndarray]:
-    """The wet share changes by the model's odds ratio, and amounts so that the mean changes as the model's does."""
+def _chain_parameters(month: Samples) -> list[np.ndarray]:
+    """One month's persistence, mean wet-day excess, gamma shape and wet share in the target years.
+
+    The wet share changes by the model's odds ratio, and amounts so that the mean changes as the model's does.
+    """
     threshold = np.maximum(wet_threshold(month.observed, month.past), WET)
     parts = (month.observed, WET), (month.past, threshold), (month.future, threshold)
     states = [np.where(np.isnan(values), np.float32(np.nan), values >= least) for values, least in parts]
@@ -92,7 +99,10 @@ def _precipitation(month: Samples) -> list[np.ndarray]:
 
 
 def change_factors(data: Aligned) -> SingleSites:
-    """(13.13) and (13.14): each observed monthly parameter, changed as the model's own changes."""
+    """Fit Richardson's generator to each cell and month, and change each parameter as the model's own changes.
+
+    The change is a difference or a ratio (Maraun and Widmann 2018, eqs. 13.13 and 13.14).
+    """
     observed = data.observed
-    found = data.monthly(_temperature, 3) if observed.variable == "temperature" else data.monthly(_precipitation, 4)
+    found = data.monthly(_chain_parameters if observed.quantity.intermittent else _normal_parameters)
     return SingleSites(observed.variable, data.future.days, observed.cells, *found)

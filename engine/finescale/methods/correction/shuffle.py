@@ -9,12 +9,12 @@ from finescale.common.progress import activity
 from finescale.common.storage import allocate
 from finescale.data.field import Field
 from finescale.methods.base import Fitted, Seed
-from finescale.methods.correction.record import filled, replayed
+from finescale.methods.correction.record import fill_gaps, repeated_over
 
 
 def shuffled(field: Field, observed: Field) -> Field:
-    """Each cell's values of each calendar month, in the order of the observed ranks."""
-    template, values = replayed(filled(observed, everywhere=True), field.days), allocate(*field.values.shape)
+    """Reorder each cell's values within each calendar month so that their ranks follow the observed ones."""
+    template, values = repeated_over(fill_gaps(observed, everywhere=True), field.days), allocate(*field.values.shape)
     areal = np.concatenate([template.values[rows].mean(axis=1) for rows in slices(*values.shape)])
     # Ties, which are mostly dry days, go by the areal mean: extra rain falls on the days when it rained nearby.
     by_area = np.argsort(areal, kind="stable")

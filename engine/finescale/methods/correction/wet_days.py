@@ -10,7 +10,7 @@ from finescale.methods.correction.cellwise import Samples
 from finescale.stats.quantiles import daily_noise
 from finescale.stats.samples import count
 
-_TIE = np.float32(5e-5)
+_TIE_BREAK = np.float32(5e-5)
 """In mm: enough to put equal amounts and dry days in an order, and too little to matter otherwise."""
 
 
@@ -35,16 +35,19 @@ class WetDays:
     """(cell, 1): where the model's amounts start. Under the trace if some of its dry days had to become wet."""
 
     def with_dry_days(self, amounts: np.ndarray) -> np.ndarray:
-        """The corrected future. Where training had no wet day to learn from, the model's amount stands."""
+        """Put the zeros back among corrected (cell, day) amounts. Where those are NaN, the model's amount stands."""
         amounts = np.where(np.isnan(amounts), self.future, amounts)
         return np.where(np.isnan(self.future), np.float32(0), np.maximum(amounts, np.float32(TRACE)))
 
 
 def wet_days(month: Samples, correct_frequency: bool) -> WetDays:
-    """Too many wet days lose their lightest (Schmidli et al. 2006); too few gain random ones (Themeßl et al. 2012)."""
+    """One month's wet-day amounts, with the model made wet as often as observed if `correct_frequency`.
+
+    Too many wet days lose their lightest (Schmidli et al. 2006); too few gain random ones (Themeßl et al. 2012).
+    """
     # Both periods start from the same random state, so the training years come out exactly as wet as observed.
     past, future = (
-        part + _TIE * daily_noise(part.shape[1], deepcopy(month.ties)) for part in (month.past, month.future)
+        part + _TIE_BREAK * daily_noise(part.shape[1], deepcopy(month.tie_rng)) for part in (month.past, month.future)
     )
     threshold = wet_threshold(month.observed, past) if correct_frequency else np.full((len(past), 1), WET, np.float32)
     least, dry = np.minimum(threshold, np.float32(WET)), np.float32(np.nan)

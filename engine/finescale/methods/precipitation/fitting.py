@@ -1,4 +1,4 @@
-"""The stages that fit the fine-scale precipitation model (Yuan et al. 2021, sections 3.1 and 3.2)."""
+"""The stages that fit the precipitation generator at the fine scale (Yuan et al. 2021, sections 3.1 and 3.2)."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -16,7 +16,13 @@ from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import Surface, build_design, coefficient_rows, lacking_a_month
 from finescale.methods.options import Options
-from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
+from finescale.methods.space import (
+    SEASONAL_TERMS,
+    covariance_parameter_count,
+    covariance_rows,
+    fit_covariance,
+    lag_edges,
+)
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import Amounts, Ratios
 from finescale.stats.condensed import Condensed, condense
@@ -30,10 +36,15 @@ Part = Literal["occurrence", "amount"]
 PARTS: tuple[Part, Part] = ("occurrence", "amount")
 LINKS = {"occurrence": rain_regression.OCCURRENCE, "amount": rain_regression.AMOUNT}
 _FEWEST_WET = 20
+LARGEST_PERSISTENCE = 0.98
+"""The bound on the size of a lag-1 correlation, which keeps the latent field from standing still."""
 
 
-def with_enough_rain(field: Field, whose: str) -> float:
-    """Refuse a field with too little rain to fit, and name what never rains. Returns the largest amount."""
+def checked_largest_amount(field: Field, whose: str) -> float:
+    """A field's wettest day in mm. Too little rain to fit is refused, and what never rains gets a notice.
+
+    `whose` starts the messages, as in "The observations".
+    """
 
     def block(rows: slice) -> tuple[Any, Any, float]:
         values = field.values[rows]
@@ -56,47 +67,46 @@ def with_enough_rain(field: Field, whose: str) -> float:
 
 
 def condensed(field: Field, _largest: float) -> Condensed:
-    """`_largest` is there so that `with_enough_rain` comes first."""
+    """Reduce a record to a few weighted days, on which a regression iterates quickly.
+
+    `_largest` is unused: as a stage's input it makes `checked_largest_amount` refuse a dry record first.
+    """
     with activity("Summing the days"):
         return condense(field.values, field.days)
 
 
-def _checked(part: Part, fit: LinkFit) -> LinkFit:
+def _noting_convergence(part: Part, fit: LinkFit) -> LinkFit:
     if not fit.converged:
         notify("climate", f"The fit of the {part} did not converge, as happens where it always or never rains.")
     return fit
 
 
-def fit_part(
-    part: Part, field: Field, record: Condensed, covariates: Covariates, *, harmonics: int, trend: bool,
-    surface: Surface = "linear", seasonal_covariates: bool = False, where: str = "of the area",
-) -> LinkFit:  # fmt: skip
+def fit_part(part: Part, field: Field, record: Condensed, covariates: Covariates, **terms: Any) -> LinkFit:
+    """Fit the probit regression of wet days, or the log-link gamma regression of their amounts (eqs. 1–8).
+
+    `terms` are the keyword arguments of `build_design`.
+    """
     with activity(f"Fitting the {part}"):
-        design = build_design(
-            field,
-            covariates,
-            harmonics=harmonics,
-            trend=trend,
-            surface=surface,
-            seasonal_covariates=seasonal_covariates,
-            where=where,
-        )
-        return _checked(part, rain_regression.fit_link(LINKS[part], field.values, field.days, design, record=record))
+        design = build_design(field, covariates, **terms)
+        fit = rain_regression.fit_link(LINKS[part], field.values, field.days, design, record=record)
+        return _noting_convergence(part, fit)
 
 
 def _by_cell(part: Part, field: Field, record: Condensed, shared: LinkFit) -> LinkFit:
     with activity(f"Fitting each cell's {part}"):
         lacking = lacking_a_month(field)
         fit = rain_regression.refine_by_cell(LINKS[part], field.values, field.days, record, shared, lacking)
-        return _checked(part, fit)
+        return _noting_convergence(part, fit)
 
 
 def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
+    """Summarize the wet-day amounts over their fitted means, from which their distribution is fitted."""
     with activity("Fitting the spread of amounts"):
         return amounts.summarize_ratios(field.values, field.days, amount.predictor)
 
 
 def fit_distribution(ratios: Ratios, amount: LinkFit, kind: str) -> Amounts:
+    """The distribution of a wet-day amount over its mean. `kind` is a value of the option `amount_distribution`."""
     if kind == "gamma-pearson":
         return amounts.pearson_gamma(ratios, amount.parameters)
     fits = {"gamma": amounts.likeliest_gamma, "heavy-tailed": amounts.heavy_tailed, "empirical": amounts.empirical}
@@ -105,25 +115,33 @@ def fit_distribution(ratios: Ratios, amount: LinkFit, kind: str) -> Amounts:
 
 @dataclass(frozen=True, eq=False)
 class Persistence:
-    """The lag-1 correlation of the latent field."""
+    """The lag-1 correlation ρ of the latent Gaussian field (eq. 11): (12,) as estimated, and (365,) smoothed."""
 
     monthly: np.ndarray
     daily: np.ndarray
 
 
 def fit_persistence(field: Field, *, censored: bool) -> Persistence:
-    """When censored, only wet or dry counts: amounts persist less than occurrence and would shorten the spells."""
+    """Estimate the latent field's lag-1 correlation, as sin(πτ/2) from Kendall's τ or, if `censored`, tetrachoric.
+
+    When censored, only wet or dry counts: amounts persist less than occurrence and would shorten the spells.
+    """
     with activity("Fitting the persistence"):
         monthly = latent.lag_one(field.values, field.days, latent.tetrachoric if censored else latent.kendall_tau)
     if np.isnan(monthly).all():
         notify("latent_correlation", "No month has both wet and dry days, so the days are taken to be independent.")
         return Persistence(monthly, np.zeros(365))
-    if censored:
-        return Persistence(monthly, np.clip(smooth_months(monthly), -0.98, 0.98))
-    return Persistence(np.sin(np.pi / 2 * monthly), np.clip(np.sin(np.pi / 2 * smooth_months(monthly)), -0.98, 0.98))
+    daily = smooth_months(monthly)
+    if not censored:
+        monthly, daily = np.sin(np.pi / 2 * monthly), np.sin(np.pi / 2 * daily)
+    return Persistence(monthly, np.clip(daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE))
 
 
 def estimate_correlogram(field: Field, kind: str) -> Semivariogram | None:
+    """The latent field's monthly semivariogram, one less its correlation; None for a lone cell.
+
+    `kind` is a value of the option `latent_correlation`.
+    """
     if len(field.cells) == 1:
         return None
     with activity("Estimating the correlation"):
@@ -132,7 +150,10 @@ def estimate_correlogram(field: Field, kind: str) -> Semivariogram | None:
 
 
 def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -> float:
-    """From the areal share of wet cells, to first order a multiple of the latent field's areal mean."""
+    """The share of the latent variance, at most 0.3, that lies between years and that daily persistence misses.
+
+    It comes from the areal share of wet cells, to first order a multiple of the latent field's areal mean.
+    """
     days, sample = field.days, slice(None, None, max(1, len(field.cells) // 200))
     predictor = replace(occurrence.predictor, by_cell=occurrence.predictor.by_cell[:, sample])
 
@@ -148,7 +169,7 @@ def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -
 
 @dataclass(frozen=True)
 class RainStages:
-    """The stages of one fit. Each is cached on its own settings and those before it."""
+    """The stages of one precipitation fit. Each is cached on its own settings and those before it."""
 
     largest: Stage[float]
     occurrence: Stage[LinkFit]
@@ -161,12 +182,14 @@ class RainStages:
 
 
 def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
+    """The stage that fits a field's persistence with the estimator that the options choose."""
     return Stage(fit_persistence, field, censored=options.latent_correlation != "kendall")
 
 
 def fit_stages(case: Case) -> RainStages:
+    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet."""
     options, field = case.options, case.observed
-    largest = Stage(with_enough_rain, field, "The observations")
+    largest = Stage(checked_largest_amount, field, "The observations")
     record = Stage(condensed, field, largest)
     surfaces = options.climate == "surfaces"
 
@@ -189,7 +212,7 @@ def fit_stages(case: Case) -> RainStages:
     return RainStages(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)
 
 
-def _rows(
+def _parameter_rows(
     occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts, persistence: Persistence,
     yearly_share: float, space: VariogramFit | None,
 ) -> list[Parameter]:  # fmt: skip
@@ -207,26 +230,28 @@ def _rows(
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:
+    """The stage that lists every parameter of the fine-scale fit, for parameters.csv."""
     stages = fit_stages(case)
     return Stage(
-        _rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
+        _parameter_rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
         stages.yearly_share, stages.space,
     )  # fmt: skip
 
 
 def _regression_size(field: Field, occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts) -> Size:
-    count = occurrence.parameters + amount.parameters + 1 + (distribution.power != 1)
+    shape_parameters = 1 if distribution.power == 1 else 2  # a gamma's shape, and a heavier tail's power
+    count = occurrence.parameters + amount.parameters + shape_parameters
     likelihood = rain_regression.occurrence_log_likelihood(field.values, field.days, occurrence.predictor)
     return Size(count, 2 * count - 2 * (likelihood + distribution.log_likelihood(ratios)))
 
 
 def _size(regressions: Size, space: VariogramFit | None) -> Size:
-    return Size(regressions.parameters + 5 + covariance_size(space), regressions.aic)
+    dependence = SEASONAL_TERMS + covariance_parameter_count(space)  # the persistence, and the correlation in space
+    return Size(regressions.parameters + dependence, regressions.aic)
 
 
 def size(case: Case) -> Stage[Size]:
+    """The stage that counts the generator's fitted numbers and gives the AIC of its two regressions."""
     stages = fit_stages(case)
-    regressions = Stage(
-        _regression_size, case.observed, stages.occurrence, stages.amount, stages.ratios, stages.distribution
-    )
-    return Stage(_size, regressions, stages.space)
+    fits = stages.occurrence, stages.amount, stages.ratios, stages.distribution
+    return Stage(_size, Stage(_regression_size, case.observed, *fits), stages.space)

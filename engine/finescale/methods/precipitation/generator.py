@@ -1,4 +1,4 @@
-"""WGs, WG.1 and WG.2: one latent field decides where it rains and how much (Yuan et al. 2021, section 3.4)."""
+"""The precipitation generators WGs, WG.1 and WG.2 (Yuan et al. 2021, section 3.4)."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,9 +15,9 @@ from finescale.data.days import Days
 from finescale.data.field import TRACE, Field
 from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
 from finescale.methods.precipitation import fitting, signal
-from finescale.methods.precipitation.fitting import Part, Persistence
+from finescale.methods.precipitation.fitting import LARGEST_PERSISTENCE, Part, Persistence
 from finescale.methods.precipitation.signal import LinkChange
-from finescale.methods.space import FieldModel, field_model
+from finescale.methods.space import FieldModel, field_sampler
 from finescale.stats.amounts import Amounts
 from finescale.stats.chains import persist
 from finescale.stats.rain_regression import LinkFit
@@ -27,6 +27,12 @@ from finescale.stats.seasons import day_blocks
 
 @dataclass(frozen=True, eq=False)
 class RainGenerator:
+    """A fitted generator of daily precipitation, in which one latent Gaussian field decides where and how much.
+
+    `occurrence` is the probit of the chance of a wet day, `amount` the log of its mean in mm, and `persistence` the
+    latent field's (365,) lag-1 correlation.
+    """
+
     space: FieldModel
     occurrence: LinearPredictor
     amount: LinearPredictor
@@ -38,10 +44,11 @@ class RainGenerator:
     days: Days
 
     def simulate(self, seed: Seed) -> Field:
+        """One realization of the target days, (day, cell) in mm/day."""
         space, days, share = self.space.prepared(), self.days, self.yearly_share
         values = allocate(len(days), len(space.cells))
         # A field that lasts all year takes its share of the variance and of the persistence, so both totals stay.
-        persistence = np.maximum((self.persistence - share) / (1 - share), -0.98)
+        persistence = np.maximum((self.persistence - share) / (1 - share), -LARGEST_PERSISTENCE)
 
         def draw(rows: slice) -> np.ndarray:
             """The year's days, and after them the field that lasts all year."""
@@ -77,7 +84,10 @@ def _projected(
     taken: tuple[str, ...],
     extrapolate: bool,
 ) -> LinearPredictor:
-    """The predictor for the target period; `taken` is which of level, season and trend come from the model."""
+    """Carry the regression of occurrence or amount to the target years (Yuan et al. 2021, section 3.3).
+
+    `taken` says which of "level", "season" and "trend" change as in the climate model.
+    """
     fitted = fit.predictor
     level = fitted.level(training)
     own = fitted if extrapolate else replace(fitted, trend=0.0).with_level(level, target)
@@ -97,6 +107,7 @@ def _projected(
 
 
 def _note_far_trend(part: Part, predictor: LinearPredictor, training: Days, target: Days) -> None:
+    """Give a notice if a trend is extrapolated further than the training years are long."""
     (first, last), (start, end) = training.period, target.period
     if predictor.trend and max(end - last, first - start) > last - first + 1:
         what, value = ("wet share", ndtr) if part == "occurrence" else ("mean wet-day amount", np.exp)
@@ -113,46 +124,40 @@ def _reshaped(distribution: Amounts, past: Amounts, future: Amounts) -> Amounts:
 
 
 def shifted_persistence(own: Persistence, past: Persistence, future: Persistence) -> np.ndarray:
-    return np.clip(own.daily + future.daily - past.daily, -0.98, 0.98)
+    """The observed lag-1 correlation plus the climate model's change in it; shape (365,)."""
+    return np.clip(own.daily + future.daily - past.daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE)
 
 
 def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
-    """`parts` is what may be taken from the climate model; the option `signal` says how much of it is."""
+    """The stage of a fitted precipitation generator.
+
+    `parts` is what may change with the climate model; the option `signal` says how much of it does.
+    """
     stages, options = fitting.fit_stages(case), case.options
-    model = signal.model_signal(case) if parts else None
-    predictors = []
-    for part, link in zip(fitting.PARTS, (stages.occurrence, stages.amount), strict=True):
-        taken = tuple(
-            term for term in ("level", "season", "trend") if part in parts and f"{part}-{term}" in options.signal
-        )
-        change, parent_model_cell = (
-            (model.changes[part], case.scale.parent_model_cell) if model and case.scale and taken else (None, None)
-        )
-        periods = case.training, case.target
-        predictors.append(
-            Stage(
-                _projected,
-                part,
-                link,
-                *periods,
-                change,
-                parent_model_cell,
-                taken=taken,
-                extrapolate=options.extrapolate_trend,
-            )
-        )
+    model_signal = signal.model_signal(case) if parts else None
+
+    def projected(part: Part, link: Stage[LinkFit]) -> Stage[LinearPredictor]:
+        terms = ("level", "season", "trend") if part in parts else ()
+        taken = tuple(term for term in terms if f"{part}-{term}" in options.signal)
+        change, parents = None, None
+        if model_signal and case.scale and taken:
+            change, parents = model_signal.changes[part], case.scale.parent_model_cell
+        inputs = part, link, case.training, case.target, change, parents
+        return Stage(_projected, *inputs, taken=taken, extrapolate=options.extrapolate_trend)
+
+    predictors = projected("occurrence", stages.occurrence), projected("amount", stages.amount)
     distribution, persistence = stages.distribution, stages.persistence.pick("daily")
-    if model and "shape" in options.signal:
-        distribution = Stage(_reshaped, distribution, *model.shapes)
-    if model and "persistence" in options.signal:
-        persistence = Stage(shifted_persistence, stages.persistence, *model.persistence)
-    space = Stage(field_model, case.observed.pick("cells"), stages.space)
+    if model_signal and "shape" in options.signal:
+        distribution = Stage(_reshaped, distribution, *model_signal.shapes)
+    if model_signal and "persistence" in options.signal:
+        persistence = Stage(shifted_persistence, stages.persistence, *model_signal.persistence)
+    space = Stage(field_sampler, case.observed.pick("cells"), stages.space)
     return Stage(
         RainGenerator, space, *predictors, distribution, persistence, stages.yearly_share, stages.largest, case.target
     )
 
 
-def _both_scales(case: Case) -> Stage[list[Parameter]]:
+def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
     return Stage(joined, fitting.parameters(case), Stage(signal.change_rows, signal.model_signal(case).changes))
 
 
@@ -168,7 +173,7 @@ _entry = partial(
     random=True,
     size=fitting.size,
 )
-_with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_both_scales)
+_with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_parameters_at_both_scales)
 METHODS = (
     _entry(
         "wg-stationary",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
@@ -19,6 +20,7 @@ from finescale.stats.regression import Design, LinearPredictor, Space, invert
 from finescale.stats.seasons import harmonic_names
 
 LEVEL = 0.05
+"""The significance level of the tests of a change."""
 _FEWEST_WET_DAYS = 10
 
 
@@ -31,12 +33,13 @@ class Term:
 
     @property
     def kept(self) -> np.ndarray:
-        return self.change * (self.p_value < LEVEL)
+        """The change if it is significant, and zeros otherwise."""
+        return self.change if self.p_value < LEVEL else np.zeros_like(self.change)
 
 
 @dataclass(frozen=True, eq=False)
 class LinkChange:
-    """Of occurrence or amount, on the link scale."""
+    """A climate model's change in occurrence (on the probit scale) or in amount (on the log scale)."""
 
     past: LinearPredictor
     future: LinearPredictor
@@ -48,7 +51,8 @@ class LinkChange:
     """The trend within the later period itself."""
 
 
-def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> Term:
+def _wald_test(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> Term:
+    """Test that a change in some coefficients is zero. `significance` is a value of the option of that name."""
     if significance == "none" or len(change) == 0:
         return Term(change, 0.0)
     if np.isnan(covariance).any():
@@ -65,11 +69,15 @@ def _tested(change: np.ndarray, covariance: np.ndarray, significance: str, years
 def _change(
     part: Part, past: LinkFit, future: LinkFit, field: Field, training: Days, target: Days, *, significance: str
 ) -> LinkChange:
+    """The change between two fits of occurrence or amount. `field` is the data of the later one."""
     design = future.estimate.design
-    season, trend = harmonic_names(design.harmonics)[1:], ["trend"] * (design.trend and past.estimate.design.trend)
-    years = min(len(np.unique(days.year)) for days in (training, field.days)) - design.trend
+    season = harmonic_names(design.harmonics)[1:]
+    trend = ["trend"] if design.trend and past.estimate.design.trend else []
+    years = min(len(np.unique(days.year)) for days in (training, field.days))
+    if design.trend:
+        years -= 1  # the trend takes a degree of freedom
 
-    def of(fit: LinkFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    def estimates(fit: LinkFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
         index = [fit.estimate.design.names.index(name) for name in names]
         covariance = fit.clustered_covariance if significance == "years" else fit.naive_covariance
         return fit.estimate.coefficients[index], covariance[np.ix_(index, index)]
@@ -79,31 +87,27 @@ def _change(
         # of a year the harmonics would then take up the change in level, so there the fits stay free.
         offset = replace(past.predictor, by_cell=past.predictor.by_cell.copy(), first_year=design.first_year)
         offset.by_cell[0] += past.predictor.trend * past.predictor.decades(np.array(design.first_year))
-        steps = Design(
-            len(field.cells),
-            baseline=Space({}),
-            harmonics=design.harmonics,
-            trend=design.trend,
-            first_year=design.first_year,
-        )
+        in_time: dict[str, Any] = {"harmonics": design.harmonics, "trend": design.trend}
+        steps = Design(len(field.cells), baseline=Space({}), first_year=design.first_year, **in_time)
         stepped = fit_link(fitting.LINKS[part], field.values, field.days, steps, offset=offset)
-        changes = [of(stepped, names) for names in (season, trend)]
+        changes = [estimates(stepped, names) for names in (season, trend)]
     else:
-        pairs = [(of(future, names), of(past, names)) for names in (season, trend)]
+        pairs = [(estimates(future, names), estimates(past, names)) for names in (season, trend)]
         changes = [(after[0] - before[0], after[1] + before[1]) for after, before in pairs]
-    terms = [_tested(*change, significance, years) for change in (*changes, of(future, trend))]
+    terms = [_wald_test(*change, significance, years) for change in (*changes, estimates(future, trend))]
     return LinkChange(
         past.predictor, future.predictor, future.predictor.level(target) - past.predictor.level(training), *terms
     )
 
 
 def without_traces(field: Field) -> Field:
+    """The field with every amount under the wet-day threshold set to zero."""
     values = field.values[:]
     return replace(field, values=np.where(values < WET, np.float32(0), values))
 
 
-def _identified_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
-    """Where a month hardly ever rains the seasonal terms run off, and their change would be nonsense."""
+def _estimable_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
+    """`wanted`, or 0 if some month hardly ever rains, where a change in the seasonal terms would be nonsense."""
     for field in fields:
         wet_days = np.bincount(field.days.month[(field.values[:] > 0).any(axis=1)], minlength=13)
         if wanted and (dry := [month for month in field.days.months if wet_days[month] < _FEWEST_WET_DAYS]):
@@ -115,9 +119,9 @@ def _identified_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
 
 
 def link_stage(case: Case, part: Part, field: Stage[Field], whose: str, harmonics: Stage[int] | int) -> Stage[LinkFit]:
-    """The linear fit of any field at model scale, whose traces must already be zero."""
+    """The stage that fits occurrence or amount to a field at model scale, whose traces must already be zero."""
     assert case.scale is not None
-    record = Stage(fitting.condensed, field, Stage(fitting.with_enough_rain, field, whose))
+    record = Stage(fitting.condensed, field, Stage(fitting.checked_largest_amount, field, whose))
     fit = partial(Stage, fitting.fit_part, part, field, record, case.scale.covariates)
     return fit(harmonics=harmonics, trend=case.options.trend, where="at model scale")
 
@@ -132,32 +136,30 @@ class RainSignal:
 
 
 def signal(case: Case, past: Stage[Field], future: Stage[Field], whose: str = "The model's data") -> RainSignal:
+    """The stages of the change between two fields at model scale. `whose` names the fields in messages."""
     options, fields = case.options, [Stage(without_traces, field) for field in (past, future)]
-    harmonics = Stage(_identified_harmonics, fields, options.harmonics, whose)
+    harmonics = Stage(_estimable_harmonics, fields, options.harmonics, whose)
     fits = {part: [link_stage(case, part, field, whose, harmonics) for field in fields] for part in fitting.PARTS}
-    training, kind = (
-        case.training,
-        "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma",
+    kind = "gamma-pearson" if options.amount_distribution == "gamma-pearson" else "gamma"
+    changes = {
+        part: Stage(_change, part, *pair, fields[1], case.training, case.target, significance=options.significance)
+        for part, pair in fits.items()
+    }
+    shapes = tuple(
+        Stage(fitting.fit_distribution, Stage(fitting.summarize_ratios, field, fit), fit, kind)
+        for field, fit in zip(fields, fits["amount"], strict=True)
     )
-    return RainSignal(
-        {
-            part: Stage(_change, part, *fits[part], fields[1], training, case.target, significance=options.significance)
-            for part in fits
-        },
-        tuple(
-            Stage(fitting.fit_distribution, Stage(fitting.summarize_ratios, field, fit), fit, kind)
-            for field, fit in zip(fields, fits["amount"], strict=True)
-        ),
-        tuple(fitting.persistence_of(field, options) for field in fields),
-    )
+    return RainSignal(changes, shapes, tuple(fitting.persistence_of(field, options) for field in fields))
 
 
 def model_signal(case: Case) -> RainSignal:
+    """The stages of the climate model's change between a case's training and target years."""
     assert case.scale is not None
     return signal(case, case.scale.model.past, case.scale.model.future)
 
 
 def change_rows(changes: dict[Part, LinkChange]) -> list[Parameter]:
+    """The changes in level, seasons and trend, and their p-values, as rows of parameters.csv."""
     rows = []
     for part, change in changes.items():
         terms = {"level": change.level.mean()}

@@ -32,6 +32,8 @@ def nearest_days(training: np.ndarray, target: np.ndarray, count: int) -> np.nda
 
 @dataclass(frozen=True, eq=False)
 class Analogs:
+    """Fitted analogs: for each target day, the training days whose observed weather stands in for it."""
+
     library: Field
     """The training days."""
     days: Days
@@ -60,14 +62,17 @@ class Analogs:
 
 
 def fit_analogs(data: Features, *, count: int, random: bool) -> Analogs:
-    """Where a site has a gap on an analog day, it takes the next most similar day that it has."""
+    """Find the `count` training days whose predictors are closest to each target day's.
+
+    Where a site has a gap on an analog day, it takes the next most similar day that it has.
+    """
     observed = data.observed
     searches: list[np.ndarray] = []
     search = np.empty(len(observed.cells), int)
     with activity("Finding analogs"):
         for group in range(len(data.training.columns)):
             training, target = data.training.of_group(group), data.target.of_group(group)
-            members, everyday = np.flatnonzero(data.training.group == group), None
+            members, ignoring_gaps = np.flatnonzero(data.training.group == group), None
             for part in slices(len(members), len(training), 20_000_000):
                 for known, sites in gap_patterns(observed.values[:, members[part]]):
                     if known.sum() < count:
@@ -75,10 +80,10 @@ def fit_analogs(data: Features, *, count: int, random: bool) -> Analogs:
                             f"analogs = {count} is more than the {known.sum()} training days of "
                             f"{observed.cells.name(members[part][sites[0]])}. Choose fewer."
                         )
-                    everyday = nearest_days(training, target, count) if everyday is None else everyday
-                    rows = everyday.copy()
-                    if (spoilt := ~known[rows].all(axis=1)).any():
-                        rows[spoilt] = np.flatnonzero(known)[nearest_days(training[known], target[spoilt], count)]
+                    ignoring_gaps = nearest_days(training, target, count) if ignoring_gaps is None else ignoring_gaps
+                    rows = ignoring_gaps.copy()
+                    if (on_gap := ~known[rows].all(axis=1)).any():
+                        rows[on_gap] = np.flatnonzero(known)[nearest_days(training[known], target[on_gap], count)]
                     search[members[part][sites]] = len(searches)
                     searches.append(rows)
     return Analogs(observed, data.target.days, np.array(searches), search, random)

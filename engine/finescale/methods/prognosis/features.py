@@ -23,8 +23,11 @@ _FEWEST_DAYS = 50
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """Which predictors to make."""
+class PredictorChoice:
+    """Which predictors to make: `spatial` ones for all sites, and each site's `nearest` cells.
+
+    Principal components are kept until they explain `share` of the variance, or `count` of them if that is not 0.
+    """
 
     spatial: Spatial
     nearest: int = 0
@@ -33,7 +36,7 @@ class Recipe:
     count: int = 0
 
     @classmethod
-    def of(cls, options: PrognosisOptions) -> "Recipe":
+    def of(cls, options: PrognosisOptions) -> "PredictorChoice":
         return cls(
             options.spatial_predictors,
             options.nearest_cells,
@@ -59,13 +62,15 @@ class Predictors:
 
     @property
     def terms(self) -> int:
+        """The number of predictors that each site has."""
         return self.shared.shape[1] + self.columns.shape[1]
 
     def of_group(self, group: int) -> np.ndarray:
+        """The (day, term) predictors of one group of sites."""
         return np.hstack([self.shared, self.local[:, self.columns[group]]]) if self.columns.size else self.shared
 
     def of_sites(self, sites: np.ndarray) -> np.ndarray:
-        """For one of `blocks`."""
+        """The (day, term) predictors of some sites of one group, as `blocks` gives them."""
         return self.of_group(self.group[sites[0]])
 
     def blocks(self) -> list[np.ndarray]:
@@ -77,6 +82,8 @@ class Predictors:
 
 @dataclass(frozen=True, eq=False)
 class Features:
+    """What a perfect-prognosis method is fitted to: the observations, and the predictors of both periods."""
+
     observed: Field
     """On the days of `training`."""
     training: Predictors
@@ -92,7 +99,7 @@ def _on(field: Field, days: Days) -> np.ndarray:
 
 
 def _standardized(training: np.ndarray, target: np.ndarray, scaling: Scaling) -> np.ndarray:
-    """Both periods end to end.
+    """The training and target days end to end, as (day, cell) anomalies scaled by the training days' spread.
 
     Every cell loses its own mean even when the field has one scale: no distance or regression changes by that, and
     components need it.
@@ -104,16 +111,17 @@ def _standardized(training: np.ndarray, target: np.ndarray, scaling: Scaling) ->
     return values
 
 
-def _shared(fields: list[np.ndarray], training_days: int, recipe: Recipe) -> np.ndarray:
-    if recipe.spatial == "none":
+def _shared(fields: list[np.ndarray], training_days: int, choice: PredictorChoice) -> np.ndarray:
+    """The (day, term) predictors that all sites share: whole fields, their principal components, or none."""
+    if choice.spatial == "none":
         return fields[0][:, :0].copy()
-    if recipe.spatial == "fields":
+    if choice.spatial == "fields":
         return np.hstack(fields)
 
     def components(values: np.ndarray) -> np.ndarray:
-        return values @ leading_patterns(values[:training_days], share=recipe.share, count=recipe.count)
+        return values @ leading_patterns(values[:training_days], share=choice.share, count=choice.count)
 
-    return np.hstack(list(map_blocks(components, fields if recipe.spatial == "components" else [np.hstack(fields)])))
+    return np.hstack(list(map_blocks(components, fields if choice.spatial == "components" else [np.hstack(fields)])))
 
 
 def _nearest(sites: Cells, grids: list[Cells], count: int) -> np.ndarray:
@@ -133,7 +141,13 @@ def _nearest(sites: Cells, grids: list[Cells], count: int) -> np.ndarray:
     return np.hstack(found)
 
 
-def make_features(observed: Field, past: dict[str, Field], future: dict[str, Field], recipe: Recipe) -> Features:
+def make_features(
+    observed: Field, past: dict[str, Field], future: dict[str, Field], choice: PredictorChoice
+) -> Features:
+    """Make predictors from large-scale fields by name, `past` for the training and `future` for the target years.
+
+    Only the days that all fields have are kept, and in training only those that were observed too.
+    """
     training_days, target_days = _common_days([observed, *past.values()]), _common_days(future.values())
     observed = observed.select(days=np.isin(observed.days.number, training_days.number))
     for sites in slices(len(observed.cells), len(training_days)):
@@ -147,11 +161,11 @@ def make_features(observed: Field, past: dict[str, Field], future: dict[str, Fie
         raise InputError(f"The predictors {', '.join(future)} share no target day. Choose other years or fields.")
     with activity("Preparing the predictors"):
         fields = [
-            _standardized(_on(past[name], training_days), _on(future[name], target_days), recipe.scaling)
+            _standardized(_on(past[name], training_days), _on(future[name], target_days), choice.scaling)
             for name in past
         ]
-        shared = _shared(fields, len(training_days), recipe)
-    nearest = _nearest(observed.cells, [field.cells for field in past.values()], recipe.nearest)
+        shared = _shared(fields, len(training_days), choice)
+    nearest = _nearest(observed.cells, [field.cells for field in past.values()], choice.nearest)
     used, places = np.unique(nearest, return_inverse=True)
     columns, group = np.unique(places.reshape(nearest.shape), axis=0, return_inverse=True)
     local = np.hstack(fields)[:, used] if len(used) else shared[:, :0]
@@ -161,14 +175,15 @@ def make_features(observed: Field, past: dict[str, Field], future: dict[str, Fie
     )
 
 
-def features(case: Case, recipe: Recipe) -> Stage[Features]:
+def features(case: Case, choice: PredictorChoice) -> Stage[Features]:
+    """The stage that makes the chosen predictors for a case, which must have large-scale fields."""
     if not case.predictors:
         raise InputError(
             "Perfect prognosis needs large-scale fields for the observed days. Add a [predictors] table; "
             "with pseudo_reality, give that model its predictors."
         )
-    if recipe.spatial == "none" and recipe.nearest == 0:
+    if choice.spatial == "none" and choice.nearest == 0:
         raise InputError('spatial_predictors = "none" leaves no predictor. Set nearest_cells to 1 or more.')
     past = {name: run.past for name, run in case.predictors.items()}
     future = {name: run.future for name, run in case.predictors.items()}
-    return Stage(make_features, case.observed, past, future, Stage(Recipe, **asdict(recipe)))
+    return Stage(make_features, case.observed, past, future, Stage(PredictorChoice, **asdict(choice)))

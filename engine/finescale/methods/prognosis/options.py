@@ -12,6 +12,8 @@ Harmonisation = Literal["mean", "mean-and-spread", "none"]
 
 
 class PrognosisOptions(BaseModel):
+    """The keys of a study's `[options]` that perfect prognosis reads."""
+
     predictor_fields: tuple[str, ...] = Field(
         (), description="The large-scale variables to predict from; all of them if none is chosen."
     )

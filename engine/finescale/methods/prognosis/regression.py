@@ -23,12 +23,15 @@ _MOST_TERMS = 1000
 _DAYS_PER_TERM = 2
 
 
-def _link(terms: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+def _linear_predictor(terms: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """(day, site): the (day, term) predictors times (1 + term, site) coefficients, the intercept first."""
     return terms @ coefficients[1:].astype(np.float32) + coefficients[0].astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class _Regression:
+    """What the fitted regressions share: the target's predictors, the noise, and prediction in blocks of sites."""
+
     predictors: Predictors
     """Of the target days."""
     cells: Cells
@@ -38,7 +41,7 @@ class _Regression:
     def _field(
         self, variable: Variable, seed: Seed, predict: Callable[[np.ndarray, np.ndarray, np.ndarray | None], np.ndarray]
     ) -> Field:
-        """`predict` takes some sites, their predictors and their noise."""
+        """Gather the (day, site) values that `predict` makes of some sites, their predictors and their noise."""
         days, noise = self.predictors.days, self.noise
         values = allocate(len(days), len(self.cells))
         factors = noise.series(seeded_rng(seed, 0), days.follows, len(noise.loadings)) if noise else np.empty(0)
@@ -56,13 +59,15 @@ class _Regression:
 
 @dataclass(frozen=True, eq=False)
 class Linear(_Regression):
+    """A fitted linear regression of temperature at each site, in °C, with normal noise in its random form."""
+
     coefficients: np.ndarray
     """(1 + term, site)."""
     residual_sd: np.ndarray
 
     def simulate(self, seed: Seed) -> Field:
         def predict(sites: np.ndarray, terms: np.ndarray, noise: np.ndarray | None) -> np.ndarray:
-            mean = _link(terms, self.coefficients[:, sites])
+            mean = _linear_predictor(terms, self.coefficients[:, sites])
             return mean if noise is None else mean + self.residual_sd[sites] * noise
 
         return self._field("temperature", seed, predict)
@@ -70,6 +75,8 @@ class Linear(_Regression):
 
 @dataclass(frozen=True, eq=False)
 class TwoStage(_Regression):
+    """A fitted GLM of precipitation at each site: logistic for a wet day, then gamma with a log link for its mm."""
+
     occurrence: np.ndarray
     """(1 + term, site), for the log odds of a wet day."""
     cut: np.ndarray
@@ -81,7 +88,7 @@ class TwoStage(_Regression):
 
     def simulate(self, seed: Seed) -> Field:
         def predict(sites: np.ndarray, terms: np.ndarray, noise: np.ndarray | None) -> np.ndarray:
-            odds, mean = _link(terms, self.occurrence[:, sites]), _mean_amount(terms, self.amount[:, sites])
+            odds, mean = _linear_predictor(terms, self.occurrence[:, sites]), _mean_amount(terms, self.amount[:, sites])
             if noise is None:
                 return np.where(odds > self.cut[sites], mean, 0)
             # One normal value decides both: the further beyond the edge of wet, the larger the amount.
@@ -96,7 +103,7 @@ class TwoStage(_Regression):
 
 
 def _mean_amount(terms: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-    return np.exp(np.clip(_link(terms, coefficients), -30, 30))
+    return np.exp(np.clip(_linear_predictor(terms, coefficients), -30, 30))
 
 
 def _check_size(training: Predictors) -> None:
@@ -117,6 +124,10 @@ def _noise(residuals: np.ndarray, *, random: bool, coherent: bool) -> SiteNoise 
 def fit_linear(
     data: Features, *, selection: site_regression.Selection, penalty: float, random: bool, coherent: bool
 ) -> Linear:
+    """Regress each site's temperature on its predictors, dropping weak ones as `selection` says.
+
+    With `random` it simulates with noise, which if `coherent` is correlated as the residuals are.
+    """
     training, count = data.training, len(data.observed.cells)
     _check_size(training)
     pairs = sample_days(training.days.follows & random)
@@ -126,10 +137,10 @@ def fit_linear(
     def block(sites: np.ndarray) -> None:
         terms, values = training.of_sites(sites), data.observed.values[:, sites]
         coefficients[:, sites] = fitted = site_regression.linear(terms, values, selection=selection, penalty=penalty)
-        left = values - _link(terms, fitted)
-        freedom = (~np.isnan(left)).sum(axis=0) - np.count_nonzero(fitted, axis=0)
-        spread[sites] = np.sqrt(np.nansum(left**2, axis=0, dtype=float) / np.maximum(freedom, 1))
-        residuals[..., sites] = left[pairs]
+        errors = values - _linear_predictor(terms, fitted)
+        freedom = (~np.isnan(errors)).sum(axis=0) - np.count_nonzero(fitted, axis=0)
+        spread[sites] = np.sqrt(np.nansum(errors**2, axis=0, dtype=float) / np.maximum(freedom, 1))
+        residuals[..., sites] = errors[pairs]
 
     with activity("Fitting the regressions"):
         each_block(block, training.blocks())
@@ -137,7 +148,7 @@ def fit_linear(
     return Linear(data.target, data.observed.cells, noise, coefficients, spread)
 
 
-def _cut(odds: np.ndarray, wet: np.ndarray) -> np.ndarray:
+def _wet_cutoff(odds: np.ndarray, wet: np.ndarray) -> np.ndarray:
     """For each site, the value that as many of its training days exceed as were wet."""
     ranked = np.sort(np.where(np.isnan(wet), -np.inf, odds).T, axis=1)[:, ::-1]
     padded = np.pad(ranked, ((0, 0), (0, 1)), constant_values=-np.inf)
@@ -154,10 +165,13 @@ def _normal_scores(odds: np.ndarray, wet: np.ndarray, ratio: np.ndarray, shape: 
 
 
 def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: bool) -> TwoStage:
-    """The random form models the excess over the threshold, or else many of its wet days would come out dry."""
+    """Fit each site's GLMs of wet days, those with at least `threshold` mm, and of their amounts.
+
+    The random form fits the excess over the threshold, or else many of its wet days would come out dry.
+    """
     training, cells = data.training, data.observed.cells
     _check_size(training)
-    base, pairs = threshold * random, sample_days(training.days.follows & random)
+    base, pairs = threshold if random else 0.0, sample_days(training.days.follows & random)
     occurrence, amount = np.zeros((2, 1 + training.terms, len(cells)))
     cut, shape = np.empty((2, len(cells)))
     scarce, converged = np.empty((2, len(cells)), bool)
@@ -167,16 +181,16 @@ def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: b
         terms, values = training.of_sites(sites), data.observed.values[:, sites]
         wet = np.where(np.isnan(values), values, values >= threshold - 1e-4)
         occurrence[:, sites], converged[sites] = site_regression.generalised(terms, wet, "logistic")
-        odds = _link(terms, occurrence[:, sites])
-        cut[sites] = _cut(odds, wet)
+        odds = _linear_predictor(terms, occurrence[:, sites])
+        cut[sites] = _wet_cutoff(odds, wet)
 
         excess = np.where(wet == 1, np.maximum(values - base, 0.01), np.nan)
         count = (wet == 1).sum(axis=0)
         scarce[sites] = few = count < _DAYS_PER_TERM * (1 + training.terms)
         amount[0, sites] = np.log(np.maximum(np.nansum(excess, axis=0) / np.maximum(count, 1), 0.01))
         if not few.all():
-            amount[:, sites[~few]], settled = site_regression.generalised(terms, excess[:, ~few], "gamma")
-            converged[sites[~few]] &= settled
+            amount[:, sites[~few]], amount_converged = site_regression.generalised(terms, excess[:, ~few], "gamma")
+            converged[sites[~few]] &= amount_converged
         ratio = excess / _mean_amount(terms, amount[:, sites])
         freedom = np.maximum(count - np.where(few, 1, 1 + training.terms), 1)
         shape[sites] = freedom / np.maximum(np.nansum((ratio - 1) ** 2, axis=0), 0.01 * freedom)

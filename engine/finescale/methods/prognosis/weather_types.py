@@ -47,9 +47,8 @@ def _classes(data: Features, count: int) -> tuple[np.ndarray, np.ndarray]:
     training = data.training.shared
     if count > len(training) // 2:
         raise InputError(f"weather_types = {count} is too many for {len(training):,} training days. Choose fewer.")
-    random = seeded_rng((0,))
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of an empty class
-        centres, _ = kmeans2(training, count, iter=30, minit="points", rng=random)
+        centres, _ = kmeans2(training, count, iter=30, minit="points", rng=seeded_rng((0,)))
     used, labels = np.unique(nearest_days(centres, training, 1)[:, 0], return_inverse=True)
     if len(used) < count:
         notify("weather_types", f"Only {len(used)} of the {count} weather types have a training day.")
@@ -57,7 +56,10 @@ def _classes(data: Features, count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def fit_weather_types(data: Features, *, count: int, random: bool) -> WeatherTypes:
-    """A site's gaps are filled from its other days of the type; if it has none, from all of its days."""
+    """Sort the days into `count` types, and keep each type's observed days if `random`, or else their mean.
+
+    A site's gaps are filled from its other days of the type; if it has none, from all of its days.
+    """
     observed = data.observed
     with activity("Sorting the days into types"):
         labels, types = _classes(data, count)
@@ -67,7 +69,7 @@ def fit_weather_types(data: Features, *, count: int, random: bool) -> WeatherTyp
         for sites in slices(len(observed.cells), len(labels)):
             values = observed.values[:, sites][order]
             for site in np.flatnonzero(np.isnan(values).any(axis=0)):
-                series, filler = values[:, site], seeded_rng((0,), sites.start + site)
+                series, rng = values[:, site], seeded_rng((0,), sites.start + site)
                 everything = series[~np.isnan(series)]
                 for own in np.split(series, starts[1:]):
                     gaps = np.isnan(own)
@@ -76,7 +78,7 @@ def fit_weather_types(data: Features, *, count: int, random: bool) -> WeatherTyp
                             "weather_types", "Some sites have no day of a weather type, and use all their days for it."
                         )
                     pool = everything if gaps.all() else own[~gaps]
-                    own[gaps] = filler.choice(pool, gaps.sum()) if random else pool.mean()
+                    own[gaps] = rng.choice(pool, gaps.sum()) if random else pool.mean()
             fields[:, sites] = values if random else np.add.reduceat(values, starts, dtype=float) / counts[:, None]
     counts = counts if random else np.ones_like(counts)
     return WeatherTypes(observed.variable, observed.cells, data.target.days, types, fields, counts)

@@ -1,4 +1,7 @@
-"""The stages that fit the fine-scale temperature model: moments → residuals → marginal → time → space."""
+"""The stages that fit the temperature generator: moments → residuals → marginal → time → space.
+
+The equations are those of Yuan et al. (2019), sections 2b and 2c.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +16,13 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import build_design, coefficient_rows, lacking_a_month
-from finescale.methods.space import covariance_rows, covariance_size, fit_covariance, lag_edges
+from finescale.methods.space import (
+    SEASONAL_TERMS,
+    covariance_parameter_count,
+    covariance_rows,
+    fit_covariance,
+    lag_edges,
+)
 from finescale.stats import moments as gaussian
 from finescale.stats.arma import Arma, Order, contained, fit_order, lowest_aic
 from finescale.stats.moments import DailySums, MomentFit
@@ -23,7 +32,7 @@ from finescale.stats.split_normal import SplitNormal, fit_split_normal
 from finescale.stats.variogram import Semivariogram, monthly_semivariogram
 from finescale.stats.variogram_fit import VariogramFit
 
-AUTOMATIC_ORDER = (3, 3)
+LARGEST_AUTOMATIC_ORDER = (3, 3)
 
 
 def _sums(field: Field) -> DailySums:
@@ -31,7 +40,7 @@ def _sums(field: Field) -> DailySums:
         return gaussian.daily_sums(field.values, field.days)
 
 
-def _checked(fit: MomentFit) -> MomentFit:
+def _noting_convergence(fit: MomentFit) -> MomentFit:
     if not fit.converged:
         notify("climate", "The fit of the mean and spread stopped before it had converged.")
     return fit
@@ -45,18 +54,21 @@ def _moments(
         seasonal_covariates=surfaces, where=where,
     )  # fmt: skip
     with activity("Fitting mean and spread"):
-        return _checked(gaussian.fit_moments(sums, design(trend=trend), design(trend=False)))
+        return _noting_convergence(gaussian.fit_moments(sums, design(trend=trend), design(trend=False)))
 
 
 def _by_cell(field: Field, sums: DailySums, shared: MomentFit) -> MomentFit:
     with activity("Fitting each cell's seasons"):
-        return _checked(gaussian.fit_by_cell(sums, shared, lacking_a_month(field)))
+        return _noting_convergence(gaussian.fit_by_cell(sums, shared, lacking_a_month(field)))
 
 
 def moments_stage(
     case: Case, field: Stage[Field], covariates: Stage[Covariates], *, at_model_scale: bool = False
 ) -> Stage[MomentFit]:
-    """The model scale always has the paper's shared cycle: a change that differed by cell would show as blocks."""
+    """The stage that fits a field's mean μ and standard deviation σ by cell and day, in °C (eqs. 1–6).
+
+    The model scale always has the paper's shared seasonal cycle: a change that differed by cell would show as blocks.
+    """
     options, sums = case.options, Stage(_sums, field)
     climate = "shared" if at_model_scale else options.climate
     shared = Stage(
@@ -67,6 +79,7 @@ def moments_stage(
 
 
 def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
+    """Split Z = (X − μ) / σ into its areal mean η, any leading patterns, and a local rest ν (eqs. 7–8)."""
     fields = fit.moments.standardizer(field.values, field.days)
     if (supported := min(patterns, len(field.cells) // 4)) < patterns and len(field.cells) > 1:
         notify("patterns", f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
@@ -75,39 +88,45 @@ def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
 
 
 def _marginal(field: Field, residuals: Decomposition, *, skewed: bool) -> SplitNormal:
+    """Fit the seasonal split normal distribution F of the areal-mean residual η (eq. 9)."""
     harmonics = supported_harmonics(2, len(field.days.months))
     with activity("Fitting the marginal"):
         return fit_split_normal(residuals.areal, field.days.day_of_year, harmonics=harmonics, skewed=skewed)
 
 
 def _normal_scores(field: Field, residuals: Decomposition, marginal: SplitNormal) -> np.ndarray:
+    """The areal-mean residual on the standard normal scale, U = Φ⁻¹(F(η)) (eq. 10); shape (day,)."""
     return marginal.to_normal(residuals.areal, field.days.day_of_year)
 
 
-def _order(days: Days, scores: np.ndarray, order: Order, smaller: dict[Order, Arma]) -> Arma:
+def _fit_arma(days: Days, scores: np.ndarray, order: Order, smaller: dict[Order, Arma]) -> Arma:
     with activity("Fitting ARMA"):
         return fit_order(scores, days.follows, order, smaller)
 
 
-def _ladder(days: Stage[Days], scores: Stage[np.ndarray], largest: Order) -> dict[Order, Stage[Arma]]:
-    """A stage for each order up to `largest`, so that a new order fits only what is new."""
-    ladder: dict[Order, Stage[Arma]] = {}
+def _arma_stages(days: Stage[Days], scores: Stage[np.ndarray], largest: Order) -> dict[Order, Stage[Arma]]:
+    """A stage for each ARMA order up to `largest`, so that a new order fits only what is new."""
+    stages: dict[Order, Stage[Arma]] = {}
     for order in product(range(largest[0] + 1), range(largest[1] + 1)):
-        ladder[order] = Stage(_order, days, scores, order, {smaller: ladder[smaller] for smaller in contained(order)})
-    return ladder
+        stages[order] = Stage(
+            _fit_arma, days, scores, order, {smaller: stages[smaller] for smaller in contained(order)}
+        )
+    return stages
 
 
-def _chosen(fit: Arma) -> Arma:
+def _noting_bound(fit: Arma) -> Arma:
     if fit.at_bound:
         notify("arma", f"ARMA{fit.order} ends on the edge of stationarity or invertibility and is held just inside it.")
     return fit
 
 
 def _yearly_share(field: Field, scores: np.ndarray, arma: Arma) -> float:
+    """The share of the normal scores' variance, at most 0.3, that lies between years and that the ARMA misses."""
     return min(yearly_excess(scores, field.days, arma.autocorrelation(364) * scores.var()), 0.3)
 
 
 def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Semivariogram | None:
+    """The monthly semivariogram of the local residual ν (eq. 14); None for a lone cell."""
     if len(field.cells) == 1:
         return None
 
@@ -125,7 +144,7 @@ def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Se
 
 @dataclass(frozen=True)
 class TemperatureStages:
-    """The stages of one fit. Each is cached on its own settings and those before it."""
+    """The stages of one temperature fit. Each is cached on its own settings and those before it."""
 
     moments: Stage[MomentFit]
     residuals: Stage[Decomposition]
@@ -138,17 +157,18 @@ class TemperatureStages:
 
 
 def fit_stages(case: Case) -> TemperatureStages:
+    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet."""
     options, field = case.options, case.observed
     moments = moments_stage(case, field, case.covariates)
     residuals = Stage(_residuals, field, moments, patterns=options.patterns)
     marginal = Stage(_marginal, field, residuals, skewed=options.marginal == "split-normal")
     scores = Stage(_normal_scores, field, residuals, marginal)
     days = field.pick("days")
-    orders = Stage(dict[Order, Arma], _ladder(days, scores, AUTOMATIC_ORDER))
+    orders = Stage(dict[Order, Arma], _arma_stages(days, scores, LARGEST_AUTOMATIC_ORDER))
     arma = (
         Stage(lowest_aic, orders)
         if options.arma == "auto"
-        else Stage(_chosen, _ladder(days, scores, options.arma)[options.arma])
+        else Stage(_noting_bound, _arma_stages(days, scores, options.arma)[options.arma])
     )
     space = Stage(
         fit_covariance, Stage(_semivariogram, field, moments, residuals), field.pick("cells"),
@@ -159,6 +179,10 @@ def fit_stages(case: Case) -> TemperatureStages:
 
 
 def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Parameter]:
+    """The coefficients of the mean and the log standard deviation, as rows of parameters.csv.
+
+    A `prefix` marks a fit at model scale, which belongs to a climate model.
+    """
     with activity("Estimating standard errors"):
         mean, log_sd = gaussian.clustered_covariances(field.values, field.days, fit)
     return [
@@ -167,7 +191,7 @@ def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Param
     ]
 
 
-def _rows(
+def _parameter_rows(
     moments: list[Parameter], marginal: SplitNormal, arma: Arma, yearly_share: float, space: VariogramFit | None
 ) -> list[Parameter]:
     rows = list(moments)
@@ -181,33 +205,27 @@ def _rows(
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:
+    """The stage that lists every parameter of the fine-scale fit, for parameters.csv."""
     stages = fit_stages(case)
     moments = Stage(moment_rows, case.observed, stages.moments)
-    return Stage(_rows, moments, stages.marginal, stages.arma, stages.yearly_share, stages.space)
+    return Stage(_parameter_rows, moments, stages.marginal, stages.arma, stages.yearly_share, stages.space)
 
 
 def _size(
-    fit: MomentFit,
-    residuals: Decomposition,
-    marginal: SplitNormal,
-    arma: Arma,
-    space: VariogramFit | None,
-    persistent: bool,
-) -> Size:
+    fit: MomentFit, residuals: Decomposition, marginal: SplitNormal, arma: Arma, space: VariogramFit | None,
+    *, persistent: bool,
+) -> Size:  # fmt: skip
     patterns = residuals.patterns.maps
     in_time = np.unique(marginal.coefficients, axis=0).size + sum(arma.order)
-    in_space = covariance_size(space) + patterns.size + len(patterns) * 10 + (len(patterns) + 1) * 5 * persistent
+    seasonal_curves = 2 * len(patterns)  # each pattern's slope and standard deviation
+    if persistent:
+        seasonal_curves += len(patterns) + 1  # the persistence of each pattern and of the random field
+    in_space = covariance_parameter_count(space) + patterns.size + SEASONAL_TERMS * seasonal_curves
     return Size(fit.parameters + in_time + in_space, fit.aic)
 
 
 def size(case: Case) -> Stage[Size]:
+    """The stage that counts the generator's fitted numbers and gives the AIC of its mean and spread."""
     stages = fit_stages(case)
-    return Stage(
-        _size,
-        stages.moments,
-        stages.residuals,
-        stages.marginal,
-        stages.arma,
-        stages.space,
-        case.options.field_persistence,
-    )
+    fits = stages.moments, stages.residuals, stages.marginal, stages.arma, stages.space
+    return Stage(_size, *fits, persistent=case.options.field_persistence)

@@ -1,4 +1,4 @@
-"""Xstar, XstarTrend and XstarTrendVar: simulated weather about a climate (Yuan et al. 2019, section 2c)."""
+"""The temperature generators Xstar, XstarTrend and XstarTrendVar (Yuan et al. 2019, section 2c)."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +12,7 @@ from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
-from finescale.methods.space import FieldModel, field_model
+from finescale.methods.space import FieldModel, field_sampler
 from finescale.methods.temperature import fitting, model_scale
 from finescale.methods.temperature.model_scale import TemperatureSignal
 from finescale.stats.arma import Arma
@@ -22,11 +22,15 @@ from finescale.stats.residuals import Decomposition, Patterns
 from finescale.stats.split_normal import SplitNormal
 
 _AREAL, _YEARS, _PATTERNS, _FIELDS = range(4)
+"""A stream of random numbers for each part of the residual."""
 
 
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """The model of the standardized residual Z = η + ν, equations 8 to 12."""
+    """Draws the standardized residual Z = η + ν: an areal mean and a local field (Yuan et al. 2019, eqs. 8–12).
+
+    The refinements add a shift for each year, recurring patterns, and a (365,) lag-1 `persistence` of ν.
+    """
 
     space: FieldModel
     marginal: SplitNormal
@@ -37,14 +41,14 @@ class Weather:
     centred: bool
 
     def areal(self, days: Days, seed: Seed) -> np.ndarray:
-        """η."""
+        """Simulate the areal-mean residual η = F⁻¹(Φ(U)), with U an ARMA series (eqs. 9–10); shape (day,)."""
         years = np.unique(days.year, return_inverse=True)[1]
         scores = np.sqrt(1 - self.yearly_share) * self.arma.simulate(days.follows, seeded_rng(seed, _AREAL))
         scores += np.sqrt(self.yearly_share) * seeded_rng(seed, _YEARS).standard_normal(years.max() + 1)[years]
         return self.marginal.from_normal(scores, days.day_of_year)
 
     def amplitudes(self, days: Days, areal: np.ndarray, seed: Seed) -> np.ndarray:
-        """(day, pattern)."""
+        """Simulate each pattern's strength, a slope on the areal mean plus AR(1) noise; shape (day, pattern)."""
         patterns, day = self.patterns, days.day_of_year - 1
         noise = seeded_rng(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
         if len(patterns.maps):
@@ -52,7 +56,7 @@ class Weather:
         return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
 
     def local(self, days: Days, seed: Seed) -> np.ndarray:
-        """The random field on the days of one year, still independent from day to day."""
+        """Draw the local residual ν for one year's days, still independent in time (eqs. 11–12); shape (day, cell)."""
         fields = self.space.draw(days.day_of_year, seeded_rng(seed, _FIELDS, int(days.year[0])))
         if self.centred or fields.shape[1] == 1:  # a lone cell is its own areal mean
             fields -= fields.mean(axis=1, keepdims=True)
@@ -61,14 +65,17 @@ class Weather:
 
 @dataclass(frozen=True, eq=False)
 class TemperatureGenerator:
+    """A fitted generator of daily temperature X = μ + σZ, with μ and σ in `climate` and Z from `weather`."""
+
     weather: Weather
     climate: Moments
     days: Days
     spread_ratio: np.ndarray | None = None
-    """(365, model cell), for XstarTrendVar."""
+    """(365, model cell): the factor on the standard deviation, for XstarTrendVar."""
     parent_model_cell: np.ndarray | None = None
 
     def simulate(self, seed: Seed) -> Field:
+        """One realization of the target days, (day, cell) in °C."""
         weather, days, cells = self.weather, self.days, self.weather.space.prepared().cells
         values = allocate(len(days), len(cells))
         with activity("Simulating"):
@@ -92,12 +99,15 @@ class TemperatureGenerator:
         return Field("temperature", values, days, cells)
 
 
-def _weather(
+def _residual_weather(
     space: FieldModel, residuals: Decomposition, marginal: SplitNormal, arma: Arma, yearly_share: float,
     *, centred: bool, persistent: bool,
 ) -> Weather:  # fmt: skip
-    patterns = replace(residuals.patterns, persistence=residuals.patterns.persistence * persistent)
-    return Weather(space, marginal, arma, yearly_share, patterns, residuals.persistence * persistent, centred)
+    patterns, persistence = residuals.patterns, residuals.persistence
+    if not persistent:
+        patterns = replace(patterns, persistence=np.zeros_like(patterns.persistence))
+        persistence = np.zeros_like(persistence)
+    return Weather(space, marginal, arma, yearly_share, patterns, persistence, centred)
 
 
 def _stationary(weather: Weather, fit: MomentFit, training: Days, target: Days) -> TemperatureGenerator:
@@ -115,26 +125,26 @@ def _with_signal(
     *,
     extrapolate: bool,
 ) -> TemperatureGenerator:
-    """The mean moves by the model's change and gets the trend (A5), or else the model's own; the seasons stay."""
+    """Move the generator's mean by the climate model's change; the seasonal cycle stays.
+
+    With `extrapolate` the trend is the observed one plus the model's change in it (Yuan et al. 2019, eq. A5), and
+    otherwise the model's own in the target years.
+    """
     mean, days = stationary.climate.mean, stationary.days
     trend = fit.moments.mean.trend + signal.trend_change if extrapolate else signal.future.mean.trend
     moved = replace(mean, trend=trend, first_year=days.period[0]).with_level(
         mean.level(days) + signal.level_change[parent_model_cell], days
     )
-    return replace(
-        stationary,
-        climate=replace(stationary.climate, mean=moved),
-        spread_ratio=ratio,
-        parent_model_cell=parent_model_cell,
-    )
+    climate = replace(stationary.climate, mean=moved)
+    return replace(stationary, climate=climate, spread_ratio=ratio, parent_model_cell=parent_model_cell)
 
 
 def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitted]:
-    """`mean` and `variance` say which changes are taken from the climate model."""
+    """The stage of a fitted temperature generator. `mean` and `variance` say which changes come from the model."""
     stages, options = fitting.fit_stages(case), case.options
-    space = Stage(field_model, case.observed.pick("cells"), stages.space)
+    space = Stage(field_sampler, case.observed.pick("cells"), stages.space)
     weather = Stage(
-        _weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
+        _residual_weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
         centred=options.centre_field, persistent=options.field_persistence,
     )  # fmt: skip
     stationary = Stage(_stationary, weather, stages.moments, case.training, case.target)
@@ -143,18 +153,11 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
     assert case.scale is not None
     signal = model_scale.signal_stage(case)
     ratio = Stage(model_scale.spread_ratio, signal) if variance else None
-    return Stage(
-        _with_signal,
-        stationary,
-        stages.moments,
-        signal,
-        case.scale.parent_model_cell,
-        ratio,
-        extrapolate=options.extrapolate_trend,
-    )
+    change = signal, case.scale.parent_model_cell, ratio
+    return Stage(_with_signal, stationary, stages.moments, *change, extrapolate=options.extrapolate_trend)
 
 
-def _both_scales(case: Case) -> Stage[list[Parameter]]:
+def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
     return Stage(joined, fitting.parameters(case), model_scale.parameters(case))
 
 
@@ -170,7 +173,7 @@ _entry = partial(
     random=True,
     size=fitting.size,
 )
-_with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_both_scales)
+_with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_parameters_at_both_scales)
 METHODS = (
     _entry(
         "xstar",

@@ -9,7 +9,8 @@ from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.days import MONTH_OF_DAY, Days, month_list
 from finescale.data.field import Field
-from finescale.methods.base import BOTH, Case, Fitted, Fixed, Method, Parameter, joined
+from finescale.data.quantities import VARIABLES
+from finescale.methods.base import Case, Fitted, Fixed, Method, Parameter, joined
 from finescale.methods.temperature.fitting import moment_rows, moments_stage
 from finescale.stats.moments import MomentFit, Moments
 from finescale.stats.regression import LinearPredictor
@@ -20,7 +21,10 @@ _LEAST_VARIANCE_RATIO = 0.01
 
 @dataclass(frozen=True, eq=False)
 class TemperatureSignal:
-    """The three fits at model scale, and the days over which their long-term means are taken."""
+    """A climate model's change in temperature, from three fits of the mean and spread on its own cells.
+
+    They are of the upscaled observations, and of the model in the training (`past`) and target (`future`) years.
+    """
 
     observed: Moments
     past: Moments
@@ -30,16 +34,17 @@ class TemperatureSignal:
 
     @property
     def level_change(self) -> np.ndarray:
-        """For each model cell: the last two terms of (A4)."""
+        """The model's long-term mean in the target less that in the training years; (model cell,) in °C."""
         return self.future.mean.level(self.target) - self.past.mean.level(self.training)
 
     @property
     def trend_change(self) -> float:
+        """The model's trend in the target less that in the training years, in °C per decade."""
         return self.future.mean.trend - self.past.mean.trend
 
     @property
     def corrected_mean(self) -> LinearPredictor:
-        """(A4) to (A8)."""
+        """The target's mean: observed plus the model's change, in level, trend and seasons (eqs. A4–A8)."""
         observed = self.observed.mean
         by_cell = observed.by_cell + self.future.mean.by_cell - self.past.mean.by_cell
         shifted = replace(self.future.mean, by_cell=by_cell, trend=observed.trend + self.trend_change)
@@ -64,11 +69,16 @@ def _fits(case: Case) -> dict[str, tuple[Stage[Field], Stage[MomentFit]]]:
 
 
 def signal_stage(case: Case) -> Stage[TemperatureSignal]:
+    """The stage that fits the model's change between a case's training and target years."""
     return Stage(_signal, *(fit for _, fit in _fits(case).values()), case.training, case.target)
 
 
 def spread_ratio(signal: TemperatureSignal) -> np.ndarray:
-    """(365, model cell): the corrected standard deviation (A9) over that of the upscaled observations."""
+    """The corrected standard deviation over that of the upscaled observations; shape (365, model cell).
+
+    The corrected variance is σ²(observed) + σ²(future) − σ²(past) (Yuan et al. 2019, eq. A9), but at least 1% of the
+    observed one.
+    """
     year = Days.of_years([0])
     observed, past, future = (fit.sd(year, slice(None)) ** 2 for fit in (signal.observed, signal.past, signal.future))
     ratio = 1 + (future - past) / observed
@@ -83,11 +93,9 @@ def spread_ratio(signal: TemperatureSignal) -> np.ndarray:
 
 
 def _in_area(future: Field, values: np.ndarray, parent_model_cell: np.ndarray) -> Fixed:
-    return Fixed(
-        replace(future, values=values.astype(np.float32)).select(
-            cells=np.isin(np.arange(values.shape[1]), parent_model_cell)
-        )
-    )
+    """The result of a model-scale method: (day, model cell) values, kept on the model cells that hold the area."""
+    in_area = np.isin(np.arange(values.shape[1]), parent_model_cell)
+    return Fixed(replace(future, values=values.astype(np.float32)).select(cells=in_area))
 
 
 def _raw(future: Field, parent_model_cell: np.ndarray) -> Fixed:
@@ -95,41 +103,39 @@ def _raw(future: Field, parent_model_cell: np.ndarray) -> Fixed:
 
 
 def _simple(observed: Field, past: Field, future: Field, parent_model_cell: np.ndarray, *, local: bool) -> Fixed:
-    """(A10), or (A11) if `local`."""
+    """Remove the model's mean bias over all cells (Simple, eq. A10), or if `local` in each cell (LocalSimple, A11)."""
     mean = partial(np.nanmean, axis=0 if local else None, dtype=float)
     return _in_area(future, future.values[:] + mean(observed.values[:]) - mean(past.values[:]), parent_model_cell)
 
 
 def _corr(future: Field, signal: TemperatureSignal, ratio: np.ndarray, parent_model_cell: np.ndarray) -> Fixed:
-    """(A1) and (A2)."""
+    """Corr: standardize the model's target days, then give them the corrected mean and spread (eqs. A1–A2)."""
     days, rows = future.days, slice(None)
     spread = signal.observed.sd(days, rows) * ratio[days.day_of_year - 1]
-    return _in_area(
-        future,
-        signal.corrected_mean.at(days, rows) + signal.future.standardize(future.values, days, rows) * spread,
-        parent_model_cell,
-    )
+    values = signal.corrected_mean.at(days, rows) + signal.future.standardize(future.values, days, rows) * spread
+    return _in_area(future, values, parent_model_cell)
 
 
 def _fit(name: str, case: Case) -> Stage[Fitted]:
+    """The stage of the model-scale method of that name."""
     assert case.scale is not None
     scale, run = case.scale, case.scale.model
     if name == "raw":
         return Stage(_raw, run.future, scale.parent_model_cell)
     if name == "corr":
-        return Stage(
-            _corr, run.future, signal_stage(case), Stage(spread_ratio, signal_stage(case)), scale.parent_model_cell
-        )
+        signal = signal_stage(case)
+        return Stage(_corr, run.future, signal, Stage(spread_ratio, signal), scale.parent_model_cell)
     return Stage(_simple, scale.observed, run.past, run.future, scale.parent_model_cell, local=name == "local-simple")
 
 
 def parameters(case: Case) -> Stage[list[Parameter]]:
+    """The stage that lists the coefficients of the three fits at model scale, for parameters.csv."""
     return Stage(joined, *(Stage(moment_rows, *fit, prefix=f"{name}_") for name, fit in _fits(case).items()))
 
 
 _entry = partial(Method, family="Model scale", variables=("temperature",), citation=CITATION, scale="model")
 METHODS = (
-    _entry("raw", "Raw model", fit=partial(_fit, "raw"), variables=BOTH),
+    _entry("raw", "Raw model", fit=partial(_fit, "raw"), variables=VARIABLES),
     _entry("simple", "Simple", fit=partial(_fit, "simple")),
     _entry("local-simple", "LocalSimple", fit=partial(_fit, "local-simple")),
     _entry(
