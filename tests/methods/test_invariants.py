@@ -1,7 +1,7 @@
 """What must hold for every method in the catalogue, or for every method that claims it."""
 
 import re
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from finescale.data.cells import Cells
-from finescale.evaluation.pairing import pool
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction.entries import COARSE, COARSE_FAMILY, FAMILY
 from tests.methods.correction.worlds import FINE, SERIES, TARGET, changed, truth, upscaled, world
@@ -69,12 +68,15 @@ def test_a_result_is_whole_and_possible_and_a_seed_repeats(name, variable):
         np.testing.assert_array_equal(field.values, values)
 
 
-@methods(lambda method, _: method.name != "climatology")
+@methods()
 def test_gaps_stay_where_they_were(name, variable):
-    observed = truth(variable)[CATALOGUE[name].scale == "model"]
-    gaps = np.random.default_rng(1).random(observed.values.shape) < 0.05
-    test = changed(observed, lambda values: np.where(gaps, np.nan, values), TARGET)
-    np.testing.assert_array_equal(np.isnan(pool([fitted(name, variable).simulate((1,))], 1, test).values), gaps)
+    """They stay in the observations: a method fitted to them neither fills them in place nor passes them on."""
+    case = biased(variable)
+    gaps = np.random.default_rng(1).random(case.observed.values.shape) < 0.05
+    observed = changed(case.observed, lambda values: np.where(gaps, np.nan, values))
+    values = replace(case, observed=observed).run(name).values
+    np.testing.assert_array_equal(np.isnan(observed.values), gaps)
+    np.testing.assert_array_equal(np.isnan(values), gaps if name == "climatology" else False)
 
 
 @methods(lambda method, _: method.family in (FAMILY, COARSE_FAMILY, "Model scale") and method.name not in RESAMPLING)

@@ -129,3 +129,21 @@ def lez(shared, variable, methods, **keys):
 def simulated(study):
     with collecting():
         return evaluate(method_runs(study)[0].simulated)
+
+
+def unrelated(variable, bias, target=TARGET):
+    """One series whose model has weather of its own."""
+    past, future = weather(variable, SERIES, seed=1), weather(variable, SERIES, target, seed=2)
+    return World(weather(variable, SERIES), changed(past, bias), changed(future, lambda values: bias(1.2 * values)))
+
+
+def march(*fields):
+    return [field.values[field.days.month == 3, 0].astype(float) for field in fields]
+
+
+def correlation(field):
+    """Between two cells of one model cell, in January."""
+    return np.corrcoef(field.values[field.days.month == 1][:, :2].T)[0, 1]
+
+
+WINTERS, LATER = Days.of_years(range(1981, 1985), (12, 1, 2)), Days.of_years(range(2071, 2074), (12, 1, 2))

@@ -17,19 +17,6 @@ from tests.methods.prognosis.world import LAT, LON, WINDS, YEAR, fields, result,
 EXACT = {"components": 6}
 
 
-def test_harmonising_removes_the_monthly_bias_and_keeps_the_change(world):
-    run = run_of(world, "linear", model=True).cases[0].predictors["ua850"]
-    assert_allclose(result(run.future).values, WINDS["ua850"][YEAR >= 2007].reshape(730, -1) + 1, atol=1e-4)
-
-
-@pytest.mark.parametrize(("kind", "factor", "offset"), [("mean-and-spread", 1, 0), ("none", 2, 3)])
-def test_other_harmonisations(world, tmp_path, kind, factor, offset):
-    wide = world | {"model": write_fields(tmp_path / "m.nc", {name: 2 * wind + 3 for name, wind in WINDS.items()})}
-    run = run_of(wide, "linear", model=True, options={"harmonisation": kind}).cases[0].predictors["va850"]
-    expected = factor * WINDS["va850"][YEAR >= 2007].reshape(730, -1) + offset
-    assert_allclose(result(run.future).values, expected, atol=1e-4)
-
-
 def test_the_projected_change_is_the_true_one(world):
     """Winds that are 1 m/s stronger are 3 °C warmer; the rest is the weather of those years."""
     found = result(validation.projection(run_of(world, "linear", model=True, options=EXACT)))

@@ -105,3 +105,10 @@ def result(stage):
 
 def run_of(*arguments, **keys):
     return method_runs(study_of(*arguments, **keys))[-1]
+
+
+PAST, FUTURE = YEAR < 2007, YEAR >= 2007
+
+
+def predicted(*arguments, fold=0, seed=1, **keys):
+    return result(run_of(*arguments, **keys).fits[fold]).simulate((seed,)).values

@@ -1,4 +1,4 @@
-"""Inputs on which a correction could divide by zero or run away, and data that don't fit in memory."""
+"""Every correction on inputs that could make it divide by zero or run away, and on data that don't fit in memory."""
 
 from dataclasses import replace
 
@@ -6,22 +6,14 @@ import numpy as np
 import pytest
 
 from finescale.common import blocks, storage
-from finescale.common.errors import InputError
-from finescale.common.notices import collecting
 from finescale.data.cells import Cells, Stations
-from finescale.data.days import Days
-from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction import cellwise
 from finescale.methods.correction.entries import METHODS
-from finescale.methods.correction.record import rows_by_date
-from finescale.study.execution.cache import evaluate
-from tests.methods.correction.worlds import SERIES, TARGET, World, changed, weather, world
+from tests.methods.correction.worlds import LATER, WINTERS, World, changed, weather, world
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 FINE_METHODS = [(one.name, variable) for one in METHODS if one.scale == "fine" for variable in one.variables]
 every_method = pytest.mark.parametrize(("name", "variable"), FINE_METHODS)
-
-WINTERS, LATER = Days.of_years(range(1981, 1985), (12, 1, 2)), Days.of_years(range(2071, 2074), (12, 1, 2))
 FLAWS = {
     "none": lambda values: values,
     "nothing": lambda values: 0 * values,
@@ -58,12 +50,6 @@ def test_dry_and_constant_winters_stay_bounded(name, variable):
         assert variable == "temperature" or values.min() >= 0
 
 
-def test_a_bounded_factor_is_reported():
-    with collecting() as notices:
-        evaluate(CATALOGUE["scaling"].fit(world("precipitation", bias=lambda values: values / 50).case()))
-    assert ["35 of 35 cells" in notice.text for notice in notices] == [True]
-
-
 @every_method
 def test_gaps_in_the_observations_leave_none_in_the_result(name, variable):
     case = world(variable)
@@ -94,19 +80,3 @@ def test_tables_on_disk_and_small_blocks_give_the_same(name, variable, monkeypat
     assert isinstance(found.values, storage.DiskTable)
     # The iterative fit of the regression stops when a whole block has converged.
     np.testing.assert_allclose(found.values[:], expected.values, atol=1e-2 if name == "qm-regression" else 1e-4)
-
-
-def test_a_month_that_training_lacks_is_refused():
-    winter = weather("temperature", SERIES, WINTERS)
-    with pytest.raises(InputError, match="lack the days in March"):
-        World(winter, winter, weather("temperature", SERIES, TARGET)).run("eqm")
-
-
-def test_a_missing_date_is_taken_from_another_year_or_the_nearest_date():
-    days = Days(np.array([0, 1, 2, 365, 367]))
-    assert rows_by_date(days)[:, [0, 1, 2, 3, 364]].tolist() == [[0, 1, 2, 2, 0], [3, 1, 4, 4, 3]]
-
-
-def test_a_rounded_model_does_not_bias_delta_mapping():
-    case = world("temperature", bias=lambda values: 2 * np.round(values / 2), cells=SERIES)
-    assert case.run("qdm").values.mean() == pytest.approx(case.observed.values.mean(), abs=0.05)
