@@ -16,6 +16,7 @@ import xarray as xr
 import xsdba
 from ibicus import debias
 from ibicus.utils import PrecipitationHurdleModelGamma
+from measuring import answer_help
 from scipy import stats
 
 from finescale.data.field import TRACE, WET
@@ -161,4 +162,5 @@ def main(data: Path) -> None:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     main(Path(sys.argv[1]))

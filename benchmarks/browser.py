@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 from browser_driver import Server, Visitor, chromium, serving
-from measuring import print_machine, print_table
+from measuring import answer_help, print_machine, print_table
 
 CLOCK = """() => {
     window.timing = {}
@@ -107,6 +107,7 @@ def rows(browser: Any) -> Iterator[tuple[str, list[float]]]:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     print_machine()
     with chromium() as started:
         found = ([work, statistics.median(times), max(times)] for work, times in rows(started))

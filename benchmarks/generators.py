@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
 
-from measuring import demo, peak_gigabytes, print_machine, print_table, seconds
+from measuring import answer_help, demo, peak_gigabytes, print_machine, print_table, seconds
 
 from finescale.common.notices import collecting
 from finescale.common.stages import Stage
@@ -51,6 +51,7 @@ def search(variable: str, preset: str) -> list[Any]:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     print_machine()
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         columns = ["Method", "Preset", "Cells", "Fit (s)", "One realization (s)", "Four IQDs (s)", "Peak (GB)"]

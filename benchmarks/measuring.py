@@ -13,6 +13,13 @@ from finescale.study.config.study import Study
 from finescale.study.inputs.demo import demo_study
 
 
+def answer_help(usage: str | None) -> None:
+    """Print the usage and stop if --help was given, since a benchmark may run for minutes."""
+    if {"-h", "--help"} & set(sys.argv[1:]):
+        print(usage)
+        sys.exit()
+
+
 def seconds(work: Callable[[], Any]) -> float:
     began = time.perf_counter()
     work()

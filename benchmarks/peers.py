@@ -21,7 +21,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from measuring import print_machine
+from measuring import answer_help, print_machine
 from pyproj import CRS
 
 from finescale.common.blocks import serial_algebra
@@ -285,4 +285,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     main()

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from measuring import answer_help
 from scipy.signal import lfilter
 
 from finescale.common.notices import collecting
@@ -133,4 +134,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     sys.exit(main())

@@ -23,6 +23,7 @@ import numpy as np
 import psutil
 import shapely
 import tomli_w
+from measuring import answer_help
 from pyproj import CRS, Transformer
 
 from finescale.common.blocks import slices
@@ -139,4 +140,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     main()

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from measuring import peak_gigabytes, print_machine, print_table, seconds
+from measuring import answer_help, peak_gigabytes, print_machine, print_table, seconds
 
 from finescale.common.storage import cache_folder
 from finescale.data.cells import Cells
@@ -52,6 +52,7 @@ def measured(variable: str, side: int) -> list[Any]:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     print_machine()
     variables, sides = sys.argv[1:2] or ["temperature", "precipitation"], [*map(int, sys.argv[2:])] or [32, 100, 332]
     print_table(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from measuring import demo, print_table
+from measuring import answer_help, demo, print_table
 from real_studies import germany, iberia, winter
 
 from finescale.common.notices import collecting
@@ -189,6 +189,7 @@ def demo_tables(_: Path) -> None:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     tables = {"iberia": iberia_tables, "splits": split_tables, "models": model_tables, "demo": demo_tables}
     with collecting():
         for wanted in sys.argv[2:] or tables:

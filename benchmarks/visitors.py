@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import psutil
 from browser_driver import Server, serving
-from measuring import print_machine, print_table
+from measuring import answer_help, print_machine, print_table
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
@@ -122,6 +122,7 @@ async def pages(server: Server) -> list[list[Any]]:
 
 
 if __name__ == "__main__":
+    answer_help(__doc__)
     print_machine()
     if "pages" not in sys.argv:
         with serving() as running:

@@ -134,7 +134,8 @@ _ENTRIES = (
         summary="Each model day, rebuilt from similar observed days.",
     ),
     *_entry(
-        "qm-regression", "Mapping and regression", regression.stochastic_regression, "Volosciuk et al. (2017)", _both_scales,
+        "qm-regression", "Mapping and regression", regression.stochastic_regression, "Volosciuk et al. (2017)",
+        _both_scales,
         random=True, summary="The corrected model, with random local differences.",
     ),
     *_entry(
