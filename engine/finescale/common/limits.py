@@ -12,6 +12,9 @@ DOWNLOAD_VALUES = 80_000_000
 
 
 def refuse_beyond(limit: int, amount: int, what: str, cure: str) -> None:
-    """`what` completes the sentence "<amount> ...", as in "vertices in x.geojson"."""
+    """Raise an `InputError` if `amount` is over `limit`.
+
+    `what` completes the sentence "<amount> ...", as in "vertices in x.geojson".
+    """
     if amount > limit:
         raise InputError(f"{amount:,} {what} are more than the limit of {limit:,}. {cure}")

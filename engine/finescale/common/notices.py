@@ -9,7 +9,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Notice:
-    """`topic` is the study key that the notice concerns, or "data"; the dashboard shows it beside that control."""
+    """A message to the user about something that was assumed, dropped or bounded.
+
+    `topic` is the study key that it concerns, or "data"; the dashboard shows it beside that control.
+    """
 
     topic: str
     text: str

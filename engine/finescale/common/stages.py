@@ -32,7 +32,7 @@ class Stage(Generic[Result]):
         self.key = hashlib.sha256(repr(description).encode()).hexdigest()
 
     def pick(self, attribute: str) -> "Stage[Any]":
-        """One attribute of the result."""
+        """A stage whose result is one attribute of this one's."""
         return Stage(getattr, self, attribute)
 
     def call(self, evaluate: Callable[["Stage[Any]"], Any]) -> Result:
@@ -49,7 +49,7 @@ class Stage(Generic[Result]):
 
 
 class Given(Stage[Result]):
-    """A value from outside, under a key that the giver vouches for."""
+    """A stage that holds a ready value. The caller must see to it that `key` changes whenever the value does."""
 
     def __init__(self, value: Result, key: str) -> None:
         self.function, self.arguments, self.settings, self.key = lambda: value, (), {}, key

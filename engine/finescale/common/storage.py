@@ -13,7 +13,10 @@ MEMORY_BYTES = 500_000_000
 
 
 def cache_folder() -> Path:
-    """FINESCALE_CACHE, or the user's cache folder. Not the system's temporary folder, which is often in memory."""
+    """Make and return the folder for large temporary files: FINESCALE_CACHE, or the user's cache folder.
+
+    The system's temporary folder won't do, because it is often in memory.
+    """
     folder = Path(os.environ.get("FINESCALE_CACHE") or user_cache_path("finescale"))
     folder.mkdir(parents=True, exist_ok=True)
     return folder

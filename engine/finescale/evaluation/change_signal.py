@@ -56,14 +56,17 @@ class ErrorCurves:
     """(season, level)."""
     error: np.ndarray
     slope: np.ndarray
-    """(season,): s of equation 2. NaN where the model's quantiles are all alike, as in a dry month."""
+    """(season,): s in error = b + s · modelled (eq. 2). NaN where all quantiles are alike, as in a dry month."""
     intercept: np.ndarray
     r_squared: np.ndarray
     """NaN where the error doesn't vary."""
 
 
 def error_curves(observed: Field, past: Field) -> ErrorCurves:
-    """Both on the same cells. A season's curve is the mean of its months', so the annual cycle isn't in the slope."""
+    """A model's quantile errors in the training years and their straight line, from two fields on the same cells.
+
+    A season's curve is the mean of its months', so the annual cycle isn't in the slope.
+    """
     model = _by_month(past, ERROR_LEVELS)
     errors = model - _by_month(observed, ERROR_LEVELS)
     modelled, error = (
@@ -72,19 +75,22 @@ def error_curves(observed: Field, past: Field) -> ErrorCurves:
     )
     x, y = samples.anomalies(modelled), samples.anomalies(error)
     spread, scatter, shared = (x * x).mean(axis=1), (y * y).mean(axis=1), (x * y).mean(axis=1)
-    slope = samples.quotient(shared, spread * (spread > 1e-8), np.nan)
-    r_squared = samples.quotient(slope * shared, scatter * (scatter > 1e-10), np.nan)
+    slope = samples.quotient(shared, np.where(spread > 1e-8, spread, 0), np.nan)
+    r_squared = samples.quotient(slope * shared, np.where(scatter > 1e-10, scatter, 0), np.nan)
     return ErrorCurves(modelled, error, slope, error.mean(axis=1) - slope * modelled.mean(axis=1), r_squared)
 
 
 def mean_change(past: Field, future: Field) -> np.ndarray:
-    """(season, cell), in the field's units."""
+    """The future mean less the past one, as (season, cell) in the field's units."""
     return _by_season((_by_month(future) - _by_month(past))[..., 0])
 
 
 @dataclass(frozen=True, eq=False)
 class ModelSignal:
-    """One model's change in the mean. The arrays by cell are (season, cell), and the rest their areal means."""
+    """One model's change in the mean, raw and after quantile mapping.
+
+    The arrays by cell are (season, cell), and the rest are their areal means.
+    """
 
     cells: Cells
     curves: ErrorCurves
@@ -105,18 +111,22 @@ class ModelSignal:
 
     @property
     def linear(self) -> np.ndarray:
-        """Equation 4: the raw change without the share that the error slope adds."""
+        """The linearly corrected change (1 − s) Δy, for error slope s and raw change Δy (Gobiet et al. 2015, eq. 4)."""
         return (1 - self.curves.slope) * self.raw
 
 
 def inflation(slope: np.ndarray) -> np.ndarray:
-    """Equation 4: by how many percent a model with this error slope overstates the change."""
+    """100 s / (1 − s): the percent by which error slope s overstates a change (Gobiet et al. 2015, eq. 4)."""
     return 100 * samples.quotient(slope, 1 - slope, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class MeanTerms:
-    """Equation 6: the ensemble's raw mean change is the error-free one plus a slope and a covariance term."""
+    """The terms of an ensemble's mean change: raw = error-free + s̄ · raw + cov(s′, Δy) (Gobiet et al. 2015, eq. 6).
+
+    s̄ is the mean error slope, s′ a model's departure from it, and Δy its raw change. `linear` is the error-free
+    change.
+    """
 
     raw: np.ndarray
     slope: np.ndarray
@@ -133,7 +143,10 @@ class MeanTerms:
 
 @dataclass(frozen=True, eq=False)
 class VarianceTerms:
-    """Equation 9: the variance between models is the error-free one plus three terms."""
+    """The variance of the change between models: the error-free one plus three terms (Gobiet et al. 2015, eq. 9).
+
+    s̄ is the mean error slope, s′ a model's departure from it, and Δy its raw change.
+    """
 
     raw: np.ndarray
     mean_slope_term: np.ndarray
@@ -145,12 +158,18 @@ class VarianceTerms:
 
     @property
     def linear(self) -> np.ndarray:
-        """It can be negative, because the equation takes internal variability to be unrelated to the other terms."""
+        """The error-free variance.
+
+        It can be negative: the equation takes internal variability to be unrelated to the rest.
+        """
         return self.raw - self.mean_slope_term - self.own_slope_term - self.covariance_term
 
 
 def ensemble_terms(slopes: np.ndarray, changes: np.ndarray) -> tuple[MeanTerms, VarianceTerms]:
-    """From (model, …) error slopes and raw changes. Moments divide by the number of models, as equation 8 does."""
+    """Decompose the mean and the variance of the change, from (model, …) error slopes and raw changes.
+
+    Moments divide by the number of models, as in eq. 8 of Gobiet et al. (2015).
+    """
     slope, change, variance = slopes.mean(axis=0), changes.mean(axis=0), changes.var(axis=0)
     own = (slopes - slope) * changes
     shared = ((changes - change) * own).mean(axis=0)
@@ -162,6 +181,8 @@ def ensemble_terms(slopes: np.ndarray, changes: np.ndarray) -> tuple[MeanTerms, 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
+    """Several models' changes, with their (season,) mean and variance: raw, linearly corrected and quantile mapped."""
+
     models: dict[str, ModelSignal]
     mean: MeanTerms
     variance: VarianceTerms
@@ -170,9 +191,9 @@ class Ensemble:
 
 
 def ensemble(models: dict[str, ModelSignal]) -> Ensemble:
-    """One model will do; its variances are zero."""
+    """Combine the models' signals, with a notice if a corrected variance is negative. One model has zero variance."""
     members = models.values()
-    mean, variance = ensemble_terms(*map(np.array, ([m.curves.slope for m in members], [m.raw for m in members])))
+    mean, variance = ensemble_terms(np.array([m.curves.slope for m in members]), np.array([m.raw for m in members]))
     if negative := [name for name, value in list(zip(SEASONS, variance.linear, strict=True))[12:] if value < -1e-9]:
         notify(
             "models",
@@ -188,6 +209,7 @@ class Climate:
     """The statistics of single cells, averaged over some cells."""
 
     rain: bool
+    """Whether the quantity is intermittent, so that its changes are in percent."""
     mean: np.ndarray
     """(season,)."""
     quantiles: np.ndarray
@@ -195,7 +217,10 @@ class Climate:
 
 
 def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> Climate:
-    """A cell counts as often as it is among the `columns`. With `means_only` the quantiles are NaN."""
+    """The seasonal means and quantiles of the cells in `columns`, averaged; a cell counts as often as it is listed.
+
+    With `means_only` the quantiles are NaN.
+    """
     cells, weights = np.unique(columns, return_counts=True)
     values = np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])
     found = np.full((len(SEASONS), 1 + len(CHANGE_LEVELS)), np.nan)
@@ -211,7 +236,7 @@ def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> C
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """From the training to the target years, in °C or in percent."""
+    """The change in the (season,) mean and the (season, level) quantiles from the training to the target years."""
 
     unit: str
     mean: np.ndarray
@@ -221,10 +246,11 @@ class Change:
 
 
 def change(before: Climate, after: Climate) -> Change:
+    """The difference in °C, or for precipitation the change in percent, which is NaN for quantiles under 1 mm."""
     weights = np.nan_to_num(MONTH_LENGTHS * (before.mean[:12] if before.rain else np.isfinite(before.mean[:12])))
     weights = samples.quotient(weights, weights.sum(), 0)
     if not before.rain:
         return Change("°C", after.mean - before.mean, after.quantiles - before.quantiles, weights)
-    heavy = before.quantiles * (before.quantiles >= _LIGHT_RAIN)
+    heavy = np.where(before.quantiles >= _LIGHT_RAIN, before.quantiles, 0)
     ratios = samples.quotient(after.mean, before.mean, np.nan), samples.quotient(after.quantiles, heavy, np.nan)
     return Change("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights)

@@ -21,7 +21,7 @@ NOTABLE_CHANGE = {"°C": 0.2, "%": 5.0}
 
 
 class Trend(NamedTuple):
-    """Of the yearly areal mean, in °C or percent a decade."""
+    """The least-squares trend of the yearly areal mean, in °C or percent a decade."""
 
     slope: float
     standard_error: float
@@ -51,7 +51,7 @@ def _known_mean(field: Field) -> tuple[np.ndarray, Days]:
 
 
 def trend(field: Field) -> Trend:
-    """NaN with fewer than three years, or without rain."""
+    """Fit the trend of a field's yearly areal mean; NaN with fewer than three years, or if it never rains."""
     (series, days), rain = _known_mean(field), field.quantity.intermittent
     years, position, lengths = np.unique(days.year, return_inverse=True, return_counts=True)
     full = lengths >= lengths.max() / 2
@@ -66,7 +66,10 @@ def trend(field: Field) -> Trend:
 
 
 def check_trends(observed: Trend, modelled: Trend, model: str) -> None:
-    """Opposite signs alone are common by chance, so the two must also differ at the 10% level."""
+    """Give a notice if the model's trend is opposite to the observed one.
+
+    Opposite signs alone are common by chance, so the two must also differ at the 10% level.
+    """
     apart = abs(observed.slope - modelled.slope) > np.hypot(observed.margin, modelled.margin)
     if observed.slope * modelled.slope < 0 and apart:
         notify(
@@ -77,6 +80,7 @@ def check_trends(observed: Trend, modelled: Trend, model: str) -> None:
 
 
 def check_length(observed: Trend, needed: int) -> None:
+    """Give a notice if there are fewer than `needed` training years."""
     if observed.years < needed:
         figure = f" The observed trend is {observed} (90% interval)." if np.isfinite(observed.slope) else ""
         notify(
@@ -100,6 +104,7 @@ def outside_shares(past: Field, future: Field) -> tuple[float, float]:
 
 
 def check_range(past: Field, future: Field, model: str, straight_tails: bool = False) -> None:
+    """Give a notice if over 1% of a model's target values lie outside its training range for their cell and month."""
     below, above = outside_shares(past, future)
     if below + above > NOTABLE_SHARE:
         advice = ' Straight-line tails can give impossible extremes; try tails = "constant".' if straight_tails else ""
@@ -119,7 +124,10 @@ def areal_extreme(field: Field) -> float:
 
 
 def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.ndarray, method: str) -> None:
-    """`corrected` is the method's result for the training years, where every cell by itself is right."""
+    """Give a notice if many cells follow one model cell, or if that has inflated the areal extremes.
+
+    `corrected` is the method's result for the training years, where every cell by itself is right.
+    """
     gap, seen = int(np.bincount(parent_model_cell).max()), areal_extreme(observed)
     excess = areal_extreme(corrected) / seen - 1 if seen > 0 else 0.0
     if gap >= WIDE_GAP or (gap > 1 and excess > NOTABLE_INFLATION):
@@ -139,7 +147,7 @@ def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.nda
 
 
 def check_signal(raw: Change, processed: Change, method: str, model: str, noise: Trend | None = None) -> None:
-    """Compare the changes in the mean of the whole year. A random method's `noise` is not taken for a change."""
+    """Give a notice if a method alters the model's change in the yearly mean by more than a random method's `noise`."""
     before, after = raw.mean[-1], processed.mean[-1]
     chance = 0.0 if noise is None else np.nan_to_num(3 * noise.scatter / np.sqrt(noise.years))
     notable = max(NOTABLE_CHANGE[raw.unit], abs(before) / 10, chance)

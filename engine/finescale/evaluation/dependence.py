@@ -1,4 +1,4 @@
-"""How a field hangs together in time and space."""
+"""Dependence in time and space: autocorrelation, the variability of years, and semivariograms."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ def anomalies(values: np.ndarray, days: Days) -> np.ndarray:
 
 
 def autocorrelation(series: np.ndarray, days: Days, lags: int = LAGS) -> np.ndarray:
-    """(lag from 0, series) for (day, series) values with mean zero. No pair of days spans a gap."""
+    """The autocorrelation of (day, series) values with mean zero, as (lag from 0, series). No pair spans a gap."""
     stretch, known = np.cumsum(~days.follows), ~np.isnan(series)
     filled = np.where(known, series, 0)
     covariances = []
@@ -47,6 +47,8 @@ def yearly_means(series: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarray
 
 @dataclass(frozen=True, eq=False)
 class Temporal:
+    """A field's overall mean, its persistence, and its variability from day to day and from year to year."""
+
     mean: float
     autocorrelation: np.ndarray
     """Of the areal anomaly, from lag 0."""
@@ -63,6 +65,7 @@ class Temporal:
 
 
 def temporal(field: Field) -> Temporal:
+    """Measure a field's persistence and variability, as departures from its seasonal cycle."""
     with activity("Measuring persistence"):
         series, days = areal_mean(field), field.days
         areal = anomalies(series[:, None], days)
@@ -74,11 +77,12 @@ def temporal(field: Field) -> Temporal:
 
 
 def spans_space(field: Field) -> bool:
+    """Whether the field has cells in more than one place."""
     return len(field.cells) > 1 and diameter(field.cells.positions) > 0
 
 
 def semivariogram(field: Field) -> Semivariogram | None:
-    """Of the daily fields themselves, by month, as in Fig. 9 of Yuan et al. (2019); None for a single place."""
+    """The monthly semivariogram of the daily fields (Yuan et al. 2019, Fig. 9); None for a single place."""
     if not spans_space(field):
         return None
     cells = field.cells

@@ -14,14 +14,14 @@ from finescale.stats.iqd import iqd, yearly_products
 from finescale.stats.quantiles import ordered
 
 METRICS = ("iqd", "iqd_upper", "iqd_middle", "iqd_lower")
-_ENDS = (0.05, 0.95)
+_INTERVAL_LEVELS = (0.05, 0.95)
 _RESAMPLES = 2000
-_MOST_YEAR_GROUPS = 100
+_MAX_YEAR_GROUPS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Distance:
-    """The last axis runs over `METRICS`."""
+    """The IQD of each cell, its mean, and the 90% interval of that mean. The last axis runs over `METRICS`."""
 
     by_cell: np.ndarray
     value: np.ndarray
@@ -31,7 +31,7 @@ class Distance:
 
 
 def by_cell(simulated: Field, observed: Field, *, shift: float = 0.0) -> np.ndarray:
-    """(cell, metric), exactly; `shift` is first added to the simulation."""
+    """The exact IQD as (cell, metric), in the field's units, after `shift` is added to the simulation."""
 
     def block(cells: slice) -> np.ndarray:
         sample = ordered(simulated.values[:, cells])
@@ -48,18 +48,18 @@ def unbiased_iqd(simulated: Field, observed: Field) -> float:
         return float(np.nanmean(by_cell(simulated, observed, shift=shift)[:, 0]))
 
 
-def _resampled(count: int, generator: np.random.Generator, times: int = _RESAMPLES) -> np.ndarray:
+def _bootstrap_counts(count: int, rng: np.random.Generator, times: int = _RESAMPLES) -> np.ndarray:
     """How often each of `count` items is drawn, in each resample."""
-    return generator.multinomial(count, np.full(count, 1 / count), times).astype(float)
+    return rng.multinomial(count, np.full(count, 1 / count), times).astype(float)
 
 
 def _year_groups(days: Days) -> np.ndarray:
     """Years numbered from 0. Many pooled years are dealt into fewer groups, which are just as independent."""
     lengths = [rows.stop - rows.start for rows in days.year_blocks]
-    return np.repeat(np.arange(len(lengths)) % _MOST_YEAR_GROUPS, lengths)
+    return np.repeat(np.arange(len(lengths)) % _MAX_YEAR_GROUPS, lengths)
 
 
-def _over_years(simulated: Field, observed: Field, value: np.ndarray) -> np.ndarray:
+def _bootstrap_years(simulated: Field, observed: Field, value: np.ndarray) -> np.ndarray:
     """Resample whole years of both sides, the same years in every cell.
 
     Resampling adds noise to a squared distance and so biases it upwards. Only the spread is used: that of the square
@@ -74,27 +74,33 @@ def _over_years(simulated: Field, observed: Field, value: np.ndarray) -> np.ndar
         if np.isfinite(pair[1]).any()
     ]
     products = np.mean(list(map_blocks(lambda pair: yearly_products(*pair, years), pairs)), axis=0)
-    generator = np.random.default_rng(0)
-    weights = np.hstack([_resampled(groups.max() + 1, generator) for groups in years])
+    rng = np.random.default_rng(0)
+    weights = np.hstack([_bootstrap_counts(groups.max() + 1, rng) for groups in years])
     roots = np.sqrt(np.maximum(((weights @ products) * weights).sum(axis=2), 0))
-    return np.maximum(np.sqrt(value) + np.quantile(roots, _ENDS, axis=1) - np.median(roots, axis=1), 0) ** 2
+    return np.maximum(np.sqrt(value) + np.quantile(roots, _INTERVAL_LEVELS, axis=1) - np.median(roots, axis=1), 0) ** 2
 
 
-def _over_cells(scores: np.ndarray) -> np.ndarray:
-    scores, generator = scores[np.isfinite(scores[:, 0])], np.random.default_rng(0)
+def _bootstrap_cells(scores: np.ndarray) -> np.ndarray:
+    """The 90% interval of the mean of (cell, metric) scores, by resampling cells as if they were independent."""
+    scores, rng = scores[np.isfinite(scores[:, 0])], np.random.default_rng(0)
     means = [
-        _resampled(len(scores), generator, part.stop - part.start) @ scores for part in slices(_RESAMPLES, len(scores))
+        _bootstrap_counts(len(scores), rng, part.stop - part.start) @ scores for part in slices(_RESAMPLES, len(scores))
     ]
-    return np.quantile(np.concatenate(means) / len(scores), _ENDS, axis=0)
+    return np.quantile(np.concatenate(means) / len(scores), _INTERVAL_LEVELS, axis=0)
 
 
 def distance(simulated: Field, observed: Field, *, interval: Literal["years", "cells"] | None = "years") -> Distance:
-    """Equations 15 to 19 of Yuan et al. (2019), with a 90% interval; NaN if it would rest on under three years."""
+    """The IQD ∫ (F − G)² ω dx between simulated and observed distributions (Yuan et al. 2019, eqs. 15–19).
+
+    Its 90% `interval` comes from resampling years or cells, and is NaN if it would rest on under three years.
+    """
     with activity("Scoring"):
         scores = by_cell(simulated, observed)
         value = np.nanmean(scores, axis=0)
         if interval is None:
             return Distance(scores, value, value * np.nan, value * np.nan)
         return Distance(
-            scores, value, *(_over_years(simulated, observed, value) if interval == "years" else _over_cells(scores))
+            scores,
+            value,
+            *(_bootstrap_years(simulated, observed, value) if interval == "years" else _bootstrap_cells(scores)),
         )

@@ -1,4 +1,4 @@
-"""How a fitted model sits among its own training data."""
+"""Fitted curves and quantiles beside those of the training data, for checking a weather generator's fit."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,7 @@ def _mid_period(predictor: LinearPredictor, days: Days) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """Something on each of 365 days, averaged over the cells."""
+    """An observed and a fitted annual cycle: 365 daily values each, averaged over the cells."""
 
     observed: np.ndarray
     fitted: np.ndarray
@@ -54,7 +54,7 @@ def _cycle(values: np.ndarray, fitted: np.ndarray, days: Days) -> Cycle:
 
 
 def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
-    """The mean, and the spread about the fitted mean."""
+    """The annual cycles of the mean and of the standard deviation about the fitted mean, in °C."""
     days, moments = field.days, fit.moments
 
     def block(rows: slice) -> np.ndarray:
@@ -72,7 +72,7 @@ def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
 
 
 def rain_cycles(field: Field, occurrence: LinkFit, amount: LinkFit) -> tuple[Cycle, Cycle]:
-    """The wet share and the mean amount on wet days."""
+    """The annual cycles of the share of wet days and of the mean amount on them, in mm."""
     values, days = some_cells(field), field.days
     share, mean = ndtr(_mid_period(occurrence.predictor, days)), np.exp(_mid_period(amount.predictor, days))
     return (
@@ -86,7 +86,7 @@ def rain_cycles(field: Field, occurrence: LinkFit, amount: LinkFit) -> tuple[Cyc
 
 
 def fitted_wet_mean(days: Days, occurrence: LinkFit, amount: LinkFit) -> np.ndarray:
-    """Each cell's mean amount over its wet days."""
+    """Each cell's fitted mean amount on wet days, in mm."""
     chosen = np.isin(_YEAR.month, days.months)
     share = ndtr(_mid_period(occurrence.predictor, days)[chosen])
     return (share * np.exp(_mid_period(amount.predictor, days)[chosen])).sum(axis=0) / np.maximum(
@@ -95,6 +95,7 @@ def fitted_wet_mean(days: Days, occurrence: LinkFit, amount: LinkFit) -> np.ndar
 
 
 def fitted_mean(days: Days, fit: MomentFit) -> np.ndarray:
+    """Each cell's fitted mean over `days`."""
     return fit.moments.mean.level(days)
 
 
@@ -112,20 +113,21 @@ def amount_quantiles(field: Field, amount: LinkFit, distribution: Amounts) -> tu
 
 
 def residual_boxes(areal: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarray]:
-    """The middle day of each ten-day stretch that has data, and the (level, stretch) quantiles of η in it."""
+    """The middle day of each ten-day stretch with data, and the areal residual's (level, stretch) quantiles in it."""
     stretch = np.minimum((days.day_of_year - 1) // 10, 35)
     present = np.unique(stretch)
     return present * 10 + 5.5, np.transpose([np.quantile(areal[stretch == one], BOX_LEVELS) for one in present])
 
 
 def marginal_quantiles(marginal: SplitNormal, days: Days) -> np.ndarray:
-    """(level, 365) at `BOX_LEVELS`."""
+    """The split normal's quantiles at `BOX_LEVELS` as (level, 365); NaN in the months that `days` lack."""
     return np.array(
         [covered(marginal.from_normal(np.full(365, score), EVERY_DAY), days) for score in ndtri(BOX_LEVELS)]
     )
 
 
 def score_autocorrelation(scores: np.ndarray, days: Days) -> np.ndarray:
+    """The autocorrelation of a (day,) series of normal scores, from lag 0."""
     return autocorrelation(scores[:, None], days)[:, 0]
 
 

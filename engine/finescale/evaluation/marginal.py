@@ -1,4 +1,4 @@
-"""What a field's values are like in some months: a statistic for each cell, days of equal rank, and quantiles."""
+"""The distribution of a field's values in some months: maps of statistics, and the quantiles of one series."""
 
 from dataclasses import dataclass
 
@@ -30,13 +30,20 @@ def _sums(field: Field, chosen: np.ndarray, least: float) -> np.ndarray:
 
 
 def _extreme_day(field: Field, chosen: np.ndarray, sign: int) -> np.ndarray:
-    """Within one realization: the extreme of many would be more extreme than any observed."""
+    """The field on the day with the highest areal mean, or with a `sign` of −1 the lowest.
+
+    Only the first realization counts: the extreme of many would be more extreme than any observed.
+    """
     first = np.cumsum(np.diff(field.days.number, prepend=field.days.number[0] - 1) <= 0) == 0
     return field.values[np.nanargmax(np.where(chosen & first, sign * areal_mean(field), np.nan))].copy()
 
 
 def statistic(field: Field, months: tuple[int, ...], name: str) -> np.ndarray:
-    """A map: mean, sd, p05, p95, wet_share, wet_mean or wet_sd; or the lowest_day or highest_day by its areal mean."""
+    """One value for each cell over some months, by `name`.
+
+    The names are mean, sd, p05, p95, wet_share, wet_mean and wet_sd, and lowest_day and highest_day for the field on
+    the day with that areal mean.
+    """
     chosen = np.isin(field.days.month, months)
     with activity("Making maps"), np.errstate(invalid="ignore"):
         if name in ("p05", "p95"):
@@ -51,7 +58,7 @@ def statistic(field: Field, months: tuple[int, ...], name: str) -> np.ndarray:
 
 
 def bias(simulated: np.ndarray, observed: np.ndarray, *, relative: bool) -> np.ndarray:
-    """The difference, or in percent of the observed value, which gives NaN where that is zero."""
+    """Simulated less observed; if `relative`, in percent of the observed value, and NaN where that is zero."""
     if not relative:
         return simulated - observed
     return 100 * (simulated - observed) / np.where(observed == 0, np.nan, observed)
@@ -75,7 +82,7 @@ def cell_at(cells: Cells, place: tuple[float, float]) -> int:
 
 
 def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> SeriesSummary:
-    """Of the cell nearest to a longitude and latitude, or with none of the areal mean."""
+    """Summarize the series of the cell nearest to a longitude and latitude, or with no `place` of the areal mean."""
     cell = None if place is None else cell_at(field.cells, place)
     values, days = areal_mean(field) if cell is None else np.asarray(field.values[:, cell], float), field.days
     rows = max(days.year_blocks, key=lambda year: year.stop - year.start)

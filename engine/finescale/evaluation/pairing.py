@@ -13,7 +13,7 @@ from finescale.stats.variogram import daily_mean
 
 
 def pool(realizations: Iterable[Field], count: int, observed: Field | None) -> Field:
-    """`count` realizations end to end, as one sample, taken one at a time.
+    """Put `count` realizations end to end as one field, holding one of them in memory at a time.
 
     Only the observed days are kept, with the same gaps. A prediction made of other years shares no day with the
     observations and is kept whole.
@@ -50,7 +50,7 @@ def join(fields: Sequence[Field]) -> Field:
 
 
 def areal_mean(field: Field) -> np.ndarray:
-    """The daily mean over the cells."""
+    """The (day,) mean over the cells that have a value."""
     return np.concatenate(
         list(map_blocks(lambda rows: daily_mean(field.values[rows]), slices(*field.values.shape)))
     ).astype(float)

@@ -21,12 +21,13 @@ def spell_counts(inside: np.ndarray, follows: np.ndarray) -> np.ndarray:
 
 
 def mean_length(counts: np.ndarray) -> float:
+    """The mean length in days of spells counted by length, as from `spell_counts`; NaN if there are none."""
     return float(counts @ np.arange(len(counts)) / counts.sum()) if counts.any() else np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Occurrence:
-    """Over all cells, or a seeded sample of 300 of them."""
+    """How often it rains and in what sequences, over up to 300 seeded cells. Spells are counted by length."""
 
     wet_share: float
     wet_mean: float
@@ -39,6 +40,7 @@ class Occurrence:
 
 
 def occurrence(field: Field) -> Occurrence:
+    """Count a field's wet days, pairs of days and spells. A gap ends a spell."""
     with activity("Counting wet days"):
         values, follows = some_cells(field), field.days.follows
         wet, dry = values >= WET, values < WET
@@ -56,7 +58,7 @@ def occurrence(field: Field) -> Occurrence:
 
 
 def lag_one(field: Field) -> np.ndarray:
-    """sin(πτ/2) between consecutive days, for each month."""
+    """The latent correlation sin(πτ/2) of consecutive days in each of the 12 months, as a median over the cells."""
     with activity("Measuring persistence"):
         return latent.lag_one(some_cells(field, 100), field.days, latent.from_kendall)
 

@@ -12,6 +12,8 @@ from finescale.evaluation.rain import Occurrence, mean_length
 
 
 class Score(NamedTuple):
+    """A metric's value, with its 90% interval where there is one."""
+
     value: float
     lower: float = np.nan
     upper: float = np.nan
@@ -25,10 +27,12 @@ def _ratio(simulated: float, observed: float) -> Score:
 
 
 def distance_scores(distance: Distance) -> Scores:
+    """The four IQD metrics, with their intervals."""
     return dict(zip(METRICS, map(Score, distance.value, distance.lower, distance.upper), strict=True))
 
 
 def temporal_scores(simulated: Temporal, observed: Temporal) -> Scores:
+    """The bias, the errors of lag-1 correlations (simulated − observed) and the ratios of standard deviations."""
     return {
         "bias": Score(simulated.mean - observed.mean),
         "lag1_cell_error": Score(simulated.cell_lag_one - observed.cell_lag_one),
@@ -39,6 +43,7 @@ def temporal_scores(simulated: Temporal, observed: Temporal) -> Scores:
 
 
 def rain_scores(simulated: Occurrence, observed: Occurrence) -> Scores:
+    """The errors (simulated − observed) and ratios (simulated / observed) of wet days, spells and areal extremes."""
     return {
         "wet_share_error": Score(simulated.wet_share - observed.wet_share),
         "wet_mean_ratio": _ratio(simulated.wet_mean, observed.wet_mean),
@@ -50,7 +55,7 @@ def rain_scores(simulated: Occurrence, observed: Occurrence) -> Scores:
 
 
 def merged(*groups: Scores, **values: float) -> Scores:
-    """Metrics that can't be had, such as a semivariogram of one series, are left out."""
+    """Join scores and named values, leaving out those that can't be had, such as a semivariogram of one series."""
     scores = {name: score for group in groups for name, score in group.items()}
     scores |= {name: Score(value) for name, value in values.items()}
     return {name: score for name, score in scores.items() if np.isfinite(score.value)}

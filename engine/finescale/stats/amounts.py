@@ -14,30 +14,37 @@ from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import Dates, day_blocks
 
 SHAPE_BOUNDS = (0.05, 100.0)
+# The histogram of log ratios: the width of a bin, and their number.
 _BIN, _BINS = 0.01, 2400
-_REACH, _STEPS = 8.0, 512
+# Φ and the quantile function are read from tables with `_STEPS` entries to a unit, which is far quicker.
+_Z_LIMIT, _STEPS = 8.0, 512
 _ROOTS = np.linspace(0, 6, 601)
-_LOG_NORMAL = log_ndtr(np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS)
+_LOG_PHI = log_ndtr(np.arange(-_Z_LIMIT * _STEPS, _Z_LIMIT * _STEPS + 2) / _STEPS)
 
 
 @dataclass(frozen=True, eq=False)
 class Ratios:
-    """A summary of amount / fitted mean over all wet cell-days."""
+    """Sums and a histogram of the ratio amount / fitted mean over all wet cell-days: all that the fits below need."""
 
     count: float
     total: float
     log_total: float
-    squared_misses: float
+    pearson_sum: float
+    """Σ (ratio − 1)²."""
     log_amounts: float
+    """Σ log amount."""
     histogram: np.ndarray
     """Of the log ratio."""
 
     @property
     def deviance(self) -> float:
+        """The gamma deviance, 2 Σ (ratio − 1 − log ratio)."""
         return 2 * (self.total - self.count - self.log_total)
 
 
 def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> Ratios:
+    """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps."""
+
     def block(rows: slice) -> np.ndarray:
         amounts = values[rows]
         wet = np.flatnonzero(amounts > 0)
@@ -54,7 +61,11 @@ def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> 
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """Amount / mean is a multiple of G^(1/power), with G gamma distributed. A power under 1 gives a heavier tail."""
+    """A generalized gamma distribution with mean 1, for the ratio of a wet day's amount to its mean.
+
+    The ratio is a multiple of G^(1/power), with G gamma distributed with this `shape`. A power of 1 is the gamma of
+    Yuan et al. (2021, eq. 3), and one under 1 gives a heavier tail.
+    """
 
     shape: float
     power: float = 1.0
@@ -68,11 +79,11 @@ class Amounts:
         return np.exp(self._log_scale) * gammainccinv(self.shape, probability) ** (1 / self.power)
 
     def reshaped(self, factor: float) -> "Amounts":
-        """With the same mean, and `factor` times the shape."""
+        """The distribution with the same mean and `factor` times the shape."""
         return replace(self, shape=float(np.clip(self.shape * factor, *SHAPE_BOUNDS)))
 
     def log_likelihood(self, ratios: Ratios) -> float:
-        """Of the amounts themselves."""
+        """The log likelihood of the amounts in mm, from the summary of their ratios."""
         total = ratios.total
         if self.power != 1:
             total = ratios.histogram @ np.exp(self.power * (np.arange(_BINS) + 0.5 - _BINS / 2) * _BIN)
@@ -82,19 +93,24 @@ class Amounts:
 
     @cached_property
     def _table(self) -> np.ndarray:
-        """Against √(−log exceedance), in which the quantile is smooth at both ends."""
+        """The quantiles, tabulated against √(−log exceedance), in which they are smooth at both ends."""
         return self.exceeded(np.exp(-((np.arange(6 * _STEPS + 2) / _STEPS) ** 2)))
 
     def rain(self, latent: np.ndarray, occurrence: np.ndarray, log_mean: np.ndarray, trace: float) -> np.ndarray:
-        """Step 3 of Yuan et al. (2021), section 3.4. A wet day gets at least `trace`, or it would count as dry."""
+        """Turn a standard normal field ε into precipitation in mm (Yuan et al. 2021, section 3.4, step 3).
+
+        A day is wet with probability p = Φ(`occurrence`), when Φ(ε) > 1 − p. Its amount is exp(`log_mean`) times this
+        distribution's quantile at (Φ(ε) − 1 + p) / p, and at least `trace`, or it would count as dry. All arrays are
+        (day, cell).
+        """
         amounts = np.exp(log_mean)
-        _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), _LOG_NORMAL, self._table, trace)
+        _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), _LOG_PHI, self._table, trace)
         return amounts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EmpiricalAmounts(Amounts):
-    """Amount / mean as it was observed. The likelihood is that of the nearest gamma distribution."""
+    """The observed distribution of amount / mean. Its shape and likelihood are those of the nearest gamma."""
 
     quantiles: np.ndarray
     """At `_ROOTS` of −log exceedance."""
@@ -125,26 +141,28 @@ def _rain(
     latent: np.ndarray,
     occurrence: np.ndarray,
     means: np.ndarray,
-    log_normal: np.ndarray,
+    log_phi: np.ndarray,
     ratios: np.ndarray,
     trace: float,
 ) -> None:
     for i in range(len(latent)):
         if latent[i] + occurrence[i] > 0:
-            log_wet = _interpolate(log_normal, (occurrence[i] + _REACH) * _STEPS)
-            log_wetter = _interpolate(log_normal, (_REACH - latent[i]) * _STEPS)
+            log_wet = _interpolate(log_phi, (occurrence[i] + _Z_LIMIT) * _STEPS)
+            log_wetter = _interpolate(log_phi, (_Z_LIMIT - latent[i]) * _STEPS)
             means[i] = max(means[i] * _interpolate(ratios, np.sqrt(max(log_wet - log_wetter, 0.0)) * _STEPS), trace)
         else:
             means[i] = 0
 
 
 def pearson_gamma(ratios: Ratios, parameters: float) -> Amounts:
-    """The shape as R gives it: one over the Pearson dispersion."""
-    dispersion = ratios.squared_misses / max(ratios.count - parameters, 1)
+    """The gamma whose shape is (n − `parameters`) / Σ (ratio − 1)², one over the dispersion that R's glm reports."""
+    dispersion = ratios.pearson_sum / max(ratios.count - parameters, 1)
     return Amounts(float(np.clip(1 / max(dispersion, 1e-9), *SHAPE_BOUNDS)))
 
 
 def likeliest_gamma(ratios: Ratios) -> Amounts:
+    """The maximum-likelihood gamma, whose shape k solves log k − ψ(k) = deviance / 2n."""
+
     def gap(shape: float) -> float:
         return float(np.log(shape) - digamma(shape))
 
@@ -185,8 +203,8 @@ def heavy_tailed(ratios: Ratios) -> Amounts:
 
         return Amounts(float(np.exp(brentq(excess, -8, 10))), power)
 
-    def miss(power: float) -> float:
+    def log_mean_error(power: float) -> float:
         amounts = with_variance(power)
         return abs(amounts._log_scale + digamma(amounts.shape) / power - ratios.log_total / max(ratios.count, 1))
 
-    return with_variance(float(minimize_scalar(miss, bounds=(0.25, 2.0), method="bounded").x))
+    return with_variance(float(minimize_scalar(log_mean_error, bounds=(0.25, 2.0), method="bounded").x))

@@ -1,4 +1,8 @@
-"""Zero-mean ARMA models by exact maximum likelihood, for series with gaps: each unbroken stretch starts afresh."""
+"""Zero-mean ARMA models by exact maximum likelihood, for series with gaps.
+
+Series are (day,). `follows` marks the days that come straight after the row before; each unbroken stretch starts
+afresh.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,8 +13,8 @@ from numba import njit
 from finescale.common.blocks import runs
 
 Order = tuple[int, int]
-_MOST_PARTIAL = 0.99999
-_MOST_ROOT = 0.999
+_MAX_PARTIAL = 0.99999
+_MAX_ROOT = 0.999
 
 
 def _state_space(ar: np.ndarray, ma: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -61,7 +65,7 @@ def _innovations(
 
 @dataclass(frozen=True, eq=False)
 class Arma:
-    """xₜ = Σ arᵢ xₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ."""
+    """The model xₜ = Σ arᵢ xₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ with Gaussian innovations e (Yuan et al. 2019, eq. 10)."""
 
     ar: np.ndarray
     ma: np.ndarray
@@ -71,7 +75,7 @@ class Arma:
     @property
     def at_bound(self) -> bool:
         """Whether it lies on the edge of stationarity or invertibility."""
-        return bool((np.abs([*np.roots([1, *-self.ar]), *np.roots([1, *self.ma])]) > _MOST_ROOT).any())
+        return bool((np.abs([*np.roots([1, *-self.ar]), *np.roots([1, *self.ma])]) > _MAX_ROOT).any())
 
     @property
     def order(self) -> Order:
@@ -82,7 +86,7 @@ class Arma:
         return 2 * (sum(self.order) + 1) - 2 * self.log_likelihood
 
     def autocorrelation(self, lags: int) -> np.ndarray:
-        """At lags 0 to `lags`."""
+        """The theoretical autocorrelation at lags 0 to `lags` days."""
         ar, _, stationary = _state_space(self.ar, self.ma)
         state, covariances = stationary[:, 0], []
         for _lag in range(lags + 1):
@@ -90,84 +94,85 @@ class Arma:
             state = ar * state[0] + np.append(state[1:], 0)
         return np.array(covariances) / covariances[0]
 
-    def simulate(self, follows: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        """A series of unit variance, each stretch of which starts from the stationary distribution."""
+    def simulate(self, follows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draw a (day,) series of unit variance, each stretch of which starts from the stationary distribution."""
         from scipy.signal import lfilter  # slow to import
 
         ar, loading, stationary = _state_space(self.ar, self.ma)
         variances, axes = np.linalg.eigh(stationary - np.outer(loading, loading))
-        series = generator.standard_normal(len(follows))
+        series = rng.standard_normal(len(follows))
         for stretch in runs(np.cumsum(~follows)):
-            memory = axes @ (np.sqrt(np.maximum(variances, 0)) * generator.standard_normal(len(ar)))
+            memory = axes @ (np.sqrt(np.maximum(variances, 0)) * rng.standard_normal(len(ar)))
             shocks = np.convolve(series[stretch], loading)
             shocks[: len(memory)] += memory
             series[stretch] = lfilter([1], [1, *-ar], shocks[: stretch.stop - stretch.start])
         return series / np.sqrt(stationary[0, 0])
 
 
-def _from_free(free: np.ndarray) -> np.ndarray:
+def _constrain(free: np.ndarray) -> np.ndarray:
     """Any real numbers to a stationary AR polynomial, by way of its partial autocorrelations."""
     coefficients: list[float] = []
-    for partial in (_MOST_PARTIAL * np.tanh(free)).tolist():
+    for partial in (_MAX_PARTIAL * np.tanh(free)).tolist():
         coefficients = [*(a - partial * b for a, b in zip(coefficients, coefficients[::-1], strict=True)), partial]
     return np.array(coefficients)
 
 
-def _to_free(coefficients: np.ndarray) -> np.ndarray:
+def _unconstrain(coefficients: np.ndarray) -> np.ndarray:
+    """The inverse of `_constrain`."""
     partials = []
     while len(coefficients):
         partials.append(np.clip(coefficients[-1], -0.9999, 0.9999))
         coefficients = (coefficients[:-1] + partials[-1] * coefficients[-2::-1]) / (1 - partials[-1] ** 2)
-    return np.arctanh(np.array(partials[::-1]) / _MOST_PARTIAL)
+    return np.arctanh(np.array(partials[::-1]) / _MAX_PARTIAL)
 
 
 def _least_squares(residuals: Callable[[np.ndarray], np.ndarray], free: np.ndarray, tolerance: float) -> np.ndarray:
     """Levenberg and Marquardt's method. SciPy's factorizes the whole Jacobian, which costs more than the filter."""
     found, damping = residuals(free), 1e-4
     for _ in range(40):
-        slopes = np.array([residuals(free + 1e-7 * axis) - found for axis in np.eye(len(free))]) / 1e-7
-        curvature, gradient, before = slopes @ slopes.T, slopes @ found, found @ found
+        jacobian = np.array([residuals(free + 1e-7 * axis) - found for axis in np.eye(len(free))]) / 1e-7
+        curvature, gradient, before = jacobian @ jacobian.T, jacobian @ found, found @ found
         for _attempt in range(12):
             step = np.linalg.solve(curvature + (damping * before + 1e-300) * np.eye(len(free)), -gradient)
-            if (run := residuals(free + step)) @ run < before:
+            if (candidate := residuals(free + step)) @ candidate < before:
                 break
             damping *= 8
         else:
             break
-        free, found, damping = free + step, run, max(damping / 8, 1e-10)
+        free, found, damping = free + step, candidate, max(damping / 8, 1e-10)
         if before - found @ found < tolerance * before:
             break
     return free
 
 
-def _climb(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> Arma:
+def _maximize_likelihood(series: np.ndarray, follows: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> Arma:
     """The nearest maximum of the likelihood, which is a sum of squares once the variance is concentrated out."""
     split, days = len(ar), len(series)
 
     def filtered(free: np.ndarray) -> tuple[np.ndarray, float]:
-        return _innovations(series, follows, *_state_space(_from_free(free[:split]), -_from_free(free[split:])))
+        return _innovations(series, follows, *_state_space(_constrain(free[:split]), -_constrain(free[split:])))
 
     def residuals(free: np.ndarray) -> np.ndarray:
         innovations, log_variances = filtered(free)
         return innovations * np.exp(log_variances / (2 * days))
 
-    free = np.concatenate([_to_free(ar), _to_free(-ma)])
+    free = np.concatenate([_unconstrain(ar), _unconstrain(-ma)])
     if len(free):
         free = _least_squares(residuals, free, 0.005 / days)
     innovations, log_variances = filtered(free)
     variance = max(float(np.mean(innovations**2)), 1e-12)
     likelihood = -(days * (np.log(2 * np.pi * variance) + 1) + log_variances) / 2
-    return Arma(_from_free(free[:split]), -_from_free(free[split:]), variance, likelihood)
+    return Arma(_constrain(free[:split]), -_constrain(free[split:]), variance, likelihood)
 
 
 def contained(order: Order) -> list[Order]:
-    """The next smaller orders, whose fits `fit_order` starts from."""
+    """The orders one smaller in p, q or both, whose fits `fit_order` starts from."""
     p, q = order
     return [smaller for smaller in ((p - 1, q), (p, q - 1), (p - 1, q - 1)) if min(smaller) >= 0]
 
 
 def fit_order(series: np.ndarray, follows: np.ndarray, order: Order, smaller: dict[Order, Arma]) -> Arma:
-    """Started from the fits of the `contained` orders, so that it never fits worse than they."""
+    """Fit ARMA(p, q) to a series, starting from the `smaller` fits of its `nested_orders` so as never to do worse."""
     p, q = order
     best = max(smaller.values(), key=lambda fit: fit.log_likelihood, default=Arma(np.zeros(0), np.zeros(0)))
     starts = [(np.pad(best.ar, (0, p - len(best.ar))), np.pad(best.ma, (0, q - len(best.ma))))]
@@ -175,9 +180,9 @@ def fit_order(series: np.ndarray, follows: np.ndarray, order: Order, smaller: di
         # Slow memory lies in a basin of its own: reach it from two slow factors that nearly cancel.
         base = smaller[p - 1, q - 1]
         starts.append((-np.convolve([1, *-base.ar], [1, -0.9])[1:], np.convolve([1, *base.ma], [1, -0.88])[1:]))
-    return max((_climb(series, follows, *start) for start in starts), key=lambda fit: fit.log_likelihood)
+    return max((_maximize_likelihood(series, follows, *start) for start in starts), key=lambda fit: fit.log_likelihood)
 
 
 def lowest_aic(fits: dict[Order, Arma]) -> Arma:
-    """Among the fits that are safely stationary and invertible; white noise always is."""
+    """The fit with the lowest AIC among those that are safely stationary and invertible; white noise always is."""
     return min((fit for fit in fits.values() if not fit.at_bound), key=lambda fit: fit.aic)

@@ -1,4 +1,4 @@
-"""First-order chains for many sites at once. Parameters are (12, cell); a chain starts afresh after a gap."""
+"""First-order chains for many sites at once. A chain starts afresh on a day that `follows` no other."""
 
 import numpy as np
 from numba import njit
@@ -8,7 +8,11 @@ from numba import njit
 def wet_days(
     uniform: np.ndarray, share: np.ndarray, persistence: np.ndarray, month: np.ndarray, follows: np.ndarray
 ) -> np.ndarray:
-    """A two-state Markov chain with this wet share and lag-1 correlation, from (day, cell) uniform numbers."""
+    """Simulate (day, cell) wet days with a two-state Markov chain, from uniform numbers of that shape.
+
+    P(wet) = p + r (wet yesterday − p), where the wet `share` p and the lag-1 correlation `persistence` r are (12,
+    cell).
+    """
     wet = np.zeros(uniform.shape, np.bool_)
     for day in range(len(uniform)):
         row = month[day] - 1

@@ -1,20 +1,20 @@
-"""Principal components."""
+"""Principal component analysis."""
 
 import numpy as np
 from scipy.linalg import eigh
 
-_FIRST_TRY = 250
+_INITIAL_COUNT = 250
 
 
 def leading_patterns(centred: np.ndarray, *, share: float = 1.0, count: int = 0) -> np.ndarray:
-    """The (column, component) unit vectors of the first `count` components of (day, column) values.
+    """The leading eigenvectors of XᵀX for centred (day, column) values X, as (column, component) unit vectors.
 
-    With no count, of the fewest that explain `share` of the variance.
+    There are `count` of them, or with no count the fewest that explain `share` of the variance. Signs are arbitrary.
     """
     products = centred.T @ centred
     size, total = len(products), np.trace(products, dtype=float)
     # Of thousands of eigenvectors few are wanted, and those alone are several times quicker to find.
-    for wanted in (min(count or _FIRST_TRY, size), size):
+    for wanted in (min(count or _INITIAL_COUNT, size), size):
         variances, vectors = eigh(products, subset_by_index=(size - wanted, size - 1), check_finite=False)
         explained = np.cumsum(variances[::-1], dtype=float)
         if count or wanted == size or explained[-1] >= share * total:

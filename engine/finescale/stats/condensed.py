@@ -12,12 +12,15 @@ from finescale.common.blocks import map_blocks
 from finescale.common.storage import Table
 from finescale.stats.seasons import Dates, day_blocks
 
-_IN_A_MONTH, _IN_THE_PERIOD = 4, 3
+_NODES_PER_MONTH, _YEAR_NODES = 4, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Condensed:
-    """The nodes, which lie between whole days and years, and (node, cell) weighted sums."""
+    """The (node,) dates, which lie between whole days and years, and four (node, cell) weighted sums.
+
+    These are of the days with data, the wet days, the amounts and the squared amounts.
+    """
 
     day_of_year: np.ndarray
     year: np.ndarray
@@ -37,11 +40,12 @@ def _interpolation(places: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
 
 
 def condense(values: Table, dates: Dates) -> Condensed:
-    years, by_year = _interpolation(dates.year, _IN_THE_PERIOD)
+    """Condense (day, cell) precipitation, with dry days as zeros and gaps as NaN, in one pass."""
+    years, by_year = _interpolation(dates.year, _YEAR_NODES)
     days, by_day = [], []
     for month in np.unique(dates.month):
         within = dates.month == month
-        nodes, own = _interpolation(dates.day_of_year[within], _IN_A_MONTH)
+        nodes, own = _interpolation(dates.day_of_year[within], _NODES_PER_MONTH)
         days.append(nodes)
         by_day.append(np.zeros((len(nodes), len(within)), np.float32))
         by_day[-1][:, within] = own

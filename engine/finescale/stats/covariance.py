@@ -50,6 +50,7 @@ class Shape:
     angle: float = 0.0
 
     def unit(self, lag: np.ndarray) -> np.ndarray:
+        """The semivariance with no nugget and a sill of 1, at lags given as distance / range."""
         return _FAMILIES[self.family](np.asarray(lag, float), self.smoothness)
 
     def isotropic(self, vectors: np.ndarray) -> np.ndarray:
@@ -60,7 +61,10 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """γ(h) = nugget + sill · unit(h / range), with one set of parameters for each month or calendar day."""
+    """The semivariogram model γ(h) = nugget + sill · unit(h / range), with parameters for each month or day.
+
+    The exponential family is eqs. 12–13 of Yuan et al. (2019), and the Matérn is eq. 9 of Yuan et al. (2021).
+    """
 
     shape: Shape
     nugget: np.ndarray
@@ -70,5 +74,5 @@ class Covariance:
     """In km."""
 
     def semivariance(self, distance: np.ndarray) -> np.ndarray:
-        """(set of parameters, distance), for distances above zero."""
+        """γ as (month or day, distance), for distances in km above zero."""
         return self.nugget[:, None] + self.sill[:, None] * self.shape.unit(distance / self.range[:, None])

@@ -11,6 +11,7 @@ _LANES = 4
 
 
 def _counts(samples: np.ndarray) -> np.ndarray:
+    """The number of values that are not NaN in each row of sorted samples."""
     counts, gaps = np.full(len(samples), samples.shape[1]), np.isnan(samples[:, -1])
     counts[gaps] -= np.isnan(samples[gaps]).sum(axis=1)
     return counts
@@ -49,7 +50,7 @@ def _integrals(simulated: np.ndarray, observed: np.ndarray, sizes: np.ndarray, l
         for lane in range(min(_LANES, cells - first)):
             for part in range(limits.shape[1] if n[lane] and m[lane] else 0):
                 limit = limits[first + lane, part]
-                passed = _up_to(a[lane], n[lane], limit) + _up_to(b[lane], m[lane], limit)
+                passed = _count_up_to(a[lane], n[lane], limit) + _count_up_to(b[lane], m[lane], limit)
                 result[first + lane, part] = running[passed - 1, lane] / (np.float64(n[lane]) * m[lane]) ** 2
     return result
 
@@ -63,7 +64,7 @@ def _pad(sample: np.ndarray, count: int, padded: np.ndarray) -> None:
 
 
 @njit(nogil=True, cache=True, inline="always")
-def _up_to(sample: np.ndarray, count: int, limit: float) -> int:
+def _count_up_to(sample: np.ndarray, count: int, limit: float) -> int:
     low, high = 0, count
     while low < high:
         middle = (low + high) // 2
@@ -72,7 +73,11 @@ def _up_to(sample: np.ndarray, count: int, limit: float) -> int:
 
 
 def iqd(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """(cell, part) for sorted (cell, day) samples: unweighted, then equations 16 to 18 of Yuan et al. (2019)."""
+    """The IQD of each cell as (cell, part), from (cell, day) samples sorted with NaN last, in the samples' units.
+
+    F is the simulated and G the observed distribution function. The `PARTS` are the whole line, and where G is over
+    0.95, from 0.45 to 0.55 and under 0.05 (Yuan et al. 2019, eqs. 15–18).
+    """
     simulated, observed = (np.ascontiguousarray(samples, np.float32) for samples in (simulated, observed))
     sizes = np.array([_counts(simulated), _counts(observed)])
     limits = np.column_stack([_limits(observed, sizes[1]), np.full(len(observed), np.inf)])

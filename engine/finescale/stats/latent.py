@@ -83,33 +83,33 @@ def _tau(ranks: np.ndarray, order: np.ndarray, first: np.ndarray, second: np.nda
 
 
 def kendall_tau(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """τ-b over all days, dry ones included."""
+    """Kendall's τ-b between rows `first` and `second` of (series, day) values, dry days included; shape (pair,)."""
     return _tau(*_doubled_ranks(series), first, second)
 
 
 def from_kendall(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """sin(πτ/2), which is exact without ties and comes out low where many days are dry."""
+    """ρ = sin(πτ/2) (Yuan et al. 2021, section 3.2): exact without ties, and too low where many days are dry."""
     return np.sin(np.pi / 2 * kendall_tau(series, first, second))
 
 
 @njit(nogil=True, cache=True)
-def _below(a: float) -> float:
+def _normal_cdf(a: float) -> float:
     return 0.5 * math.erfc(-a / math.sqrt(2))
 
 
 @njit(nogil=True, cache=True)
-def _both_below(a: float, b: float, rho: float) -> float:
+def _bivariate_normal_cdf(a: float, b: float, rho: float) -> float:
     """The bivariate normal distribution function, as an integral over the correlation."""
     half, total = math.asin(rho) / 2, 0.0
     for i in range(len(_NODES)):
         sine = math.sin(half * (_NODES[i] + 1))
         total += _WEIGHTS[i] * math.exp(-(a * a + b * b - 2 * a * b * sine) / (2 * (1 - sine * sine)))
-    return _below(a) * _below(b) + half * total / (2 * math.pi)
+    return _normal_cdf(a) * _normal_cdf(b) + half * total / (2 * math.pi)
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _likeliest(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Scores are −∞ on dry days."""
+def _censored_mle(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Each pair's ρ that maximizes the censored bivariate normal likelihood. Normal scores are −∞ on dry days."""
     result = np.full(len(first), np.nan)
     wet, dry_below = np.empty(scores.shape[1]), np.empty(scores.shape[1])
     for pair in range(len(first)):
@@ -132,29 +132,29 @@ def _likeliest(scores: np.ndarray, thresholds: np.ndarray, first: np.ndarray, se
         low, high = -1.5, 4.5  # of atanh ρ
         best, best_value = np.nan, -np.inf
         for step in range(16 if both_wet + one_wet else 0):  # golden section
-            run = low + high - best if step else low + 0.381966011 * (high - low)
-            rho = math.tanh(run)
+            probe = low + high - best if step else low + 0.381966011 * (high - low)
+            rho = math.tanh(probe)
             rest = 1 - rho * rho
             value = -both_wet * math.log(rest) / 2 - (squares - 2 * rho * products) / (2 * rest)
             for day in range(one_wet):
-                value += math.log(max(_below((dry_below[day] - rho * wet[day]) / math.sqrt(rest)), 1e-300))
+                value += math.log(max(_normal_cdf((dry_below[day] - rho * wet[day]) / math.sqrt(rest)), 1e-300))
             if both_dry:
-                value += both_dry * math.log(max(_both_below(a, b, rho), 1e-300))
+                value += both_dry * math.log(max(_bivariate_normal_cdf(a, b, rho), 1e-300))
             if value > best_value:
-                best, run, best_value = run, best, value
+                best, probe, best_value = probe, best, value
             if step:
-                low, high = (run, high) if run < best else (low, run)
+                low, high = (probe, high) if probe < best else (low, probe)
         result[pair] = math.tanh(best)
     return result
 
 
 def censored(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Maximum likelihood on normal scores, where a dry day says only that the field was below a threshold."""
+    """ρ by maximum likelihood on normal scores, where a dry day says only that the field was below a threshold."""
     count = np.maximum((~np.isnan(series)).sum(axis=1), 1)
     wet = series > 0
     scores = np.where(series == 0, -np.inf, np.nan)
     scores[wet] = ndtri(((_doubled_ranks(series)[0] - 1) / (2 * count[:, None]))[wet])
-    return _likeliest(scores, ndtri(1 - wet.sum(axis=1) / count), first, second)
+    return _censored_mle(scores, ndtri(1 - wet.sum(axis=1) / count), first, second)
 
 
 def from_pearson(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -181,24 +181,27 @@ def from_pearson(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> n
 
 
 def matched(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """`censored` for cells that are alike, going over to `from_pearson` for those that are not.
+    """A blend of two estimates of ρ: `censored` for cells that are alike, and `from_pearson` for those that are not.
 
     Both estimate the same ρ if the field is Gaussian. Real downpours are more local than showers, and the likelihood
     follows the many light days; over long distances that would make the area's extremes too large.
     """
-    likeliest, moment = censored(series, first, second), from_pearson(series, first, second)
-    weight = np.clip(likeliest, 0, 1)
-    return np.where(np.isnan(moment), likeliest, weight * likeliest + (1 - weight) * moment)
+    by_likelihood, moment = censored(series, first, second), from_pearson(series, first, second)
+    weight = np.clip(by_likelihood, 0, 1)
+    return np.where(np.isnan(moment), by_likelihood, weight * by_likelihood + (1 - weight) * moment)
 
 
 @njit(nogil=True, cache=True)
-def _matching(a: np.ndarray, b: np.ndarray, both: np.ndarray) -> np.ndarray:
+def _solve_tetrachoric(a: np.ndarray, b: np.ndarray, both: np.ndarray) -> np.ndarray:
+    """Each pair's ρ for which Φ₂(a, b; ρ) equals `both`, by bisection."""
     result = np.full(len(both), np.nan)
     for pair in range(len(both)):
         if np.isfinite(a[pair]) and np.isfinite(b[pair]):
             result[pair] = 0
             for step in range(1, 15):
-                result[pair] += 0.5**step * (1 if _both_below(a[pair], b[pair], result[pair]) < both[pair] else -1)
+                result[pair] += 0.5**step * (
+                    1 if _bivariate_normal_cdf(a[pair], b[pair], result[pair]) < both[pair] else -1
+                )
     return result
 
 
@@ -206,12 +209,12 @@ def tetrachoric(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np
     """The correlation that gives the observed share of days on which both are wet, and so the right mean spell."""
     known = ~np.isnan(series[first] + series[second])
     x, y, count = known & (series[first] > 0), known & (series[second] > 0), np.maximum(known.sum(axis=1), 1)
-    return _matching(ndtri(x.sum(axis=1) / count), ndtri(y.sum(axis=1) / count), (x & y).sum(axis=1) / count)
+    return _solve_tetrachoric(ndtri(x.sum(axis=1) / count), ndtri(y.sum(axis=1) / count), (x & y).sum(axis=1) / count)
 
 
 def lag_one(values: Table, dates: Dates, estimator: Estimator) -> np.ndarray:
     """For each month, the median over (a seeded sample of) the cells of the correlation between consecutive days."""
-    series = _columns(values, dates, seeded_sample(values.shape[1], _TEMPORAL_CELLS))
+    series = _cell_series(values, dates, seeded_sample(values.shape[1], _TEMPORAL_CELLS))
     cells = np.arange(len(series))
 
     def of_month(month: int) -> float:
@@ -224,26 +227,29 @@ def lag_one(values: Table, dates: Dates, estimator: Estimator) -> np.ndarray:
     return np.array(list(map_blocks(of_month, range(1, 13))))
 
 
-def _columns(values: Table, dates: Dates, cells: np.ndarray) -> np.ndarray:
+def _cell_series(values: Table, dates: Dates, cells: np.ndarray) -> np.ndarray:
     return np.concatenate(list(map_blocks(lambda rows: values[rows, cells].T, dates.year_blocks)), axis=1)
 
 
 def correlogram(
     values: Table, dates: Dates, positions: np.ndarray, edges: np.ndarray, estimator: Estimator, *, most: int = 10
 ) -> Semivariogram:
-    """Monthly semivariograms 1 − ρ from up to `most` seeded pairs in each class, weighted up to all of its pairs."""
-    generator = np.random.default_rng(0)
-    anchors = generator.permutation(len(positions))[:_ANCHORS]
+    """Monthly semivariograms 1 − ρ of (day, cell) precipitation at (cell, 2) positions, in classes with `edges` in km.
+
+    Each class uses up to `most` seeded pairs of cells, weighted up to all of its pairs.
+    """
+    rng = np.random.default_rng(0)
+    anchors = rng.permutation(len(positions))[:_ANCHORS]
     classes = np.concatenate([lag_classes(positions - positions[anchor], edges) for anchor in anchors])
     members = [np.flatnonzero(classes == number) for number in np.unique(classes[classes >= 0])]
-    drawn = [generator.choice(pairs, min(len(pairs), most), replace=False) for pairs in members]
+    drawn = [rng.choice(pairs, min(len(pairs), most), replace=False) for pairs in members]
     weights = np.concatenate(
         [np.full(len(some), len(pairs) / len(some)) for some, pairs in zip(drawn, members, strict=True)]
     )
     anchor, partner = np.divmod(np.concatenate(drawn), len(positions))
     cells, place = np.unique([anchors[anchor], partner], return_inverse=True)
     first, second = place.reshape(2, -1)
-    series = _columns(values, dates, cells)
+    series = _cell_series(values, dates, cells)
 
     def of_month(month: int) -> np.ndarray:
         days = np.flatnonzero(dates.month == month)

@@ -62,6 +62,7 @@ def _summarize(values: np.ndarray, decades: np.ndarray, table: np.ndarray, day: 
 
 
 def daily_sums(values: Table, dates: Dates) -> DailySums:
+    """Reduce (day, cell) values, with NaN for gaps, to the sufficient statistics of the model."""
     calendar, first_year = np.unique(dates.day_of_year), int(dates.year.min())
     table = np.empty((6, len(calendar), values.shape[1]), np.float32)
 
@@ -76,18 +77,21 @@ def daily_sums(values: Table, dates: Dates) -> DailySums:
 
 @dataclass(frozen=True, eq=False)
 class Moments:
+    """The mean μ and the log standard deviation log σ of every cell on every day (Yuan et al. 2019, eqs. 2–3)."""
+
     mean: LinearPredictor
     log_sd: LinearPredictor
 
     def sd(self, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
+        """σ on some rows of `dates`, as (day, cell)."""
         return np.maximum(np.exp(self.log_sd.at(dates, rows)), np.float32(LEAST_SD))
 
     def standardize(self, values: Table, dates: Dates, rows: slice | np.ndarray) -> np.ndarray:
-        """The residuals Z of equation 7 on some days."""
+        """The (day, cell) residuals Z = (value − μ) / σ on some rows (Yuan et al. 2019, eq. 7)."""
         return self.standardizer(values, dates)(rows)
 
     def standardizer(self, values: Table, dates: Dates) -> Callable[[slice | np.ndarray], np.ndarray]:
-        """`standardize` for many blocks of days: the seasonal cycles are worked out once."""
+        """A function from rows to their residuals Z = (value − μ) / σ; the seasonal cycles are worked out once."""
         terms = harmonic_terms(EVERY_DAY, self.mean.harmonics)
         mean, log_sd = ((terms @ predictor.by_cell).astype(np.float32) for predictor in (self.mean, self.log_sd))
         scale = 1 / np.maximum(np.exp(log_sd), np.float32(LEAST_SD))
@@ -115,6 +119,8 @@ def _standardize(
 
 @dataclass(frozen=True, eq=False)
 class MomentFit:
+    """The estimates of the mean and the log standard deviation, with their likelihood and effective parameter count."""
+
     mean: Estimate
     log_sd: Estimate
     moments: Moments
@@ -130,7 +136,7 @@ class MomentFit:
 
 @dataclass(frozen=True, eq=False)
 class _Derivatives:
-    """By cell; the mean's last time term is the trend."""
+    """Each cell's gradient and information in the time terms, and its likelihood. The mean's last term is the trend."""
 
     mean_gradient: np.ndarray
     mean_information: np.ndarray
@@ -140,7 +146,7 @@ class _Derivatives:
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _weigh(
+def _weighted_sums(
     table: np.ndarray, first: int, mean: np.ndarray, log_sd: np.ndarray, precision: np.ndarray, trend: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """For the cells from `first`: what the harmonics multiply on each day, and the sums in which they have no part."""
@@ -151,13 +157,13 @@ def _weigh(
             here = np.uint64(first + cell)
             count, y = np.float64(table[0, day, here]), np.float64(table[2, day, here])
             xx, xy, yy = table[3, day, here], table[4, day, here], table[5, day, here]
-            miss, inverse = table[1, day, here] - mean[day, cell] - trend * y, precision[day, cell]
-            squares = inverse * max(xx - 2 * trend * xy + trend**2 * yy + count * miss**2, count * LEAST_SD**2)
+            residual, inverse = table[1, day, here] - mean[day, cell] - trend * y, precision[day, cell]
+            squares = inverse * max(xx - 2 * trend * xy + trend**2 * yy + count * residual**2, count * LEAST_SD**2)
             weight = count * inverse
             daily[0, day, cell], daily[1, day, cell], daily[2, day, cell] = weight, 2 * count, weight * y
-            daily[3, day, cell], daily[4, day, cell] = weight * miss, squares - count
+            daily[3, day, cell], daily[4, day, cell] = weight * residual, squares - count
             sums[0, cell] += weight * y * y + inverse * yy
-            sums[1, cell] += weight * y * miss + inverse * (xy - trend * yy)
+            sums[1, cell] += weight * y * residual + inverse * (xy - trend * yy)
             sums[2, cell] -= count * (log_sd[day, cell] + _LOG_ROOT_TWO_PI) + squares / 2
     return daily, sums
 
@@ -168,7 +174,7 @@ def _derivatives(sums: DailySums, moments: Moments) -> _Derivatives:
 
     def part(cells: slice) -> tuple[np.ndarray, ...]:
         mean, log_sd = (terms @ predictor.by_cell[:, cells] for predictor in (moments.mean, moments.log_sd))
-        daily, totals = _weigh(sums.table, cells.start, mean, log_sd, np.exp(-2 * log_sd), trend)
+        daily, totals = _weighted_sums(sums.table, cells.start, mean, log_sd, np.exp(-2 * log_sd), trend)
         with_trend, mean_gradient, sd_gradient = terms.T @ daily[2:]
         information = np.empty((size + 1, size + 1, mean.shape[1]))
         information[:size, :size] = cell_information(terms, daily[0])
@@ -187,7 +193,10 @@ def _derivatives(sums: DailySums, moments: Moments) -> _Derivatives:
 
 
 def fit_moments(sums: DailySums, mean_design: Design, sd_design: Design) -> MomentFit:
-    """Fisher scoring. Mean and spread are orthogonal, so both take their step from the same pass."""
+    """Fit value ~ N(μ, σ²), with μ and log σ linear in the terms of their designs, by Fisher scoring.
+
+    Mean and spread are orthogonal, so both take their step from the same pass.
+    """
     mean, log_sd = Newton(mean_design, 0.0), Newton(sd_design, 0.0)
     used = slice(None if mean_design.trend else -1)
     converged = False
@@ -236,7 +245,7 @@ def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> M
             cell_prior(1, 1, size, level_only),
         )
         # The spread waits for the first step of the mean, whose error it would otherwise take for noise.
-        sd_step *= (iteration > 0) / np.maximum(np.abs(sd_step).sum(axis=0), 1)
+        sd_step *= 1 / np.maximum(np.abs(sd_step).sum(axis=0), 1) if iteration else 0
         moments = Moments(
             replace(moments.mean, by_cell=mean + mean_step), replace(moments.log_sd, by_cell=log_sd + sd_step)
         )
@@ -248,7 +257,7 @@ def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> M
 
 
 def clustered_covariances(values: Table, dates: Dates, fit: MomentFit) -> tuple[np.ndarray, np.ndarray]:
-    """Of the coefficients of the mean and of the log spread, assuming only that years are independent."""
+    """The sandwich covariances of the coefficients of μ and of log σ, assuming only that years are independent."""
     moments = Moments(fit.mean.predictor, fit.log_sd.predictor)
     standardized = moments.standardizer(values, dates)
 

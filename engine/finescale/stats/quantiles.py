@@ -12,16 +12,22 @@ Tails = Literal["constant", "linear", "clamped", "ratio", "qmap"]
 LARGEST_FACTOR = 10.0
 """No correction stretches values by more than this: a model that is nearly dry or constant would give any factor."""
 
+_CONSTANT, _LINEAR, _CLAMPED, _RATIO = range(4)
+_TAIL_CODES = {"constant": _CONSTANT, "linear": _LINEAR, "clamped": _CLAMPED, "ratio": _RATIO}
+
 
 def ordered(values: np.ndarray) -> np.ndarray:
-    """A (day, cell) block as sorted samples."""
+    """Transpose (day, cell) values to a new (cell, day) array, with each row sorted and NaN last."""
     samples = np.array(values.T, order="C")
     samples.sort(axis=1)
     return samples
 
 
 def quantiles(samples: np.ndarray, probabilities: np.ndarray, *, median_unbiased: bool = False) -> np.ndarray:
-    """(cell, probability), as R's type 7, or type 8 if `median_unbiased`; NaN for a cell with no value."""
+    """The (cell, probability) quantiles of sorted samples, as R's type 7, or type 8 if `median_unbiased`.
+
+    A cell with no value gets NaN.
+    """
     last = np.maximum((~np.isnan(samples)).sum(axis=1, keepdims=True) - 1, 0)
     place = (last + 4 / 3) * probabilities - 2 / 3 if median_unbiased else last * probabilities
     place = np.clip(place, 0, last)
@@ -61,7 +67,7 @@ def _hermite_slopes(x: np.ndarray, y: np.ndarray, knots: int, slopes: np.ndarray
 def _transfer(
     values: np.ndarray, source: np.ndarray, target: np.ndarray, spline: bool, low: int, high: int
 ) -> np.ndarray:
-    """`low` and `high` number the tails: constant, linear, clamped, ratio."""
+    """`low` and `high` are the codes of the rules below the first knot and above the last."""
     mapped = np.empty_like(values)
     x, y, slopes = np.empty(source.shape[1]), np.empty(source.shape[1]), np.ones(source.shape[1])
     for cell in range(len(values)):
@@ -80,7 +86,11 @@ def _transfer(
             value = values[cell, day]
             if not x[0] <= value < x[knots - 1]:
                 k, tail = (0, low) if value < x[0] else (knots - 1, high)
-                slope = slopes[k] if tail == 1 else 0.0 if tail == 2 else y[k] / x[k] if tail == 3 and x[k] > 0 else 1.0
+                slope = 0.0 if tail == _CLAMPED else 1.0
+                if tail == _LINEAR:
+                    slope = slopes[k]
+                elif tail == _RATIO and x[k] > 0:
+                    slope = y[k] / x[k]
                 mapped[cell, day] = y[k] + min(slope, LARGEST_FACTOR) * (value - x[k])
                 continue
             k, size = 0, knots - 1
@@ -96,10 +106,13 @@ def _transfer(
 
 
 def transfer(values: np.ndarray, source: np.ndarray, target: np.ndarray, *, spline: bool, tails: Tails) -> np.ndarray:
-    """Map (cell, day) values through each cell's rising curve from its `source` knots to its `target` knots."""
-    numbers = {"constant": (0, 0), "linear": (1, 1), "clamped": (2, 2), "ratio": (3, 3), "qmap": (2, 0)}[tails]
+    """Map (cell, day) values through each cell's rising curve from its `source` to its `target`, both (cell, knot).
+
+    Between the knots the curve is straight, or with `spline` a monotone cubic; beyond them it follows `tails`.
+    """
+    low, high = (_CLAMPED, _CONSTANT) if tails == "qmap" else (_TAIL_CODES[tails], _TAIL_CODES[tails])
     source, target = (np.ascontiguousarray(knots, float) for knots in (source, target))
-    return _transfer(np.ascontiguousarray(values, np.float32), source, target, spline, *numbers)
+    return _transfer(np.ascontiguousarray(values, np.float32), source, target, spline, low, high)
 
 
 @njit(nogil=True, cache=True, inline="always")
@@ -111,7 +124,7 @@ def _count(sample: np.ndarray) -> int:
 
 
 @njit(nogil=True, cache=True, inline="always")
-def _at(sample: np.ndarray, count: int, probability: float) -> float:
+def _quantile_at(sample: np.ndarray, count: int, probability: float) -> float:
     place = probability * (count - 1)
     below = int(place)
     return sample[below] + (place - below) * (sample[min(below + 1, count - 1)] - sample[below])
@@ -148,7 +161,7 @@ def _delta_map(
         for place in range(count if seen_count and past_count else 0):
             day = order[cell, place]
             probability = ranks[place] / (count - 1) if count > 1 else 0.5
-            base, before = _at(seen, seen_count, probability), _at(past, past_count, probability)
+            base, before = _quantile_at(seen, seen_count, probability), _quantile_at(past, past_count, probability)
             if trace == 0:
                 mapped[cell, day] = base + values[cell, day] - before
             else:
@@ -169,11 +182,11 @@ def delta_map(values: np.ndarray, observed: np.ndarray, modelled: np.ndarray, *,
     return _delta_map(values, np.argsort(values, axis=1), observed, modelled, trace)
 
 
-def daily_noise(days: int, generator: np.random.Generator) -> np.ndarray:
+def daily_noise(days: int, rng: np.random.Generator) -> np.ndarray:
     """Evenly spread numbers between 0 and 1 in random order. Cells share them, so they break ties on the same days."""
-    return ((generator.permutation(days) + 0.5) / days).astype(np.float32)
+    return ((rng.permutation(days) + 0.5) / days).astype(np.float32)
 
 
-def without_zeros(values: np.ndarray, trace: float, generator: np.random.Generator) -> np.ndarray:
+def without_zeros(values: np.ndarray, trace: float, rng: np.random.Generator) -> np.ndarray:
     """Replace (cell, day) values under half the trace by random ones that are too, so that dry days get ranks."""
-    return np.where(values < trace / 2, daily_noise(values.shape[1], generator) * np.float32(trace / 2), values)
+    return np.where(values < trace / 2, daily_noise(values.shape[1], rng) * np.float32(trace / 2), values)

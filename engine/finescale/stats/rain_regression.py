@@ -26,9 +26,9 @@ from finescale.stats.regression import (
 )
 from finescale.stats.seasons import Dates, day_blocks
 
-_SETTLED, _ROUGH_STEPS = 3e-4, 15
-_REACH, _STEPS = 8.0, 256
-_POINTS = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS
+_TOLERANCE, _ROUGH_STEPS = 3e-4, 15
+_Z_LIMIT, _STEPS = 8.0, 256
+_POINTS = np.arange(-_Z_LIMIT * _STEPS, _Z_LIMIT * _STEPS + 2) / _STEPS
 _LOG_DENSITY = -(_POINTS**2) / 2 - np.log(2 * np.pi) / 2
 _WET_SCORE, _DRY_SCORE = np.exp(_LOG_DENSITY - log_ndtr(_POINTS)), np.exp(_LOG_DENSITY - log_ndtr(-_POINTS))
 _PROBIT = np.column_stack([-_DRY_SCORE, _WET_SCORE, _WET_SCORE * _DRY_SCORE]).astype(np.float32)
@@ -38,7 +38,7 @@ _PROBIT = np.column_stack([-_DRY_SCORE, _WET_SCORE, _WET_SCORE * _DRY_SCORE]).as
 def _look_up(values: np.ndarray, linear: np.ndarray, table: np.ndarray, weights: np.ndarray) -> None:
     top = np.float32(len(table) - 2)
     for i in range(len(values)):
-        place = min(max((linear[i] + np.float32(_REACH)) * np.float32(_STEPS), np.float32(0)), top)
+        place = min(max((linear[i] + np.float32(_Z_LIMIT)) * np.float32(_STEPS), np.float32(0)), top)
         row = np.uint32(place)
         above, part = row + np.uint32(1), place - np.float32(row)
         wet, known = np.uint32(values[i] > 0), np.float32(values[i] == values[i])
@@ -83,7 +83,11 @@ def _gamma_start(record: Condensed) -> float:
 
 @dataclass(frozen=True)
 class Link:
-    """Both kinds of score take the linear predictor, which they may overwrite."""
+    """One of the two generalized linear models of precipitation, given by its scores and its first intercept.
+
+    Both kinds of score take the linear predictor, which they may overwrite. `dispersed` says whether the dispersion is
+    estimated or is 1.
+    """
 
     by_day: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
     """Each value's score and Fisher weight."""
@@ -99,14 +103,16 @@ AMOUNT = Link(_gamma_by_day, _gamma_by_node, _gamma_start, dispersed=True)
 
 
 @dataclass(frozen=True, eq=False)
-class _Pass:
+class _ScoreSums:
+    """What one pass over the data gives: each cell's gradient and information, and the sum of the squared scores."""
+
     gradient: np.ndarray
     information: np.ndarray
     pearson: float
     block_gradients: np.ndarray | None = None
 
 
-def _over_nodes(link: Link, record: Condensed, design: Design, predictor: LinearPredictor) -> _Pass:
+def _over_nodes(link: Link, record: Condensed, design: Design, predictor: LinearPredictor) -> _ScoreSums:
     terms = design.time_terms(record, slice(None))
 
     def block(cells: slice) -> tuple[np.ndarray, np.ndarray, float]:
@@ -116,10 +122,10 @@ def _over_nodes(link: Link, record: Condensed, design: Design, predictor: Linear
 
     blocks = slices(record.wet.shape[1], len(terms), 200_000)
     gradients, informations, squares = zip(*map_blocks(block, blocks), strict=True)
-    return _Pass(np.concatenate(gradients, axis=-1), np.concatenate(informations, axis=-1), sum(squares))
+    return _ScoreSums(np.concatenate(gradients, axis=-1), np.concatenate(informations, axis=-1), sum(squares))
 
 
-def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: LinearPredictor) -> _Pass:
+def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: LinearPredictor) -> _ScoreSums:
     def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
         terms = design.time_terms(dates, rows).astype(np.float32)
         score, weights = link.by_day(values[rows], predictor.at(dates, rows))
@@ -133,11 +139,13 @@ def _over_days(link: Link, values: Table, dates: Dates, design: Design, predicto
         information += block_information
         pearson += squares
         block_gradients.append(design.gradient(block_gradient))
-    return _Pass(gradient, information, pearson, np.array(block_gradients))
+    return _ScoreSums(gradient, information, pearson, np.array(block_gradients))
 
 
 @dataclass(frozen=True, eq=False)
 class LinkFit:
+    """A fitted regression of occurrence or amount, with the covariances of its coefficients."""
+
     estimate: Estimate
     predictor: LinearPredictor
     """The estimate's own with any offset added, or each cell's where `refine_by_cell` has refined it."""
@@ -157,9 +165,10 @@ def fit_link(
     offset: LinearPredictor | None = None,
     record: Condensed | None = None,
 ) -> LinkFit:
-    """With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend.
+    """Fit `OCCURRENCE`, P(wet) = Φ(predictor), or `AMOUNT`, mean = exp(predictor), to (day, cell) values in mm.
 
-    `record` saves condensing the values again.
+    With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend. `record` saves
+    condensing the values again.
     """
     record = record or condense(values, dates)
     intercept = link.start(record) if offset is None else 0.0
@@ -171,20 +180,22 @@ def fit_link(
             return own
         return replace(own, by_cell=own.by_cell + offset.by_cell, trend=own.trend + offset.trend)
 
-    def climb(newton: Newton, over: Callable[[LinearPredictor], _Pass], steps: int) -> tuple[_Pass, float, bool]:
+    def iterate(
+        newton: Newton, over: Callable[[LinearPredictor], _ScoreSums], steps: int
+    ) -> tuple[_ScoreSums, float, bool]:
         for _ in range(steps):
             found = over(predictor(newton))
             freedom = max(found.information[0, 0].sum() - len(design.names), 1)
             dispersion = max(found.pearson, 0) / freedom if link.dispersed else 1.0
             newton.step(found.gradient, found.information, dispersion=dispersion, largest=3.0)
-            if newton.moved < _SETTLED:
+            if newton.moved < _TOLERANCE:
                 break
-        return found, dispersion, newton.moved < _SETTLED
+        return found, dispersion, newton.moved < _TOLERANCE
 
     # A fit that runs off, as in a season without rain, is too steep to interpolate and starts afresh.
-    if not climb(newton := start(), partial(_over_nodes, link, record, design), _ROUGH_STEPS)[2]:
+    if not iterate(newton := start(), partial(_over_nodes, link, record, design), _ROUGH_STEPS)[2]:
         newton = start()
-    found, dispersion, converged = climb(newton, partial(_over_days, link, values, dates, design), 40)
+    found, dispersion, converged = iterate(newton, partial(_over_days, link, values, dates, design), 40)
     assert found.block_gradients is not None
     estimate = Estimate.of(newton)
     year = dates.year[[rows.start for rows in day_blocks(dates, values.shape[1])]]
@@ -204,8 +215,8 @@ def refine_by_cell(
     design, size = shared.estimate.design, len(shared.predictor.by_cell)
     precision = cell_prior(1, 0.3, size, level_only)
 
-    def climb(
-        predictor: LinearPredictor, over: Callable[[LinearPredictor], _Pass], steps: int
+    def iterate(
+        predictor: LinearPredictor, over: Callable[[LinearPredictor], _ScoreSums], steps: int
     ) -> tuple[LinearPredictor, bool]:
         for _ in range(steps):
             found, offset = over(predictor), predictor.by_cell - shared.predictor.by_cell
@@ -215,14 +226,15 @@ def refine_by_cell(
                 return predictor, True
         return predictor, False
 
-    rough, near = climb(shared.predictor, partial(_over_nodes, link, record, design), _ROUGH_STEPS)
-    predictor, converged = climb(
+    rough, near = iterate(shared.predictor, partial(_over_nodes, link, record, design), _ROUGH_STEPS)
+    predictor, converged = iterate(
         rough if near else shared.predictor, partial(_over_days, link, values, dates, design), 30
     )
     return replace(shared, predictor=predictor, parameters=predictor.by_cell.size + design.trend, converged=converged)
 
 
 def occurrence_log_likelihood(values: Table, dates: Dates, predictor: LinearPredictor) -> float:
+    """The probit log likelihood: Σ log Φ(predictor) over wet cell-days plus Σ log Φ(−predictor) over dry ones."""
     table = log_ndtr(np.column_stack([-_POINTS, _POINTS, _POINTS])).astype(np.float32)
 
     def block(rows: slice) -> float:

@@ -73,8 +73,8 @@ def _factor(positions: np.ndarray, nearest: np.ndarray, table: np.ndarray, step:
                 distance = np.sqrt((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2)
                 piece = int(distance / step)
                 rest = distance - piece * step
-                rise = ((table[piece, 0] * rest + table[piece, 1]) * rest + table[piece, 2]) * rest
-                lower[i, j] = 1 - table[piece, 3] - rise
+                increase = ((table[piece, 0] * rest + table[piece, 1]) * rest + table[piece, 2]) * rest
+                lower[i, j] = 1 - table[piece, 3] - increase
             variance = 1 + jitter
             for j in range(i):
                 value = lower[i, j]
@@ -94,7 +94,7 @@ def _factor(positions: np.ndarray, nearest: np.ndarray, table: np.ndarray, step:
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _sweep(factor: np.ndarray, nearest: np.ndarray, noise: np.ndarray, fields: np.ndarray) -> None:
+def _draw_in_order(factor: np.ndarray, nearest: np.ndarray, noise: np.ndarray, fields: np.ndarray) -> None:
     """Turn (point, day) white noise into fields, for all the days at once."""
     points, most = nearest.shape
     days = noise.shape[1]
@@ -128,18 +128,18 @@ class RandomFields:
         self._nearest = _predecessors(nudged[order], _NEIGHBOURS)
 
         # Blending loses a little variance, and more so the smoother the field.
-        rise = np.log(1.25 if shape.family in ("exponential", "matern") and shape.smoothness <= 1 else 1.12)
-        height = np.log(covariance.range / covariance.range.min()) / rise
+        increase = np.log(1.25 if shape.family in ("exponential", "matern") and shape.smoothness <= 1 else 1.12)
+        height = np.log(covariance.range / covariance.range.min()) / increase
         self._rung = height.astype(int)
         self._blend = (height - self._rung).astype(np.float32)
         rungs = np.unique([self._rung, self._rung + (self._blend > 0)]).tolist()
         distances = np.linspace(0, 1.001 * np.hypot(*np.ptp(positions, axis=0)) + 1e-6, _TABLE_STEPS)
 
         def factor(rung: int) -> np.ndarray:
-            reach = covariance.range.min() * np.exp(rung * rise)
-            table = np.ascontiguousarray(CubicSpline(distances, shape.unit(distances / reach)).c.T)
+            rung_range = covariance.range.min() * np.exp(rung * increase)
+            table = np.ascontiguousarray(CubicSpline(distances, shape.unit(distances / rung_range)).c.T)
             # Smooth families make neighbours collinear. This much white noise cures that and can't be seen.
-            jitter = max(1e-3 * float(shape.unit(np.minimum(spacing / reach, 1))), 1e-12)
+            jitter = max(1e-3 * float(shape.unit(np.minimum(spacing / rung_range, 1))), 1e-12)
             return _factor(positions, self._nearest, table, distances[1], jitter)
 
         self._factors = dict(zip(rungs, map_blocks(factor, rungs), strict=True))
@@ -147,10 +147,10 @@ class RandomFields:
     def _transform(self, rung: int, blend: np.ndarray, noise: np.ndarray) -> np.ndarray:
         """(point, day) fields of unit variance, in drawing order, `blend` of the way from `rung` to the next."""
         fields = np.zeros_like(noise)
-        _sweep(self._factors[rung], self._nearest, noise, fields)
+        _draw_in_order(self._factors[rung], self._nearest, noise, fields)
         if blend.any():
             upper = np.zeros_like(noise)
-            _sweep(self._factors[rung + 1], self._nearest, noise, upper)
+            _draw_in_order(self._factors[rung + 1], self._nearest, noise, upper)
             upper -= fields
             upper *= blend
             fields += upper
@@ -162,8 +162,8 @@ class RandomFields:
         fields = self._transform(self._rung[day], self._blend[day : day + 1], np.eye(len(self._rank), dtype=np.float32))
         return np.sqrt(self._covariance.sill[day]) * fields[self._rank]
 
-    def draw(self, day_of_year: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        """Independent float32 (day, point) fields."""
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draw one field for each calendar day given, independent of the others, as float32 (day, point)."""
         points = len(self._rank)
         result = np.empty((len(day_of_year), points), np.float32)
         rungs = self._rung[day_of_year - 1]
@@ -171,12 +171,10 @@ class RandomFields:
             sharing = np.flatnonzero(rungs == rung)
             for rows in np.array_split(sharing, -(-len(sharing) // 64)):  # few enough days to stay in the cache
                 days = day_of_year[rows] - 1
-                fields = self._transform(
-                    rung, self._blend[days], generator.standard_normal((points, len(rows)), np.float32)
-                )
+                fields = self._transform(rung, self._blend[days], rng.standard_normal((points, len(rows)), np.float32))
                 fields *= np.sqrt(self._covariance.sill[days], dtype=np.float32)
                 if self._covariance.nugget[days].any():
-                    white = generator.standard_normal(fields.shape, np.float32)
+                    white = rng.standard_normal(fields.shape, np.float32)
                     white *= np.sqrt(self._covariance.nugget[days], dtype=np.float32)
                     fields += white
                 result[rows] = fields[self._rank].T

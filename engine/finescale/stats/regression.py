@@ -14,7 +14,7 @@ from finescale.stats.seasons import EVERY_DAY, Dates, Times, harmonic_names, har
 
 @dataclass(frozen=True, eq=False)
 class LinearPredictor:
-    """A seasonal cycle for each cell, plus one trend for all."""
+    """A seasonal cycle of harmonics for each cell, plus one linear trend for all (Yuan et al. 2019, eqs. 2–6)."""
 
     by_cell: np.ndarray
     """(1 + 2 · harmonics, cell): the coefficients of `harmonic_terms`."""
@@ -27,15 +27,15 @@ class LinearPredictor:
         return len(self.by_cell) // 2
 
     @cached_property
-    def _single(self) -> np.ndarray:
+    def _float32(self) -> np.ndarray:
         return self.by_cell.astype(np.float32)
 
     def decades(self, year: np.ndarray) -> np.ndarray:
         return (year - self.first_year) / 10
 
     def at(self, dates: Times, rows: slice | np.ndarray) -> np.ndarray:
-        """A new float32 (day, cell) array."""
-        values = harmonic_terms(dates.day_of_year[rows], self.harmonics).astype(np.float32) @ self._single
+        """The predictor on some rows of `dates`, as a new float32 (day, cell) array."""
+        values = harmonic_terms(dates.day_of_year[rows], self.harmonics).astype(np.float32) @ self._float32
         if self.trend:
             values += (self.trend * self.decades(dates.year[rows])).astype(np.float32)[:, None]
         return values
@@ -108,22 +108,23 @@ class Design:
             self.penalties.append(np.pad(matrix, (before, len(self.names) - before - len(matrix))))
 
     def time_terms(self, dates: Times, rows: slice) -> np.ndarray:
-        """(day, time term)."""
+        """The (day, time term) values of 1, the harmonics and any trend in decades, on some rows of `dates`."""
         terms = harmonic_terms(dates.day_of_year[rows], self.harmonics)
         return np.column_stack([terms, (dates.year[rows] - self.first_year) / 10]) if self.trend else terms
 
     def predictor(self, coefficients: np.ndarray) -> LinearPredictor:
+        """The predictor that these coefficients give, in the order of `names`."""
         by_cell = np.array([space @ coefficients[part] for space, part in zip(self._spaces, self._parts, strict=True)])
         return LinearPredictor(
             by_cell[: 1 + 2 * self.harmonics], coefficients[-1] if self.trend else 0.0, self.first_year
         )
 
     def gradient(self, by_cell: np.ndarray) -> np.ndarray:
-        """From (time term, cell) to one value for each coefficient."""
+        """Sum a (time term, cell) gradient over the cells, to one value for each coefficient."""
         return np.concatenate([row @ space for row, space in zip(by_cell, self._spaces, strict=True)])
 
     def information(self, by_cell: np.ndarray) -> np.ndarray:
-        """From (time term, time term, cell) to the matrix for the coefficients."""
+        """Sum (time term, time term, cell) information over the cells, to the matrix for the coefficients."""
         return np.block(
             [
                 [left.T @ (by_cell[i, j, :, None] * right) for j, right in enumerate(self._spaces)]
@@ -154,7 +155,7 @@ def invert(information: np.ndarray) -> np.ndarray:
 
 
 class Newton:
-    """The coefficients of one design on their way to the optimum, with any smoothness chosen as they go.
+    """The state of Newton's method for the coefficients of a design, which also chooses how smooth any splines are.
 
     With `hold_intercept` the intercept is zero throughout.
     """
@@ -175,18 +176,18 @@ class Newton:
     ) -> None:
         """Take one step, which changes the predictor by at most `largest`; `moved` is its weighted root mean square."""
         matrix = self.design.information(information)
-        aim = self.design.gradient(gradient) + matrix @ self.coefficients
+        right_side = self.design.gradient(gradient) + matrix @ self.coefficients
         if self._held:
             self.inverse = np.pad(invert(matrix[1:, 1:]), (1, 0))
         else:
-            self.inverse = self._smoothed_inverse(matrix, aim, dispersion)
+            self.inverse = self._smoothed_inverse(matrix, right_side, dispersion)
         self.freedom = np.einsum("ij,ji->i", self.inverse, matrix)
-        change = self.inverse @ aim - self.coefficients
-        reach = np.abs(self.design.predictor(change).by_cell).sum(axis=0).max()
-        self.coefficients = self.coefficients + change * min(1.0, largest / max(reach, 1e-300))
+        change = self.inverse @ right_side - self.coefficients
+        largest_change = np.abs(self.design.predictor(change).by_cell).sum(axis=0).max()
+        self.coefficients = self.coefficients + change * min(1.0, largest / max(largest_change, 1e-300))
         self.moved = float(np.sqrt(max(change @ matrix @ change, 0) / max(matrix[0, 0], 1e-300)))
 
-    def _smoothed_inverse(self, matrix: np.ndarray, aim: np.ndarray, dispersion: float) -> np.ndarray:
+    def _smoothed_inverse(self, matrix: np.ndarray, right_side: np.ndarray, dispersion: float) -> np.ndarray:
         """Choose the strength of each penalty by REML on the working model (Wood and Fasiolo 2017)."""
         penalties = self.design.penalties
         if not penalties:
@@ -196,7 +197,7 @@ class Newton:
         ranks = [np.count_nonzero(np.diag(penalty)) for penalty in penalties]
         for _ in range(100):
             inverse = invert(matrix + np.tensordot(strengths, penalties, 1))
-            solution = inverse @ aim
+            solution = inverse @ right_side
             free = ranks - strengths * np.tensordot(penalties, inverse, 2)
             roughness = np.maximum(np.array(penalties) @ solution @ solution, 1e-300)
             former, strengths = strengths, np.clip(dispersion * free / roughness, 1e-9 * neutral, 1e6 * neutral)
@@ -224,7 +225,7 @@ def cell_step(gradient: np.ndarray, information: np.ndarray, offset: np.ndarray,
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A fitted design."""
+    """The fitted coefficients of a design, and what their standard errors need."""
 
     design: Design
     coefficients: np.ndarray

@@ -1,4 +1,7 @@
-"""The parts of a standardized field Z = η + ν: its areal mean η, its leading patterns, and what remains."""
+"""The parts of a standardized field Z = η + ν (Yuan et al. 2019, eq. 8).
+
+η is the areal mean. ν is split further, into its leading spatial patterns and what remains.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,42 +9,48 @@ from dataclasses import dataclass
 import numpy as np
 
 from finescale.common.blocks import map_blocks
-from finescale.stats import components
 from finescale.stats.seasons import Dates, day_blocks, month_means, smooth_months, smooth_variances
 from finescale.stats.variogram import daily_mean, without_daily_mean
 
 Fields = Callable[[slice | np.ndarray], np.ndarray]
 """Gives a new float32 (day, cell) array for some rows."""
 
-_MOST_PERSISTENCE = 0.98
+_MAX_PERSISTENCE = 0.98
 
 
-def _filled(fields: np.ndarray) -> np.ndarray:
+def _gaps_as_zero(fields: np.ndarray) -> np.ndarray:
     return np.nan_to_num(fields) if np.isnan(np.vdot(fields, fields)) else fields
 
 
 def leading_patterns(fields: Fields, days: int, cells: int, count: int) -> np.ndarray:
-    """(pattern, cell): the leading principal components of ν, each with mean square 1, from evenly spread days."""
+    """The first `count` principal components of the spatial residual ν as (pattern, cell), from evenly spread days.
+
+    Each has mean square 1, and its largest value is positive.
+    """
     if count == 0:
         return np.zeros((0, cells), np.float32)
     rows = np.linspace(0, days - 1, min(days, 2000, max(400, 6_000_000 // cells))).astype(int)
-    sample = _filled(without_daily_mean(fields(rows)))
+    sample = _gaps_as_zero(without_daily_mean(fields(rows)))
     # A few power iterations narrow thousands of cells down to a small basis that holds the leading components.
     basis = np.random.default_rng(0).standard_normal((cells, count + 10), np.float32)
     for _ in range(3):
         basis = np.linalg.qr(sample.T @ (sample @ basis))[0]
-    patterns = (basis @ components.leading_patterns((sample @ basis).astype(float), count=count)).T
+    # Not `principal_components`: that rounds differently, which is enough to change a stored study's random fields.
+    patterns = np.linalg.svd(sample @ basis, full_matrices=False)[2][:count] @ basis.T
     largest = np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1, keepdims=True), axis=1)
     return (patterns * np.sign(largest) * np.sqrt(cells)).astype(np.float32)
 
 
 def split(fields: np.ndarray, patterns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Take η and the patterns out of `fields` in place; returns η and the (day, pattern) amplitudes."""
+    """Subtract the areal mean η and the (pattern, cell) patterns from (day, cell) fields, in place.
+
+    Returns η and the (day, pattern) amplitudes.
+    """
     areal = daily_mean(fields)
     fields -= areal[:, None]
     if len(patterns) == 0:
         return areal, np.zeros((len(fields), 0))
-    amplitudes = _filled(fields) @ patterns.T / patterns.shape[1]
+    amplitudes = _gaps_as_zero(fields) @ patterns.T / patterns.shape[1]
     fields -= amplitudes @ patterns
     return areal, amplitudes
 
@@ -51,14 +60,14 @@ def _persistence(products: np.ndarray, squares: np.ndarray, dates: Dates) -> np.
     pairs = np.flatnonzero(dates.follows & ~np.isnan(products))
     both = np.maximum((squares[pairs] + squares[pairs - 1]) / 2, 1e-20)
     monthly = month_means(products[pairs], dates.month[pairs]) / month_means(both, dates.month[pairs])
-    return np.clip(smooth_months(monthly), 0, _MOST_PERSISTENCE) if len(pairs) else np.zeros(365)
+    return np.clip(smooth_months(monthly), 0, _MAX_PERSISTENCE) if len(pairs) else np.zeros(365)
 
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Each pattern's amplitude is slope · η plus an AR(1) series. The parameters are (pattern, 365).
+    """Spatial patterns whose amplitudes are slope · η plus an AR(1) series, where η is the areal-mean residual.
 
-    The slope is what brings an inversion on a cold day.
+    `maps` is (pattern, cell), and the rest (pattern, 365). The slope is what brings an inversion on a cold day.
     """
 
     maps: np.ndarray
@@ -69,6 +78,8 @@ class Patterns:
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
+    """A standardized field as its (day,) areal mean η, its leading patterns, and the persistence of the rest."""
+
     areal: np.ndarray
     patterns: Patterns
     persistence: np.ndarray
@@ -76,10 +87,12 @@ class Decomposition:
 
 
 def decompose(fields: Fields, dates: Dates, maps: np.ndarray) -> Decomposition:
+    """Split the fields by the (pattern, cell) `maps`, estimate each part by month, and smooth that to 365 days."""
+
     def block(rows: slice) -> tuple[np.ndarray, ...]:
         rest = fields(rows)
         areal, amplitudes = split(rest, maps)
-        rest = _filled(rest)
+        rest = _gaps_as_zero(rest)
         products = np.append(np.nan, np.einsum("ij,ij->i", rest[1:], rest[:-1]))
         return areal, amplitudes, products, np.einsum("ij,ij->i", rest, rest)
 

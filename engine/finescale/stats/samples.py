@@ -8,11 +8,12 @@ POWERS = 0.25, 3.0
 
 
 def count(values: np.ndarray) -> np.ndarray:
+    """The number of values in each row."""
     return np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
 
 
 def mean(values: np.ndarray) -> np.ndarray:
-    """NaN, without a warning, for a row with no value."""
+    """The mean of each row; NaN, without a warning, for a row with no value."""
     found = values.mean(axis=1, keepdims=True, dtype=float) if values.shape[1] else np.full((len(values), 1), np.nan)
     if np.isnan(found).any():
         with np.errstate(invalid="ignore"):
@@ -21,15 +22,17 @@ def mean(values: np.ndarray) -> np.ndarray:
 
 
 def anomalies(values: np.ndarray) -> np.ndarray:
+    """The (cell, day) values less the mean of their row."""
     return values - mean(values).astype(values.dtype)
 
 
 def sd(values: np.ndarray) -> np.ndarray:
+    """The standard deviation of each row, dividing by n."""
     return np.sqrt(mean(np.square(anomalies(values))))
 
 
 def quotient(above: np.ndarray, below: np.ndarray, otherwise: float) -> np.ndarray:
-    """`otherwise` where the denominator is not positive or either side is NaN."""
+    """`above` / `below`, or `otherwise` where the denominator is not positive or either side is NaN."""
     usable = (below > 0) & ~np.isnan(above)
     return np.where(usable, above / np.where(usable, below, 1), otherwise)
 
@@ -41,7 +44,7 @@ def lag_one(values: np.ndarray, follows: np.ndarray) -> np.ndarray:
 
 
 def gamma_shape(amounts: np.ndarray) -> np.ndarray:
-    """By maximum likelihood, within `SHAPES`; 1 for fewer than five amounts."""
+    """The maximum-likelihood gamma shape of each row, within `GAMMA_SHAPE_BOUNDS`; 1 for fewer than five amounts."""
     gap = np.where(count(amounts) >= 5, np.log(mean(amounts)) - mean(np.log(amounts)), np.euler_gamma)
     gap = np.maximum(gap, 1e-3)
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
@@ -79,7 +82,10 @@ def line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray,
 
 
 def logistic_line(x: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Logistic regression. The outcomes are held a hair from 0 and 1, so that perfect separation has a solution."""
+    """Each row's intercept and slope in P(happened) = expit(intercept + slope · x).
+
+    The outcomes are held a hair from 0 and 1, so that perfect separation has a solution.
+    """
     outcome = np.where(happened, np.float32(1 - 1e-4), np.float32(1e-4))
     intercept, slope = np.zeros((2, len(x), 1), np.float32)
     for _ in range(12):

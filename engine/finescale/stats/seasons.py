@@ -21,7 +21,10 @@ class Times(Protocol):
 
 
 class Dates(Times, Protocol):
-    """What statistics need to know of a time axis."""
+    """What statistics need to know of a time axis.
+
+    `follows` marks the days that come straight after the row before, and `year_blocks` holds the rows of each year.
+    """
 
     @property
     def month(self) -> np.ndarray: ...
@@ -41,7 +44,7 @@ def day_blocks(dates: Dates, cells: int) -> list[slice]:
 
 
 def harmonic_terms(day_of_year: np.ndarray, harmonics: int) -> np.ndarray:
-    """Columns 1, cos(2πd/365), sin(2πd/365), cos(4πd/365), …"""
+    """The (day, 1 + 2 · harmonics) columns 1, cos(2πd/365), sin(2πd/365), cos(4πd/365), … for calendar days d."""
     if day_of_year.dtype.kind == "i":
         return _on_whole_days(harmonics)[day_of_year]
     angles = 2 * np.pi * np.outer(day_of_year, np.arange(1, harmonics + 1)) / 365
@@ -55,6 +58,7 @@ def _on_whole_days(harmonics: int) -> np.ndarray:
 
 
 def harmonic_names(harmonics: int) -> list[str]:
+    """The names of the columns of `harmonic_terms`: intercept, cos1, sin1, cos2, …"""
     return ["intercept", *(f"{wave}{order}" for order in range(1, harmonics + 1) for wave in ("cos", "sin"))]
 
 

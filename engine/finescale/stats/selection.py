@@ -1,7 +1,7 @@
 """Choosing among the terms of a linear regression.
 
-Terms are standardized. `products` is their correlation matrix and `links` their (site, term) covariance with each
-site's response; the slopes come back in that shape, zero for a term that is left out.
+Terms are standardized. `correlations` is their correlation matrix and `covariances` their (site, term) covariance with
+each site's response; the slopes come back in that shape, zero for a term that is left out.
 """
 
 import numpy as np
@@ -24,15 +24,15 @@ def _sweep(table: np.ndarray, pivot: int) -> None:
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _steps(table: np.ndarray, days: int) -> np.ndarray:
+def _select_by_bic(table: np.ndarray, days: int) -> np.ndarray:
     last = len(table) - 1
-    inside = np.zeros(last, np.bool_)
+    included = np.zeros(last, np.bool_)
     floor = 1e-12 * table[last, last] + 1e-300
     for _ in range(10 * last):
         best, choice, left = -1e-9, -1, max(table[last, last], floor)
         for term in range(last):
-            if inside[term] or table[term, term] > 1e-8:
-                sign = 1 if inside[term] else -1
+            if included[term] or table[term, term] > 1e-8:
+                sign = 1 if included[term] else -1
                 after = max(left + sign * table[term, last] ** 2 / table[term, term], floor)
                 change = days * np.log(after / left) - sign * np.log(days)
                 if change < best:
@@ -40,22 +40,22 @@ def _steps(table: np.ndarray, days: int) -> np.ndarray:
         if choice < 0:
             break
         _sweep(table, choice)
-        inside[choice] = not inside[choice]
-    return inside
+        included[choice] = not included[choice]
+    return included
 
 
-def stepwise(products: np.ndarray, links: np.ndarray, variances: np.ndarray, days: int) -> np.ndarray:
-    """From no terms, add or drop the one that lowers the BIC most, until none does."""
-    slopes = np.zeros_like(links)
-    for site, (link, variance) in enumerate(zip(links, variances, strict=True)):
-        table = np.block([[products, link[:, None]], [link, variance]])
-        inside = _steps(table, days)
-        slopes[site] = table[:-1, -1] * inside
+def stepwise(correlations: np.ndarray, covariances: np.ndarray, variances: np.ndarray, days: int) -> np.ndarray:
+    """Stepwise regression: from no terms, add or drop the one that lowers the BIC most, until none does."""
+    slopes = np.zeros_like(covariances)
+    for site, (covariance, variance) in enumerate(zip(covariances, variances, strict=True)):
+        table = np.block([[correlations, covariance[:, None]], [covariance, variance]])
+        included = _select_by_bic(table, days)
+        slopes[site] = table[:-1, -1] * included
     return slopes
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _descend(products: np.ndarray, left: np.ndarray, slopes: np.ndarray, strength: float) -> None:
+def _coordinate_descent(correlations: np.ndarray, left: np.ndarray, slopes: np.ndarray, strength: float) -> None:
     """Coordinate descent (Friedman et al. 2010). `left` is the residual's covariance with each term."""
     for _ in range(100_000):
         largest = 0.0
@@ -66,16 +66,21 @@ def _descend(products: np.ndarray, left: np.ndarray, slopes: np.ndarray, strengt
                 slopes[term] += change
                 largest = max(largest, abs(change))
                 for other in range(len(left)):
-                    left[other] -= change * products[term, other]
+                    left[other] -= change * correlations[term, other]
         if largest <= 1e-3 * strength:
             return
 
 
-def lasso(products: np.ndarray, links: np.ndarray, penalty: float) -> np.ndarray:
-    """Minimise half the mean squared error plus λ Σ|slope|, with λ = `penalty` × the site's largest |link|."""
-    slopes = np.zeros_like(links)
-    for site, link in enumerate(links):
+def lasso(correlations: np.ndarray, covariances: np.ndarray, penalty: float) -> np.ndarray:
+    """Minimise half the mean squared error plus λ Σ|slope|, with λ = `penalty` × the site's largest |covariance|."""
+    slopes = np.zeros_like(covariances)
+    for site, covariance in enumerate(covariances):
         if site:  # neighbouring sites have similar answers
             slopes[site] = slopes[site - 1]
-        _descend(products, link - products @ slopes[site], slopes[site], penalty * max(np.abs(link).max(), 1e-12))
+        _coordinate_descent(
+            correlations,
+            covariance - correlations @ slopes[site],
+            slopes[site],
+            penalty * max(np.abs(covariance).max(), 1e-12),
+        )
     return slopes

@@ -28,11 +28,12 @@ class SiteNoise:
 
     @classmethod
     def independent(cls, sites: int) -> "SiteNoise":
+        """Noise with no correlation between sites or days."""
         return cls(np.zeros((0, sites), np.float32), 0.0)
 
     @classmethod
     def like(cls, residuals: np.ndarray) -> "SiteNoise":
-        """From (2, pair, site) residuals on the `sample_days`, with NaN for gaps."""
+        """Fit factors and persistence to (2, pair, site) residuals on the `sample_days`, with NaN for gaps."""
         early, late = np.nan_to_num(residuals).astype(np.float32)
         early, late = (day / np.maximum(np.linalg.norm(day, axis=0), 1e-20) for day in (early, late))
         if late.shape[1] <= len(late):
@@ -42,11 +43,11 @@ class SiteNoise:
             days = leading_patterns(late.T, count=_FACTORS)
         return cls(days.T @ late, float(np.clip((early * late).sum(axis=0).mean(), 0, 0.99)))
 
-    def series(self, random: np.random.Generator, follows: np.ndarray, count: int) -> np.ndarray:
-        """(day, count) independent series, which start afresh after every gap."""
+    def series(self, rng: np.random.Generator, follows: np.ndarray, count: int) -> np.ndarray:
+        """Draw (day, count) independent AR(1) series of unit variance, which start afresh after every gap."""
         from scipy.signal import lfilter  # slow to import
 
-        values = random.standard_normal((len(follows), count), np.float32)
+        values = rng.standard_normal((len(follows), count), np.float32)
         if self.persistence and count:
             values[follows] *= np.sqrt(1 - self.persistence**2)
             for rows in runs(np.cumsum(~follows)):
@@ -54,6 +55,6 @@ class SiteNoise:
         return values
 
     def at(self, sites: np.ndarray, factors: np.ndarray, own: np.ndarray) -> np.ndarray:
-        """The noise of some sites, from one of `series` for each factor and one for each site."""
+        """The (day, site) noise of some sites, from one of `series` for each factor and one for each site."""
         loadings = self.loadings[:, sites]
         return factors @ loadings + own * np.sqrt(np.maximum(1 - np.square(loadings).sum(axis=0), 0))

@@ -22,20 +22,23 @@ _ITERATIONS = 100
 def linear(
     predictors: np.ndarray, responses: np.ndarray, *, selection: Selection = "none", penalty: float = 0.0
 ) -> np.ndarray:
-    """Least squares. `penalty` is the lasso's, as a share of the least that would drop every term."""
+    """Fit each site by least squares, on all terms or a `selection` of them.
+
+    `penalty` is the lasso's, as a share of the least that would drop every term.
+    """
     coefficients = np.zeros((1 + predictors.shape[1], responses.shape[1]))
     for known, sites in gap_patterns(responses):
         terms, values = predictors[known].astype(float), responses[np.ix_(known, sites)].astype(float)
         centre, spread, level = terms.mean(axis=0), terms.std(axis=0), values.mean(axis=0)
         spread[spread < 1e-9] = np.inf
         terms, values = (terms - centre) / spread, values - level
-        products, links = terms.T @ terms / len(terms), values.T @ terms / len(terms)
+        correlations, covariances = terms.T @ terms / len(terms), values.T @ terms / len(terms)
         if selection == "stepwise":
-            slopes = stepwise(products, links, values.var(axis=0), len(terms))
+            slopes = stepwise(correlations, covariances, values.var(axis=0), len(terms))
         elif selection == "lasso":
-            slopes = lasso(products, links, penalty)
+            slopes = lasso(correlations, covariances, penalty)
         else:
-            slopes = links @ np.linalg.pinv(products, rcond=1e-10, hermitian=True)
+            slopes = covariances @ np.linalg.pinv(correlations, rcond=1e-10, hermitian=True)
         slopes /= spread
         coefficients[:, sites] = np.vstack([level - slopes @ centre, slopes.T])
     return coefficients
@@ -79,16 +82,16 @@ def _information(terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _likelihood(
-    family: Family, link: np.ndarray, values: np.ndarray, known: np.ndarray
+    family: Family, eta: np.ndarray, values: np.ndarray, known: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each site's negative log likelihood, and each day's score and weight."""
-    link = np.clip(link, -30, 30)
-    odds = np.exp(-link)
+    eta = np.clip(eta, -30, 30)
+    odds = np.exp(-eta)
     if family == "gamma":
         ratio = values * odds
-        return (ratio + link * known).sum(axis=0, dtype=float), ratio - known, ratio
+        return (ratio + eta * known).sum(axis=0, dtype=float), ratio - known, ratio
     chance = 1 / (1 + odds)
-    loss = (known * (link - np.log(chance)) - values * link).sum(axis=0, dtype=float)
+    loss = (known * (eta - np.log(chance)) - values * eta).sum(axis=0, dtype=float)
     expected = known * chance
     return loss, values - expected, expected * chance * odds
 
@@ -105,9 +108,9 @@ def generalised(predictors: np.ndarray, responses: np.ndarray, family: Family) -
     coefficients[0] = np.log(mean if family == "gamma" else mean / np.maximum(1 - mean, 1e-6))
     ridge = np.r_[1e-9, np.full(terms.shape[1] - 1, _RIDGE)]
 
-    def at(run: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        loss, scores, weights = _likelihood(family, terms @ run.astype(np.float32), values, known)
-        return loss + ridge @ run**2 / 2, scores, weights
+    def at(candidate: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        loss, scores, weights = _likelihood(family, terms @ candidate.astype(np.float32), values, known)
+        return loss + ridge @ candidate**2 / 2, scores, weights
 
     loss, scores, weights = at(coefficients)
     gain, refresh = np.full(values.shape[1], np.inf), np.ones(values.shape[1], bool)

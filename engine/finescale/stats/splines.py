@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.spatial.distance import cdist
 
-_MOST_KNOTS = 500
+_MAX_KNOTS = 500
 
 
 def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
@@ -36,8 +36,8 @@ def thin_plate(points: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     centred = points - points.mean(axis=0)
     centred = centred / max(np.abs(centred).max(), 1e-12)
     knots = np.unique(centred, axis=0)
-    if len(knots) > _MOST_KNOTS:
-        knots = np.random.default_rng(0).choice(knots, _MOST_KNOTS, replace=False)
+    if len(knots) > _MAX_KNOTS:
+        knots = np.random.default_rng(0).choice(knots, _MAX_KNOTS, replace=False)
     weights, roughness = _modes(knots.astype(float).tobytes(), knots.shape[1], size)
     basis = _radial(centred, knots) @ weights
     spread = basis.std(axis=0)

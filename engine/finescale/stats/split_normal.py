@@ -11,24 +11,29 @@ from finescale.stats.seasons import harmonic_terms
 
 @dataclass(frozen=True, eq=False)
 class SplitNormal:
+    """Two half normals joined at the mode, each with its own scale; all three parameters are harmonics of the day."""
+
     coefficients: np.ndarray
     """(3, harmonic term): of the mode, the log left scale and the log right scale."""
     log_likelihood: float
 
     def at(self, day_of_year: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The mode, the left scale and the right scale."""
+        """The mode, the left scale and the right scale on these calendar days."""
         mode, log_left, log_right = self.coefficients @ harmonic_terms(day_of_year, self.coefficients.shape[1] // 2).T
         return mode, np.exp(log_left), np.exp(log_right)
 
     def to_normal(self, values: np.ndarray, day_of_year: np.ndarray) -> np.ndarray:
-        """Φ⁻¹(F(values)), each side worked from its own tail so that extremes keep their precision."""
+        """The normal scores U = Φ⁻¹(F(values)) (Yuan et al. 2019, eq. 10), with F the distribution on each day.
+
+        Each side is worked from its own tail, so that extremes keep their precision.
+        """
         mode, left, right = self.at(day_of_year)
         scale = np.where(values < mode, left, right)
         tail = 2 * scale / (left + right) * ndtr(-np.abs(values - mode) / scale)
         return np.where(values < mode, 1, -1) * ndtri(np.maximum(tail, 1e-16))
 
     def from_normal(self, scores: np.ndarray, day_of_year: np.ndarray) -> np.ndarray:
-        """F⁻¹(Φ(scores))."""
+        """The values F⁻¹(Φ(scores)) that have these standard normal scores, with F the distribution on each day."""
         mode, left, right = self.at(day_of_year)
         below = ndtr(scores) < left / (left + right)
         side, scale = np.where(below, 1, -1), np.where(below, left, right)
@@ -38,7 +43,10 @@ class SplitNormal:
 def fit_split_normal(
     values: np.ndarray, day_of_year: np.ndarray, *, harmonics: int, skewed: bool = True
 ) -> SplitNormal:
-    """Maximum likelihood, all terms jointly. Unless `skewed`, the two scales are one and the marginal is Gaussian."""
+    """Fit a (day,) series by maximum likelihood, all terms jointly.
+
+    Unless `skewed`, the two scales are the same and the distribution is Gaussian.
+    """
     # Orthonormal terms keep the search well conditioned when only part of the year is covered.
     terms, triangle = np.linalg.qr(harmonic_terms(day_of_year, harmonics) / np.sqrt(len(values)))
     terms *= np.sqrt(len(values))

@@ -9,7 +9,7 @@ from scipy import fft
 from finescale.common.blocks import map_blocks, seeded_sample, slices
 
 SECTORS = 6
-_MOST_SCATTERED = 1500
+_MAX_SCATTERED_CELLS = 1500
 Lattice = tuple[np.ndarray, np.ndarray]
 
 
@@ -32,7 +32,10 @@ def lag_classes(lags: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Semivariogram:
-    """Sums over pairs for each (group of days, direction, distance class)."""
+    """An empirical semivariogram, as sums over pairs of cells for each (group of days, direction, distance class).
+
+    The semivariance is `halved_squares` / `pairs`, where the former is Σ (difference)² / 2.
+    """
 
     pairs: np.ndarray
     halved_squares: np.ndarray
@@ -45,7 +48,7 @@ class Semivariogram:
     def from_pairs(
         cls, lags: np.ndarray, edges: np.ndarray, pairs: np.ndarray, halved_squares: np.ndarray
     ) -> "Semivariogram":
-        """From (pair, 2) lag vectors, and for each (group, pair) a count and a sum."""
+        """Sort pairs into classes, given their (pair, 2) lag vectors and their (group, pair) counts and sums."""
         classes, shape = lag_classes(lags, edges), (SECTORS, len(edges) - 1)
 
         def binned(weights: np.ndarray) -> np.ndarray:
@@ -66,8 +69,8 @@ class Semivariogram:
         return distances[filled] / pairs[filled], squares[filled] / pairs[filled], pairs[filled]
 
 
-class _Fourier:
-    """On an even lattice the sums for every lag are correlations, which a padded FFT gives exactly."""
+class _FourierPairSums:
+    """Sums over pairs of cells on an even lattice. For every lag they are correlations, which a padded FFT gives."""
 
     def __init__(self, positions: np.ndarray, lattice: Lattice, edges: np.ndarray) -> None:
         rows, columns = (axis - axis.min() for axis in lattice)
@@ -109,11 +112,11 @@ class _Fourier:
         return np.array([np.round(counts), squares])
 
 
-class _Gram:
-    """Anywhere else they come from the Gram matrix, of a seeded sample of the cells where there are very many."""
+class _GramPairSums:
+    """Sums over pairs of scattered cells from their Gram matrix, of a seeded sample where there are very many."""
 
     def __init__(self, positions: np.ndarray, edges: np.ndarray) -> None:
-        self._cells = seeded_sample(len(positions), _MOST_SCATTERED)
+        self._cells = seeded_sample(len(positions), _MAX_SCATTERED_CELLS)
         first, second = np.triu_indices(len(self._cells), 1)
         lags = positions[self._cells[second]] - positions[self._cells[first]]
         near = lag_classes(lags, edges) >= 0
@@ -134,6 +137,7 @@ class _Gram:
 
 
 def without_daily_mean(fields: np.ndarray) -> np.ndarray:
+    """(day, cell) fields less each day's mean over the cells."""
     return fields - daily_mean(fields)[:, None]
 
 
@@ -154,8 +158,12 @@ def monthly_semivariogram(
     lattice: Lattice | None,
     edges: np.ndarray,
 ) -> Semivariogram:
-    """One group for each of the 12 months. `fields_on` gives the float32 (day, cell) fields of some row numbers."""
-    route = _Gram(positions, edges) if lattice is None else _Fourier(positions, lattice, edges)
+    """The empirical semivariogram of each of the 12 months, at (cell, 2) positions and with class `edges` in km.
+
+    `fields_on` gives the float32 (day, cell) fields of some row numbers. `lattice` is each cell's row and column on an
+    even grid, or None.
+    """
+    route = _GramPairSums(positions, edges) if lattice is None else _FourierPairSums(positions, lattice, edges)
     of_month = [np.flatnonzero(month == number) for number in range(1, 13)]
     blocks = [rows[part] for rows in of_month for part in slices(len(rows), len(positions))]
     # The daily mean cancels in every difference; taking it out first saves float32's digits.

@@ -16,7 +16,7 @@ MOST_ANISOTROPY = 4.0
 
 @dataclass(frozen=True)
 class Rules:
-    """What is asked of every month's fit."""
+    """The constraints on every month's fit: the longest range in km, and whether there is a nugget."""
 
     longest_range: float
     nugget: bool = True
@@ -26,6 +26,8 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """One empirical semivariogram: the mean distance in km, the semivariance and the pair count of each class."""
+
     distance: np.ndarray
     semivariance: np.ndarray
     pairs: np.ndarray
@@ -96,6 +98,8 @@ def _with_anisotropy(variogram: Semivariogram, shape: Shape, rules: Rules) -> Sh
 
 @dataclass(frozen=True, eq=False)
 class VariogramFit:
+    """An empirical semivariogram, the model fitted to each month, and that model smoothed to 365 days."""
+
     empirical: Semivariogram
     monthly: Covariance
     """NaN for a month without data."""

@@ -21,6 +21,8 @@ Indices = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Index:
+    """A statistic that describes one data set, with its labels and how two values of it are compared."""
+
     name: str
     title: str
     unit: str
@@ -58,7 +60,7 @@ def _lag(lag: int) -> Index:
     return Index(f"acf{lag}", f"Autocorrelation, lag {lag}", "", "Temporal", lambda s: s.autocorrelation[lag], 0.3)
 
 
-def _level(unit: str, large: float | None) -> dict[str, Index]:
+def _common_indices(unit: str, large: float | None) -> dict[str, Index]:
     """The indices that both variables have in their own unit."""
     rows: list[tuple[str, str, Aspect, Callable[[Sample], np.ndarray]]] = [
         ("mean", "Mean", "Marginal", lambda s: s.mean),
@@ -70,29 +72,29 @@ def _level(unit: str, large: float | None) -> dict[str, Index]:
     return {name: Index(name, title, unit, aspect, compute, large) for name, title, aspect, compute in rows}
 
 
-_RAIN, _HEAT = _level("mm/day", None), _level("°C", 3.0)
+_IN_MM, _IN_DEGREES = _common_indices("mm/day", None), _common_indices("°C", 3.0)
 _SPATIAL = [
     Index("decorrelation_length", "Decorrelation length", "km", "Spatial", Network.decorrelation_length),
     Index("variogram_range", "Variogram range", "km", "Spatial", Network.variogram_range),
     Index("tail_length", "Tail-dependence length", "km", "Spatial", Network.tail_length),
 ]
 _PRECIPITATION = [
-    _RAIN["mean"],
+    _IN_MM["mean"],
     Index("variance", "Variance", "mm²/day²", "Marginal", lambda s: s.variance),
     Index("skewness", "Skewness", "", "Marginal", lambda s: s.skewness),
     Index("r01", "R01: share of wet days", "", "Marginal", lambda s: s.share(s.kind("wet"))),
     Index("sdii", "SDII: wet-day mean", "mm/day", "Marginal", lambda s: column_means(s.wet_values)),
     Index("r10", "R10: share of days ≥ 10 mm", "", "Marginal", lambda s: s.share(s.values >= 9.9999)),
-    _RAIN["p98"],
+    _IN_MM["p98"],
     Index("p98_wet", "98th percentile of wet days", "mm/day", "Marginal", lambda s: percentile(s.wet_values, 98)),
-    _RAIN["return_level"],
+    _IN_MM["return_level"],
     Index("ww_prob", "Share of wet-wet pairs", "", "Temporal", lambda s: s.pairs("wet", "wet")),
     Index("dw_prob", "Share of dry-wet pairs", "", "Temporal", lambda s: s.pairs("dry", "wet")),
     *_spells("wet"),
     *_spells("dry"),
     *map(_lag, (1, 2, 3)),
-    _RAIN["annual_cycle_min"],
-    _RAIN["annual_cycle_max"],
+    _IN_MM["annual_cycle_min"],
+    _IN_MM["annual_cycle_max"],
     Index(
         "annual_cycle_relative_amplitude",
         "Annual cycle: relative amplitude",
@@ -103,20 +105,20 @@ _PRECIPITATION = [
     *_SPATIAL,
 ]
 _TEMPERATURE = [
-    _HEAT["mean"],
+    _IN_DEGREES["mean"],
     Index("variance", "Variance", "°C²", "Marginal", lambda s: s.variance),
     Index("skewness", "Skewness", "", "Marginal", lambda s: s.skewness, 0.6),
     Index("p02", "2nd percentile", "°C", "Marginal", lambda s: s.percentile(2), 3.0),
-    _HEAT["p98"],
+    _IN_DEGREES["p98"],
     Index("return_level_low", "20-year minimum", "°C", "Marginal", lambda s: s.return_level(20, -1), 3.0),
-    _HEAT["return_level"],
+    _IN_DEGREES["return_level"],
     Index("frost_days", "Share of days < 0 °C", "", "Marginal", lambda s: s.share(s.values < 0), 0.08),
     Index("hot_days", "Share of days > 25 °C", "", "Marginal", lambda s: s.share(s.values > 25), 0.08),
     *_spells("warm"),
     *_spells("cold"),
     *map(_lag, (1, 2, 3)),
-    _HEAT["annual_cycle_min"],
-    _HEAT["annual_cycle_max"],
+    _IN_DEGREES["annual_cycle_min"],
+    _IN_DEGREES["annual_cycle_max"],
     Index("annual_cycle_amplitude", "Annual cycle: amplitude", "°C", "Temporal", lambda s: s.amplitude, 3.0),
     *_SPATIAL,
 ]

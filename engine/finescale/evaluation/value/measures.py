@@ -15,7 +15,7 @@ from finescale.stats.quantiles import ordered
 
 
 def pearson(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """Of series with the same gaps."""
+    """Each site's Pearson correlation between (day, site) series with the same gaps; NaN for a constant one."""
     first, second = simulated - column_means(simulated), observed - column_means(observed)
     norm = np.sqrt(column_means(first**2) * column_means(second**2))
     return divided(column_means(first * second), np.where(norm > 1e-12, norm, 0))
@@ -29,7 +29,7 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 
 def day_by_day(simulated: np.ndarray, observed: np.ndarray, days: Days) -> dict[str, np.ndarray]:
-    """Over the days that both have."""
+    """Each site's Spearman, Pearson and anomaly correlations and its RMSE, over the days that both series have."""
     errors = simulated - observed
     sides = [np.where(np.isnan(errors), np.nan, side) for side in (simulated, observed)]
     return {
@@ -46,7 +46,7 @@ def effective_size(values: np.ndarray, days: Days) -> np.ndarray:
     return np.maximum(np.floor((~np.isnan(values)).sum(axis=0) * (1 - lag_one) / (1 + lag_one) + 1e-9), 1)
 
 
-def _largest_gap(first: np.ndarray, second: np.ndarray) -> float:
+def _ks_statistic(first: np.ndarray, second: np.ndarray) -> float:
     first, second = first[~np.isnan(first)], second[~np.isnan(second)]
     if not len(first) or not len(second):
         return np.nan
@@ -61,7 +61,7 @@ def _largest_gap(first: np.ndarray, second: np.ndarray) -> float:
 
 def kolmogorov_smirnov(first: Sample, second: Sample) -> tuple[np.ndarray, np.ndarray]:
     """The two-sample statistic, and its asymptotic p-value with both sizes corrected for autocorrelation."""
-    statistic = np.array(list(map(_largest_gap, ordered(first.values), ordered(second.values))))
+    statistic = np.array(list(map(_ks_statistic, ordered(first.values), ordered(second.values))))
     one, other = (effective_size(sample.values, sample.days) for sample in (first, second))
     return statistic, kolmogorov(statistic * np.sqrt(one * other / (one + other)))
 

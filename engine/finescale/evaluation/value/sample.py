@@ -19,11 +19,12 @@ _FEWEST_YEARS = 5
 
 
 def divided(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    """NaN where `bottom` is zero."""
+    """`top` / `bottom`, with NaN where `bottom` is zero."""
     return top / np.where(bottom == 0, np.nan, bottom)
 
 
 def column_means(values: np.ndarray) -> np.ndarray:
+    """The mean of each column without its NaN; NaN, and no warning, for an empty one."""
     known = ~np.isnan(values)
     return divided(np.sum(values, axis=0, where=known, dtype=float), np.count_nonzero(known, axis=0))
 
@@ -37,7 +38,10 @@ def year_starts(days: Days) -> np.ndarray:
 
 
 def return_level(maxima: np.ndarray, period: float) -> np.ndarray:
-    """From a GEV fitted by L-moments (Hosking et al. 1985) to (year, site) maxima; NaN with under five years."""
+    """Each site's level that is exceeded once in `period` years, from (year, site) maxima; NaN with under five years.
+
+    It is the quantile at 1 − 1 / period of a GEV fitted by L-moments (Hosking et al. 1985).
+    """
     count = np.count_nonzero(~np.isnan(maxima), axis=0).astype(float)
     count[count < _FEWEST_YEARS] = np.nan
     ranked, below = np.nan_to_num(np.sort(maxima, axis=0)).astype(float), np.arange(len(maxima))[:, None]
@@ -64,6 +68,7 @@ class Spells:
 
     @classmethod
     def of(cls, inside: np.ndarray, follows: np.ndarray) -> "Spells":
+        """Find the runs of True in a (day, site) array."""
         inside = np.ascontiguousarray(inside.T)
         joined = inside[:, 1:] & inside[:, :-1] & follows[1:]
         starts, ends = inside.copy(), inside.copy()
@@ -84,7 +89,7 @@ class Spells:
 
 
 class Sample:
-    """(day, site) values with NaN for gaps."""
+    """(day, site) values with NaN for gaps, and their statistics, which are (site,) unless they say otherwise."""
 
     def __init__(self, values: np.ndarray, days: Days) -> None:
         self.values, self.days, self.known = values, days, ~np.isnan(values)
@@ -117,6 +122,7 @@ class Sample:
         return quantiles(self._sorted, np.array([level / 100]))[:, 0]
 
     def share(self, chosen: np.ndarray) -> np.ndarray:
+        """The share of each site's known days that the (day, site) mask picks."""
         return divided(np.count_nonzero(chosen, axis=0), self.count)
 
     @lazy
@@ -160,7 +166,7 @@ class Sample:
         return percentile(np.where(self._complete, longest, np.nan), 50)
 
     def return_level(self, period: float, sign: int = 1) -> np.ndarray:
-        """Of the yearly maxima, or with a sign of −1 of the minima."""
+        """The `period`-year return level of the yearly maxima, or with a sign of −1 of the minima."""
         maxima = np.fmax.reduceat(sign * self.values, self._year_starts)
         return sign * return_level(np.where(self._complete, maxima, np.nan), period)
 
@@ -182,7 +188,7 @@ class Sample:
             uniform_filter1d(part, 61, axis=0, mode="wrap")
             for part in (sums / np.maximum(counts, 1), 1.0 * (counts > 0))
         )
-        return divided(total, weight * (counts > 0))
+        return divided(total, np.where(counts > 0, weight, 0))
 
     @property
     def cycle_range(self) -> tuple[np.ndarray, np.ndarray]:

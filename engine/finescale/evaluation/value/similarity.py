@@ -18,7 +18,7 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Similarity:
-    """KS tests as (form, cell), for each of `FORMS`."""
+    """Kolmogorov–Smirnov tests of a model's predictor against the reanalysis, as (form, cell) for the `FORMS`."""
 
     cells: Cells
     statistic: np.ndarray
@@ -40,7 +40,7 @@ def _forms(field: Field) -> list[Sample]:
 
 
 def similarity(modelled: Field, reanalysis: Field) -> Similarity:
-    """As Fig. 7 of Bedia et al. (2020), for two fields on the same cells."""
+    """Test whether two fields on the same cells have the same distribution, as in Fig. 7 of Bedia et al. (2020)."""
     with activity("Testing the predictors"):
         tests = np.array(list(map(kolmogorov_smirnov, _forms(modelled), _forms(reanalysis))))
     return Similarity(reanalysis.cells, tests[:, 0], tests[:, 1])

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import pdist
 
+from finescale.common.blocks import seeded_sample
 from finescale.common.lazy import lazy
 from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies
@@ -39,8 +40,7 @@ class Network:
 
     def __init__(self, field: Field) -> None:
         self._values, self._days = some_cells(field, _SITES), field.days
-        places = Field(field.variable, field.cells.positions.T, field.days[:2], field.cells)
-        self.distance = pdist(some_cells(places, _SITES).T)
+        self.distance = pdist(field.cells.positions[seeded_sample(len(field.cells), _SITES)])
         self._known = (~np.isnan(self._values)).astype(float)
 
     def _sums(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -52,16 +52,17 @@ class Network:
 
     @lazy
     def correlation(self) -> np.ndarray:
-        """Of the departures from each site's seasonal cycle."""
+        """The (pair,) correlation of the departures from each site's seasonal cycle."""
         values, known = self._departures, self._known
         norms = np.sqrt(self._sums(values**2, known) * self._sums(known, values**2))
         return divided(self._sums(values, values), np.where(norms > 1e-9, norms, 0))
 
     def decorrelation_length(self) -> float:
+        """The distance in km over which the correlation falls to 1/e."""
         return decay_length(self.distance, self.correlation)
 
     def variogram_range(self) -> float:
-        """Of an exponential model with a nugget, for standardized departures; NaN if it shows no sill or no rise."""
+        """The range in km of an exponential model with a nugget for 1 − correlation; NaN with no sill or no rise."""
         usable = np.isfinite(self.correlation) & (self.distance > 0)
         if usable.sum() < 4:
             return np.nan
@@ -71,7 +72,7 @@ class Network:
         return float(found) if sill > 1e-9 and found < 0.999 * rules.longest_range else np.nan
 
     def tail_length(self) -> float:
-        """The decay of χ, the chance that one site is over its 95th percentile when the other is, beyond mere luck."""
+        """The decay length in km of χ, the excess chance that a site is over its 95th percentile if another is."""
         over = (self._values > percentile(self._values, 100 * (1 - _TAIL))).astype(float)
         chi = divided(2 * self._sums(over, over), self._sums(over, self._known) + self._sums(self._known, over))
         return decay_length(self.distance, (chi - _TAIL) / (1 - _TAIL))

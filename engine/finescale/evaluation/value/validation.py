@@ -31,12 +31,14 @@ def scorecard_measures(variable: Variable) -> dict[str, Measure]:
 
 
 def site_mean(values: np.ndarray) -> float:
-    """Over the sites that have a value."""
+    """The mean over the sites that have a value."""
     return float(column_means(values[:, None])[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
+    """The indices of a simulation and of the observations, and the measures that compare their series."""
+
     cells: Cells
     simulated: Indices
     observed: Indices
@@ -75,6 +77,7 @@ class Spread:
 
 
 def spread(by_site: np.ndarray) -> Spread:
+    """The quartiles and the kernel density of a measure's finite (site,) values."""
     from scipy.stats import gaussian_kde  # slow to import
 
     values = by_site[np.isfinite(by_site)].astype(float)
@@ -93,7 +96,7 @@ def score_rows(validation: Validation) -> Scores:
 
 
 def index_changes(future: Indices, past: Indices, variable: Variable) -> Indices:
-    """In percent for an index that is compared by ratio, else as a difference."""
+    """The change in every index: in percent for one that is compared by ratio, else as a difference."""
     return {
         name: 100 * divided(future[name] - past[name], past[name]) if index.relative else future[name] - past[name]
         for name, index in INDICES[variable].items()
@@ -102,6 +105,8 @@ def index_changes(future: Indices, past: Indices, variable: Variable) -> Indices
 
 @dataclass(frozen=True, eq=False)
 class Monthly:
+    """A series of monthly means."""
+
     time: np.ndarray
     """The middle of every month from the first to the last, in years."""
     means: np.ndarray
@@ -109,11 +114,14 @@ class Monthly:
 
 
 def monthly_series(field: Field, place: tuple[float, float] | None) -> Monthly:
-    """Of the site nearest to a longitude and latitude, or of the mean over all. Realizations are averaged."""
+    """The monthly means at the site nearest to a longitude and latitude, or of the mean over all sites.
+
+    Several realizations are averaged in either case.
+    """
     values = areal_mean(field) if place is None else np.asarray(field.values[:, cell_at(field.cells, place)], float)
     month, known = field.days.year * 12 + field.days.month - 1, ~np.isnan(values)
     months = np.arange(month.min(), month.max() + 1)
     counts, sums = (np.bincount(month[known] - months[0], weights, len(months)) for weights in (None, values[known]))
     realizations = len(month) / len(np.unique(field.days.number))
     enough = counts >= realizations * MONTH_LENGTHS[months % 12] / 2
-    return Monthly((months + 0.5) / 12, divided(sums, counts * enough))
+    return Monthly((months + 0.5) / 12, divided(sums, np.where(enough, counts, 0)))
