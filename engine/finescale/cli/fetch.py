@@ -8,6 +8,8 @@ from cyclopts import App, Parameter
 from finescale.cli.terminal import Names, progress, say
 from finescale.common.errors import InputError
 
+SenorgeVariable = Literal["temperature", "precipitation", "tas", "tasmin", "tasmax", "pr"]
+
 fetch = App(name="fetch", help="Download Norwegian catchments and observations.")
 
 
@@ -43,7 +45,7 @@ def senorge(
     catchment: Names = None,
     catchments: Path | None = None,
     region: Annotated[tuple[float, float, float, float] | None, Parameter(allow_leading_hyphen=True)] = None,
-    variable: Annotated[list[Literal["temperature", "precipitation"]] | None, Parameter(consume_multiple=True)] = None,
+    variable: Annotated[list[SenorgeVariable] | None, Parameter(consume_multiple=True)] = None,
     service: str | None = None,
 ) -> None:
     """Download seNorge around some catchments or in a region, and write study files that are ready to run.
@@ -61,19 +63,18 @@ def senorge(
     region
         West, south, east and north, in degrees.
     variable
-        By default both.
+        By default temperature and precipitation. tasmin and tasmax are the daily minimum and maximum.
     service
         Another address for MET Norway's OPeNDAP service.
     """
     from finescale.data.download import fetch_catchment, fetch_senorge
     from finescale.data.reading import read_catchments
-    from finescale.methods.base import BOTH
 
     with progress():
-        outlines = [fetch_catchment(name) for name in dict.fromkeys(catchment or ())] + (
-            read_catchments(catchments) if catchments else []
-        )
-        variables = variable or BOTH
+        outlines = [fetch_catchment(name) for name in dict.fromkeys(catchment or ())]
+        if catchments:
+            outlines += read_catchments(catchments)
+        variables = variable or ["temperature", "precipitation"]
         studies = fetch_senorge(
             folder, catchments=outlines, region=region, variables=variables, years=years, service=service, announce=say
         )

@@ -27,7 +27,7 @@ from finescale.data.download import nve, senorge
 WEST, NORTH = 230_500, 7_020_500
 """The centre of the first cell served: a corner of seNorge's grid near Trondheim."""
 
-FILL = {"tg": -999.99, "rr": -9999.0}
+FILL = {"tg": -999.99, "tn": -999.99, "tx": -999.99, "rr": -9999.0}
 _MAPPING = {"grid_mapping_name": "transverse_mercator", "proj4": "+proj=utm +zone=33 +datum=WGS84 +units=m +no_defs"}
 
 
@@ -50,6 +50,8 @@ def elevation(side):
 @cache
 def weather(name, year, side):
     """(time, Y, X) values with seasons and with dependence in time and space. The first cell is sea."""
+    if name in ("tn", "tx"):
+        return weather("tg", year, side) + {"tn": -3, "tx": 4}[name]
     days = 365 + (year % 4 == 0)
     random = np.random.default_rng([year, name == "rr"])
     shared = lfilter([0.7], [1, -0.7], random.standard_normal(days))[:, None, None]
@@ -146,7 +148,7 @@ class Met(Server):
 
     def _year(self, year, x, y):
         grids = {}
-        for name, units in (("tg", "Celsius"), ("rr", "kg/m^2")):
+        for name, units in (("tg", "Celsius"), ("tn", "Celsius"), ("tx", "Celsius"), ("rr", "kg/m^2")):
             values = np.nan_to_num(weather(name, year, self.side), nan=FILL[name])[: self.years[year]]
             grids[name] = values, {"units": units, "_FillValue": FILL[name], "grid_mapping": "UTM_Zone_33"}
         start = (np.datetime64(f"{year}-01-01T06") - np.datetime64("1900-01-01T00")).astype(float)

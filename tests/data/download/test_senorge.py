@@ -33,7 +33,8 @@ def files(folder):
 
 def test_a_download_holds_what_was_served_and_a_study_that_names_it(tmp_path, met, monkeypatch):
     monkeypatch.setattr(senorge, "REQUEST_VALUES", 40_000)
-    paths = fetch(tmp_path, variables=["temperature", "precipitation"], years=(2000, 2002))
+    *paths, joint = fetch(tmp_path, variables=["temperature", "precipitation"], years=(2000, 2002))
+    assert tomllib.loads(joint.read_text(encoding="utf-8"))["variables"] == ["tas", "pr"]
     assert [path.name for path in paths] == ["temperature.toml", "precipitation.toml"]
     for path, name in zip(paths, ("tg", "rr"), strict=True):
         study = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -47,6 +48,16 @@ def test_a_download_holds_what_was_served_and_a_study_that_names_it(tmp_path, me
     metres = read_elevation(tmp_path / study["observations"]["elevation"], Cells.all_of(source.layout))
     np.testing.assert_array_equal(metres, elevation(16)[::-1].ravel())
     assert sum("?tg[" in request for request in met.requests) == 9
+
+
+def test_the_daily_extremes_are_fetched_with_a_study_of_both(tmp_path):
+    paths = fetch(tmp_path, variables=["tasmin", "tasmax", "tasmin"])
+    assert [path.name for path in paths] == ["tasmin.toml", "tasmax.toml", "all-variables.toml"]
+    study = tomllib.loads(paths[-1].read_text(encoding="utf-8"))
+    listed = [path for pattern in study["observations"]["files"] for path in tmp_path.glob(pattern)]
+    for variable, name in zip(study["variables"], ("tn", "tx"), strict=True):
+        assert open_source(listed, variable=variable).origin == f"{name}_2001.nc"
+        np.testing.assert_array_equal(downloaded(tmp_path, name), weather(name, 2001, 16)[:, ::-1])
 
 
 def test_only_the_window_is_fetched_and_its_size_is_stated_first(tmp_path, met):

@@ -22,7 +22,6 @@ from finescale.data.download.opendap import RemoteStore
 from finescale.data.download.studies import ELEVATION_FILE, NAMES, write_studies, year_file
 from finescale.data.download.web import Absent, Service
 from finescale.data.download.window import RequestedArea, Window
-from finescale.data.quantities import Variable
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.times import read_stamps, time_axis
 from finescale.data.writing import write_elevation
@@ -55,22 +54,21 @@ def fetch_senorge(
     *,
     catchments: Sequence[Catchment] = (),
     region: tuple[float, float, float, float] | None = None,
-    variables: Sequence[Variable],
+    variables: Sequence[str],
     years: Period,
     service: str | None = None,
     announce: Callable[[str], None],
 ) -> list[Path]:
-    """Fetch what `folder` still lacks, and return a study file for each variable.
+    """Fetch what `folder` still lacks, and return a study file for each variable, then one for all if several.
 
-    `region` is west, south, east and north in degrees. `announce` is told the size before any data are fetched.
+    `variables` are keys of `NAMES`. `region` is west, south, east and north in degrees. `announce` is told the
+    size before any data are fetched.
     """
-    variables = list(dict.fromkeys(variables))
     catchments = [*catchments, *([] if region is None else [_region(*region)])]
     _check_request(folder, catchments, variables, years)
-    area, met = (
-        RequestedArea.around(catchments),
-        Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS),
-    )
+    variables = list({NAMES[variable]: variable for variable in variables}.values())  # "tas" is "temperature"
+    area = RequestedArea.around(catchments)
+    met = Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
     with activity("Asking MET Norway what it has"):
         jobs = _jobs(met, folder, area, variables, years)
     total = sum(job.size for job in jobs)
@@ -102,11 +100,11 @@ def _region(west: float, south: float, east: float, north: float) -> Catchment:
     return Catchment("region", shapely.box(west, south, east, north))
 
 
-def _check_request(folder: Path, catchments: list[Catchment], variables: list[Variable], years: Period) -> None:
+def _check_request(folder: Path, catchments: list[Catchment], variables: Sequence[str], years: Period) -> None:
     if not catchments:
         raise InputError("No area was given for the download. Name a catchment or a region.")
     if not variables or not set(variables) <= NAMES.keys():
-        raise InputError("seNorge has temperature and precipitation. Choose one or both.")
+        raise InputError("seNorge has temperature and precipitation: tas, tasmin, tasmax and pr. Choose one or more.")
     if not FIRST_YEAR <= years[0] <= years[1] < date.today().year:
         raise InputError(
             f"The years {years[0]} to {years[1]} can't be fetched. Give a first and a last year from {FIRST_YEAR} to "
@@ -116,7 +114,7 @@ def _check_request(folder: Path, catchments: list[Catchment], variables: list[Va
         raise InputError(f"{folder} is a file. Name a folder for the download.")
 
 
-def _jobs(met: Service, folder: Path, area: RequestedArea, variables: list[Variable], years: Period) -> list[_Job]:
+def _jobs(met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period) -> list[_Job]:
     """The files that are still lacking. Every year is looked at first, so that a missing one is named at once."""
     for path in sorted((folder / ELEVATION_FILE).parent.glob("*.nc")):
         if NetcdfStore(path, str(path)).text("window") != _marker(area):
@@ -176,7 +174,7 @@ def _announcement(jobs: list[_Job], total: int, wanted: int) -> str:
         return "Everything is here already; there is nothing to download."
     rows, columns = jobs[-1].window.grid.shape
     here = f" Already here: {wanted - len(jobs)} of {wanted}." if len(jobs) < wanted else ""
-    files = f"{len(jobs)} file{'s' * (len(jobs) > 1)}"
+    files = "1 file" if len(jobs) == 1 else f"{len(jobs)} files"
     return f"Downloading {_size(total)} of seNorge from MET Norway: {columns} × {rows} cells, {files}.{here}"
 
 

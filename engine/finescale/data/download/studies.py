@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -11,10 +12,11 @@ from finescale.common.files import replacing
 from finescale.common.notices import notify
 from finescale.data.catchment import Catchment
 from finescale.data.days import Period
-from finescale.data.quantities import Variable
+from finescale.data.quantities import quantity_of
 from finescale.data.writing import write_catchments
 
-NAMES: dict[Variable, str] = {"temperature": "tg", "precipitation": "rr"}
+NAMES = {"temperature": "tg", "precipitation": "rr", "tas": "tg", "tasmin": "tn", "tasmax": "tx", "pr": "rr"}
+"""What seNorge calls each variable and quantity."""
 ELEVATION_FILE = "senorge/elevation.nc"
 
 _METHODS = {"temperature": ["xstar", "eqm"], "precipitation": ["wg-stationary", "wg-full", "qdm"]}
@@ -26,14 +28,16 @@ _HEADER = """\
 """
 
 
-def year_file(variable: Variable, year: int | str) -> str:
+def year_file(variable: str, year: int | str) -> str:
+    """Where one year of a variable or a quantity is kept, relative to the download's folder."""
     return f"senorge/{NAMES[variable]}_{year}.nc"
 
 
-def write_studies(
-    folder: Path, catchments: Sequence[Catchment], variables: Sequence[Variable], years: Period
-) -> list[Path]:
-    """Trained on the first two thirds of the years and scored on the rest."""
+def write_studies(folder: Path, catchments: Sequence[Catchment], variables: Sequence[str], years: Period) -> list[Path]:
+    """Write a study for each of `variables` and, if there are several, a last one for all of them together.
+
+    Each is trained on the first two thirds of the years and scored on the rest.
+    """
     first, last = years
     split = max(first, last - max(1, (last - first + 1) // 3))
     if first == last:
@@ -41,20 +45,28 @@ def write_studies(
     with tempfile.TemporaryDirectory() as scratch:
         write_catchments(Path(scratch, "catchments.geojson"), catchments)
         outlines = _save(folder / "catchments.geojson", Path(scratch, "catchments.geojson").read_bytes())
-    paths = []
-    for variable in variables:
-        study = {
-            "variable": variable,
+
+    def write(stem: str, subject: dict[str, Any], methods: list[str], observations: dict[str, Any]) -> Path:
+        study = subject | {
             "train": [first, split],
             "target": [min(split + 1, last), last],
-            "methods": _METHODS[variable],
+            "methods": methods,
             "realizations": 1,
             "seed": 1,
-            "observations": {"files": year_file(variable, "*"), "name": NAMES[variable], "elevation": ELEVATION_FILE},
+            "observations": observations | {"elevation": ELEVATION_FILE},
             "catchments": {"file": outlines.name},
             "models": {"perfect": {"upscale": 12}},
         }
-        paths.append(_save(folder / f"{variable}.toml", (_HEADER + tomli_w.dumps(study)).encode()))
+        return _save(folder / f"{stem}.toml", (_HEADER + tomli_w.dumps(study)).encode())
+
+    quantities, paths = [quantity_of(name) for name in variables], []
+    for name, quantity in zip(variables, quantities, strict=True):
+        observations = {"files": year_file(name, "*"), "name": NAMES[name]}
+        paths.append(write(name, {"variable": quantity.variable}, _METHODS[quantity.variable], observations))
+    if len(quantities) > 1:
+        methods = list(dict.fromkeys(method for quantity in quantities for method in _METHODS[quantity.variable]))
+        subject = {"variables": [quantity.name for quantity in quantities]}
+        paths.append(write("all-variables", subject, methods, {"files": [year_file(name, "*") for name in variables]}))
     return paths
 
 

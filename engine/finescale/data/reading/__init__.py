@@ -5,7 +5,7 @@ joined in a `Record`, and a record cut into whole days is the `Source` that the 
 """
 
 from finescale.data.reading.arrays import source_from_array
-from finescale.data.reading.description import Description, describe, layout_in_words
+from finescale.data.reading.description import Description, describe, describe_each, layout_in_words
 from finescale.data.reading.opening import open_source, quantities_in
 from finescale.data.reading.outlines import read_catchments
 from finescale.data.reading.predictors import open_predictors
@@ -14,6 +14,7 @@ from finescale.data.reading.raster import read_elevation, read_raster
 __all__ = [
     "Description",
     "describe",
+    "describe_each",
     "layout_in_words",
     "open_predictors",
     "open_source",

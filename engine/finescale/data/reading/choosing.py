@@ -29,9 +29,9 @@ def data_arrays(store: Store) -> list[Array]:
     ]
 
 
-def series_in(store: Store) -> list[Array]:
+def series_in(*stores: Store) -> list[Array]:
     """The data arrays that vary in time."""
-    return [array for array in data_arrays(store) if time_axis(store, array)]
+    return [array for store in stores for array in data_arrays(store) if time_axis(store, array)]
 
 
 def stores_for(stores: Sequence[Store], quantity: Quantity, name: str | None) -> Sequence[Store]:
@@ -47,7 +47,7 @@ def stores_for(stores: Sequence[Store], quantity: Quantity, name: str | None) ->
         if any(name in store.arrays for store in kept):
             return kept
         return [store for store in stores if name in store.arrays or store in kept] or stores
-    if any(likely_quantity(array) is quantity for store in stores for array in series_in(store)):
+    if any(likely_quantity(array) is quantity for array in series_in(*stores)):
         return [store for store in stores if not holds_only_others(store)]
     return stores
 
@@ -55,7 +55,7 @@ def stores_for(stores: Sequence[Store], quantity: Quantity, name: str | None) ->
 def choose_name(stores: Sequence[Store], variable: str | None, name: str | None) -> str:
     """The name of the one array that holds a variable or a quantity; refuses none or several, and lists them."""
     origin = origin_of(store.origin for store in stores)
-    arrays = {array.name: array for store in stores for array in series_in(store)}
+    arrays = {array.name: array for array in series_in(*stores)}
     if not arrays:
         raise InputError(
             f"{origin} holds nothing that varies in time. Give daily data whose time has units such as "
@@ -65,7 +65,7 @@ def choose_name(stores: Sequence[Store], variable: str | None, name: str | None)
         if name not in arrays:
             raise InputError(f"{origin} has no variable '{name}'. {suggest(name, arrays)}")
         return name
-    candidates = _candidates(arrays, variable)
+    candidates = candidate_names(arrays, variable)
     if len(candidates) == 1:
         return candidates[0]
     wanted = variable or "temperature or precipitation"
@@ -80,7 +80,8 @@ def choose_name(stores: Sequence[Store], variable: str | None, name: str | None)
     )
 
 
-def _candidates(arrays: dict[str, Array], variable: str | None) -> list[str]:
+def candidate_names(arrays: dict[str, Array], variable: str | None) -> list[str]:
+    """The names of the arrays that may hold a variable or a quantity; for None, any that Finescale downscales."""
     quantity = QUANTITIES.get(variable or "")
     held = {key: variable_of(array) for key, array in arrays.items()}
     wanted = quantity.variable if quantity else variable

@@ -9,15 +9,17 @@ import numpy as np
 from finescale.common import limits
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
-from finescale.common.notices import collecting, notify
+from finescale.common.notices import Notice, collecting, notify
 from finescale.common.progress import report
 from finescale.data.cells import Cells, Stations
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.data.quantities import Variable
+from finescale.data.reading.choosing import candidate_names, series_in
 from finescale.data.reading.daily import gaps_in, whole_days
 from finescale.data.reading.formats import open_stores
 from finescale.data.reading.opening import open_record
 from finescale.data.reading.record import Record
+from finescale.data.reading.store import Store
 from finescale.data.reading.times import date_text, dates_of
 from finescale.data.reading.units import DAY
 
@@ -63,7 +65,40 @@ def describe(
 ) -> Description:
     """Read all of the data, a block at a time. Files that are too short or too coarse to fit are described too."""
     with collecting() as notices:
-        opened = open_record(open_stores(files, name), variable=variable, name=name, units=units, member=member)
+        stores = open_stores(files, name)
+    return _describe(stores, notices, variable=variable, name=name, units=units, member=member)
+
+
+def describe_each(
+    files: Sequence[Path], *, name: str | None = None, units: str | None = None, member: str | None = None
+) -> list[Description]:
+    """`describe` for each temperature and precipitation in the files, or for the one that is named.
+
+    One that can't be read is left out with a notice that says why, unless none can.
+    """
+    with collecting() as notices:
+        stores = open_stores(files, name)
+    names = candidate_names({array.name: array for array in series_in(*stores)}, None)
+    if name is not None or len(names) < 2:
+        return [_describe(stores, notices, variable=None, name=name, units=units, member=member)]
+    descriptions, errors = [], {}
+    for each in names:
+        holding = [store for store in stores if each in store.arrays]
+        try:
+            descriptions.append(_describe(holding, notices, variable=None, name=each, units=units, member=member))
+        except InputError as error:
+            errors[each] = error
+    if not descriptions:
+        raise errors[names[0]]
+    for each, refusal in errors.items():
+        notify("data", f"'{each}' is not described. {refusal}")
+    return descriptions
+
+
+def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: str | None) -> Description:
+    """`choice` holds the keywords of `open_record`."""
+    with collecting() as notices:
+        opened = open_record(stores, **choice)
         record, refusal, gaps = opened.record, None, []
         try:
             if absent := gaps_in(whole_days(record)[0]):
@@ -85,7 +120,7 @@ def describe(
     array = record.pieces[0].part.array
     return Description(
         variable=array.name,
-        units=array.text("units") or units or "",
+        units=array.text("units") or choice["units"] or "",
         calendar=", ".join(record.calendars),
         steps=record.stored_steps,
         days=len(dates),
@@ -97,7 +132,7 @@ def describe(
         step=record.step.name,
         grid=layout_in_words(record.layout),
         gaps="; ".join(gaps) or "none",
-        notices=tuple(notice.text for notice in notices),
+        notices=tuple(notice.text for notice in dict.fromkeys([*on_opening, *notices])),
         refusal=refusal,
     )
 

@@ -57,7 +57,7 @@ def open_source(
 def quantities_in(files: Sequence[Path]) -> list[str]:
     """The names of the quantities that some files hold, such as ["tasmax", "pr"], in the order of the table."""
     with collecting():  # what there is to say of the files is said when they are read
-        held = {likely_quantity(array) for store in open_stores(files) for array in series_in(store)}
+        held = {likely_quantity(array) for array in series_in(*open_stores(files))}
     return [name for name, quantity in QUANTITIES.items() if quantity in held]
 
 
@@ -88,9 +88,7 @@ def open_record(
     if not asked and stated and stated.variable == quantity.variable and step.per_day <= 1:
         quantity = stated  # shorter steps are averaged, which gives a mean whatever they hold
     if asked and not (named or stated or asked is quantity_of(asked.variable)):
-        notify(
-            "data", f"'{name}' in {record.origin} may be any {asked.variable}; it is read as {variable}."
-        )
+        notify("data", f"'{name}' in {record.origin} may be any {asked.variable}; it is read as {variable}.")
     if units and (own := first.array.text("units")) and parse_units(own) != meaning:
         notify("data", f"{record.origin} says '{own}', but is read as '{units}' as you asked.")
     if quantity.intermittent and meaning.seconds is None and step.per_day > 1:
