@@ -1,17 +1,16 @@
 """The `finescale` command. Heavy modules are imported by the command that needs them, so that help comes at once."""
 
 import io
-import json as json_module
 import subprocess
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import App, CycloptsError, Parameter, validators
 
 from finescale.cli.fetch import fetch
+from finescale.cli.inspect import inspect
 from finescale.cli.terminal import Names, print_table, progress, say
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
@@ -24,6 +23,7 @@ app = App(
     help="Downscale climate model output to realistic daily fields.",
 )
 app.command(fetch)
+app.command(inspect)
 
 
 @app.command
@@ -93,47 +93,6 @@ def simulate(model: Path, /, *, out: Path, realizations: int | None = None, seed
     with progress():
         saving.load(model).write_simulations(out, realizations=realizations, seed=seed)
     say(f"Wrote {out}")
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, tuple):
-        return " to ".join(map(str, value))
-    return f"{value:.3f}" if isinstance(value, float) else str(value)
-
-
-@app.command
-def inspect(
-    *files: Path, name: str | None = None, units: str | None = None, member: str | None = None, json: bool = False
-) -> None:
-    """Tell what is in some data files, and what has to be assumed to read them.
-
-    Parameters
-    ----------
-    files
-        The files of one data set.
-    name
-        The variable, where they hold several.
-    units
-        The units, for tables or to overrule a wrong attribute.
-    member
-        The ensemble member, where they hold several.
-    json
-        Print one JSON object.
-    """
-    from finescale.data.reading import describe
-
-    if not files:
-        raise InputError("No file was given. Name one or more, as in: finescale inspect tas.nc")
-    with progress():
-        found = asdict(describe(files, name=name, units=units, member=member))
-    if json:
-        print(json_module.dumps({key: None if value != value else value for key, value in found.items()}))
-        return
-    for key, value in found.items():
-        if key != "notices" and value is not None:
-            print(f"{key:<10} {_plain(value)}")
-    for notice in found["notices"]:
-        print(f"{'assumed':<10} {notice}")
 
 
 @app.command

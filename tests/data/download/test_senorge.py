@@ -176,7 +176,7 @@ def test_nothing_in_the_folder_is_overwritten(tmp_path):
         ({"region": (63, 10, 64, 11)}, "outside seNorge"),
         ({"region": (11, 63, 10, 64)}, "not a box"),
         ({"catchments": []}, "No area"),
-        ({"variables": []}, "one or both"),
+        ({"variables": []}, "one or more"),
     ],
 )
 def test_a_mistaken_request_is_refused_without_asking(tmp_path, met, changes, cause):
