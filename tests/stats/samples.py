@@ -5,6 +5,7 @@ import xarray as xr
 
 from finescale.data.days import Days
 from finescale.stats.regression import Design, Space
+from finescale.stats.variogram import monthly_semivariogram
 
 
 def eobs(shared, name):
@@ -36,3 +37,13 @@ def lattice(rows, columns):
     """Positions 1 km apart, and their rows and columns."""
     row, column = np.mgrid[:rows, :columns].reshape(2, -1)
     return np.column_stack([column, row]).astype(float), (row, column)
+
+
+def january(fields, positions, grid, edges):
+    return monthly_semivariogram(fields.__getitem__, np.ones(len(fields), int), positions, lattice=grid, edges=edges)
+
+
+def eobs_rain(shared):
+    """`eobs` for precipitation, with dry days as exact zeros."""
+    values, days, covariates = eobs(shared, "pr")
+    return np.where(values < 0.0999, np.float32(0), values), days, covariates

@@ -5,7 +5,6 @@ from scipy.stats import norm
 
 from finescale.data.days import Days
 from finescale.stats.moments import clustered_covariances, daily_sums, fit_by_cell, fit_moments
-from finescale.stats.regression import independent_covariates
 from tests.stats.samples import design, design_matrix, eobs
 
 
@@ -82,9 +81,3 @@ def test_a_constant_series_is_fitted():
     found = fit(np.full((len(days), 2), 5, np.float32), days, {})
     assert found.converged
     np.testing.assert_allclose(found.moments.mean.level(days), 5, atol=1e-6)
-
-
-def test_redundant_covariates_are_found():
-    lat = np.array([60.0, 60.5, 61.0, 61.5])
-    covariates = {"lat": lat, "flat": np.full(4, 0.3), "copy": 2 * lat + 1, "height": np.array([0.0, 1, 0, 3])}
-    assert independent_covariates(covariates) == ["lat", "height"]

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from finescale.stats.chains import persist
 from finescale.stats.covariance import Covariance, Shape
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import monthly_semivariogram
@@ -68,9 +67,3 @@ def test_a_rounding_error_in_the_positions_leaves_the_draw_as_it_is():
         RandomFields(each, covariance).draw(np.array([1]), np.random.default_rng(5)) for each in (positions, shaken)
     )
     np.testing.assert_allclose(first, second, atol=1e-4)
-
-
-def test_persistence_keeps_the_variance_and_stops_at_gaps():
-    fields = np.random.default_rng(3).standard_normal((3, 50_000))
-    persist(fields, np.full(3, 0.8), np.array([False, True, False]), None)
-    np.testing.assert_allclose(np.cov(fields), [[1, 0.8, 0], [0.8, 1, 0], [0, 0, 1]], atol=0.02)

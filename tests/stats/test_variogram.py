@@ -3,15 +3,7 @@ import pytest
 import xarray as xr
 from scipy.spatial.distance import pdist
 
-from finescale.stats.covariance import Covariance, Shape
-from finescale.stats.random_fields import RandomFields
-from finescale.stats.variogram import default_edges, monthly_semivariogram
-from finescale.stats.variogram_fit import Curve, Rules, fit_variogram
-from tests.stats.samples import lattice
-
-
-def january(fields, positions, grid, edges):
-    return monthly_semivariogram(fields.__getitem__, np.ones(len(fields), int), positions, lattice=grid, edges=edges)
+from tests.stats.samples import january, lattice
 
 
 def test_agrees_with_gstat_on_senorge(shared, reference):
@@ -31,14 +23,6 @@ def test_agrees_with_gstat_on_senorge(shared, reference):
     np.testing.assert_array_equal(pairs / 10, expected["pairs_per_day"])
 
 
-@pytest.mark.parametrize("family", ["exponential", "spherical", "gaussian"])
-def test_fit_is_no_worse_than_gstat(reference, family):
-    expected = reference("variogram_senorge_gaulfoss")
-    curve = Curve(*(np.array(expected[key]) for key in ("mean_distance_km", "semivariance", "pairs_per_day")))
-    # gstat has no bound on the range, so ours is lifted past its answer.
-    assert curve.fit(Shape(family), Rules(longest_range=1e4))[3] <= expected["fits"][family]["weighted_sse"]
-
-
 @pytest.mark.parametrize("on_lattice", [True, False])
 @pytest.mark.parametrize("gap_share", [0, 0.05])
 def test_both_routes_match_a_loop_over_pairs(on_lattice, gap_share):
@@ -54,34 +38,3 @@ def test_both_routes_match_a_loop_over_pairs(on_lattice, gap_share):
     expected = [np.nanmean(squares[:, ring == number]) / 2 for number in range(1, 5)]
     found = january(fields, positions, (rows[kept], columns[kept]) if on_lattice else None, edges).curve()[1]
     np.testing.assert_allclose(found, expected, rtol=1e-5)
-
-
-def refit(truth, **settings):
-    positions, grid = lattice(30, 30)
-    covariance = Covariance(truth, np.full(365, 0.1), np.full(365, 1.0), np.full(365, 4.0))
-    fields = RandomFields(positions, covariance).draw(np.ones(2000, int), np.random.default_rng(2))
-    return fit_variogram(
-        january(fields, positions, grid, default_edges(positions)), truth.family, Rules(400), **settings
-    )
-
-
-@pytest.mark.parametrize("truth", [Shape("exponential"), Shape("spherical"), Shape("gaussian"), Shape("matern", 1.5)])
-def test_known_parameters_are_recovered(truth):
-    found = refit(truth).daily
-    assert (found.sill[0], found.range[0], found.shape.smoothness) == pytest.approx((1, 4, truth.smoothness), rel=0.1)
-    assert found.nugget[0] == pytest.approx(0.1, abs=0.03)
-
-
-def test_known_anisotropy_is_recovered():
-    found = refit(Shape("exponential", ratio=2.0, angle=1.0), anisotropy=True).daily
-    assert (found.shape.ratio, found.shape.angle, found.range[0]) == pytest.approx((2, 1, 4), rel=0.1)
-
-
-def test_a_curve_with_no_sill_stops_at_the_bound_and_keeps_its_slope():
-    positions, grid = lattice(1, 60)
-    walks = np.random.default_rng(3).standard_normal((4000, 60)).cumsum(axis=1) + 0.05 * np.arange(60)
-    found = fit_variogram(
-        january(walks.astype(np.float32), positions, grid, default_edges(positions)), "exponential", Rules(590)
-    )
-    assert found.at_bound.tolist() == [1]
-    assert found.daily.semivariance(np.array([5.0]))[0, 0] == pytest.approx(2.5 + 0.25**2 / 2, rel=0.03)

@@ -32,9 +32,8 @@ _LIGHT_RAIN = 1.0
 def _by_season(monthly: np.ndarray) -> np.ndarray:
     """(12, …) to (season, …): the mean over the days of the months that aren't NaN."""
     days = np.array([np.isin(np.arange(1, 13), months) * MONTH_LENGTHS for months in SEASONS.values()])
-    return samples.quotient(
-        np.tensordot(days, np.nan_to_num(monthly), 1), np.tensordot(days, ~np.isnan(monthly), 1), np.nan
-    )
+    totals, known_days = np.tensordot(days, np.nan_to_num(monthly), 1), np.tensordot(days, ~np.isnan(monthly), 1)
+    return samples.quotient(totals, known_days, np.nan)
 
 
 def _by_month(field: Field, levels: np.ndarray | None = None) -> np.ndarray:

@@ -20,9 +20,8 @@ def anomalies(values: np.ndarray, days: Days) -> np.ndarray:
     terms = harmonic_terms(days.day_of_year, supported_harmonics(3, len(days.months)))
     known = ~np.isnan(values)
     gradient, information = terms.T @ np.where(known, values, 0), cell_information(terms, known.astype(float))
-    return values - terms @ cell_step(
-        gradient, information, np.zeros_like(gradient), np.full((terms.shape[1], 1), 1e-9)
-    )
+    ridge = np.full((terms.shape[1], 1), 1e-9)
+    return values - terms @ cell_step(gradient, information, np.zeros_like(gradient), ridge)
 
 
 def autocorrelation(series: np.ndarray, days: Days, lags: int = LAGS) -> np.ndarray:

@@ -68,11 +68,8 @@ def _bootstrap_years(simulated: Field, observed: Field, value: np.ndarray) -> np
     years = _year_groups(simulated.days), _year_groups(observed.days)
     if min(groups.max() for groups in years) < 2:
         return np.full((2, len(value)), np.nan)
-    pairs = [
-        pair
-        for pair in zip(some_cells(simulated, 30).T, some_cells(observed, 30).T, strict=True)
-        if np.isfinite(pair[1]).any()
-    ]
+    series = zip(some_cells(simulated, 30).T, some_cells(observed, 30).T, strict=True)
+    pairs = [pair for pair in series if np.isfinite(pair[1]).any()]
     products = np.mean(list(map_blocks(lambda pair: yearly_products(*pair, years), pairs)), axis=0)
     rng = np.random.default_rng(0)
     weights = np.hstack([_bootstrap_counts(groups.max() + 1, rng) for groups in years])
@@ -99,8 +96,5 @@ def distance(simulated: Field, observed: Field, *, interval: Literal["years", "c
         value = np.nanmean(scores, axis=0)
         if interval is None:
             return Distance(scores, value, value * np.nan, value * np.nan)
-        return Distance(
-            scores,
-            value,
-            *(_bootstrap_years(simulated, observed, value) if interval == "years" else _bootstrap_cells(scores)),
-        )
+        ends = _bootstrap_years(simulated, observed, value) if interval == "years" else _bootstrap_cells(scores)
+        return Distance(scores, value, *ends)

@@ -59,9 +59,8 @@ def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
 
     def block(rows: slice) -> np.ndarray:
         values = field.values[rows]
-        return np.column_stack(
-            [np.nanmean(values, axis=1), np.nanmean((values - moments.mean.at(days, rows)) ** 2, axis=1)]
-        )
+        squares = (values - moments.mean.at(days, rows)) ** 2
+        return np.column_stack([np.nanmean(values, axis=1), np.nanmean(squares, axis=1)])
 
     means, squares = np.concatenate(list(map_blocks(block, day_blocks(days, len(field.cells))))).T
     spread = np.sqrt((moments.sd(_YEAR, slice(None)) ** 2).mean(axis=1))
@@ -75,23 +74,17 @@ def rain_cycles(field: Field, occurrence: LinkFit, amount: LinkFit) -> tuple[Cyc
     """The annual cycles of the share of wet days and of the mean amount on them, in mm."""
     values, days = some_cells(field), field.days
     share, mean = ndtr(_mid_period(occurrence.predictor, days)), np.exp(_mid_period(amount.predictor, days))
-    return (
-        _cycle(np.sign(values), share.mean(axis=1), days),
-        _cycle(
-            np.where(values > 0, values, np.nan),
-            (share * mean).sum(axis=1) / np.maximum(share.sum(axis=1), 1e-12),
-            days,
-        ),
-    )
+    wet_mean = (share * mean).sum(axis=1) / np.maximum(share.sum(axis=1), 1e-12)
+    amounts = np.where(values > 0, values, np.nan)
+    return _cycle(np.sign(values), share.mean(axis=1), days), _cycle(amounts, wet_mean, days)
 
 
 def fitted_wet_mean(days: Days, occurrence: LinkFit, amount: LinkFit) -> np.ndarray:
     """Each cell's fitted mean amount on wet days, in mm."""
     chosen = np.isin(_YEAR.month, days.months)
     share = ndtr(_mid_period(occurrence.predictor, days)[chosen])
-    return (share * np.exp(_mid_period(amount.predictor, days)[chosen])).sum(axis=0) / np.maximum(
-        share.sum(axis=0), 1e-12
-    )
+    mean = np.exp(_mid_period(amount.predictor, days)[chosen])
+    return (share * mean).sum(axis=0) / np.maximum(share.sum(axis=0), 1e-12)
 
 
 def fitted_mean(days: Days, fit: MomentFit) -> np.ndarray:
@@ -102,12 +95,9 @@ def fitted_mean(days: Days, fit: MomentFit) -> np.ndarray:
 def amount_quantiles(field: Field, amount: LinkFit, distribution: Amounts) -> tuple[np.ndarray, np.ndarray]:
     """Observed and fitted quantiles of amount / fitted mean."""
     days, step = field.days, max(1, len(field.cells) // 200)
-    ratios = np.concatenate(
-        [
-            field.values[rows, ::step] / np.exp(amount.predictor.at(days, rows)[:, ::step])
-            for rows in day_blocks(days, len(field.cells))
-        ]
-    )
+    blocks = day_blocks(days, len(field.cells))
+    parts = [field.values[rows, ::step] / np.exp(amount.predictor.at(days, rows)[:, ::step]) for rows in blocks]
+    ratios = np.concatenate(parts)
     exceedance = np.geomspace(0.9, 0.001, 40)
     return np.quantile(ratios[ratios > 0], 1 - exceedance), distribution.exceeded(exceedance)
 
@@ -121,9 +111,8 @@ def residual_boxes(areal: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarra
 
 def marginal_quantiles(marginal: SplitNormal, days: Days) -> np.ndarray:
     """The split normal's quantiles at `BOX_LEVELS` as (level, 365); NaN in the months that `days` lack."""
-    return np.array(
-        [covered(marginal.from_normal(np.full(365, score), EVERY_DAY), days) for score in ndtri(BOX_LEVELS)]
-    )
+    curves = [marginal.from_normal(np.full(365, score), EVERY_DAY) for score in ndtri(BOX_LEVELS)]
+    return covered(np.array(curves), days)
 
 
 def score_autocorrelation(scores: np.ndarray, days: Days) -> np.ndarray:

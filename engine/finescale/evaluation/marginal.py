@@ -90,6 +90,5 @@ def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | N
     first_year[days.day_of_year[rows] - 1] = values[rows]
     known = ~np.isnan(values)
     monthly = month_means(values[known], days.month[known])
-    return SeriesSummary(
-        quantiles(ordered(values[np.isin(days.month, months), None]), QQ_LEVELS)[0], monthly, first_year
-    )
+    in_months = ordered(values[np.isin(days.month, months), None])
+    return SeriesSummary(quantiles(in_months, QQ_LEVELS)[0], monthly, first_year)

@@ -51,9 +51,8 @@ def join(fields: Sequence[Field]) -> Field:
 
 def areal_mean(field: Field) -> np.ndarray:
     """The (day,) mean over the cells that have a value."""
-    return np.concatenate(
-        list(map_blocks(lambda rows: daily_mean(field.values[rows]), slices(*field.values.shape)))
-    ).astype(float)
+    means = map_blocks(lambda rows: daily_mean(field.values[rows]), slices(*field.values.shape))
+    return np.concatenate(list(means)).astype(float)
 
 
 def some_cells(field: Field, most: int = 300) -> np.ndarray:

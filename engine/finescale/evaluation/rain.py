@@ -44,9 +44,8 @@ def occurrence(field: Field) -> Occurrence:
     with activity("Counting wet days"):
         values, follows = some_cells(field), field.days.follows
         wet, dry = values >= WET, values < WET
-        pairs = np.array(
-            [(first[:-1] & second[1:])[follows[1:]].sum() for first in (dry, wet) for second in (dry, wet)]
-        )
+        both = (first[:-1] & second[1:] for first in (dry, wet) for second in (dry, wet))
+        pairs = np.array([pattern[follows[1:]].sum() for pattern in both])
         return Occurrence(
             float(wet.sum() / (wet | dry).sum()),
             float(values[wet].mean(dtype=float)) if wet.any() else np.nan,

@@ -124,9 +124,8 @@ class EmpiricalAmounts(Amounts):
         after = before.reshaped(factor)
         quantiles = np.sort(self.quantiles * after.exceeded(exceedance) / before.exceeded(exceedance))
         density = _ROOTS * np.exp(-(_ROOTS**2))
-        return replace(
-            self, shape=after.shape, quantiles=quantiles * (density @ self.quantiles) / (density @ quantiles)
-        )
+        with_same_mean = quantiles * (density @ self.quantiles) / (density @ quantiles)
+        return replace(self, shape=after.shape, quantiles=with_same_mean)
 
 
 @njit(nogil=True, cache=True, inline="always")

@@ -63,6 +63,5 @@ def condense(values: Table, dates: Dates) -> Condensed:
     for rows, (used, parts) in zip(blocks, map_blocks(block, blocks), strict=True):
         for node, weight in enumerate(by_year[:, rows.start].astype(np.float32)):
             sums[:, node, used] += weight * parts
-    return Condensed(
-        np.tile(day_of_year, len(years)), np.repeat(years, len(day_of_year)), *sums.reshape(4, -1, values.shape[1])
-    )
+    node_days, node_years = np.tile(day_of_year, len(years)), np.repeat(years, len(day_of_year))
+    return Condensed(node_days, node_years, *sums.reshape(4, -1, values.shape[1]))

@@ -106,10 +106,6 @@ def yearly_products(simulated: np.ndarray, observed: np.ndarray, years: tuple[np
         # Linearized about the pooled distribution, so that a short year counts for no more than its days.
         shares.append(sign * (pooled / count + (below[:, :-1] - below[:, -1:] * pooled) / known.sum()))
     curves = np.concatenate(shares)
-    inside = [
-        middles > -np.inf,
-        middles > limits[3],
-        (middles > limits[1]) & (middles < limits[2]),
-        middles < limits[0],
-    ]
+    low, from_middle, to_middle, high = limits
+    inside = [middles > -np.inf, middles > high, (middles > from_middle) & (middles < to_middle), middles < low]
     return (curves * (np.array(inside) * np.diff(edges))[:, None]) @ curves.T

@@ -199,9 +199,8 @@ def _solve_tetrachoric(a: np.ndarray, b: np.ndarray, both: np.ndarray) -> np.nda
         if np.isfinite(a[pair]) and np.isfinite(b[pair]):
             result[pair] = 0
             for step in range(1, 15):
-                result[pair] += 0.5**step * (
-                    1 if _bivariate_normal_cdf(a[pair], b[pair], result[pair]) < both[pair] else -1
-                )
+                too_low = _bivariate_normal_cdf(a[pair], b[pair], result[pair]) < both[pair]
+                result[pair] += 0.5**step * (1 if too_low else -1)
     return result
 
 
@@ -243,9 +242,8 @@ def correlogram(
     classes = np.concatenate([lag_classes(positions - positions[anchor], edges) for anchor in anchors])
     members = [np.flatnonzero(classes == number) for number in np.unique(classes[classes >= 0])]
     drawn = [rng.choice(pairs, min(len(pairs), most), replace=False) for pairs in members]
-    weights = np.concatenate(
-        [np.full(len(some), len(pairs) / len(some)) for some, pairs in zip(drawn, members, strict=True)]
-    )
+    sizes = [len(some) for some in drawn]
+    weights = np.repeat(np.divide([len(pairs) for pairs in members], sizes), sizes)
     anchor, partner = np.divmod(np.concatenate(drawn), len(positions))
     cells, place = np.unique([anchors[anchor], partner], return_inverse=True)
     first, second = place.reshape(2, -1)
@@ -257,6 +255,5 @@ def correlogram(
 
     rho = np.array(list(map_blocks(of_month, range(1, 13))))
     pairs = weights * np.isfinite(rho)
-    return Semivariogram.from_pairs(
-        positions[partner] - positions[anchors[anchor]], edges, pairs, pairs * np.nan_to_num(1 - rho)
-    )
+    lags = positions[partner] - positions[anchors[anchor]]
+    return Semivariogram.from_pairs(lags, edges, pairs, pairs * np.nan_to_num(1 - rho))

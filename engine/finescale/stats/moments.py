@@ -180,13 +180,8 @@ def _derivatives(sums: DailySums, moments: Moments) -> _Derivatives:
         information[:size, :size] = cell_information(terms, daily[0])
         information[:size, size] = information[size, :size] = with_trend
         information[size, size] = totals[0]
-        return (
-            np.vstack([mean_gradient, totals[1]]),
-            information,
-            sd_gradient,
-            cell_information(terms, daily[1]),
-            totals[2],
-        )
+        sd_information = cell_information(terms, daily[1])
+        return np.vstack([mean_gradient, totals[1]]), information, sd_gradient, sd_information, totals[2]
 
     parts = list(map_blocks(part, slices(sums.table.shape[2], len(terms), 180_000)))
     return _Derivatives(*(np.concatenate(pieces, axis=-1) for pieces in zip(*parts, strict=True)))
@@ -210,14 +205,9 @@ def fit_moments(sums: DailySums, mean_design: Design, sd_design: Design) -> Mome
             log_sd.step(found.sd_gradient, found.sd_information, largest=1.0)
             if converged := max(mean.moved, log_sd.moved) < 1e-5:
                 break
-    return MomentFit(
-        Estimate.of(mean),
-        Estimate.of(log_sd),
-        Moments(mean.predictor, log_sd.predictor),
-        float(found.log_likelihoods.sum()),
-        float(mean.freedom.sum() + log_sd.freedom.sum()),
-        converged,
-    )
+    moments, parameters = Moments(mean.predictor, log_sd.predictor), float(mean.freedom.sum() + log_sd.freedom.sum())
+    log_likelihood = float(found.log_likelihoods.sum())
+    return MomentFit(Estimate.of(mean), Estimate.of(log_sd), moments, log_likelihood, parameters, converged)
 
 
 def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> MomentFit:
@@ -227,23 +217,15 @@ def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> M
     """
     moments = shared.moments
     size = len(moments.mean.by_cell)
+    mean_prior, sd_prior = cell_prior(10, 10, size, level_only), cell_prior(1, 1, size, level_only)
     converged = False
     for iteration in range(60):
         report(1 - 0.7**iteration)
         found = _derivatives(sums, moments)
         mean, log_sd = moments.mean.by_cell, moments.log_sd.by_cell
-        mean_step = cell_step(
-            found.mean_gradient[:size],
-            found.mean_information[:size, :size],
-            mean - shared.moments.mean.by_cell,
-            cell_prior(10, 10, size, level_only),
-        )
-        sd_step = cell_step(
-            found.sd_gradient,
-            found.sd_information,
-            log_sd - shared.moments.log_sd.by_cell,
-            cell_prior(1, 1, size, level_only),
-        )
+        mean_offset, sd_offset = mean - shared.moments.mean.by_cell, log_sd - shared.moments.log_sd.by_cell
+        mean_step = cell_step(found.mean_gradient[:size], found.mean_information[:size, :size], mean_offset, mean_prior)
+        sd_step = cell_step(found.sd_gradient, found.sd_information, sd_offset, sd_prior)
         # The spread waits for the first step of the mean, whose error it would otherwise take for noise.
         sd_step *= 1 / np.maximum(np.abs(sd_step).sum(axis=0), 1) if iteration else 0
         moments = Moments(

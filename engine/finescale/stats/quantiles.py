@@ -32,9 +32,8 @@ def quantiles(samples: np.ndarray, probabilities: np.ndarray, *, median_unbiased
     place = (last + 4 / 3) * probabilities - 2 / 3 if median_unbiased else last * probabilities
     place = np.clip(place, 0, last)
     below = place.astype(int)
-    low, high = (
-        np.take_along_axis(samples, rank, axis=1).astype(float) for rank in (below, np.minimum(below + 1, last))
-    )
+    above = np.minimum(below + 1, last)
+    low, high = (np.take_along_axis(samples, rank, axis=1).astype(float) for rank in (below, above))
     return low + (place - below) * (high - low)
 
 

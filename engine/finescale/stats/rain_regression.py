@@ -227,9 +227,8 @@ def refine_by_cell(
         return predictor, False
 
     rough, near = iterate(shared.predictor, partial(_over_nodes, link, record, design), _ROUGH_STEPS)
-    predictor, converged = iterate(
-        rough if near else shared.predictor, partial(_over_days, link, values, dates, design), 30
-    )
+    start = rough if near else shared.predictor
+    predictor, converged = iterate(start, partial(_over_days, link, values, dates, design), 30)
     return replace(shared, predictor=predictor, parameters=predictor.by_cell.size + design.trend, converged=converged)
 
 

@@ -69,9 +69,8 @@ def independent_covariates(covariates: dict[str, np.ndarray]) -> list[str]:
     """The covariates that say something which a constant and those before them don't."""
     kept: list[str] = []
     for name, values in covariates.items():
-        before = np.column_stack(
-            [np.ones(len(values)), *(covariates[other] - covariates[other].mean() for other in kept)]
-        )
+        centred = [covariates[other] - covariates[other].mean() for other in kept]
+        before = np.column_stack([np.ones(len(values)), *centred])
         rest = values - before @ np.linalg.lstsq(before, values, rcond=None)[0]
         if rest.std() > max(1e-3 * values.std(), 1e-9 * np.abs(values).max()):
             kept.append(name)
@@ -115,9 +114,8 @@ class Design:
     def predictor(self, coefficients: np.ndarray) -> LinearPredictor:
         """The predictor that these coefficients give, in the order of `names`."""
         by_cell = np.array([space @ coefficients[part] for space, part in zip(self._spaces, self._parts, strict=True)])
-        return LinearPredictor(
-            by_cell[: 1 + 2 * self.harmonics], coefficients[-1] if self.trend else 0.0, self.first_year
-        )
+        trend = coefficients[-1] if self.trend else 0.0
+        return LinearPredictor(by_cell[: 1 + 2 * self.harmonics], trend, self.first_year)
 
     def gradient(self, by_cell: np.ndarray) -> np.ndarray:
         """Sum a (time term, cell) gradient over the cells, to one value for each coefficient."""
@@ -125,12 +123,9 @@ class Design:
 
     def information(self, by_cell: np.ndarray) -> np.ndarray:
         """Sum (time term, time term, cell) information over the cells, to the matrix for the coefficients."""
-        return np.block(
-            [
-                [left.T @ (by_cell[i, j, :, None] * right) for j, right in enumerate(self._spaces)]
-                for i, left in enumerate(self._spaces)
-            ]
-        )
+        spaces = list(enumerate(self._spaces))
+        blocks = [[left.T @ (by_cell[i, j, :, None] * right) for j, right in spaces] for i, left in spaces]
+        return np.block(blocks)
 
 
 @cache

@@ -77,9 +77,8 @@ def smooth_months(monthly: np.ndarray) -> np.ndarray:
     harmonics = supported_harmonics(2, int(known.sum()))
     weights = np.linalg.lstsq(harmonic_terms(MID_MONTH[known], harmonics), monthly[known], rcond=None)[0]
     margin = np.ptp(monthly[known]) / 4
-    return np.clip(
-        harmonic_terms(EVERY_DAY, harmonics) @ weights, np.nanmin(monthly) - margin, np.nanmax(monthly) + margin
-    )
+    daily = harmonic_terms(EVERY_DAY, harmonics) @ weights
+    return np.clip(daily, np.nanmin(monthly) - margin, np.nanmax(monthly) + margin)
 
 
 def smooth_variances(monthly: np.ndarray) -> np.ndarray:

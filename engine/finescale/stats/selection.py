@@ -77,10 +77,6 @@ def lasso(correlations: np.ndarray, covariances: np.ndarray, penalty: float) -> 
     for site, covariance in enumerate(covariances):
         if site:  # neighbouring sites have similar answers
             slopes[site] = slopes[site - 1]
-        _coordinate_descent(
-            correlations,
-            covariance - correlations @ slopes[site],
-            slopes[site],
-            penalty * max(np.abs(covariance).max(), 1e-12),
-        )
+        strength = penalty * max(np.abs(covariance).max(), 1e-12)
+        _coordinate_descent(correlations, covariance - correlations @ slopes[site], slopes[site], strength)
     return slopes

@@ -61,10 +61,8 @@ class Semivariogram:
 
     def curve(self, groups: int | np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Mean distance, semivariance and pair count of the classes that have pairs, over all directions."""
-        pairs, squares, distances = (
-            sums[groups].reshape(-1, sums.shape[2]).sum(axis=0)
-            for sums in (self.pairs, self.halved_squares, self.distances)
-        )
+        tables = self.pairs, self.halved_squares, self.distances
+        pairs, squares, distances = (sums[groups].reshape(-1, sums.shape[2]).sum(axis=0) for sums in tables)
         filled = pairs > 0
         return distances[filled] / pairs[filled], squares[filled] / pairs[filled], pairs[filled]
 
@@ -77,9 +75,7 @@ class _FourierPairSums:
         steps = [np.ptp(positions[:, 1]) / max(rows.max(), 1), np.ptp(positions[:, 0]) / max(columns.max(), 1)]
         self._box = (rows.max() + 1, columns.max() + 1)
         reach = [min(size - 1, int(edges[-1] / max(step, 1e-9))) for size, step in zip(self._box, steps, strict=True)]
-        self._padded = [
-            fft.next_fast_len(int(size + far), real=True) for size, far in zip(self._box, reach, strict=True)
-        ]
+        self._padded = [fft.next_fast_len(int(size), real=True) for size in np.add(self._box, reach)]
         self._flat = rows * self._box[1] + columns
         up, right = np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1)
         one_way = (up > 0) | ((up == 0) & (right > 0))

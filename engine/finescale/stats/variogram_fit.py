@@ -67,10 +67,8 @@ class Curve:
 
 def _directional(variogram: Semivariogram, months: int | slice, shape: Shape) -> Curve:
     """The classes of every direction, at their distances on the shape's isotropic plane."""
-    pairs, squares, distances = (
-        sums[months].reshape(-1, *variogram.angle.shape).sum(axis=0)
-        for sums in (variogram.pairs, variogram.halved_squares, variogram.distances)
-    )
+    tables = variogram.pairs, variogram.halved_squares, variogram.distances
+    pairs, squares, distances = (sums[months].reshape(-1, *variogram.angle.shape).sum(axis=0) for sums in tables)
     filled = pairs > 0
     angle = variogram.angle[filled]
     stretch = np.hypot(*shape.isotropic(np.column_stack([np.cos(angle), np.sin(angle)])).T)

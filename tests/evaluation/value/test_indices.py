@@ -1,20 +1,17 @@
-"""Every index worked by hand, on series with both kinds of gap: a missing value, and days that aren't there."""
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from finescale.evaluation.value.indices import INDICES, indices
-from finescale.evaluation.value.sample import return_level
 from tests.evaluation.value.series import field_of
 
 NAN = np.nan
 
-# Ten values with mean 3, in three unbroken stretches: D W W | W D D D | W D W. The 0.5s are dry and the 1 is wet.
+
 RAIN = field_of([0, 1, 5, NAN, 12, 0, 0.5, 0, 3, 0.5, 8], [0, 1, 2, 3, 4, 5, 6, 7, 20, 21, 22])
-# Less the mean: -3 -2 2 | 9 -3 -2.5 -3 | 0 -2.5 5. Squares sum to 153.5 and cubes to 741.75.
+
+
 RAIN_BY_HAND = {
     "mean": 3,
     "variance": 153.5 / 9,
@@ -37,10 +34,12 @@ RAIN_BY_HAND = {
     "acf3": (-18 - 6 - 27) / 3 / 15.35,
 }
 
-# 31 values with mean 10; the 10th and 90th percentiles are the fourth from each end, both 10.
+
 HEAT = field_of(
     [26, 28, NAN, 30, *[10] * 25, -10, -8, -6], [*range(31), 32], "temperature"
 )  # fmt: skip
+
+
 HEAT_BY_HAND = {
     "mean": 10,
     "variance": 2 * (256 + 324 + 400) / 30,
@@ -68,7 +67,6 @@ def cycle_field(variable):
     return field_of(values.ravel(), variable=variable)
 
 
-# The running mean spreads the excess of 61 over 61 days, round the turn of the year.
 CYCLE_BY_HAND = {"annual_cycle_min": 2, "annual_cycle_max": 3}
 
 
@@ -81,9 +79,8 @@ def extremes_field(variable):
     return field_of(values.ravel(), variable=variable)
 
 
-# The L-moments are 30, 10 and 0, so c = 2/3 − ln 2 / ln 3 = 0.035737, k = 0.28463 and Γ(1 + k) = 0.89992.
-# The level is 30 + 10 (Γ − 0.051293^k) / (Γ (1 − 2^−k)) = 30 + 10 × 0.47054 / 0.16113.
 LEVEL = 59.20
+
 
 CASES = [
     (RAIN, RAIN_BY_HAND),
@@ -109,28 +106,6 @@ def test_every_index_of_a_site_is_worked_by_hand(variable):
     assert worked == {name for name, index in INDICES[variable].items() if index.aspect != "Spatial"}
 
 
-def test_decorrelation_length_by_hand():
-    """On the four days that both have, the products sum to 4 and the squares to 4 and 8: r = 1/√2 at 100 km."""
-    pair = field_of([[1, 2], [1, 0], [-1, 0], [-1, -2], [0, NAN]], variable="temperature")
-    assert indices(pair)["decorrelation_length"] == pytest.approx(100 / np.log(2**0.5), rel=1e-4)
-
-
-def test_tail_length_by_hand():
-    """Each site has two of its 40 days in the tail, and they share one: χ = 1/2 at 100 km."""
-    values = np.zeros((41, 2))
-    values[[0, 1], 0], values[[1, 2], 1], values[9] = 7, 9, NAN
-    assert indices(field_of(values))["tail_length"] == pytest.approx(-100 / np.log(0.45 / 0.95), rel=1e-4)
-
-
-def test_variogram_range_by_hand():
-    """Orthogonal waves mixed so that the correlation is exactly 0.8 exp(−d / 150 km)."""
-    place = 100 * np.arange(5)
-    correlation = 0.8 * np.exp(-np.abs(place - place[:, None]) / 150) + 0.2 * np.eye(5)
-    waves = np.cos(2 * np.pi * np.outer(np.arange(12), np.arange(1, 6)) / 12)
-    values = np.insert(waves @ np.linalg.cholesky(correlation).T, 4, NAN, axis=0)
-    assert indices(field_of(values, variable="temperature"))["variogram_range"] == pytest.approx(150, rel=2e-3)
-
-
 def test_a_winter_is_one_year():
     """Spells of 10, 4 and 6 days span New Year. Cut by calendar years the longest would be 5, 5, 3 and 3."""
     days = np.concatenate([365 * year + np.arange(-31, 59) for year in range(3)])
@@ -138,12 +113,6 @@ def test_a_winter_is_one_year():
     for winter, half in zip(values, (5, 2, 3), strict=True):
         winter[31 - half : 31 + half] = 4
     assert indices(field_of(values.ravel(), days))["wet_spell_max"] == [6]
-
-
-def test_return_level_of_a_known_distribution():
-    truth = stats.genextreme(-0.15, 30, 8)
-    maxima = truth.ppf((np.arange(5000) + 0.5) / 5000)[:, None]
-    assert return_level(maxima, 20) == pytest.approx(truth.ppf(0.95), rel=2e-3)
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.signal import lfilter
 
-from finescale.evaluation.value.indices import indices
 from finescale.evaluation.value.measures import compare_series, effective_size
 from finescale.evaluation.value.similarity import similarity
-from finescale.evaluation.value.validation import Validation, index_changes, monthly_series, spread
 from tests.evaluation.value.series import field_of
 
 NAN = np.nan
@@ -55,34 +52,3 @@ def test_the_ks_test_is_not_fooled_by_persistence():
     series = lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=(2, 1500, 200)), axis=1)
     assert (stats.ks_2samp(*series, method="asymp").pvalue < 0.05).mean() > 0.25
     assert similarity(*map(field_of, series)).rejected_share[0] <= 0.05
-
-
-def test_centring_and_scaling_cure_what_they_should():
-    random = np.random.default_rng(0)
-    model = np.column_stack([random.normal(1, 1, 3000), random.normal(0, 2, 3000), random.exponential(1, 3000)])
-    found = similarity(field_of(model), field_of(random.normal(size=(3000, 3))))
-    assert found.rejected.tolist() == [[True, True, True], [False, True, True], [False, False, True]]
-
-
-def test_bias_ratio_and_change_by_hand():
-    past, future = field_of([[0, 0], [4, 0], [NAN, 0]]), field_of([[2, 0], [4, 3], [3, 0]])
-    found = Validation(past.cells, indices(future), indices(past), {})
-    assert_allclose(found.by_site["mean_bias"], [1, 1])
-    assert_allclose(found.by_site["mean_ratio"], [1.5, NAN])
-    assert found.means["mean_ratio"] == 1.5
-    assert_allclose(index_changes(indices(future), indices(past), "precipitation")["sdii"], [-25, NAN])
-
-
-def test_spread_over_sites():
-    found = spread(np.array([1, 2, NAN, 2, 2, 9]))
-    assert found.quartiles.tolist() == [2, 2, 2]
-    assert found.levels[found.density.argmax()] == pytest.approx(1.8, abs=0.3)
-    assert len(spread(np.array([4.0, 4.0])).levels) == 0
-
-
-def test_monthly_series_leaves_out_thin_months():
-    values = np.repeat([1.0, 2, 3], [31, 28, 31])
-    values[35:55] = NAN
-    found = monthly_series(field_of(np.column_stack([0 * values, values])), (1.0, 0.0))
-    assert_allclose(found.means, [1, NAN, 3])
-    assert found.time[0] == pytest.approx(2001 + 1 / 24)

@@ -1,0 +1,36 @@
+import numpy as np
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+from finescale.stats.site_regression import linear
+
+
+def problem(sites, terms=5, days=800):
+    """Correlated predictors far from zero, a link that uses two of them, and gaps at the first site."""
+    random = np.random.default_rng(sites)
+    predictors = random.standard_normal((days, terms)) + 2 * random.standard_normal((days, 1)) + 5
+    link = 0.6 * (predictors[:, :1] - predictors[:, 2:3]) * random.uniform(0.7, 1.3, sites)
+    link[random.random(days) < 0.2, 0] = np.nan
+    return random, predictors.astype(np.float32), link
+
+
+def test_stepwise_drops_a_term_that_later_ones_replace():
+    random = np.random.default_rng(0)
+    predictors = random.standard_normal((2000, 6))
+    truth = predictors[:, 0] + predictors[:, 1]
+    predictors[:, 5] = truth + 0.7 * random.standard_normal(2000)  # the best single term, so it enters first
+    responses = truth + 0.5 * random.standard_normal(2000)
+    expected = sm.OLS(responses, sm.add_constant(predictors[:, :2])).fit().params
+    assert_allclose(linear(predictors, responses[:, None], selection="stepwise")[:, 0], [*expected, 0, 0, 0, 0])
+
+
+def test_lasso_matches_statsmodels():
+    random, predictors, link = problem(2)
+    terms = (predictors - predictors.mean(axis=0, dtype=float)) / predictors.std(axis=0, dtype=float)
+    values = link[:, 1] + random.standard_normal(800)
+    values -= values.mean()
+    strength = 0.1 * np.abs(terms.T @ values).max() / 800
+    expected = sm.OLS(values, terms).fit_regularized(alpha=strength, maxiter=2000, cnvrg_tol=1e-12).params
+    found = linear(terms, values[:, None], selection="lasso", penalty=0.1)[1:, 0]
+    assert_allclose(found, expected, atol=1e-3)
+    assert 0 < np.count_nonzero(found) < 5
