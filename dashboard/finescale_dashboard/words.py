@@ -42,27 +42,27 @@ _VALUES = {
 
 
 def key_label(key: str) -> str:
+    """An option's name as the page shows it."""
     return _KEYS.get(key, key.replace("_", " ").capitalize())
 
 
 def value_label(value: Any) -> str:
+    """An option's value as the page shows it: a switch, an ARMA order, a list, a name or a number."""
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, tuple):
-        return (
-            f"({value[0]}, {value[1]})"
-            if value and isinstance(value[0], int)
-            else ", ".join(map(value_label, value)) or "none"
-        )
+        listed = ", ".join(map(value_label, value)) or "none"
+        return f"({listed})" if value and isinstance(value[0], int) else listed
     return _VALUES.get(value, value.replace("-", " ").capitalize()) if isinstance(value, str) else str(value)
 
 
 def changes_in_words(changes: dict[str, Any]) -> str:
+    """Options and their values in one line, such as "Harmonics: 3; Trend: off"."""
     return "; ".join(f"{key_label(key)}: {value_label(value)}" for key, value in changes.items())
 
 
-def differences(run: MethodRun) -> str:
-    """The trial in one line: its method, and the options that differ from its preset."""
+def run_in_words(run: MethodRun) -> str:
+    """A run in one line: its method, climate model, preset and years, and the options that differ from the preset."""
     study, options = run.study, run.study.options
     preset = Options(**preset_values(options.preset, study.variable))
     changed = {

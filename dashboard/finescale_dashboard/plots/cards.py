@@ -14,27 +14,21 @@ from finescale_dashboard.plots.style import Series, number
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells are text or numbers. `strong` and `tints` make bold and colour them, by (row, column)."""
+    """Rows of text or numbers. `strong` has the (row, column) of those to set in bold."""
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     strong: frozenset[tuple[int, int]] = frozenset()
-    tints: dict[tuple[int, int], str] | None = None
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
+        """The column names and the rows, for a download."""
         return list(self.columns), [list(row) for row in self.rows]
 
     def html(self) -> str:
         def cell(row: int, column: int, value: Any) -> str:
-            text = (
-                escape(value) if isinstance(value, str) else f"{value:,}" if isinstance(value, int) else number(value)
-            )
-            tint = (
-                f' style="background:{escape(self.tints[row, column])}"'
-                if self.tints and (row, column) in self.tints
-                else ""
-            )
-            return f"<td{tint}>{f'<b>{text}</b>' if (row, column) in self.strong else text}</td>"
+            if not isinstance(value, str):
+                value = f"{value:,}" if isinstance(value, int) else number(value)
+            return f"<td><b>{escape(value)}</b></td>" if (row, column) in self.strong else f"<td>{escape(value)}</td>"
 
         head = "".join(f"<th>{escape(name)}</th>" for name in self.columns)
         body = "".join(
@@ -56,33 +50,38 @@ class Text:
 
 @dataclass(frozen=True, eq=False)
 class Card:
+    """One box on a tab."""
+
     key: str
     """Stable, so that the page can update the card in place; also its file name in exports."""
     title: str
     content: Chart | Map | Table | Text
     caption: str = ""
     span: int = 2
-    """Its width, of six."""
+    """Its width, in sixths of the page."""
 
     def header(self) -> str:
+        """The title and a chart's legend, as HTML."""
         content = self.content
         legend = _legend(content) if isinstance(content, Chart) else ""
         return f"<h3>{escape(self.title)}</h3>" + (f'<div class="legend">{legend}</div>' if legend else "")
 
     def footer(self) -> str:
+        """A map's colour bar and the caption, as HTML."""
         scale = _colour_bar(self.content.scale) if isinstance(self.content, Map) else ""
         return scale + (f'<p class="caption">{escape(self.caption)}</p>' if self.caption else "")
 
 
 def message(key: str, title: str, text: str, span: int = 6) -> Card:
+    """A card with one paragraph, in place of a plot that can't be drawn."""
     return Card(key, title, Text((text,)), span=span)
 
 
 def _legend(chart: Chart) -> str:
-    return "".join(_chip(series, chart.dotted(series)) for series in chart.legend)
+    return "".join(_legend_entry(series, chart.dotted(series)) for series in chart.legend)
 
 
-def _chip(series: Series, dot: bool) -> str:
+def _legend_entry(series: Series, dot: bool) -> str:
     line = f"border-top:3px {'dotted' if series.dashed else 'solid'} {series.colour}"
     shape = f"width:7px;height:7px;border-radius:50%;background:{series.colour}" if dot else line
     style = f"{shape};opacity:{0.5 if series.faint else 1}"

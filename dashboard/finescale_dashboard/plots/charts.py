@@ -18,7 +18,7 @@ from finescale_dashboard.plots.style import GUIDE, Series, Ticks, digest
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """NaN breaks it."""
+    """A line through points, broken where one is NaN. Its width is in pixels."""
 
     series: Series
     x: ArrayLike
@@ -28,6 +28,8 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Dots:
+    """A dot at each point. Its size is in pixels."""
+
     series: Series
     x: ArrayLike
     y: ArrayLike
@@ -36,6 +38,8 @@ class Dots:
 
 @dataclass(frozen=True, eq=False)
 class Band:
+    """A shaded band between two curves."""
+
     series: Series
     x: ArrayLike
     low: ArrayLike
@@ -44,7 +48,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
-    """From `low` to `high`; with no width, whiskers."""
+    """Bars from `low` to `high`, with a width in the units of x; with no width, whiskers."""
 
     series: Series
     x: ArrayLike
@@ -57,12 +61,13 @@ Mark = Line | Dots | Band | Bars
 
 
 def columns(mark: Mark) -> list[np.ndarray]:
-    """x, and then y or low and high."""
+    """A mark's arrays at one length, with NaN for what is not finite: x, and then y or low and high."""
     parts = (mark.x, mark.y) if isinstance(mark, Line | Dots) else (mark.x, mark.low, mark.high)
     return [np.where(np.isfinite(part), part, np.nan) for part in np.broadcast_arrays(*map(np.atleast_1d, parts))]
 
 
 def diagonal(*samples: ArrayLike) -> Line:
+    """The guide y = x over the range of the samples."""
     ends = [min(np.nanmin(sample) for sample in samples), max(np.nanmax(sample) for sample in samples)]
     return Line(GUIDE, ends, ends, 1.5)
 
@@ -73,10 +78,12 @@ def dodged(places: int, count: int, spread: float = 0.6) -> np.ndarray:
 
 
 def category_ticks(labels: Sequence[str]) -> Ticks:
+    """Ticks that put the labels at 0, 1, 2 and so on."""
     return tuple((float(place), label) for place, label in enumerate(labels))
 
 
 def _limits(values: list[np.ndarray], fixed: tuple[float | None, float | None], log: bool) -> tuple[float, float]:
+    """The ends of an axis: the fixed ones where given, else the range of the values with a margin."""
     known = np.concatenate([[], *values])
     known = np.log10(known[known > 0]) if log else known[np.isfinite(known)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
@@ -88,6 +95,7 @@ def _limits(values: list[np.ndarray], fixed: tuple[float | None, float | None], 
 
 
 def _outlines(mark: Band | Bars) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The x and y of a polygon for each bar, or for each unbroken stretch of a band."""
     x, low, high = columns(mark)
     known = np.flatnonzero(np.isfinite(x + low + high))
     if isinstance(mark, Bars):
@@ -99,6 +107,8 @@ def _outlines(mark: Band | Bars) -> list[tuple[np.ndarray, np.ndarray]]:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """Marks on a pair of axes. A limit of None follows the data."""
+
     marks: Sequence[Mark]
     x: str
     """The axis label, with its unit."""
@@ -110,6 +120,7 @@ class Chart:
 
     @property
     def legend(self) -> list[Series]:
+        """One data set for each label, in the order of the marks."""
         return list({mark.series.label: mark.series for mark in self.marks if mark.series.label}.values())
 
     @property
@@ -129,7 +140,7 @@ class Chart:
 
     @cached_property
     def box(self) -> tuple[float, float, float, float]:
-        """Left, bottom, right and top."""
+        """The limits of the axes: left, bottom, right and top."""
         data = [columns(mark) for mark in self.marks]
         places = [place + np.array([-0.4, 0.4]) for place, _ in self.x_ticks or ()]
         left, right = _limits([x[np.isfinite(y[0])] for x, *y in data] + places, self.x_limits, False)
@@ -143,6 +154,7 @@ class Chart:
 
     @cached_property
     def digest(self) -> bytes:
+        """A fingerprint of all that is drawn."""
         return digest(
             self.x,
             self.y,
@@ -152,12 +164,14 @@ class Chart:
         )
 
     def _layers(self) -> tuple[list[Any], ...]:
+        """The marks that are drawn as areas, dashed lines, solid lines and dots."""
         areas = [mark for mark in self.marks if isinstance(mark, Band) or (isinstance(mark, Bars) and mark.width)]
         lines = [mark for mark in self.marks if isinstance(mark, Line) or (isinstance(mark, Bars) and not mark.width)]
         dashed, solid = ([mark for mark in lines if mark.series.dashed == wanted] for wanted in (True, False))
         return areas, dashed, solid, [mark for mark in self.drawn if isinstance(mark, Dots)]
 
     def element(self) -> hv.Overlay:
+        """The chart as a HoloViews overlay."""
         areas, dashed, solid, dots = self._layers()
         layers = [_areas(areas)] if areas else []
         layers += [_lines(marks, group) for marks, group in ((solid, "Solid"), (dashed, "Dashed")) if marks]
@@ -175,7 +189,7 @@ class Chart:
         ]
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
-        """The plotted numbers, without the guides."""
+        """The column names and the rows of the plotted numbers, without the guides."""
         names = dict(self.x_ticks or ())
         by_colour = {series.colour: series.label for series in reversed(self.legend)}
         rows = []

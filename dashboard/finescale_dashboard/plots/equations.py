@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
-from finescale.stats.covariance import Covariance
-from finescale.study.analysis import Options, Parameter
+from finescale.study.analysis import Options, Parameter, Quantity
+from finescale.study.analysis.fits import Covariance
 from finescale_dashboard.plots.cards import Text
 from finescale_dashboard.plots.style import number
 
@@ -17,6 +17,7 @@ _SHAPES = {
 
 
 def _symbol(term: str) -> str:
+    """The HTML that a coefficient is multiplied by."""
     if term[:3] in ("cos", "sin") and term[3:].isdigit():
         return f"{term[:3]}&nbsp;{term[3:] if term[3:] != '1' else ''}ωd"
     if term[:2] in ("ar", "ma") and term[2:].isdigit():
@@ -25,7 +26,7 @@ def _symbol(term: str) -> str:
 
 
 def _sum(rows: Sequence[Parameter], component: str) -> str:
-    """Seasonal covariates and splines are named but not spelt out: the table of coefficients has them."""
+    """One regression as a sum. Seasonal covariates and splines are only named: the table of coefficients has them."""
     own = [
         row
         for row in rows
@@ -37,7 +38,8 @@ def _sum(rows: Sequence[Parameter], component: str) -> str:
         if ":" not in row.term
     ]
     terms += [f"+&nbsp;{escape(row.term)}" for row in rows if row.component == f"{component}_freedom"]
-    terms += ["+&nbsp;season&nbsp;×&nbsp;covariates"] * any(":" in row.term for row in own)
+    if any(":" in row.term for row in own):
+        terms.append("+&nbsp;season&nbsp;×&nbsp;covariates")
     return " ".join(terms).removeprefix("+&nbsp;")
 
 
@@ -52,13 +54,15 @@ def _semivariogram(covariance: Covariance, day: int) -> str:
     return f"γ(h) = {number(covariance.nugget[day], 2)} + {number(covariance.sill[day])} [{shape}]"
 
 
-def equations(rows: Sequence[Parameter], options: Options, covariance: Covariance | None, day: int, month: str) -> Text:
-    """`day` counts from 0 and lies in `month`."""
-    own = " Each cell then gets terms of its own." * (options.climate == "cell")
+def equations(
+    quantity: Quantity, rows: Sequence[Parameter], options: Options, covariance: Covariance | None, day: int, month: str
+) -> Text:
+    """A generator's equations, with the semivariogram of one `day`, which counts from 0 and lies in `month`."""
+    own = " Each cell then gets terms of its own." if options.climate == "cell" else ""
     key = f"ω = 2π/365, d is the day of the year, y counts decades, elevation is in km.{own}"
-    if any(row.component == "mean" for row in rows):
+    if not quantity.intermittent:
         lines = [
-            ("X = μ + σ (η + ν)", "Temperature is a climate, the area's weather η and a local field ν."),
+            ("X = μ + σ (η + ν)", f"{quantity.title} is a climate, the area's weather η and a local field ν."),
             (f"μ = {_sum(rows, 'mean')}", key),
             (f"log σ = {_sum(rows, 'log_sd')}", "The spread."),
             (
@@ -69,7 +73,9 @@ def equations(rows: Sequence[Parameter], options: Options, covariance: Covarianc
     else:
         rho = [row.value for row in rows if row.term.startswith("rho_")] or [0.0]
         shape, power = (_value(rows, "amount_distribution", term) for term in ("shape", "power"))
-        spread = f"amount / mean ∝ Gamma({number(shape)})" + f"<sup>1/{number(power)}</sup>" * (power != 1)
+        spread = f"amount / mean ∝ Gamma({number(shape)})"
+        if power != 1:
+            spread += f"<sup>1/{number(power)}</sup>"
         if options.amount_distribution == "empirical":
             spread = f"amount / mean as observed, near Gamma({number(shape)})"
         lines = [

@@ -11,23 +11,26 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from finescale.study.analysis import Cells, Plane
+from finescale.study.analysis import Cells, Plane, Quantity
 from finescale.study.analysis.geography import Box, padded, world
 from finescale_dashboard.plots.style import digest
 
 ASPECT = 1.55
-TEMPERATURE, RAIN, MAGNITUDE, TERRAIN = "RdYlBu_r", "YlGnBu", "viridis", "YlOrBr"
-COLD, WARM = "YlGnBu_r", "YlOrRd"
-WARMER, WETTER = "RdBu_r", "BrBG"
+"""A map's width over its height."""
+MAGNITUDE, TERRAIN, DIVERGING = "viridis", "YlOrBr", "RdBu_r"
+"""Matplotlib's colour maps for what is not a quantity. The table of quantities has the others."""
 
 
 @cache
 def palette(name: str) -> list[str]:
+    """A Matplotlib colour map as 128 hexadecimal colours."""
     return [to_hex(colour) for colour in colormaps[name](np.linspace(0, 1, 128))]
 
 
 @dataclass(frozen=True)
 class Scale:
+    """A colour scale: the name of a Matplotlib colour map, and the values at its ends."""
+
     colours: str
     low: float
     high: float
@@ -44,14 +47,21 @@ class Scale:
         middle, half = (0.0, max(-low, high)) if centred else ((low + high) / 2, (high - low) / 2)
         return cls(colours, float(middle - max(half, least / 2)), float(middle + max(half, least / 2)), unit)
 
+    @classmethod
+    def of_bias(cls, maps: Sequence[np.ndarray], quantity: Quantity, *, least: float = 1e-6) -> "Scale":
+        """One scale, white at zero, for maps of a quantity's bias or change."""
+        return cls.over(maps, quantity.bias_colours, quantity.bias_units, centred=True, least=least)
+
 
 def outline_layer(lines: np.ndarray, group: str) -> hv.Curve:
-    """Lines that are broken by NaN rows."""
+    """A layer of (point, 2) lines, broken by rows of NaN and styled by their `group`."""
     return hv.Curve(lines if len(lines) else np.full((1, 2), np.nan), "x", "y", group=group)
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
+    """One value for each cell: an image for a grid, dots for stations."""
+
     cells: Cells
     values: np.ndarray
     scale: Scale
@@ -68,10 +78,12 @@ class Map:
 
     @cached_property
     def points(self) -> np.ndarray:
+        """The cells' centres on the map's plane; shape (cell, 2)."""
         return np.column_stack(self.plane.from_lonlat(*self.cells.lonlat))
 
     @cached_property
     def box(self) -> Box:
+        """The part of the plane that is shown: left, bottom, right and top."""
         if self.cells.grid is None:
             x, y = np.concatenate([self.points - 0.3, self.points + 0.3]).T
             return padded(x, y, ASPECT, 0.1)
@@ -80,10 +92,12 @@ class Map:
 
     @property
     def structure(self) -> tuple[Any, ...]:
+        """Maps of equal structure can replace each other in place."""
         return self.cells.grid is None, self.scale.colours
 
     @cached_property
     def digest(self) -> bytes:
+        """A fingerprint of all that is drawn."""
         shapes = [shape and shape.wkb for shape in (self.outline, self.mesh)]
         return digest(self.cells.index, self.values, self.scale, self.box, self.marked, *shapes)
 
@@ -105,6 +119,7 @@ class Map:
         return nothing if mesh is None else self.plane.lines(mesh), np.concatenate(strong)
 
     def element(self) -> hv.Overlay:
+        """The map as a HoloViews overlay."""
         value = hv.Dimension("value", range=(self.scale.low, self.scale.high))
         faint, strong = self.lines()
         if self.cells.grid is None:
@@ -116,6 +131,7 @@ class Map:
         return hv.Overlay([layer, outline_layer(faint, "Faint"), outline_layer(strong, "Strong")])
 
     def options(self) -> list[hv.Options]:
+        """How to draw `element`."""
         look = {"cmap": palette(self.scale.colours), "framewise": True}
         return [
             hv.opts.Image(hover_tooltips=[("value", "@image{0,0.[000]}")], **look),
@@ -131,4 +147,5 @@ class Map:
         ]
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
+        """The column names and a row for each cell, for a download."""
         return ["lon", "lat", self.scale.unit or "value"], np.column_stack([*self.cells.lonlat, self.values]).tolist()

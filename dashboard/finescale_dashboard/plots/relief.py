@@ -21,12 +21,12 @@ _HEIGHTS = (0, 0.2, 0.45, 0.75, 1)
 _TINTS = np.array([(178, 204, 166), (208, 218, 178), (232, 224, 190), (222, 205, 184), (250, 249, 247)])
 
 
-def shaded(place: Surroundings) -> np.ndarray:
-    """RGB bytes, top row first: tints by height, lit from the north-west."""
-    colours = np.where(place.land[..., None], _PLAIN, _SEA).astype(float)
-    if (known := place.land & np.isfinite(place.metres)).any():
+def shaded(surroundings: Surroundings) -> np.ndarray:
+    """The terrain as RGB bytes, top row first: tints by height, lit from the north-west."""
+    colours = np.where(surroundings.land[..., None], _PLAIN, _SEA).astype(float)
+    if (known := surroundings.land & np.isfinite(surroundings.metres)).any():
         height = gaussian_filter(
-            np.where(known, place.metres, 0) / max(np.quantile(place.metres[known], 0.995), 1), 1.0
+            np.where(known, surroundings.metres, 0) / max(np.quantile(surroundings.metres[known], 0.995), 1), 1.0
         )
         northward, eastward = np.gradient(height)
         light = eastward - northward
@@ -37,51 +37,60 @@ def shaded(place: Surroundings) -> np.ndarray:
 
 
 def _collide(one: Label, other: Label, size: float) -> bool:
-    """On a map `size` high that is drawn 250 pixels high, in letters of 5.5 by 9."""
+    """Whether two labels overlap on a map `size` high that is drawn 250 pixels high, in letters of 5.5 by 9."""
     width = 5.5 * (len(one[2]) + len(other[2])) / 2
     return abs(one[0] - other[0]) < size * width / 250 and abs(one[1] - other[1]) < size * 9 / 250
 
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    place: Surroundings
+    """Catchments, some of them chosen, over their surroundings."""
+
+    surroundings: Surroundings
     catchments: Sequence[Catchment]
     chosen: tuple[str, ...]
 
     @property
     def plane(self) -> Plane:
-        return self.place.sheet.plane
+        return self.surroundings.frame.plane
 
     @property
     def box(self) -> Box:
-        return self.place.sheet.box
+        return self.surroundings.frame.box
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        """The background is drawn once."""
-        return (id(self.place), bool(self.catchments))
+        """Maps of equal structure share their background, which is then drawn only once."""
+        return (id(self.surroundings), bool(self.catchments))
 
     @property
     def digest(self) -> bytes:
         return digest(self.chosen, *((catchment.name, catchment.outline.wkb) for catchment in self.catchments))
 
     def background(self) -> hv.Overlay:
-        place = self.place
-        lines = {"Mesh": place.model_grid, "Coast": place.coast, "Borders": place.borders, "Edge": place.data_edge}
+        """The terrain, lines and stations."""
+        surroundings = self.surroundings
+        lines = {
+            "Mesh": surroundings.model_grid,
+            "Coast": surroundings.coast,
+            "Borders": surroundings.borders,
+            "Edge": surroundings.data_edge,
+        }
         return hv.Overlay(
             [
-                hv.RGB(shaded(place), bounds=self.box),
+                hv.RGB(shaded(surroundings), bounds=self.box),
                 *(outline_layer(points, group) for group, points in lines.items()),
-                hv.Points(place.stations),
+                hv.Points(surroundings.stations),
             ]
         )
 
     def element(self) -> hv.Overlay:
+        """The catchments, and those of their names that there is room for."""
         labels: list[Label] = []
         shapes, size = [], self.box[3] - self.box[1]
         for catchment in sorted(self.catchments, key=lambda catchment: catchment.name not in self.chosen):
             chosen = catchment.name in self.chosen
-            tolerance = np.ptp(self.place.sheet.lat) / 1000
+            tolerance = np.ptp(self.surroundings.frame.lat) / 1000
             for part in shapely.get_parts(catchment.outline.simplify(tolerance)):
                 x, y = self.plane.from_lonlat(*shapely.get_coordinates(part.exterior).T)
                 shapes.append(

@@ -15,6 +15,7 @@ _DRAWING = threading.Lock()  # Matplotlib's text machinery is shared between fig
 
 
 def _plain(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics."""
     return text.replace("$", r"\$")
 
 
@@ -83,7 +84,8 @@ def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200) -> bytes:
             _chart(axes, card.content)
         elif isinstance(card.content, Map):
             _map(axes, card.content)
-        title = textwrap.fill(card.title + " (synthetic data)" * synthetic, round(11 * figure.get_figwidth()))
+        title = f"{card.title} (synthetic data)" if synthetic else card.title
+        title = textwrap.fill(title, round(11 * figure.get_figwidth()))
         figure.suptitle(_plain(title), x=0.02, ha="left", fontsize=10.5, fontweight="bold", color="#16324a")
         content = io.BytesIO()
         figure.savefig(content, format="png", dpi=dots_per_inch, metadata={"Software": None})

@@ -27,7 +27,7 @@ class Series:
     faint: bool = False
 
     def variant(self, label: str = "", *, dashed: bool = False, faint: bool = False) -> "Series":
-        """Something else of the same data set."""
+        """The same colour under another label, for something else of the same data set."""
         return replace(self, label=label, dashed=dashed or self.dashed, faint=faint or self.faint)
 
 
@@ -36,7 +36,7 @@ GUIDE = Series("", MUTED, dashed=True, faint=True)
 
 
 def number(value: float, digits: int = 3) -> str:
-    """For people: no exponent, a true minus sign, and a dash for what is missing."""
+    """A number with `digits` significant digits, no exponent and a true minus sign; a dash if it is missing."""
     if not np.isfinite(value):
         return "–"
     if abs(value) >= 10**digits:
@@ -46,6 +46,7 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def signed(value: float, digits: int = 3) -> str:
+    """Like `number`, with a plus sign before what is positive."""
     return ("+" if value > 0 else "") + number(value, digits)
 
 
@@ -57,4 +58,5 @@ def digest(*parts: object) -> bytes:
 
 
 def years(period: tuple[int, int]) -> str:
+    """A first and last year as "1991–2002", or one year if they are the same."""
     return "–".join(map(str, dict.fromkeys(period)))

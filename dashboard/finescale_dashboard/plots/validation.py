@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from finescale.evaluation.value.measures import Measure
-from finescale.evaluation.value.validation import Spread
 from finescale.study.analysis import Cells
 from finescale.study.analysis.geography import world
+from finescale.study.analysis.validation import Measure, Spread
 from finescale_dashboard.plots import maps
 from finescale_dashboard.plots.cards import Table
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark, category_ticks
@@ -55,16 +54,18 @@ _STYLE = """<style>
 
 
 def _tint(measure: Measure, value: float) -> str:
-    """White at the ideal. The palettes stop short of their dark ends, so that black figures stay legible."""
+    """A score's background, white at the ideal. It stops short of dark, so that black figures stay legible."""
     if measure.span is None or not np.isfinite(value):
         return "#f6f8fa"
     miss = float(np.clip((value - measure.ideal) / measure.span, -1, 1))
     return (
-        palette(maps.WARMER)[round(63.5 + 36 * miss)] if measure.signed else palette("Purples")[round(64 * abs(miss))]
+        palette(maps.DIVERGING)[round(63.5 + 36 * miss)]
+        if measure.signed
+        else palette("Purples")[round(64 * abs(miss))]
     )
 
 
-def _figure(value: float) -> str:
+def _two_decimals(value: float) -> str:
     if not np.isfinite(value) or abs(value) >= 10:
         return number(value)
     return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
@@ -80,16 +81,19 @@ class Scorecard(Table):
     def of(
         cls, measures: Sequence[Measure], observed: Mapping[str, float], methods: Mapping[str, Mapping[str, float]]
     ) -> "Scorecard":
-        """`observed` is by index, and each method's values by measure."""
+        """From the observed indices by name, and each method's measures by name. Measures that none has are left
+        out.
+        """
         measures = [measure for measure in measures if any(measure.name in own for own in methods.values())]
         rows: list[list[Any]] = [["Observed", *(observed.get(measure.index, np.nan) for measure in measures)]]
         rows += [[name, *(own.get(measure.name, np.nan) for measure in measures)] for name, own in methods.items()]
         return cls(["method", *(measure.name for measure in measures)], rows, measures=measures)
 
     def _band(self, chosen: list[tuple[int, Measure]]) -> str:
+        """One HTML table of some (column, measure) pairs."""
         headings = [_HEADINGS.get(one.index or one.name, one.title).rpartition(": ")[::2] for _, one in chosen]
         groups = "".join(
-            f'<th class="group" colspan="{len(list(members))}">{f"<span>{escape(group)}</span>" * bool(group)}</th>'
+            f'<th class="group" colspan="{len(list(members))}">{f"<span>{escape(group)}</span>" if group else ""}</th>'
             for group, members in groupby(group for group, _ in headings)
         )
         labels = "".join(
@@ -103,7 +107,7 @@ class Scorecard(Table):
         body = "".join(
             f'<tr><td class="name" title="{escape(row[0])}">{escape(row[0])}</td>'
             + "".join(
-                f'<td data-measure="{one.name}" style="background:{_tint(one, row[at])}">{_figure(row[at])}</td>'
+                f'<td data-measure="{one.name}" style="background:{_tint(one, row[at])}">{_two_decimals(row[at])}</td>'
                 for at, one in chosen
             )
             + "</tr>"
@@ -119,7 +123,7 @@ class Scorecard(Table):
         )
 
     def html(self) -> str:
-        """In two bands, since thirty columns don't fit across a page."""
+        """Two tables, one above the other, since thirty columns don't fit across a page."""
         late = [(column, one) for column, one in enumerate(self.measures, 1) if one.aspect in ("Temporal", "Spatial")]
         early = [pair for pair in enumerate(self.measures, 1) if pair not in late]
         bands = "".join(self._band(chosen) for chosen in (early, late) if chosen)
@@ -127,7 +131,7 @@ class Scorecard(Table):
 
 
 def violins(spreads: Sequence[tuple[Series, Spread]], measure: Measure) -> Chart:
-    """Each method's outline, quartiles and median, and its sites where they are few."""
+    """A measure's distribution over the sites for each method: outline, quartiles, and the sites if they are few."""
     marks: list[Mark] = []
     if measure.signed:
         marks.append(Line(GUIDE, [-0.45, len(spreads) - 0.55], [measure.ideal] * 2, 1.5))
@@ -153,9 +157,9 @@ def measure_scale(measure: Measure, values: Sequence[np.ndarray]) -> Scale:
     """One scale for several methods: around the ideal where a measure can miss either way."""
     if not measure.signed:
         return Scale.over(values, maps.MAGNITUDE, measure.unit, least=0.01)
-    misses = Scale.over([each - measure.ideal for each in values], maps.WARMER, "", centred=True, least=0.02)
+    misses = Scale.over([each - measure.ideal for each in values], maps.DIVERGING, "", centred=True, least=0.02)
     return Scale(
-        maps.WARMER, measure.ideal + misses.low, measure.ideal + misses.high, measure.unit.removeprefix("bias, ")
+        maps.DIVERGING, measure.ideal + misses.low, measure.ideal + misses.high, measure.unit.removeprefix("bias, ")
     )
 
 

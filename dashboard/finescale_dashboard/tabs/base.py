@@ -19,6 +19,7 @@ class Choice:
     """Labels by value; the first is the default. With fewer than two the drop-down is hidden."""
 
     def value(self, view: View) -> str:
+        """The visitor's choice if it is on offer, else the default."""
         options = self.options(view)
         chosen = view.choices.get(self.key)
         return chosen if chosen in options else next(iter(options), "")
@@ -26,6 +27,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Tab:
+    """One tab of the page. Its `key` is stored in links and lessons."""
+
     key: str
     title: str
     cards: Callable[[View], list[Card]]

@@ -1,30 +1,30 @@
 """The Effect on change tab: what the chosen methods do to the model's change, and why."""
 
-from finescale.evaluation.change_signal import SEASONS, Ensemble
-from finescale.methods.correction.entries import FAMILY
-from finescale.study.analysis import CATALOGUE, Study, change, evaluate
+from finescale.study.analysis import Study, change, evaluate
+from finescale.study.analysis.signals import SEASONS, Ensemble, corrects_bias
 from finescale_dashboard.plots import change as plots
-from finescale_dashboard.plots import maps, style
+from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.maps import Map, Scale
 from finescale_dashboard.state.view import View, shown_methods
 from finescale_dashboard.tabs.base import SEASON, Tab
 
 
-def _row(view: View) -> int:
+def _season_row(view: View) -> int:
     """The row of the engine's results whose months are the chosen ones, as far as the data have them."""
     covered = set(view.seasons["All year"])
     return [covered.intersection(months) for months in SEASONS.values()].index(set(view.months))
 
 
 def _processed(view: View, model: str, span: int) -> list[Card]:
-    trials = {each.series: each.run for each in view.simulated if each.run and each.run.model == model}
-    changes = {series: evaluate(change.processed_change(run)) for series, run in trials.items()}
+    """The change as each shown method delivers it, beside the raw model's."""
+    runs = {each.series: each.run for each in view.simulated if each.run and each.run.model == model}
+    changes = {series: evaluate(change.processed_change(run)) for series, run in runs.items()}
     changes[plots.RAW] = evaluate(change.raw_change(view.run("eqm", model=model)))
     assert view.study.target is not None
     periods = f"From {style.years(view.study.train)} to {style.years(view.study.target)}"
-    light = " Amounts under 1 mm are left out." * view.rain
-    noise = " Random methods add some noise." * any(run.method.random for run in trials.values())
+    light = " Amounts under 1 mm are left out." if view.quantity.intermittent else ""
+    noise = " Random methods add some noise." if any(run.method.random for run in runs.values()) else ""
     return [
         Card(
             "change-mean",
@@ -36,73 +36,76 @@ def _processed(view: View, model: str, span: int) -> list[Card]:
         Card(
             "change-quantiles",
             f"Change across quantiles, {view.when}",
-            plots.quantile_change(changes, _row(view)),
+            plots.quantile_change(changes, _season_row(view)),
             f"A method can keep the change in the mean and alter that in the extremes.{light}",
             span,
         ),
     ]
 
 
-def _errors(view: View, found: Ensemble, model: str) -> list[Card]:
+def _errors(view: View, ensemble: Ensemble, model: str) -> list[Card]:
+    """How the models' errors depend on the modelled value."""
     return [
         Card(
             "error-curves",
             f"Error curves, model {model}",
-            plots.error_curves(found.models[model].curves, view.unit),
+            plots.error_curves(ensemble.models[model].curves, view.unit),
             "Modelled less observed quantiles, month by month. A rising curve is a model that varies too much.",
         ),
         Card(
             "error-lines",
             f"Error lines, {view.when}",
-            plots.fitted_errors(found, view.model_series, _row(view), view.unit),
+            plots.fitted_errors(ensemble, view.model_series, _season_row(view), view.unit),
             "From the 10th to the 90th percentile. The line's slope is s.",
         ),
         Card(
             "error-slopes",
             "Error slopes",
-            plots.monthly_slopes(found, view.model_series),
+            plots.monthly_slopes(ensemble, view.model_series),
             "Above zero, quantile mapping shrinks the change; below, it enlarges it.",
         ),
     ]
 
 
-def _map(view: View, found: Ensemble, model: str) -> list[Card]:
-    """Figure 2, for one model, since each has its own cells."""
-    signal = found.models[model]
+def _map(view: View, ensemble: Ensemble, model: str) -> list[Card]:
+    """The change that quantile mapping removes, for one model, since each has its own cells."""
+    signal = ensemble.models[model]
     if not signal.cells.located or len(signal.cells) == 1:
         return []
-    values = signal.removed_by_cell[_row(view)]
-    scale = Scale.over(
-        [values], maps.WETTER if view.rain else maps.WARMER, view.unit, centred=True, least=0.2 if view.rain else 1.0
-    )
+    values = signal.removed_by_cell[_season_row(view)]
+    least = 0.2 if view.quantity.intermittent else 1.0
+    scale = Scale.over([values], view.quantity.bias_colours, view.unit, centred=True, least=least)
     caption = f"Raw less quantile-mapped change of the model {model}, on its own cells."
     return [
         Card("change-map", f"Removed by mapping, {view.when}", Map(signal.cells, values, scale, view.outline), caption)
     ]
 
 
-def _signals(view: View, found: Ensemble, model: str) -> list[Card]:
-    several, unit = len(found.models) > 1, view.unit
-    span, whose = (2, f"{len(found.models)} models") if several else (3, f"model {model}")
+def _signals(view: View, ensemble: Ensemble, model: str) -> list[Card]:
+    """The raw, quantile-mapped and linearly corrected change of the ensemble (Gobiet et al. 2015)."""
+    several, unit = len(ensemble.models) > 1, view.unit
+    span, whose = (2, f"{len(ensemble.models)} models") if several else (3, f"model {model}")
     shown = [
         Card(
             "slope-effect",
             f"Effect of the slope, {view.when}",
-            plots.slope_effect(found, view.model_series, _row(view)),
+            plots.slope_effect(ensemble, view.model_series, _season_row(view)),
             "The model gives 1/(1 − s) times the true change.",
             span,
         ),
         Card(
             "signals",
             f"Corrected change, {whose}",
-            plots.corrected_signals(found, unit),
+            plots.corrected_signals(ensemble, unit),
             "Quantile mapping and the linear correction both assume that errors stay as they were.",
             span,
         ),
     ]
-    caption = f"Linear is the raw change less the term{'s' * several} after it (Gobiet et al. 2015, equation 6)."
+    caption = (
+        f"Linear is the raw change less the term{'s' if several else ''} after it (Gobiet et al. 2015, equation 6)."
+    )
     terms = Card(
-        "mean-terms", f"Terms of the mean change ({unit})", plots.mean_terms(found), caption, 3 if several else 6
+        "mean-terms", f"Terms of the mean change ({unit})", plots.mean_terms(ensemble), caption, 3 if several else 6
     )
     if not several:
         return [*shown, terms]
@@ -111,14 +114,14 @@ def _signals(view: View, found: Ensemble, model: str) -> list[Card]:
         Card(
             "signal-spread",
             "Spread between the models",
-            plots.corrected_spread(found, unit),
+            plots.corrected_spread(ensemble, unit),
             "The standard deviation of their changes; a rough figure with few models.",
         ),
         terms,
         Card(
             "variance-terms",
             f"Terms of the variance between models ({unit})²",
-            plots.variance_terms(found),
+            plots.variance_terms(ensemble),
             "Linear is the raw variance less the three terms (equation 9). Where it is negative, don't use it.",
             3,
         ),
@@ -129,15 +132,15 @@ def cards(view: View) -> list[Card]:
     model = view.climate_model
     assert model is not None
     view.area.check(model)
-    found = evaluate(change.ensemble(view.area))
-    beside = _map(view, found, model)
+    ensemble = evaluate(change.ensemble(view.area))
+    beside = _map(view, ensemble, model)
     first = _processed(view, model, 2 if beside else 3)
-    return [*first, *beside, *_errors(view, found, model), *_signals(view, found, model)]
+    return [*first, *beside, *_errors(view, ensemble, model), *_signals(view, ensemble, model)]
 
 
 def _offered(study: Study) -> bool:
-    """The reference doesn't count: it is a bias correction by default, without anyone having chosen one."""
-    return study.target is not None and CATALOGUE[shown_methods(study)[0]].family == FAMILY
+    """Only if the method in focus is a bias correction. The reference is one by default, so it doesn't count."""
+    return study.target is not None and corrects_bias(shown_methods(study)[0])
 
 
 TAB = Tab("change", "Effect on change", cards, (SEASON,), _offered)

@@ -2,76 +2,48 @@
 
 import numpy as np
 
-from finescale.evaluation import fit_checks
-from finescale.evaluation.fit_checks import covered
-from finescale.stats.seasons import MID_MONTH
-from finescale.study.analysis import evaluate
+from finescale.study.analysis.fits import MID_MONTH, GeneratorFit
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark
-from finescale_dashboard.plots.style import DAY_TICKS, DAYS
-from finescale_dashboard.tabs.fits import DATA, FITTED, Fits
+from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
+from finescale_dashboard.state.view import View
+from finescale_dashboard.tabs.fits import DATA, FITTED
 
 
-def cards(fits: Fits) -> list[Card]:
-    if (own := evaluate(fits.chain.space)) is None:
+def cards(view: View, fits: dict[Series, GeneratorFit]) -> list[Card]:
+    """The semivariogram, and its sill, nugget and range through the year. A latent field shows its correlation."""
+    if (variogram := fits[FITTED].variogram()) is None:
         return []
-    view, unit = fits.view, "Share of the variance" if fits.view.rain else "Variance (units of σ²)"
-    distance, semivariance, _ = own.empirical.curve(np.array(view.months) - 1)
+    distance, semivariance, _ = variogram.empirical.curve(np.array(view.months) - 1)
     if len(distance) == 0:
         return []
-
-    def shown(values: np.ndarray) -> np.ndarray:
-        return 1 - values if view.rain else values
-
-    curves: list[Mark] = [Dots(DATA, distance, shown(semivariance), 5)]
-    sills: list[Mark] = [
-        Dots(DATA.variant("By month"), MID_MONTH, values, 4) for values in (own.monthly.sill, own.monthly.nugget)
-    ]
-    ranges: list[Mark] = [Dots(DATA.variant("By month"), MID_MONTH, own.monthly.range, 4)]
-    for series, _, chain in fits:
-        fit = evaluate(chain.space)
-        lags, (low, mean, high) = fit_checks.fitted_curves(fit, view.months, distance.max() * 1.03)
-        curves += [
-            Line(series, lags, shown(mean)),
-            *([Band(series, lags, shown(low), shown(high))] if series is FITTED else []),
-        ]
-        looks = (
-            (series.variant("Partial sill"), series.variant("Nugget", dashed=True))
-            if series is FITTED
-            else (series, series.variant(dashed=True))
-        )
-        sills += [
-            Line(look, DAYS, covered(values, fits.days))
-            for look, values in zip(looks, (fit.daily.sill, fit.daily.nugget), strict=True)
-        ]
-        ranges.append(Line(series, DAYS, covered(fit.daily.range, fits.days)))
-    title, axis = (
-        ("Latent correlation", "Correlation")
-        if view.rain
-        else ("Semivariogram of the field ν", "Semivariance (units of σ²)")
-    )
-    shape = own.daily.shape
-    direction = (
-        f" It is {shape.ratio:.1f} times as long towards {(90 - np.degrees(shape.angle)) % 180:.0f}° as across."
-        * (shape.ratio != 1)
-    )
+    latent, monthly, by_month = view.quantity.intermittent, variogram.monthly, DATA.variant("By month")
+    curves: list[Mark] = [Dots(DATA, distance, 1 - semivariance if latent else semivariance, 5)]
+    sills: list[Mark] = [Dots(by_month, MID_MONTH, values, 4) for values in (monthly.sill, monthly.nugget)]
+    ranges: list[Mark] = [Dots(by_month, MID_MONTH, monthly.range, 4)]
+    for series, fit in fits.items():
+        lags, fitted = fit.variogram_curves(view.months, distance.max() * 1.03)
+        low, mean, high = 1 - fitted if latent else fitted
+        curves.append(Line(series, lags, mean))
+        sill_look, nugget_look = series, series.variant(dashed=True)
+        if series is FITTED:
+            curves.append(Band(series, lags, low, high))
+            sill_look, nugget_look = series.variant("Partial sill"), series.variant("Nugget", dashed=True)
+        sill, nugget, reach = fit.daily_variogram()
+        sills += [Line(sill_look, DAYS, sill), Line(nugget_look, DAYS, nugget)]
+        ranges.append(Line(series, DAYS, reach))
+    if latent:
+        title, axis, sill_axis = "Latent correlation", "Correlation", "Share of the variance"
+    else:
+        title, axis, sill_axis = "Semivariogram of the field ν", "Semivariance (units of σ²)", "Variance (units of σ²)"
+    shape, range_caption = variogram.daily.shape, "How far likeness reaches."
+    if shape.ratio != 1:
+        bearing = (90 - np.degrees(shape.angle)) % 180
+        range_caption += f" It is {shape.ratio:.1f} times as long towards {bearing:.0f}° as across."
+    curve_chart = Chart(curves, "Distance (km)", axis, x_limits=(0, None))
+    sill_chart = Chart(sills, "Month", sill_axis, DAY_TICKS, y_limits=(0, None))
     return [
-        Card(
-            "variogram-fit",
-            title,
-            Chart(curves, "Distance (km)", axis, x_limits=(0, None)),
-            "The band spans the days of the chosen months.",
-        ),
-        Card(
-            "sill",
-            "Nugget and sill",
-            Chart(sills, "Month", unit, DAY_TICKS, y_limits=(0, None)),
-            "Fitted month by month, then smoothed.",
-        ),
-        Card(
-            "range",
-            "Range",
-            Chart(ranges, "Month", "Range (km)", DAY_TICKS, y_limits=(0, None)),
-            f"How far likeness reaches.{direction}",
-        ),
+        Card("variogram-fit", title, curve_chart, "The band spans the days of the chosen months."),
+        Card("sill", "Nugget and sill", sill_chart, "Fitted month by month, then smoothed."),
+        Card("range", "Range", Chart(ranges, "Month", "Range (km)", DAY_TICKS, y_limits=(0, None)), range_caption),
     ]

@@ -1,111 +1,74 @@
-"""The cards of the Fit tab on the marginal and on memory."""
+"""The cards of the Fit tab on the marginal distribution and on memory from day to day."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from finescale.evaluation import fit_checks
-from finescale.evaluation.fit_checks import covered
-from finescale.stats.seasons import MID_MONTH
-from finescale.study.analysis import Stage, evaluate
+from finescale.study.analysis.fits import MID_MONTH, RainFit, TemperatureFit
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, Mark, diagonal
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
-from finescale_dashboard.tabs.fits import DATA, FITTED, Fits
+from finescale_dashboard.tabs.fits import DATA, FITTED
+
+_LAGS = np.arange(1, 21)
+_SPLIT_NORMAL = (
+    Series("Mode", style.MUTED),
+    Series("Cold side", style.SIMULATED),
+    Series("Warm side", style.SIMULATED, dashed=True),
+)
 
 
-def marginal(fits: Fits) -> list[Card]:
-    day, boxes = fit_checks.residual_boxes(evaluate(fits.chain.residuals).areal, fits.days)
-    marks: list[Mark] = [
-        Bars(replace(DATA, faint=True), day, boxes[0], boxes[4]),
-        Bars(replace(DATA, faint=True), day, boxes[1], boxes[3], 7),
-    ]
+def marginal(fits: dict[Series, TemperatureFit]) -> list[Card]:
+    """The areal residual through the year, and the split normal distribution that is fitted to it."""
+    (day, boxes), faint = fits[FITTED].residual_boxes(), replace(DATA, faint=True)
+    residuals: list[Mark] = [Bars(faint, day, boxes[0], boxes[4]), Bars(faint, day, boxes[1], boxes[3], 7)]
     scales: list[Mark] = []
-    for series, _, chain in fits:
-        fitted = evaluate(chain.marginal)
-        marks += [Line(series, DAYS, level, 1.6) for level in fit_checks.marginal_quantiles(fitted, fits.days)[::2]]
-        looks = [
-            Series("Mode", style.MUTED),
-            Series("Cold side", style.SIMULATED),
-            Series("Warm side", style.SIMULATED, dashed=True),
-        ]
-        looks = looks if series is FITTED else [series] * 3
-        scales += [
-            Line(look, DAYS, covered(values, fits.days)) for look, values in zip(looks, fitted.at(DAYS), strict=True)
-        ]
+    for series, fit in fits.items():
+        residuals += [Line(series, DAYS, level, 1.6) for level in fit.marginal_quantiles()]
+        looks = _SPLIT_NORMAL if series is FITTED else (series, series, series)
+        scales += [Line(look, DAYS, values) for look, values in zip(looks, fit.marginal_parameters(), strict=True)]
+    boxed, fitted = (Chart(marks, "Month", "Standard deviations", DAY_TICKS) for marks in (residuals, scales))
     return [
-        Card(
-            "residuals",
-            "The area's residual η",
-            Chart(marks, "Month", "Standard deviations", DAY_TICKS),
-            "Boxes hold half the days; whiskers and outer lines 98%.",
-        ),
-        Card(
-            "marginal",
-            "Its marginal",
-            Chart(scales, "Month", "Standard deviations", DAY_TICKS),
-            "Where the two scales differ, that side has the longer tail.",
-        ),
+        Card("residuals", "The area's residual η", boxed, "Boxes hold half the days; whiskers and outer lines 98%."),
+        Card("marginal", "Its marginal", fitted, "Where the two scales differ, that side has the longer tail."),
     ]
 
 
-def arma(fits: Fits) -> list[Card]:
-    lags, chosen = np.arange(1, 21), evaluate(fits.chain.arma)
-    seen = evaluate(Stage(fit_checks.score_autocorrelation, fits.chain.scores, fits.case.observed.pick("days")))
-    marks: list[Mark] = [Dots(DATA, lags, seen[lags], 5)]
-    for series, _, chain in fits:
-        arma = evaluate(chain.arma)
-        marks.append(
-            Line(
-                series.variant(f"ARMA{arma.order}") if series is FITTED else series,
-                lags,
-                arma.autocorrelation(20)[lags],
-            )
-        )
-    orders = evaluate(fits.chain.orders)
-    best = min(fit.aic for fit in orders.values())
+def arma(fits: dict[Series, TemperatureFit]) -> list[Card]:
+    """The areal residual's autocorrelation beside the ARMA model's, and the AIC of every order."""
+    order, aic = fits[FITTED].arma_order(), fits[FITTED].aic_by_order()
+    marks: list[Mark] = [Dots(DATA, _LAGS, fits[FITTED].autocorrelation(len(_LAGS))[0], 5)]
+    for series, fit in fits.items():
+        look = series.variant(f"ARMA{order}") if series is FITTED else series
+        marks.append(Line(look, _LAGS, fit.autocorrelation(len(_LAGS))[1]))
+    chart, best = Chart(marks, "Lag (days)", "Correlation"), min(aic.values())
     table = Table(
         ["", *(f"q = {q}" for q in range(4))],
-        [[f"p = {p}", *(f"{orders[p, q].aic - best:,.1f}" for q in range(4))] for p in range(4)],
-        frozenset({(chosen.order[0], chosen.order[1] + 1)}),
+        [[f"p = {p}", *(f"{aic[p, q] - best:,.1f}" for q in range(4))] for p in range(4)],
+        frozenset({(order[0], order[1] + 1)}),
     )
+    caption = f"Above the lowest, {best:,.0f}. Under 2 is as good; the order in use is bold."
     return [
-        Card(
-            "arma",
-            "Memory of the areal mean",
-            Chart(marks, "Lag (days)", "Correlation"),
-            "The line should pass through the dots.",
-        ),
-        Card(
-            "orders",
-            "AIC of each ARMA order",
-            table,
-            f"Above the lowest, {best:,.0f}. Under 2 is as good; the order in use is bold.",
-        ),
+        Card("arma", "Memory of the areal mean", chart, "The line should pass through the dots."),
+        Card("orders", "AIC of each ARMA order", table, caption),
     ]
 
 
-def rain(fits: Fits) -> list[Card]:
+def rain(fits: dict[Series, RainFit]) -> list[Card]:
+    """The distribution of the amounts, and the latent field's persistence."""
     quantiles: list[Mark] = []
-    memory: list[Mark] = [Dots(DATA, MID_MONTH, evaluate(fits.chain.persistence).monthly)]
-    for series, field, chain in fits:
-        seen, fitted = evaluate(Stage(fit_checks.amount_quantiles, field, chain.amount, chain.distribution))
-        quantiles += (
-            [diagonal(seen), Dots(series, seen, fitted, 5)] if series is FITTED else [Line(series, seen, fitted)]
-        )
-        memory.append(Line(series, DAYS, covered(evaluate(chain.persistence).daily, fits.days)))
+    memory: list[Mark] = [Dots(DATA, MID_MONTH, fits[FITTED].persistence()[0])]
+    for series, fit in fits.items():
+        observed, fitted = fit.amount_quantiles()
+        if series is FITTED:
+            quantiles += [diagonal(observed), Dots(series, observed, fitted, 5)]
+        else:
+            quantiles.append(Line(series, observed, fitted))
+        memory.append(Line(series, DAYS, fit.persistence()[1]))
+    amounts = Chart(quantiles, "Observed amount / mean", "Fitted amount / mean")
+    persistence = Chart(memory, "Month", "Lag-1 correlation", DAY_TICKS)
     return [
-        Card(
-            "amounts",
-            "Spread of amounts",
-            Chart(quantiles, "Observed amount / mean", "Fitted amount / mean"),
-            "Dots under the diagonal mean too light a tail.",
-        ),
-        Card(
-            "persistence",
-            "Persistence ρ",
-            Chart(memory, "Month", "Lag-1 correlation", DAY_TICKS),
-            "Of the latent field: by month, then smoothed.",
-        ),
+        Card("amounts", "Spread of amounts", amounts, "Dots under the diagonal mean too light a tail."),
+        Card("persistence", "Persistence ρ", persistence, "Of the latent field: by month, then smoothed."),
     ]

@@ -2,10 +2,8 @@
 
 from math import isnan
 
-from finescale.evaluation.value.indices import INDICES, Index
-from finescale.evaluation.value.similarity import FORMS
 from finescale.study.analysis import CATALOGUE, Study, evaluate, validation
-from finescale.study.inputs.predictors import chosen_fields
+from finescale.study.analysis.validation import FORMS, INDICES, Index, chosen_fields
 from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.maps import Scale
@@ -28,11 +26,12 @@ def _model(view: View) -> str | None:
 
 
 def _indices(view: View) -> dict[str, str]:
+    """The titles of the indices whose change can be mapped, by name."""
     if not (view.study.target and _model(view) and view.mappable):
         return {}
-    every = INDICES[view.study.variable]
-    order = dict.fromkeys([*(("r01", "sdii") if view.rain else ()), *every])
-    return {name: every[name].title for name in order if every[name].aspect != "Spatial"}
+    indices = INDICES[view.study.variable]
+    order = dict.fromkeys([*(name for name in ("r01", "sdii") if name in indices), *indices])
+    return {name: indices[name].title for name in order if indices[name].aspect != "Spatial"}
 
 
 FIELD = Choice(
@@ -44,20 +43,21 @@ INDEX = Choice("index", "Change in", _indices)
 def _correlations(view: View) -> list[Card]:
     area, names = view.area, chosen_fields(view.study)
     values = [evaluate(validation.predictor_correlation(area, name)) for name in names]
-    scale = Scale.over(values, maps.WARMER, "", centred=True)
-    caption = f"Daily anomalies against the area's {view.study.variable}. Strong colour is a useful predictor."
+    scale = Scale.over(values, maps.DIVERGING, "", centred=True)
+    caption = f"Daily anomalies against the area's {view.quantity.title.lower()}. Strong colour is a useful predictor."
     return [
         Card(
-            f"correlation-{place}",
+            f"correlation-{position}",
             f"Correlation with {name}",
             predictor_map(evaluate(area.large_scale.observed(name)).cells, own, scale),
-            caption if place == 0 else "",
+            caption if position == 0 else "",
         )
-        for place, (name, own) in enumerate(zip(names, values, strict=True))
+        for position, (name, own) in enumerate(zip(names, values, strict=True))
     ]
 
 
 def _similarity(view: View, model: str) -> tuple[list[Card], Card]:
+    """The maps of the KS test for the chosen predictor, and the table for all of them."""
     tests, name = evaluate(validation.predictor_tests(view.area, model)), FIELD.value(view)
     test = tests[name]
     scale = Scale(maps.TERRAIN, 0, max(float(test.statistic.max()), 0.1), "")
@@ -82,42 +82,42 @@ def _row(projection: validation.Projection, index: Index) -> list[float | str]:
     past, future, change = (
         float(side[index.name][0]) for side in (projection.past, projection.future, projection.change)
     )
-    return [past, future, style.signed(change, 2) + "%" * (index.relative and not isnan(change))]
+    unit = "%" if index.relative and not isnan(change) else ""
+    return [past, future, style.signed(change, 2) + unit]
 
 
 def _changes(view: View, model: str) -> list[Card]:
+    """A map of each method's change in the chosen index, and last the table of all indices."""
     assert view.study.target is not None
-    trials = [view.run(name, model=model) for name in shown_methods(view.study)]
-    found = {run.method.title: evaluate(validation.projection(run)) for run in trials if run.model == model}
-    every, periods = (
-        INDICES[view.study.variable],
-        f"{style.years(view.study.train)} to {style.years(view.study.target)}",
-    )
+    runs = [view.run(name, model=model) for name in shown_methods(view.study)]
+    found = {run.method.title: evaluate(validation.projection(run)) for run in runs if run.model == model}
+    indices = INDICES[view.study.variable]
+    periods = f"{style.years(view.study.train)} to {style.years(view.study.target)}"
     cards = []
     if view.mappable:
-        index = every[INDEX.value(view)]
+        index = indices[INDEX.value(view)]
         values = [own.change[index.name] for own in found.values()]
-        scale = Scale.over(values, maps.WETTER if view.rain else maps.WARMER, index.change_unit, centred=True)
+        scale = Scale.over(values, view.quantity.bias_colours, index.change_unit, centred=True)
         cards = [
             Card(
-                f"change-{place}",
+                f"change-{position}",
                 f"Change, {title}",
                 view.map(view.area.training, own, scale),
                 f"{index.title}, {periods} ({model}).",
             )
-            for place, (title, own) in enumerate(zip(found, values, strict=True))
+            for position, (title, own) in enumerate(zip(found, values, strict=True))
         ]
     overall = [own.overall for own in found.values()]
     columns = ["Index", *(heading for title in found for heading in (f"{title}: training", "target", "change"))]
     rows = [
         [
-            index.title + f" ({index.unit})" * bool(index.unit),
+            f"{index.title} ({index.unit})" if index.unit else index.title,
             *(cell for own in overall for cell in _row(own, index)),
         ]
-        for index in every.values()
+        for index in indices.values()
     ]
     caption = f"Means over the sites and their change, with both periods driven by the model '{model}'."
-    return [*cards, Card("changes", f"Change in every index, {periods}", Table(columns, rows), caption, 6)]
+    return [*cards, Card("changes", f"Change in indices index, {periods}", Table(columns, rows), caption, 6)]
 
 
 def cards(view: View) -> list[Card]:

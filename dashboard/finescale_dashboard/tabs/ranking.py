@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.study.analysis import CATALOGUE, Study, collecting
-from finescale.study.analysis.search import DEPENDENCE, FOLDS, Candidate, Row, Search
+from finescale.study.analysis.search import FOLDS, Candidate, RankingRow, Search, ranking_metrics
 from finescale_dashboard.plots.style import number, years
 from finescale_dashboard.server.background import Background, Update
 from finescale_dashboard.state.view import View, shown_methods
@@ -32,38 +32,43 @@ _INTRODUCTION = (
     f"and scores each on {FOLDS} blocks of training years that it was not fitted to. It never sees the target period. "
     "The training years themselves are ranked too, as a yardstick; they can give no new weather and no change."
 )
-_KEY = (
+_CAPTION = (
     "● can't be told apart from the best by its IQD. Among those, prefer small errors of dependence and few parameters."
 )
 
 
-def _table(rows: list[Row], start: Candidate, study: Study, area: str) -> str:
-    metrics = ["iqd", *DEPENDENCE[study.variable]]
+def _table(rows: list[RankingRow], start: Candidate, study: Study, area: str) -> str:
+    """The ranking as HTML, with a button to load each row."""
+    metrics = ranking_metrics(study)
     head = ["Model", "", "IQD", *(_METRICS[metric] for metric in metrics[1:]), "Parameters", ""]
     lines = []
-    for place, row in enumerate(rows):
+    for position, row in enumerate(rows):
         title, changes = CATALOGUE[row.candidate.method].title, changes_in_words(row.candidate.options)
         if row.candidate == start:
             changes = f"{changes} (where the search began)"
         elif row.candidate.method != start.method:
             changes = CATALOGUE[row.candidate.method].summary
-        cells = [f"<b>{escape(title)}</b> {escape(changes)}", "●" * row.tied]
+        cells = [f"<b>{escape(title)}</b> {escape(changes)}", "●" if row.tied else ""]
         cells += [
             number(row.scores[metric].value, 3 if metric == "iqd" else 2) if metric in row.scores else "–"
             for metric in metrics
         ]
-        cells += [number(round(row.parameters, 0), 1), button(str(place), "Load", f"Load row {place + 1}")]
+        cells += [number(round(row.parameters, 0), 1), button(str(position), "Load", f"Load row {position + 1}")]
         lines.append(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
     title = f"{escape(area)}, cross-validated over {years(study.train)}"
     table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in head)}</tr>{''.join(lines)}</table>"
-    return f'<div class="panel"><h3>{title}</h3><p class="caption">{_KEY}</p><div class="scroll">{table}</div></div>'
+    return (
+        f'<div class="panel"><h3>{title}</h3><p class="caption">{_CAPTION}</p><div class="scroll">{table}</div></div>'
+    )
 
 
-class Ranking(pn.viewable.Viewer):
+class RankingPanel(pn.viewable.Viewer):
+    """The button that starts or cancels a search, and the table that fills as it runs."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state, self._work = state, Background()
-        self._rows: list[Row] = []
+        self._rows: list[RankingRow] = []
         self._searched, self._count = state.study, ""
         self._button = ui.Button(
             label="Search",
@@ -97,32 +102,29 @@ class Ranking(pn.viewable.Viewer):
             for rows, total in Search(view.study, view.area.name, run.method.name, run.model, others=others).run():
                 start = start or rows[0].candidate
                 left_out = [notice.text for notice in notices if notice.topic == "search"]
-                yield partial(
-                    self._show,
-                    rows,
-                    total,
-                    _table(rows, start, view.study, view.area.name) + paragraphs("notice", left_out),
-                )
+                markup = _table(rows, start, view.study, view.area.name) + paragraphs("notice", left_out)
+                yield partial(self._show, rows, total, markup)
 
-    def _show(self, rows: list[Row], total: int, markup: str) -> None:
+    def _show(self, rows: list[RankingRow], total: int, markup: str) -> None:
         self._rows, self._count, self._table.markup = rows, f"{len(rows)} of {total} models. ", markup
 
     def _show_work(self, *_: Any) -> None:
         work = self._work
         self._button.label = "Cancel" if work.busy else "Search"
-        self._status.object = paragraphs("help", [self._count + work.progress[0] * work.busy])
+        self._status.object = paragraphs("help", [self._count + (work.progress[0] if work.busy else "")])
         self._messages.object = paragraphs("error", [work.error])
 
     def _forget(self, *_: Any) -> None:
-        """A ranking of other data would mislead."""
+        """Clear the ranking when the data change, since it would mislead."""
         data = {"variable", "train", "observations", "catchments", "models", "predictors"}
         if self._searched.model_dump(include=data) != self._state.study.model_dump(include=data):
             self._work.cancel("")
             self._rows, self._count, self._table.markup, self._status.object = [], "", "", ""
 
-    def _load(self, place: str) -> None:
-        if place.isdecimal() and int(place) < len(self._rows):
-            candidate, state = self._rows[int(place)].candidate, self._state
+    def _load(self, position: str) -> None:
+        """Put a row's method and options in focus."""
+        if position.isdecimal() and int(position) < len(self._rows):
+            candidate, state = self._rows[int(position)].candidate, self._state
             reference = next(name for name in reversed(shown_methods(state.study)) if name != candidate.method)
             state.change(
                 methods=[candidate.method, reference], options=self._searched.options.model_dump() | candidate.options
@@ -132,4 +134,4 @@ class Ranking(pn.viewable.Viewer):
         return self._layout
 
 
-TAB = Tab("ranking", "Ranking", lambda view: [], panel=Ranking)
+TAB = Tab("ranking", "Ranking", lambda view: [], panel=RankingPanel)

@@ -1,77 +1,62 @@
 """The Climate signal tab: what is taken from the climate model, beside what was observed."""
 
-from finescale.evaluation.fit_checks import covered
-from finescale.methods.base import Case
-from finescale.methods.temperature import model_scale
-from finescale.study.analysis import Stage, evaluate
-from finescale.study.analysis.signals import Cases, signal_cases, trend_line
-from finescale_dashboard.plots import maps, style
+from finescale.study.analysis.signals import TemperatureChange
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.charts import Chart, Line, Mark
-from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAYS, Series, signed
 from finescale_dashboard.state.view import View
 from finescale_dashboard.tabs import signal_rain
 from finescale_dashboard.tabs.base import Tab
-from finescale_dashboard.tabs.signal_parts import by_season, imposed, sources
+from finescale_dashboard.tabs.signal_parts import OBSERVED, imposed_map, seasonal_card, shown_changes
 
 NO_MODEL = "This study has no climate model. Add one on the Data tab, or under [models] in the study file."
 
 
-def _temperature(view: View, cases: Cases, case: Case) -> list[Card]:
-    found = [(series, evaluate(model_scale.signal_stage(own))) for series, own in sources(view, cases)]
-    own = evaluate(model_scale.signal_stage(case))
-    zero, observed = own.observed.mean.level(own.training).mean(), Series("Observed", style.OBSERVED)
-    lines = [(observed, own.observed.mean, own.training)]
-    seasons: list[Mark] = []
-    spreads: list[Mark] = []
-    for (series, each), (_, its_case) in zip(found, sources(view, cases), strict=True):
-        lines += [(series, each.past.mean, each.training), (series, each.future.mean, each.target)]
-        if series != observed:
-            lines.append((series.variant(f"{series.label}, corrected", dashed=True), each.corrected_mean, each.target))
-        change = each.level_change.mean() + each.future.mean.season(each.target) - each.past.mean.season(each.training)
-        seasons.append(Line(series, DAYS, change))
-        ratio = evaluate(Stage(model_scale.spread_ratio, model_scale.signal_stage(its_case)))
-        spreads.append(Line(series, DAYS, covered(ratio.mean(axis=1), each.target)))
-    trends = [Line(series, *trend_line(mean, days, zero), 2.4) for series, mean, days in lines]
-    table = Table(
-        ["", "Change in the mean (°C)", "Trend, training (°C/decade)", "Trend, target", "Change in the trend"],
-        [
-            [
-                series.label,
-                *map(
-                    signed, (each.level_change.mean(), each.past.mean.trend, each.future.mean.trend, each.trend_change)
-                ),
-            ]
-            for series, each in found
-        ],
+def _trends(view: View, changes: dict[Series, TemperatureChange], chosen: TemperatureChange) -> Card:
+    marks = [Line(OBSERVED, *chosen.trend_lines()["observed"], 2.4)]
+    for series, change in changes.items():
+        lines = change.trend_lines()
+        marks += [Line(series, *lines["past"], 2.4), Line(series, *lines["future"], 2.4)]
+        if series != OBSERVED:
+            marks.append(Line(series.variant(f"{series.label}, corrected", dashed=True), *lines["corrected"], 2.4))
+    caption = "A model's offset is its bias; its step from one period to the next is the signal."
+    return Card(
+        "trends", "Baseline and trend at model scale", Chart(marks, "Year", f"Anomaly ({view.unit})"), caption, 4
     )
-    scale = Scale.over([1.6 * own.level_change], maps.WARMER, "°C", centred=True)
+
+
+def _temperature(view: View, model: str) -> list[Card]:
+    changes, chosen, unit = (
+        shown_changes(view, model, TemperatureChange),
+        TemperatureChange(view.area, model),
+        view.unit,
+    )
+    seasons: list[Mark] = [Line(series, DAYS, change.daily_change()) for series, change in changes.items()]
+    spreads: list[Mark] = [Line(series, DAYS, change.spread_ratio()) for series, change in changes.items()]
+    table = Table(
+        [
+            "",
+            f"Change in the mean ({unit})",
+            f"Trend, training ({unit}/decade)",
+            "Trend, target",
+            "Change in the trend",
+        ],
+        [[series.label, *map(signed, change.summary())] for series, change in changes.items()],
+    )
+    of_season, of_spread = "Only its mean over the year is taken.", "Only XstarTrendVar takes it."
     return [
-        Card(
-            "trends",
-            "Baseline and trend at model scale",
-            Chart(trends, "Year", "Anomaly (°C)"),
-            "A model's offset is its bias; its step from one period to the next is the signal.",
-            4,
-        ),
-        *imposed(view, case, "imposed", "The change imposed", own.level_change, scale),
-        by_season(
-            "season-change", "Change by season", seasons, "Change (°C)", "Only its mean over the year is taken.", span=3
-        ),
-        by_season(
-            "spread-change", "Change in spread", spreads, "Ratio of the spreads", "Only XstarTrendVar takes it.", 1.0, 3
-        ),
+        _trends(view, changes, chosen),
+        *imposed_map(view, chosen, "The change imposed"),
+        seasonal_card("season-change", "Change by season", seasons, f"Change ({unit})", of_season, span=3),
+        seasonal_card("spread-change", "Change in spread", spreads, "Ratio of the spreads", of_spread, 1.0, span=3),
         Card("changes", "Is the change plausible?", table, "Over a few decades, much of a local trend is chance.", 6),
     ]
 
 
 def cards(view: View) -> list[Card]:
-    if not view.area.models:
+    if (model := view.climate_model) is None:
         return [message("no-model", "No climate signal", NO_MODEL)]
-    model = view.climate_model or ""
-    cases = signal_cases(view.area, model)
-    return (signal_rain.cards if view.rain else _temperature)(view, cases, cases.models[model])
+    return signal_rain.cards(view, model) if view.quantity.intermittent else _temperature(view, model)
 
 
 TAB = Tab("signal", "Climate signal", cards, compares=False)

@@ -1,10 +1,8 @@
-"""What the Climate signal tab has in common for both variables."""
+"""What the Climate signal tab has in common for all quantities."""
 
-import numpy as np
+from typing import TypeVar
 
-from finescale.methods.base import Case
-from finescale.study.analysis import evaluate
-from finescale.study.analysis.signals import Cases
+from finescale.study.analysis.signals import RainChange, TemperatureChange
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart, Line, Mark
@@ -12,22 +10,29 @@ from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAY_TICKS, GUIDE, Series
 from finescale_dashboard.state.view import View
 
-
-def sources(view: View, cases: Cases) -> list[tuple[Series, Case]]:
-    observed = [(Series("Observed", style.OBSERVED), cases.observed)] if view.scored else []
-    return observed + [(series, cases.models[name]) for name, series in view.model_series.items()]
+OBSERVED = Series("Observed", style.OBSERVED)
+Kind = TypeVar("Kind", TemperatureChange, RainChange)
 
 
-def by_season(
-    key: str, title: str, marks: list[Mark], axis: str, caption: str, zero: float | None = 0.0, span: int = 2
+def shown_changes(view: View, model: str, kind: type[Kind]) -> dict[Series, Kind]:
+    """By their looks: the observed change on this model's cells, if the target was observed, and each model's."""
+    observed = {OBSERVED: kind(view.area, model, observed=True)} if view.scored else {}
+    return observed | {series: kind(view.area, name) for name, series in view.model_series.items()}
+
+
+def seasonal_card(
+    key: str, title: str, marks: list[Mark], axis: str, caption: str, guide: float | None = 0.0, span: int = 2
 ) -> Card:
-    guide = [] if zero is None else [Line(GUIDE, [1, 365], [zero, zero], 1)]
-    return Card(key, title, Chart([*guide, *marks], "Month", axis, DAY_TICKS), caption, span)
+    """A chart over the days of the year, with a level line at `guide`."""
+    guides = [] if guide is None else [Line(GUIDE, [1, 365], [guide, guide], 1)]
+    return Card(key, title, Chart([*guides, *marks], "Month", axis, DAY_TICKS), caption, span)
 
 
-def imposed(view: View, case: Case, key: str, title: str, change: np.ndarray, scale: Scale) -> list[Card]:
-    assert case.scale is not None
-    plot = view.map(case.observed, change[evaluate(case.scale.parent_model_cell)], scale) if view.mappable else None
-    return (
-        [Card(key, title, plot, "Each cell takes the change of the model cell that it overlaps most.")] if plot else []
-    )
+def imposed_map(view: View, change: TemperatureChange | RainChange, title: str) -> list[Card]:
+    """The change that each fine cell is given, if the cells can be mapped."""
+    if not view.mappable:
+        return []
+    values = change.level_by_cell()
+    # The scale is wider than the values, so that an even change isn't drawn in the darkest colour.
+    plot = view.map(change.training, values, Scale.of_bias([1.6 * values], view.quantity))
+    return [Card("imposed", title, plot, "Each cell takes the change of the model cell that it overlaps most.")]

@@ -5,10 +5,9 @@ from itertools import cycle
 
 import numpy as np
 
-from finescale.evaluation.marginal import cell_at
-from finescale.evaluation.value.measures import Measure
-from finescale.evaluation.value.validation import Validation, scorecard_measures, spread
 from finescale.study.analysis import CATALOGUE, InputError, MethodRun, evaluate, validation
+from finescale.study.analysis.diagnostics import place_name
+from finescale.study.analysis.validation import Measure, Validation, scorecard_measures, spread
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text, message
 from finescale_dashboard.plots.charts import Chart, Line
@@ -21,7 +20,7 @@ _MOST_VIOLINS = 16
 
 
 def _measures(view: View) -> dict[str, str]:
-    """Those that the method or its reference has for each site."""
+    """The labels, by name, of the measures that the method or its reference has for each site."""
     if not view.scored:
         return {}
     had = {name for run in (view.subject, view.reference) for name in evaluate(validation.validation(run)).means}
@@ -42,16 +41,16 @@ MEASURE = Choice("measure", "Measure", _measures)
 @dataclass(frozen=True)
 class _ValidatedMethod:
     series: Series
-    found: Validation
+    result: Validation
 
 
 def _label(name: str, run: MethodRun, view: View) -> str:
-    """With the model's name where the study has a choice of what drives the method."""
+    """The name, with that of the climate model where the study has a choice of what drives the method."""
     several = len(view.area.models_for(run.method.name)) > 1
     return f"{name}, {run.model or 'reanalysis'}" if several else name
 
 
-def _entries(view: View) -> tuple[list[_ValidatedMethod], list[str]]:
+def _validated_methods(view: View) -> tuple[list[_ValidatedMethod], list[str]]:
     """The methods on the other tabs and then the further ones; and why any of those can't be run."""
     entries = [
         _ValidatedMethod(
@@ -77,11 +76,11 @@ def _entries(view: View) -> tuple[list[_ValidatedMethod], list[str]]:
 
 
 def _scorecard(view: View, entries: list[_ValidatedMethod]) -> Card:
-    first, count = entries[0].found, len(entries[0].found.cells)
+    first, count = entries[0].result, len(entries[0].result.cells)
     card = Scorecard.of(
         list(scorecard_measures(view.study.variable).values()),
         first.observed_means,
-        {entry.series.label: entry.found.means for entry in entries},
+        {entry.series.label: entry.result.means for entry in entries},
     )
     sites = f"mean over {count:,} {'cells' if first.cells.grid else 'stations'}" if count > 1 else first.cells.name(0)
     period = (
@@ -89,19 +88,21 @@ def _scorecard(view: View, entries: list[_ValidatedMethod]) -> Card:
         if view.study.folds
         else style.years(evaluate(view.area.test.pick("days")).period)
     )
-    caption = (
-        "Paler is better: red is too high, blue too low. Correlation and RMSE are given only "
-        "where days correspond." + " A wet day has 1 mm or more." * view.rain
-    )
+    caption = "Paler is better: red is too high, blue too low."
+    caption += " Correlation and RMSE are given only where days correspond."
+    if view.quantity.intermittent:
+        caption += " A wet day has 1 mm or more."
     return Card("scorecard", f"Scorecard, {sites}, {period}", card, caption, 6)
 
 
 def _across_sites(view: View, entries: list[_ValidatedMethod], measure: Measure) -> list[Card]:
-    values = [(entry.series, entry.found.by_site.get(measure.name)) for entry in entries]
+    """One measure as a violin for each method, and as maps for the method in focus and its reference."""
+    values = [(entry.series, entry.result.by_site.get(measure.name)) for entry in entries]
     known = [(series, own) for series, own in values if own is not None and np.isfinite(own).any()]
     chart = violins([(series, spread(own)) for series, own in known[:_MOST_VIOLINS]], measure)
     caption = "Wide where many sites lie; median and quartiles."
-    caption += f" The first {_MOST_VIOLINS} methods are drawn." * (len(known) > _MOST_VIOLINS)
+    if len(known) > _MOST_VIOLINS:
+        caption += f" The first {_MOST_VIOLINS} methods are drawn."
     mapped = [
         (series, own) for series, own in known if view.mappable and series in (entries[0].series, entries[1].series)
     ]
@@ -120,12 +121,7 @@ def _monthly(view: View, span: int) -> Card:
     shown = [each for each in view.everything if not each.run or each.run.method.family != "Baseline"]
     series = [(each.series, evaluate(validation.monthly(each.field, view.place))) for each in shown]
     marks = [Line(look, found.time, found.means, 1.3) for look, found in series]
-    cells = evaluate(view.area.cells)
-    where = (
-        "mean over the sites"
-        if view.place is None and len(cells) > 1
-        else cells.name(cell_at(cells, view.place) if view.place else 0)
-    )
+    where = place_name(evaluate(view.area.cells), view.place) or "mean over the sites"
     caption = (
         "The days correspond, so the peaks should coincide."
         if validation.days_correspond(view.subject)
@@ -140,11 +136,11 @@ def cards(view: View) -> list[Card]:
     if not view.scored:
         text = "The observations don't reach the target period. Choose target years that were observed, or use folds."
         return [message("unvalidated", "Nothing to validate against", text)]
-    entries, refusals = _entries(view)
+    entries, refusals = _validated_methods(view)
     found = [_scorecard(view, entries)]
     if refusals:
         found.append(Card("refused", "Left out", Text(tuple(refusals)), span=6))
-    if len(entries[0].found.cells) > 1:
+    if len(entries[0].result.cells) > 1:
         found += _across_sites(view, entries, scorecard_measures(view.study.variable)[MEASURE.value(view)])
     return [*found, _monthly(view, 6 - sum(card.span for card in found) % 6)]
 

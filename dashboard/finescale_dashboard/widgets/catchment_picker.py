@@ -59,7 +59,7 @@ class CatchmentPicker(pn.viewable.Viewer):
     def _tapped(self, lon: float, lat: float, add: bool) -> None:
         plot = self._plot
         name = (
-            geography.catchment_at(list(plot.catchments), lon, lat, np.ptp(plot.place.sheet.lat) / 25)
+            geography.catchment_at(list(plot.catchments), lon, lat, np.ptp(plot.surroundings.frame.lat) / 25)
             if plot.catchments
             else None
         )

@@ -41,12 +41,26 @@ class Quantity:
     """The same for the words that mean this very quantity."""
     statistic_names: str
     """The same for the words that tell it from the variable's other quantities, as "max" does in "max temperature"."""
+    dependence_scores: tuple[str, str, str]
+    """The metrics by which a model search judges dependence: two in time, then one in space."""
+    map_statistics: Mapping[str, str]
+    """The titles of the statistics that are worth a map, by their names in `evaluation.marginal.statistic`."""
+    colours: str
+    """Matplotlib's colour map for its values."""
+    bias_colours: str
+    """The diverging colour map for its biases and changes."""
+    statistic_colours: Mapping[str, str] = field(default_factory=dict)
+    """By statistic, a colour map that suits it better than `colours`."""
     preset_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By preset, the options that it sets for this quantity alone."""
 
     @property
     def cell_methods(self) -> str:
         return f"time: {self.daily_statistic}"
+
+    @property
+    def bias_units(self) -> str:
+        return "%" if self.intermittent else self.units
 
 
 def _air_temperature(long_name: str) -> dict[str, str]:
@@ -64,6 +78,24 @@ _MEAN_TEMPERATURE = Quantity(
     intermittent=False,
     rank=1,
     default_methods=(("xstar",), ("xstar-trend", "eqm")),
+    dependence_scores=("lag1_cell_error", "lag1_area_error", "semivariogram_error"),
+    map_statistics={
+        "mean": "Mean",
+        "lowest_day": "Coldest day",
+        "highest_day": "Warmest day",
+        "sd": "Standard deviation",
+        "p05": "5th percentile",
+        "p95": "95th percentile",
+    },
+    colours="RdYlBu_r",
+    bias_colours="RdBu_r",
+    statistic_colours={
+        "sd": "viridis",
+        "lowest_day": "YlGnBu_r",
+        "p05": "YlGnBu_r",
+        "highest_day": "YlOrRd",
+        "p95": "YlOrRd",
+    },
     standard_names="air_temperature",
     variable_names=r"tas(max|min)?(adjust)?|t|t[gxnm]|t2m?|2t|m[xn]2t|t(mean|avg|ave|max|min|med|abs|moy|air)d?|ta[mnx]"
     r"|tm[kpxn]|air|temp|\w*temp[eé]rat\w*",
@@ -103,6 +135,17 @@ _ROWS = (
         intermittent=True,
         rank=None,
         default_methods=(("wg-stationary",), ("wg-full", "qdm")),
+        dependence_scores=("wet_wet_error", "lag1_area_error", "correlogram_error"),
+        map_statistics={
+            "mean": "Mean",
+            "highest_day": "Wettest day",
+            "wet_share": "Wet-day frequency",
+            "wet_mean": "Wet-day mean",
+            "wet_sd": "Wet-day spread",
+            "p95": "95th percentile",
+        },
+        colours="YlGnBu",
+        bias_colours="BrBG",
         standard_names=r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(flux|amount|rate)",
         variable_names=r"pr(adjust)?|p|rr|tp|prtot|prcp|pcp|ppt|pre|prec|prate|rsk|rhiresd|pr[eé]cip\w*|rain(fall)?"
         r"|nedb[oø]r\w*|nederb[oö]rd\w*|niederschlag\w*|pluie",

@@ -6,7 +6,7 @@ import numpy as np
 
 from finescale.study.analysis import CATALOGUE, WHOLE, quantity_of
 from finescale.study.analysis.preview import DataSummary, Preview
-from finescale_dashboard.plots import maps, style
+from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text
 from finescale_dashboard.plots.charts import Chart, Line
 from finescale_dashboard.plots.maps import Map, Scale
@@ -60,8 +60,8 @@ def _days(view: View, found: Preview) -> list[Card]:
         return [Card("data-series", f"{name}, {sample.cells.name(0)}", chart, "The last days of the record.", 6)]
     cards = []
     for day, own in enumerate(values):
-        scale = Scale.over([own], maps.RAIN if view.rain else maps.TEMPERATURE, unit)
-        if view.rain:
+        scale = Scale.over([own], view.quantity.colours, unit)
+        if view.quantity.intermittent:
             scale = Scale(scale.colours, 0.0, max(scale.high, 1.0), unit)
         plot = Map(sample.cells, own, scale, view.outline)
         caption = "Each day has its own scale; blank is no data." if day == 0 else ""

@@ -33,7 +33,13 @@ class MapFrame:
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    sheet: MapFrame
+    """The background of a map.
+
+    `land` and `metres` have a value for each pixel. The other arrays are (point, 2) on the frame's plane, with a
+    row of NaN between lines.
+    """
+
+    frame: MapFrame
     land: np.ndarray
     metres: np.ndarray
     """NaN where unknown."""
@@ -56,22 +62,24 @@ def padded(x: np.ndarray, y: np.ndarray, aspect: float, margin: float) -> Box:
     )
 
 
-def _rim(grid: Grid) -> shapely.Geometry:
+def _grid_edge(grid: Grid) -> shapely.Geometry:
+    """The outer edge of a grid in longitude and latitude."""
     outline = shapely.box(grid.x_edges[0], grid.y_edges[0], grid.x_edges[-1], grid.y_edges[-1])
     return shapely.LineString(
         np.column_stack(grid.to_lonlat(*shapely.get_coordinates(shapely.segmentize(outline, outline.length / 80)).T))
     )
 
 
-def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool) -> MapFrame | None:
+def _frame(observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool) -> MapFrame | None:
+    """The frame around the catchments or around all the data; None for data with no position."""
     layout = observations.layout
     if catchments and not whole:
         lon, lat = shapely.get_coordinates([catchment.outline for catchment in catchments]).T
     elif isinstance(layout, Grid) and layout.wraps and not layout.crs.is_derived:
         # Its own longitudes are in order, even all round the globe.
-        return _sheet_of(layout.x_edges[[0, -1]], layout.y_edges[[0, -1]].clip(-90, 90), aspect)
+        return _frame_between(layout.x_edges[[0, -1]], layout.y_edges[[0, -1]].clip(-90, 90), aspect)
     elif isinstance(layout, Grid):
-        lon, lat = shapely.get_coordinates(_rim(layout)).T
+        lon, lat = shapely.get_coordinates(_grid_edge(layout)).T
     elif Cells.all_of(layout).located:
         lon, lat = np.add.outer(layout.lon, [-0.3, 0.3]).ravel(), np.add.outer(layout.lat, [-0.3, 0.3]).ravel()
     else:
@@ -81,8 +89,8 @@ def _sheet(observations: Source, catchments: list[Catchment] | None, aspect: flo
     return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, margin), aspect)
 
 
-def _sheet_of(lon: np.ndarray, lat: np.ndarray, aspect: float) -> MapFrame:
-    """From west to east and from south to north."""
+def _frame_between(lon: np.ndarray, lat: np.ndarray, aspect: float) -> MapFrame:
+    """The frame from `lon` (west, east) and `lat` (south, north)."""
     plane = Plane(None, float(lon.mean()), float(lat.mean()))
     return _pixels(plane, padded(lon * plane.scales[0], lat, aspect, 0.05), aspect)
 
@@ -94,27 +102,29 @@ def _pixels(plane: Plane, box: Box, aspect: float) -> MapFrame:
     )
 
 
-def _pixel_cells(sheet: MapFrame, observations: Source) -> Cells:
+def _pixel_cells(frame: MapFrame, observations: Source) -> Cells:
+    """The observations' cells that lie under some pixel."""
     layout = observations.layout
-    index = np.unique(layout.locate(sheet.lon, sheet.lat)) if isinstance(layout, Grid) else np.zeros(0, int)
+    index = np.unique(layout.locate(frame.lon, frame.lat)) if isinstance(layout, Grid) else np.zeros(0, int)
     return Cells(layout, index[index >= 0])
 
 
-def _terrain(sheet: MapFrame, cells: Cells, metres: np.ndarray | None) -> np.ndarray:
+def _terrain(frame: MapFrame, cells: Cells, metres: np.ndarray | None) -> np.ndarray:
+    """The elevation of each pixel, from that of the cells under them."""
     if metres is None or cells.grid is None or len(cells) == 0:
-        return np.full(sheet.lon.shape, np.nan)
-    index = cells.grid.locate(sheet.lon, sheet.lat)
+        return np.full(frame.lon.shape, np.nan)
+    index = cells.grid.locate(frame.lon, frame.lat)
     return np.where(index >= 0, metres[np.searchsorted(cells.index, index)], np.nan)
 
 
 def _surroundings(
-    sheet: MapFrame, observations: Source | None, model: Source | None, metres: np.ndarray
+    frame: MapFrame, observations: Source | None, model: Source | None, metres: np.ndarray
 ) -> Surroundings:
-    plane, layout, nothing = sheet.plane, observations and observations.layout, np.empty((0, 2))
-    middle = float(sheet.lon[_PIXELS // 2, sheet.lon.shape[1] // 2])
-    known = np.isfinite(sheet.lon) & np.isfinite(sheet.lat)
-    unbroken = wrap(np.where(known, sheet.lon, middle), middle)  # across the date line
-    lon, lat = unbroken[known], sheet.lat[known]
+    plane, layout, nothing = frame.plane, observations and observations.layout, np.empty((0, 2))
+    middle = float(frame.lon[_PIXELS // 2, frame.lon.shape[1] // 2])
+    known = np.isfinite(frame.lon) & np.isfinite(frame.lat)
+    unbroken = wrap(np.where(known, frame.lon, middle), middle)  # across the date line
+    lon, lat = unbroken[known], frame.lat[known]
     west, east = max(lon.min() - 0.5, middle - 179.99), min(lon.max() + 0.5, middle + 179.99)
     bounds = west, max(lat.min() - 0.5, -90), east, min(lat.max() + 0.5, 90)
     land = world.land(bounds)
@@ -124,37 +134,37 @@ def _surroundings(
         near = Cells(model.layout, model.layout.around(lon[::97], lat[::97]))
         lines = plane.lines(cell_outlines(near)) if 0 < len(near) <= 1500 else nothing  # any finer is a grey blur
     return Surroundings(
-        sheet,
-        shapely.contains_xy(land, unbroken, sheet.lat),
+        frame,
+        shapely.contains_xy(land, unbroken, frame.lat),
         metres,
         plane.lines(land),
         plane.lines(world.borders(bounds)),
         lines,
         np.column_stack(plane.from_lonlat(layout.lon, layout.lat)) if isinstance(layout, Stations) else nothing,
-        plane.lines(_rim(layout)) if isinstance(layout, Grid) else nothing,
+        plane.lines(_grid_edge(layout)) if isinstance(layout, Grid) else nothing,
     )
 
 
 def surroundings(study: Study, model: str | None, *, aspect: float, whole: bool = False) -> Surroundings | None:
     """Around the catchments, or around all the data if `whole` or there are none. None for data with no position."""
     observations = sources.observations(study)
-    sheet = Stage(_sheet, observations, sources.catchments(study), aspect, whole)
-    if evaluate(sheet) is None:
+    frame = Stage(_frame, observations, sources.catchments(study), aspect, whole)
+    if evaluate(frame) is None:
         return None
-    cells = Stage(_pixel_cells, sheet, observations)
+    cells = Stage(_pixel_cells, frame, observations)
     grid = sources.model(study, model) if model is not None and study.models[model].has_variable else None
     heights = sources.elevation(study, cells) if len(evaluate(cells)) else None
     with collecting():  # what was assumed to draw a background is of no interest
-        return evaluate(Stage(_surroundings, sheet, observations, grid, Stage(_terrain, sheet, cells, heights)))
+        return evaluate(Stage(_surroundings, frame, observations, grid, Stage(_terrain, frame, cells, heights)))
 
 
 def _region(west: float, south: float, east: float, north: float, aspect: float) -> Surroundings:
-    sheet = _sheet_of(np.array([west, east]), np.array([south, north]), aspect)
-    return _surroundings(sheet, None, None, np.full(sheet.lon.shape, np.nan))
+    frame = _frame_between(np.array([west, east]), np.array([south, north]), aspect)
+    return _surroundings(frame, None, None, np.full(frame.lon.shape, np.nan))
 
 
 def region(bounds: Box, *, aspect: float) -> Surroundings:
-    """Land and sea within west, south, east and north, for when there are no data yet."""
+    """The background of a map of (west, south, east, north), for when there are no data yet."""
     return evaluate(Stage(_region, *bounds, aspect))
 
 

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
+from finescale.data.quantities import quantity_of
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.temperature.fitting import fit_stages
@@ -21,39 +22,44 @@ from finescale.study.execution.method_run import MethodRun, score_stage
 from finescale.study.inputs.area import Area, area_names
 
 FOLDS = 3
-DEPENDENCE = {
-    "temperature": ("lag1_cell_error", "lag1_area_error", "semivariogram_error"),
-    "precipitation": ("wet_wet_error", "lag1_area_error", "correlogram_error"),
-}
+
+
+def ranking_metrics(study: Study) -> list[str]:
+    """The scores that a ranking shows: the IQD, two of dependence in time, and last one of dependence in space."""
+    return ["iqd", *quantity_of(study.variable).dependence_scores]
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A method and its settings, to be tried."""
+
     method: str
     options: dict[str, Any]
-    """Where they differ from the study's."""
+    """Only those that differ from the study's."""
 
 
 @dataclass(frozen=True)
-class Row:
+class RankingRow:
+    """A candidate with its cross-validated scores and its number of parameters."""
+
     candidate: Candidate
     scores: Scores
     """Means over the folds."""
     by_fold: tuple[float, ...]
-    """The IQD in each."""
+    """The IQD in each fold."""
     parameters: float
     tied: bool = False
     """Whether it can't be told apart from the best, which counts as tied."""
 
 
-def ranked(rows: list[Row]) -> list[Row]:
-    """By IQD. A row is tied with the best unless a one-sided paired t test over the folds separates them at 0.05.
+def ranked(rows: list[RankingRow]) -> list[RankingRow]:
+    """Sort by IQD, and mark the rows that a one-sided paired t test at 0.05 can't separate from the best.
 
-    All rows share their folds and random numbers, so the pairing takes out most of the noise.
+    All rows share their folds and random numbers, so pairing by fold takes out most of the noise.
     """
     rows = sorted(rows, key=lambda row: row.scores["iqd"].value)
 
-    def tied(row: Row) -> bool:
+    def tied(row: RankingRow) -> bool:
         excess = np.subtract(row.by_fold, rows[0].by_fold)
         return bool(excess.mean() <= stdtrit(len(excess) - 1, 0.95) * excess.std(ddof=1) / np.sqrt(len(excess)))
 
@@ -61,7 +67,10 @@ def ranked(rows: list[Row]) -> list[Row]:
 
 
 class Search:
-    """One setting is varied at a time, and then the best of each are tried together."""
+    """A search for better settings of a method on one area.
+
+    One setting is varied at a time, and then the best of each are tried together.
+    """
 
     def __init__(self, study: Study, area: str, method: str, model: str | None = None, *, others: bool = False) -> None:
         """With `others`, every other method that the study has the inputs for is ranked too."""
@@ -77,7 +86,7 @@ class Search:
         return MethodRun(area, candidate.method, self._model if self._model in models else models[0])
 
     def _alternatives(self) -> dict[str, list[dict[str, Any]]]:
-        """By the metric that each kind of setting should improve."""
+        """The changes of options to try, by the kind of setting; only those that the method reads."""
         options, reads = self.study.options, CATALOGUE[self._method].options
         spatial = len(evaluate(Area(self.study, self._area).cells)) > 1
         sets = [
@@ -93,10 +102,10 @@ class Search:
         ]
         climates += [{"amount_surface": "linear", **smooth}, {"amount_surface": "smooth-elevation", **smooth}]
         found: dict[str, list[dict[str, Any]]] = {
-            "climate": climates * spatial,
+            "climate": climates if spatial else [],
             "harmonics": [{"harmonics": count} for count in (1, 2, 3)],
             "amounts": [{"amount_distribution": name} for name in ("gamma", "heavy-tailed", "empirical")],
-            "space": [{"variogram": family} for family in get_args(Family)] * spatial,
+            "space": [{"variogram": family} for family in get_args(Family)] if spatial else [],
             "time": [{"arma": order} for order in ((1, 0), (1, 1), (2, 2), (3, 0))],
         }
         return {kind: [change for change in changes if set(change) <= set(reads)] for kind, changes in found.items()}
@@ -107,20 +116,20 @@ class Search:
             return {}
         return {"arma": evaluate(fit_stages(self._run(Candidate(self._method, {})).whole_case).arma).order}
 
-    def _row(self, candidate: Candidate) -> Row:
+    def _row(self, candidate: Candidate) -> RankingRow:
         run = self._run(candidate)
         sizes = [run.method.size(run.cases[0])] if run.method.size else []
         folds, sizes = evaluate(
             Stage(tuple, [[score_stage(run.study, *pair, quick=True) for pair in run.folds()], sizes])
         )
-        return Row(
+        return RankingRow(
             candidate,
             over_folds(folds),
             tuple(fold["iqd"].value for fold in folds),
             sizes[0].parameters if sizes else np.nan,
         )
 
-    def run(self) -> Iterator[tuple[list[Row], int]]:
+    def run(self) -> Iterator[tuple[list[RankingRow], int]]:
         """After each candidate, the ranking so far and how many candidates there are at most."""
         with collecting():
             start, alternatives = self._start(), self._alternatives()
@@ -134,9 +143,9 @@ class Search:
         planned = [variant({}), *(variant(change) for kind in reversed(alternatives.values()) for change in kind)]
         planned = [one for place, one in enumerate(planned) if one not in planned[:place]]
         planned += [Candidate(name, {}) for name in self._others]
-        rows: list[Row] = []
+        rows: list[RankingRow] = []
 
-        def tried(candidate: Candidate) -> list[Row]:
+        def tried(candidate: Candidate) -> list[RankingRow]:
             try:
                 with collecting():
                     rows.append(self._row(candidate))
@@ -147,7 +156,7 @@ class Search:
             return ranked(rows)
 
         def best(kind: str) -> dict[str, Any]:
-            metric = {"space": DEPENDENCE[self.study.variable][2], "time": "lag1_area_error"}.get(kind, "iqd")
+            metric = {"space": ranking_metrics(self.study)[-1], "time": "lag1_area_error"}.get(kind, "iqd")
             errors = [
                 (abs(row.scores[metric].value), change)
                 for change in ({}, *alternatives[kind])
@@ -165,10 +174,14 @@ class Search:
 def ranking_table(
     study: Study, *, others: bool, on_step: Callable[[int, int], None]
 ) -> tuple[list[str], list[list[Any]]]:
-    """The search from the study's first method, for each catchment. `options` is ready for the `[options]` table."""
-    metrics, table = ["iqd", *DEPENDENCE[study.variable]], []
+    """Search from the study's first method in each catchment, and give the column names and the rows.
+
+    The column `options` is ready for a study's `[options]` table. `on_step` is told the candidates done and
+    planned.
+    """
+    metrics, table = ranking_metrics(study), []
     for area in area_names(study):
-        rows: list[Row] = []
+        rows: list[RankingRow] = []
         for rows, total in Search(study, area, study.methods[0], others=others).run():
             on_step(len(rows), total)
         for row in rows:

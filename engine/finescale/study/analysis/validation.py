@@ -1,4 +1,4 @@
-"""The VALUE framework for any trial, as stages: scorecards, tests of the predictors, and projected changes."""
+"""The VALUE framework for any method's run, as stages: scorecards, tests of the predictors, and projected changes."""
 
 from dataclasses import dataclass
 
@@ -9,16 +9,19 @@ from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
 from finescale.evaluation.scores import Scores, merged
-from finescale.evaluation.value.indices import Indices, indices
-from finescale.evaluation.value.measures import compare_series
-from finescale.evaluation.value.similarity import Similarity, informativeness, similarity
-from finescale.evaluation.value.validation import (
+from finescale.evaluation.value.indices import INDICES, Index, Indices, indices  # noqa: F401
+from finescale.evaluation.value.measures import Measure, compare_series  # noqa: F401
+from finescale.evaluation.value.similarity import FORMS, Similarity, informativeness, similarity  # noqa: F401
+from finescale.evaluation.value.validation import (  # noqa: F401
     Monthly,
+    Spread,
     Validation,
     index_changes,
     monthly_series,
     score_rows,
+    scorecard_measures,
     site_mean,
+    spread,
 )
 from finescale.study.execution.method_run import MethodRun, pooled
 from finescale.study.inputs.area import Area
@@ -39,9 +42,10 @@ def days_correspond(run: MethodRun) -> bool:
 
 
 def validation(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Validation]:
-    """For a trial that has observations. Folds are joined into one series first, as VALUE does.
+    """The VALUE indices of the simulation and the observations, and the measures that compare them.
 
-    `simulated` stands in where it has been made already.
+    The run must have observations. Folds are joined into one series first, as VALUE does. Pass `simulated` if the
+    simulation has been made already.
     """
     sides = simulated or run.simulated, run.observed
     series = Stage(compare_series, *sides, paired=days_correspond(run))
@@ -49,22 +53,25 @@ def validation(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[V
 
 
 def value_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Scores]:
-    """Further rows for scores.csv."""
+    """The VALUE measures, averaged over the sites, as further rows for scores.csv."""
     return Stage(score_rows, validation(run, simulated))
 
 
 def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[Monthly]:
-    """Of `MethodRun.simulated` or `MethodRun.observed`."""
+    """The series of monthly means at a (longitude, latitude), or of the mean over the sites."""
     return Stage(monthly_series, field, place)
 
 
 def predictor_correlation(area: Area, name: str) -> Stage[np.ndarray]:
-    """With the observations in the training years, on the cells of `area.large_scale.observed(name)`."""
+    """The correlation of a predictor's daily anomalies with the area's observed ones in the training years.
+
+    There is one value for each cell of `area.large_scale.observed(name)`.
+    """
     return Stage(informativeness, area.large_scale.observed(name), area.training)
 
 
 def predictor_tests(area: Area, model: str) -> Stage[dict[str, Similarity]]:
-    """For each chosen field, a model that has predictors against the reanalysis in the training years."""
+    """For each chosen predictor, KS tests of a climate model against the reanalysis in the training years."""
     fields = area.large_scale
     tests = {
         name: Stage(similarity, fields.regridded(name, model), fields.observed(name))
@@ -75,6 +82,8 @@ def predictor_tests(area: Area, model: str) -> Stage[dict[str, Similarity]]:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
+    """The VALUE indices at each site in the training years (`past`) and the target years (`future`)."""
+
     cells: Cells
     past: Indices
     future: Indices
@@ -82,12 +91,12 @@ class Projection:
 
     @property
     def change(self) -> Indices:
-        """In percent for an index that is compared by ratio, else as a difference."""
+        """The change in each index: in per cent if it is compared by ratio, else as a difference."""
         return index_changes(self.future, self.past, self.variable)
 
     @property
     def overall(self) -> "Projection":
-        """Of the means over the sites, as if they were one site."""
+        """The projection of the means over the sites, as if they were one site."""
         past, future = (
             {name: np.array([site_mean(values)]) for name, values in side.items()} for side in (self.past, self.future)
         )
@@ -95,7 +104,7 @@ class Projection:
 
 
 def projection(run: MethodRun) -> Stage[Projection]:
-    """For a trial with a model and a target: the change from what the same model gives in the training years."""
+    """The change from what the run's climate model gives in the training years to what it gives in the target."""
     study = run.study
     baseline = MethodRun(Area(study.changed(target=study.train), run.area.name), run.method.name, run.model)
     # Without the observations' gaps, which `MethodRun.simulated` takes over.

@@ -17,13 +17,13 @@ def around(path, **settings):
 
 def assert_sound(place, land, sea):
     """Known places are on the map as land and as sea, and no line runs right across it."""
-    sheet = place.sheet
+    frame = place.frame
     for (lon, lat), dry in ((land, True), (sea, False)):
-        distance = np.hypot((sheet.lon - lon + 180) % 360 - 180, sheet.lat - lat)
+        distance = np.hypot((frame.lon - lon + 180) % 360 - 180, frame.lat - lat)
         assert distance.min() < 0.5 and place.land.flat[distance.argmin()] == dry
-    left, bottom, right, top = sheet.box
+    left, bottom, right, top = frame.box
     x, y = np.concatenate([place.coast, place.borders]).T
-    in_view = (y[1:] > max(bottom, -90) if sheet.plane.grid is None else y[1:] > bottom) & (y[1:] < top)
+    in_view = (y[1:] > max(bottom, -90) if frame.plane.grid is None else y[1:] > bottom) & (y[1:] < top)
     assert np.nanmax(np.abs(np.diff(x))[in_view]) < (right - left) / 2
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from finescale.common.notices import collecting
 from finescale.evaluation.scores import Score
-from finescale.study.analysis.search import Candidate, Row, Search, ranked
+from finescale.study.analysis.search import Candidate, RankingRow, Search, ranked
 from finescale.study.config.study import Study
 from tests.studies import PUBLISHED, first_run, result, square, stored, stored_elevation
 
@@ -43,7 +43,9 @@ def test_the_search_finds_the_missing_covariate_and_never_sees_the_target(tmp_pa
 
 def test_only_a_consistent_difference_separates_two_models():
     folds = {"best": (1, 5, 9), "steady": (1.1, 5.11, 9.1), "erratic": (0, 8, 8)}
-    rows = ranked([Row(Candidate(name, {}), {"iqd": Score(np.mean(own))}, own, 0) for name, own in folds.items()])
+    rows = ranked(
+        [RankingRow(Candidate(name, {}), {"iqd": Score(np.mean(own))}, own, 0) for name, own in folds.items()]
+    )
     assert [(row.candidate.method, row.tied) for row in rows] == [("best", True), ("steady", False), ("erratic", True)]
 
 
