@@ -1,3 +1,5 @@
+"""Every index worked by hand, on series with both kinds of gap: a missing value, and days that aren't there."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,10 +10,9 @@ from tests.evaluation.value.series import field_of
 
 NAN = np.nan
 
-
+# Ten values with mean 3, in three unbroken stretches: D W W | W D D D | W D W. The 0.5s are dry and the 1 is wet.
 RAIN = field_of([0, 1, 5, NAN, 12, 0, 0.5, 0, 3, 0.5, 8], [0, 1, 2, 3, 4, 5, 6, 7, 20, 21, 22])
-
-
+# Less the mean: -3 -2 2 | 9 -3 -2.5 -3 | 0 -2.5 5. Squares sum to 153.5 and cubes to 741.75.
 RAIN_BY_HAND = {
     "mean": 3,
     "variance": 153.5 / 9,
@@ -34,12 +35,10 @@ RAIN_BY_HAND = {
     "acf3": (-18 - 6 - 27) / 3 / 15.35,
 }
 
-
+# 31 values with mean 10; the 10th and 90th percentiles are the fourth from each end, both 10.
 HEAT = field_of(
     [26, 28, NAN, 30, *[10] * 25, -10, -8, -6], [*range(31), 32], "temperature"
 )  # fmt: skip
-
-
 HEAT_BY_HAND = {
     "mean": 10,
     "variance": 2 * (256 + 324 + 400) / 30,
@@ -67,6 +66,7 @@ def cycle_field(variable):
     return field_of(values.ravel(), variable=variable)
 
 
+# The running mean spreads the excess of 61 over 61 days, round the turn of the year.
 CYCLE_BY_HAND = {"annual_cycle_min": 2, "annual_cycle_max": 3}
 
 
@@ -79,8 +79,9 @@ def extremes_field(variable):
     return field_of(values.ravel(), variable=variable)
 
 
+# The L-moments are 30, 10 and 0, so c = 2/3 − ln 2 / ln 3 = 0.035737, k = 0.28463 and Γ(1 + k) = 0.89992.
+# The level is 30 + 10 (Γ − 0.051293^k) / (Γ (1 − 2^−k)) = 30 + 10 × 0.47054 / 0.16113.
 LEVEL = 59.20
-
 
 CASES = [
     (RAIN, RAIN_BY_HAND),
