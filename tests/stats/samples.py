@@ -47,3 +47,12 @@ def eobs_rain(shared):
     """`eobs` for precipitation, with dry days as exact zeros."""
     values, days, covariates = eobs(shared, "pr")
     return np.where(values < 0.0999, np.float32(0), values), days, covariates
+
+
+def regression_problem(sites, terms=5, days=800):
+    """Correlated predictors far from zero, a link that uses two of them, and gaps at the first site."""
+    random = np.random.default_rng(sites)
+    predictors = random.standard_normal((days, terms)) + 2 * random.standard_normal((days, 1)) + 5
+    link = 0.6 * (predictors[:, :1] - predictors[:, 2:3]) * random.uniform(0.7, 1.3, sites)
+    link[random.random(days) < 0.2, 0] = np.nan
+    return random, predictors.astype(np.float32), link

@@ -3,15 +3,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from finescale.stats.site_regression import linear
-
-
-def problem(sites, terms=5, days=800):
-    """Correlated predictors far from zero, a link that uses two of them, and gaps at the first site."""
-    random = np.random.default_rng(sites)
-    predictors = random.standard_normal((days, terms)) + 2 * random.standard_normal((days, 1)) + 5
-    link = 0.6 * (predictors[:, :1] - predictors[:, 2:3]) * random.uniform(0.7, 1.3, sites)
-    link[random.random(days) < 0.2, 0] = np.nan
-    return random, predictors.astype(np.float32), link
+from tests.stats.samples import regression_problem
 
 
 def test_stepwise_drops_a_term_that_later_ones_replace():
@@ -25,7 +17,7 @@ def test_stepwise_drops_a_term_that_later_ones_replace():
 
 
 def test_lasso_matches_statsmodels():
-    random, predictors, link = problem(2)
+    random, predictors, link = regression_problem(2)
     terms = (predictors - predictors.mean(axis=0, dtype=float)) / predictors.std(axis=0, dtype=float)
     values = link[:, 1] + random.standard_normal(800)
     values -= values.mean()

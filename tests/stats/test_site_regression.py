@@ -4,21 +4,13 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from finescale.stats.site_regression import generalised, linear
-
-
-def problem(sites, terms=5, days=800):
-    """Correlated predictors far from zero, a link that uses two of them, and gaps at the first site."""
-    random = np.random.default_rng(sites)
-    predictors = random.standard_normal((days, terms)) + 2 * random.standard_normal((days, 1)) + 5
-    link = 0.6 * (predictors[:, :1] - predictors[:, 2:3]) * random.uniform(0.7, 1.3, sites)
-    link[random.random(days) < 0.2, 0] = np.nan
-    return random, predictors.astype(np.float32), link
+from tests.stats.samples import regression_problem
 
 
 @pytest.mark.parametrize("sites", [2, 9])  # fewer and more sites than terms take different routes
 @pytest.mark.parametrize("family", ["logistic", "gamma"])
 def test_glms_match_statsmodels(family, sites):
-    random, predictors, link = problem(sites)
+    random, predictors, link = regression_problem(sites)
     if family == "logistic":
         responses, peer = (random.logistic(size=link.shape) < link) + 0 * link, sm.families.Binomial()
     else:
@@ -31,7 +23,7 @@ def test_glms_match_statsmodels(family, sites):
 
 
 def test_separated_days_and_repeated_predictors_stay_finite():
-    _, predictors, _ = problem(1)
+    _, predictors, _ = regression_problem(1)
     predictors = np.hstack([predictors, predictors[:, :1], np.zeros((800, 1))])
     wet = np.column_stack([predictors[:, 0] > 5, np.zeros(800)])
     found, _ = generalised(predictors, wet, "logistic")
@@ -39,7 +31,7 @@ def test_separated_days_and_repeated_predictors_stay_finite():
 
 
 def test_least_squares_matches_statsmodels():
-    random, predictors, link = problem(3)
+    random, predictors, link = regression_problem(3)
     responses = link + random.standard_normal(link.shape)
     for found, values in zip(linear(predictors, responses).T, responses.T, strict=True):
         assert_allclose(found, sm.OLS(values, sm.add_constant(predictors.astype(float)), missing="drop").fit().params)
