@@ -13,12 +13,17 @@ from finescale.data.grid import Grid
 
 @dataclass(frozen=True)
 class Catchment:
+    """A named outline."""
+
     name: str
     outline: shapely.Geometry
     """A valid polygon or multipolygon in longitude (−180 to 180) and latitude."""
 
     def cells(self, layout: Grid | Stations, origin: str) -> Cells:
-        """The cells whose centres lie inside; if the catchment is too small to hold one, the cell it lies in."""
+        """The cells whose centres lie inside; if the catchment is too small to hold one, the cell that it lies in.
+
+        `origin` names the data in messages.
+        """
         if isinstance(layout, Grid):
             west, south, east, north = self.outline.bounds
             border = shapely.segmentize(self.outline, max(east - west, north - south) / 20)
@@ -31,12 +36,9 @@ class Catchment:
         if len(inside):
             return inside
         point = self.outline.representative_point()
-        if (
-            isinstance(layout, Grid)
-            and (parent_model_cell := layout.locate(np.array([point.x]), np.array([point.y])))[0] >= 0
-        ):
+        if isinstance(layout, Grid) and (index := layout.locate(np.array([point.x]), np.array([point.y])))[0] >= 0:
             notify("catchments", f"'{self.name}' is smaller than a cell of {origin}; the cell that it lies in is used.")
-            return Cells(layout, parent_model_cell)
+            return Cells(layout, index)
         raise InputError(
             f"The catchment '{self.name}' (near longitude {point.x:.2f}, latitude {point.y:.2f}) lies outside the data "
             f"in {origin}. Check its coordinate system, or choose data that cover it."

@@ -30,6 +30,7 @@ class Cells:
 
     @classmethod
     def all_of(cls, layout: Grid | Stations) -> "Cells":
+        """Every cell of a grid, or every station."""
         return cls(layout, np.arange(len(layout.x) * len(layout.y) if isinstance(layout, Grid) else len(layout.names)))
 
     def __len__(self) -> int:
@@ -40,15 +41,18 @@ class Cells:
 
     @property
     def grid(self) -> Grid | None:
+        """The layout if it is a grid; None for stations."""
         return self.layout if isinstance(self.layout, Grid) else None
 
     @property
     def rows_columns(self) -> Pair:
+        """The row and the column of each cell of a grid."""
         assert self.grid is not None
         return np.divmod(self.index, len(self.grid.x))
 
     @cached_property
     def lonlat(self) -> Pair:
+        """The longitude (−180 to 180) and latitude of each cell's centre or each station, in degrees."""
         if isinstance(self.layout, Stations):
             return self.layout.lon[self.index], self.layout.lat[self.index]
         rows, columns = self.rows_columns
@@ -56,7 +60,7 @@ class Cells:
 
     @property
     def longitudes(self) -> np.ndarray:
-        """With no jump, so they run past 180° for an area across the date line."""
+        """Longitudes without a jump, so they run past 180° for an area across the date line."""
         lon = self.lonlat[0]
         return lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon
 
@@ -79,13 +83,12 @@ class Cells:
 
     @property
     def lattice(self) -> Pair | None:
-        """Rows and columns, where `positions` are evenly spaced along both."""
+        """Each cell's row and column if `positions` are evenly spaced along both, as an FFT needs; else None."""
         grid = self.grid
         if grid is None or not grid.crs.is_projected:
             return None
-        even = all(
-            np.allclose(np.diff(edges), edges[1] - edges[0], rtol=1e-4) for edges in (grid.x_edges, grid.y_edges)
-        )
+        spacings = np.diff(grid.x_edges), np.diff(grid.y_edges)
+        even = all(np.allclose(spacing, spacing[0], rtol=1e-4) for spacing in spacings)
         return self.rows_columns if even else None
 
     def name(self, cell: int) -> str:

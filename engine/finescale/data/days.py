@@ -22,6 +22,7 @@ Period = tuple[int, int]
 
 
 def month_list(months: Iterable[int]) -> str:
+    """Months numbered 1 to 12 in words, for a message: "January, March" or "every month"."""
     names = [MONTH_NAMES[month - 1] for month in months]
     return "every month" if len(names) == 12 else ", ".join(names)
 
@@ -81,6 +82,7 @@ class Days:
 
     @property
     def period(self) -> Period:
+        """The first and the last calendar year."""
         return int(self.year.min()), int(self.year.max())
 
     @property
@@ -89,6 +91,7 @@ class Days:
         return Days.of_years(np.unique(self.year), self.months)
 
     def within(self, period: Period) -> "Days":
+        """The days in a period of calendar years, both ends included."""
         return self[(self.year >= period[0]) & (self.year <= period[1])]
 
     def date(self, index: int) -> str:

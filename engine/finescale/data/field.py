@@ -32,6 +32,7 @@ class Field:
         return quantity_of(self.variable)
 
     def has_gaps(self) -> bool:
+        """Whether any value is missing."""
         return any(np.isnan(self.values[rows].sum()) for rows in slices(*self.values.shape))
 
     def select(self, *, days: np.ndarray | None = None, cells: np.ndarray | None = None) -> "Field":

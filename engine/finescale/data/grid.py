@@ -15,7 +15,7 @@ Pair = tuple[np.ndarray, np.ndarray]
 
 
 def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Cartesian positions in km, along a new last axis."""
+    """Cartesian positions in km from the Earth's centre, along a new last axis, for degrees on a sphere."""
     lon, lat = np.radians(lon), np.radians(lat)
     return EARTH_RADIUS_KM * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
@@ -26,6 +26,7 @@ def wrap(lon: np.ndarray, around: np.ndarray | float = 0.0) -> np.ndarray:
 
 
 def _edges(centres: np.ndarray, other_axis: np.ndarray) -> np.ndarray:
+    """The n + 1 edges of n cells along an axis, halfway between their centres."""
     if len(centres) == 1:  # a single row or column has no spacing of its own: take its cells to be square
         half = (other_axis[1] - other_axis[0]) / 2
         return np.array([centres[0] - half, centres[0] + half])
@@ -66,10 +67,12 @@ class Grid:
         return Transformer.from_crs(self.crs, LONLAT, always_xy=True)
 
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> Pair:
+        """From the grid's own coordinates to longitude (−180 to 180) and latitude."""
         lon, lat = self._transformer.transform(x, y)
         return wrap(np.asarray(lon)), np.asarray(lat)
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
+        """From longitude and latitude to the grid's own coordinates."""
         x, y = map(np.asarray, self._transformer.transform(lon, lat, direction="INVERSE"))
         return (wrap(x, (self.x[0] + self.x[-1]) / 2) if self.wraps else x), y
 
@@ -82,7 +85,7 @@ class Grid:
         return np.where(inside, row * len(self.x) + column, -1)
 
     def corners(self, index: np.ndarray) -> Pair:
-        """Longitudes and latitudes of the four corners of each cell, in order around it."""
+        """(cell, 4) longitudes and latitudes of the corners of the cells `index`, in order around each."""
         row, column = np.divmod(index, len(self.x))
         y = self.y_edges[row[:, None] + [0, 0, 1, 1]]
         return self.to_lonlat(self.x_edges[column[:, None] + [0, 1, 1, 0]], np.clip(y, -90, 90) if self.wraps else y)
@@ -117,7 +120,7 @@ class CurvilinearGrid(Grid):
 
     @classmethod
     def from_centres(cls, lon: np.ndarray, lat: np.ndarray) -> "CurvilinearGrid":
-        """From (row, column) arrays with at least two of each."""
+        """The grid with these (row, column) longitudes and latitudes, at least two of each."""
         rows, columns = lon.shape
         lon = wrap(lon.astype(float), float(lon[rows // 2, columns // 2]))
         return cls(LONLAT, np.arange(columns, dtype=float), np.arange(rows, dtype=float), lon, lat.astype(float))
@@ -140,7 +143,7 @@ class CurvilinearGrid(Grid):
         return wrap(place[..., 0]), place[..., 1]
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
-        """Newton's method, started from the nearest centre."""
+        """The fractional column and row of each point, by Newton's method from the nearest centre."""
         wanted = np.stack([wrap(np.asarray(lon), self.lon.mean()), lat], axis=-1)
         y, x = np.divmod(np.asarray(self._tree.query(on_sphere(lon, lat))[1], float), len(self.x))
         for _ in range(4):

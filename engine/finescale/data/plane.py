@@ -1,4 +1,4 @@
-"""A flat sheet to draw maps on, with equal scales along both axes."""
+"""The flat coordinates in which maps are drawn, with equal scales along both axes."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,10 @@ from finescale.data.grid import CurvilinearGrid, Grid, Pair, wrap
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """A grid's own coordinates, or else longitude and latitude. Angles along x shrink with the cosine of `y_centre`."""
+    """Map coordinates: a grid's own (in km if it is projected), or without a grid longitude and latitude.
+
+    Where x is an angle, it is multiplied by the cosine of `y_centre`, so that shapes look right.
+    """
 
     grid: Grid | None
     x_centre: float = 0.0
@@ -26,21 +29,23 @@ class Plane:
 
     @classmethod
     def around(cls, lon: np.ndarray, lat: np.ndarray) -> "Plane":
-        """North is up."""
+        """The plane of longitude and latitude that is centred on some points; north is up."""
         return cls(None, float(wrap(lon, lon[0]).mean()), float(lat.mean()))
 
     @property
     def scales(self) -> tuple[float, float]:
-        """From the coordinates to the sheet."""
+        """The factors from the grid's x and y, or from longitude and latitude, to the plane."""
         if self.grid is None or self.grid.wraps:
             return max(float(np.cos(np.radians(self.y_centre))), 0.1), 1.0
         return (1.0, 1.0) if isinstance(self.grid, CurvilinearGrid) else (0.001, 0.001)
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
+        """From degrees to x and y on the plane."""
         x, y = (wrap(lon, self.x_centre), lat) if self.grid is None else self.grid.from_lonlat(lon, lat)
         return x * self.scales[0], y * self.scales[1]
 
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> Pair:
+        """From x and y on the plane to degrees."""
         x, y = x / self.scales[0], y / self.scales[1]
         return (wrap(x), np.clip(y, -90, 90)) if self.grid is None else self.grid.to_lonlat(x, y)
 

@@ -27,6 +27,8 @@ class Quantity:
     """What stands for the day, as CF's `cell_methods` calls it."""
     limits: tuple[float, float]
     """A little beyond the world's daily records."""
+    readable_range: tuple[float, float]
+    """Outside it, a daily value in a file can only be a code for a gap."""
     intermittent: bool
     """Zero on many days and never negative, so that changes are ratios and wet days are counted."""
     rank: int | None
@@ -75,6 +77,7 @@ _MEAN_TEMPERATURE = Quantity(
     cf_attributes=_air_temperature("air temperature"),
     daily_statistic="mean",
     limits=(-90.0, 57.0),
+    readable_range=(-95, 62),
     intermittent=False,
     rank=1,
     default_methods=(("xstar",), ("xstar-trend", "eqm")),
@@ -132,6 +135,7 @@ _ROWS = (
         cf_attributes={"standard_name": "lwe_precipitation_rate", "long_name": "precipitation", "units": "mm day-1"},
         daily_statistic="mean",  # of a rate, which is the day's total
         limits=(0.0, 1900.0),
+        readable_range=(-0.5, 2000),
         intermittent=True,
         rank=None,
         default_methods=(("wg-stationary",), ("wg-full", "qdm")),

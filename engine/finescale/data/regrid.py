@@ -1,4 +1,4 @@
-"""Between scales: true overlap areas across two projections, and bilinear weights."""
+"""Moving between a fine and a coarse grid: true overlap areas across two projections, and bilinear weights."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,7 +48,10 @@ def nearest(cells: Cells, others: Cells) -> np.ndarray:
 
 
 def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each overlap as a position in `index`, a coarse index and a share of the fine cell."""
+    """Every overlap of the fine cells `index` with the coarse grid.
+
+    Returns three arrays: the position in `index`, the coarse cell's index, and the share of the fine cell's area.
+    """
     x, y = coarse.from_lonlat(*fine.corners(index))
     if coarse.wraps:
         x = wrap(x, x[:, :1])
@@ -79,7 +82,11 @@ def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np
 
 
 def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
-    """A station lies in the cell that holds it; anything belongs to the nearest of a model's stations or series."""
+    """Find the coarse cells that the fine cells touch, and the area of each overlap.
+
+    A fine station belongs to the coarse cell that holds it. If the coarse side is stations, each fine cell belongs to
+    the nearest.
+    """
     cell, areas = np.arange(len(fine)), np.ones(len(fine))
     if isinstance(coarse, Stations):
         if fine.located and Cells.all_of(coarse).located:
@@ -93,10 +100,8 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
         parts = []
         for block in slices(len(fine), 100):
             report(block.start / len(fine))
-            position, parent_model_cell, share = _shares(fine.grid, fine.index[block], coarse)
-            parts.append(
-                (block.start + position, parent_model_cell, share * fine.grid.areas(fine.index[block])[position])
-            )
+            position, index, share = _shares(fine.grid, fine.index[block], coarse)
+            parts.append((block.start + position, index, share * fine.grid.areas(fine.index[block])[position]))
         cell, index, areas = map(np.concatenate, zip(*parts, strict=True))
     touched, column = np.unique(index[index >= 0], return_inverse=True)
     matrix = sparse.csr_array((areas[index >= 0], (cell[index >= 0], column)), shape=(len(fine), len(touched)))

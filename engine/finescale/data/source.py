@@ -19,7 +19,10 @@ _READ_VALUES = 8_000_000
 
 
 class Source(ABC):
-    """Files, the demo, or another source averaged. Any thread may read from it."""
+    """Daily data of one quantity that are read on demand: from files, the demo, or another source averaged.
+
+    Any thread may read from it.
+    """
 
     variable: Variable
     label: str
@@ -44,17 +47,22 @@ class Source(ABC):
         """
 
     def blocks(self, cells: Cells, days: Days) -> Iterator[tuple[slice, np.ndarray]]:
-        """`read`, a few days at a time and never across the turn of a year."""
+        """Read a few days at a time, never across the turn of a year; yields the rows of `days` and their values."""
         refuse_beyond(
             CELL_DAYS, len(cells) * len(days), f"cells × days in {self.origin}", "Choose catchments or fewer years."
         )
         for year in days.year_blocks:
-            for part in slices(year.stop - year.start, len(cells), _READ_VALUES):
+            for part in slices(year.stop - year.start, *self._block_cost(cells)):
                 rows = slice(year.start + part.start, year.start + part.stop)
                 report(rows.start / len(days))
                 yield rows, self.read(cells, days[rows])
 
+    def _block_cost(self, cells: Cells) -> tuple[int, int]:
+        """The values that are handled for each day that is read, and the most that one block may take."""
+        return len(cells), _READ_VALUES
+
     def load(self, cells: Cells, days: Days) -> Field:
+        """Read all the cells and days into a field, which is kept on disk if it is large."""
         values = None
         for rows, block in self.blocks(cells, days):
             if values is None:  # only now has the size been accepted

@@ -54,3 +54,7 @@ def real_gaulfoss(shared):
     table = pd.read_csv(shared / "data/trondelag/gaulfoss_122.9_daily_1958_2019.csv")
     table = table[(table.date < "2006") & ~table.date.str.endswith("02-29")]
     return table.temperature_degC.to_numpy(), table.precipitation_mm.to_numpy()
+
+
+def change(values, days, first, last):
+    return values[during(days, first, last)].mean() - values[during(days, 1957, 1986)].mean()

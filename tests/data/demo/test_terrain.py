@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,8 +6,6 @@ import xarray as xr
 from pyproj import Geod
 
 from finescale.common.notices import collecting
-from finescale.data import world
-from finescale.data.cells import Cells
 from finescale.data.demo import built_in, terrain
 from finescale.data.demo.drainage import Rivers, neighbours
 from finescale.data.demo.region import GAUGES
@@ -31,28 +27,6 @@ def test_catchments_have_their_true_figures(shared):
         assert mask.flat[cells.index].mean() > 0.55
 
 
-def test_grids_are_windows_of_the_real_ones(shared):
-    demo, folder = built_in(), shared / "data/trondelag"
-    with xr.open_dataset(folder / "trondelag_dem_masks.nc") as real:
-        np.testing.assert_array_equal(demo.grid.x, real.X)
-        np.testing.assert_array_equal(demo.grid.y, real.Y[::-1])
-        sea = real.elevation.sortby("Y").isnull().to_numpy().ravel()
-    assert (np.isnan(demo.elevation(Cells.all_of(demo.grid))) == sea).mean() > 0.97
-    with xr.open_dataset(next(folder.glob("tas_EUR-11*"))) as europe:
-        window = europe.sel(rlon=demo.model_grid.x, rlat=demo.model_grid.y, method="nearest")
-        expected = [window.lon.to_numpy().ravel(), window.lat.to_numpy().ravel()]
-    np.testing.assert_allclose(Cells.all_of(demo.model_grid).lonlat, expected, atol=1e-3)
-    assert demo.model_grid.locate(*Cells.all_of(demo.grid).lonlat).min() >= 0
-
-
-def test_catchments_are_simple_apart_and_on_land():
-    outlines = [catchment.outline for catchment in built_in().catchments]
-    land, dry_land = (world.land((8, 62, 15, 65), lakes=lakes) for lakes in (False, True))
-    assert all(dry_land.contains(outline.exterior) for outline in outlines)  # a lake lies wholly in or out
-    assert all(outline.is_valid and not outline.interiors and land.contains(outline) for outline in outlines)
-    assert not any(one.intersects(other) for one, other in combinations(outlines, 2))
-
-
 def test_catchments_drain_through_their_outlets():
     built = terrain.terrain()
     height = built.elevation.ravel()
@@ -67,14 +41,6 @@ def test_catchments_drain_through_their_outlets():
             drops = rivers.receiver[drops]
             passed |= at_outlet[drops]
         assert passed.mean() > 0.8, gauge.name
-
-
-def test_rivers_on_a_slope_worked_by_hand():
-    height = np.array([0.0, 4, 3, 9])
-    first, second, _ = neighbours((1, 4))
-    rivers = Rivers.over(height, first, second, np.array([0]))
-    assert rivers.area().tolist() == [4, 3, 2, 1]
-    assert rivers.erode(height, np.ones(4)).tolist() == [0, 2, 2.5, 5.75]
 
 
 def test_the_terrain_is_the_same_each_time_it_is_built():
@@ -95,11 +61,11 @@ def builds(monkeypatch, tmp_path):
     ids=["empty", "truncated", "altered"],
 )
 def test_a_damaged_cache_is_rebuilt_once(builds, tmp_path, damage):
-    terrain.stored()
+    terrain.load_or_build()
     (file,) = tmp_path.iterdir()
     file.write_bytes(damage(file.read_bytes()))
     for _ in range(2):
-        np.testing.assert_array_equal(terrain.stored().elevation, terrain.terrain().elevation)
+        np.testing.assert_array_equal(terrain.load_or_build().elevation, terrain.terrain().elevation)
     assert len(builds) == 2
 
 
@@ -107,5 +73,5 @@ def test_a_cache_that_cannot_be_written_gives_a_notice(builds, monkeypatch, tmp_
     (tmp_path / "file").touch()
     monkeypatch.setenv("FINESCALE_CACHE", str(tmp_path / "file"))
     with collecting() as notices:
-        assert terrain.stored().basin.max() == 8
+        assert terrain.load_or_build().basin.max() == 8
     assert "FINESCALE_CACHE" in notices[0].text

@@ -1,10 +1,20 @@
 """Small synthetic files, written by xarray, for the readers to read."""
 
-import numpy as np
-import xarray as xr
+import json
+import zipfile
 
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+import xarray as xr
+from pyproj import Transformer
+
+from finescale.common.errors import InputError
 from finescale.data.cells import Cells
-from finescale.data.reading import open_source
+from finescale.data.reading import (
+    open_source,
+)
 
 ROTATED = {
     "grid_mapping_name": "rotated_latitude_longitude",
@@ -66,3 +76,56 @@ def opened(folder, *datasets, variable=None, **options):
 
 def everything(source):
     return source.load(Cells.all_of(source.layout), source.days).values[:]
+
+
+def packed(dataset):
+    dataset.tas.encoding = {"dtype": "int16", "scale_factor": 0.001, "add_offset": 8.0, "_FillValue": -32768}
+    return dataset
+
+
+DISGUISES = {
+    "descending": lambda dataset: dataset.isel(lat=slice(None, None, -1), lon=slice(None, None, -1)),
+    "0 to 360": lambda dataset: dataset.assign_coords(lon=dataset.lon % 360).sortby("lon"),
+    "time last": lambda dataset: dataset.transpose("lon", "lat", "time"),
+    "packed": packed,
+    "height": lambda dataset: dataset.assign_coords(height=2.0),
+    "one member": lambda dataset: dataset.expand_dims(member=[7], axis=1),
+    "other names": lambda dataset: dataset.rename(lon="longitude", lat="latitude", time="valid_time", tas="t2m"),
+}
+
+
+def refused(path, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        everything(open_source([path], variable="temperature"))
+    assert path.name in str(caught.value)
+
+
+RING = shapely.box(10, 63, 10.2, 63.1) - shapely.box(10.05, 63.02, 10.1, 63.05)
+
+OUTLINE = RING | shapely.box(10.3, 63, 10.4, 63.1)
+
+IN_UTM = shapely.transform(
+    shapely.segmentize(OUTLINE, 0.005), Transformer.from_crs(4326, 25833, always_xy=True).transform, interleaved=False
+)
+
+
+def geojson(folder, shapes, properties=None, **members):
+    features = [
+        {"type": "Feature", "geometry": shape and shape.__geo_interface__, "properties": own}
+        for shape, own in zip(shapes, properties or [{"name": "a"}] * len(shapes), strict=True)
+    ]
+    (folder / "a.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features, **members}))
+    return folder / "a.geojson"
+
+
+def through_gdal(folder, suffix, without=()):
+    names = [np.array(["Høggås"], object)]
+    shapes = shapely.to_wkb([IN_UTM])
+    pyogrio.raw.write(folder / f"a{suffix}", shapes, names, ["navn"], crs="EPSG:25833", geometry_type="MultiPolygon")
+    if suffix != ".shp":
+        return folder / f"a{suffix}"
+    with zipfile.ZipFile(folder / "packed.zip", "w") as archive:
+        for file in folder.glob("a.*"):
+            if file.suffix not in without:
+                archive.write(file, f"../my data/{file.name.upper()}")
+    return folder / "packed.zip"

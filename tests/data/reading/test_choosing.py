@@ -1,18 +1,20 @@
 import numpy as np
 import pytest
+import xarray as xr
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
 from finescale.data.areas import Upscaled
 from finescale.data.cells import Cells
 from finescale.data.reading import open_source, quantities_in
+from tests.data.reading.samples import everything, in_units, opened, plain, table
 
 
 def first_day(source):
     return source.read(Cells.all_of(source.layout), source.days[:1])[0]
 
 
-def table(path, header, values):
+def write_csv(path, header, values):
     path.write_text(f"date,{header}\n" + "".join(f"2001-01-0{day},{values}\n" for day in (1, 2, 3)))
     return path
 
@@ -39,7 +41,7 @@ def test_each_quantity_is_found_in_real_files(shared, pattern, names):
 
 
 def test_another_quantity_is_refused_unless_it_is_named(tmp_path):
-    files = [table(tmp_path / "a.csv", "tasmax (degC)", "9")]
+    files = [write_csv(tmp_path / "a.csv", "tasmax (degC)", "9")]
     with pytest.raises(InputError, match="nothing that looks like tasmin"):
         open_source(files, variable="tasmin")
     assert open_source(files, variable="tasmin", name="tasmax (degC)").quantity.name == "tasmin"
@@ -47,15 +49,15 @@ def test_another_quantity_is_refused_unless_it_is_named(tmp_path):
 
 def test_a_lone_temperature_is_taken_as_asked_with_a_notice(tmp_path):
     with collecting() as notices:
-        open_source([table(tmp_path / "a.csv", "temperature (degC)", "9")], variable="tasmin")
+        open_source([write_csv(tmp_path / "a.csv", "temperature (degC)", "9")], variable="tasmin")
     assert "read as tasmin" in notices[0].text
     with pytest.raises(InputError, match="nothing that looks like tasmin"):
-        open_source([table(tmp_path / "b.csv", "temperature (degC),tmax (degC)", "5,9")], variable="tasmin")
+        open_source([write_csv(tmp_path / "b.csv", "temperature (degC),tmax (degC)", "5,9")], variable="tasmin")
 
 
 def test_tables_of_stations_are_told_apart_by_their_file_names(tmp_path):
     header = "Oslo (degC),Bergen (degC)"
-    files = [table(tmp_path / "tmin.csv", header, "1,2"), table(tmp_path / "tmax.csv", header, "8,9")]
+    files = [write_csv(tmp_path / "tmin.csv", header, "1,2"), write_csv(tmp_path / "tmax.csv", header, "8,9")]
     assert first_day(open_source(files, variable="tasmin")).tolist() == [1, 2]
     assert first_day(open_source(files, variable="tasmax")).tolist() == [8, 9]
 
@@ -70,3 +72,27 @@ def test_hourly_values_give_the_statistic_that_is_asked_for(tmp_path):
 def test_a_perfect_model_keeps_the_quantity(shared):
     observed = open_source([shared / "data/iberia-all-year/eobs_tasmax.nc"], variable="temperature")
     assert Upscaled(observed, 2).quantity.name == "tasmax"
+
+
+def test_members_are_listed_and_chosen(tmp_path):
+    members = {"r1": plain(30), "r2": in_units(plain(30), "degC", offset=1)}
+    in_one = [xr.concat(members.values(), xr.Variable("member", list(members)))]
+    in_two = [dataset.assign_attrs(variant_label=label) for label, dataset in members.items()]
+    for datasets in (in_one, in_two):
+        for wrong in (None, "r3"):
+            with pytest.raises(InputError, match=r"r1, r2.*member ="):
+                opened(tmp_path, *datasets, member=wrong)
+        np.testing.assert_allclose(everything(opened(tmp_path, *datasets, member="r2")), table(members["r2"]), 1e-6)
+
+
+def test_variables_are_listed_and_chosen(tmp_path):
+    dataset = plain(30).merge(plain(30, rain=True)).assign(tasmax=plain(30).tas, d2m=plain(30).tas)
+    with pytest.raises(InputError, match=r"candidates for temperature: tas, tasmax\. "):
+        opened(tmp_path, dataset, variable="temperature")
+    with pytest.raises(InputError, match="Did you mean 'tasmax'"):
+        opened(tmp_path, dataset, name="tmax")
+    with pytest.raises(InputError, match="a unit of precipitation, but temperature is wanted"):
+        opened(tmp_path, dataset, variable="temperature", name="pr")
+    np.testing.assert_array_equal(
+        everything(opened(tmp_path, dataset, variable="precipitation")), table(dataset[["pr"]])
+    )

@@ -1,46 +1,11 @@
-import json
-import sqlite3
-import zipfile
-from contextlib import closing
-
-import numpy as np
-import pyogrio
 import pytest
 import shapely
-from pyproj import Transformer
 
 from finescale.common import limits
 from finescale.common.errors import InputError
 from finescale.data.reading import read_catchments
 from finescale.data.writing import write_catchments
-
-RING = shapely.box(10, 63, 10.2, 63.1) - shapely.box(10.05, 63.02, 10.1, 63.05)
-OUTLINE = RING | shapely.box(10.3, 63, 10.4, 63.1)
-IN_UTM = shapely.transform(
-    shapely.segmentize(OUTLINE, 0.005), Transformer.from_crs(4326, 25833, always_xy=True).transform, interleaved=False
-)
-
-
-def geojson(folder, shapes, properties=None, **members):
-    features = [
-        {"type": "Feature", "geometry": shape and shape.__geo_interface__, "properties": own}
-        for shape, own in zip(shapes, properties or [{"name": "a"}] * len(shapes), strict=True)
-    ]
-    (folder / "a.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features, **members}))
-    return folder / "a.geojson"
-
-
-def through_gdal(folder, suffix, without=()):
-    names = [np.array(["Høggås"], object)]
-    shapes = shapely.to_wkb([IN_UTM])
-    pyogrio.raw.write(folder / f"a{suffix}", shapes, names, ["navn"], crs="EPSG:25833", geometry_type="MultiPolygon")
-    if suffix != ".shp":
-        return folder / f"a{suffix}"
-    with zipfile.ZipFile(folder / "packed.zip", "w") as archive:
-        for file in folder.glob("a.*"):
-            if file.suffix not in without:
-                archive.write(file, f"../my data/{file.name.upper()}")
-    return folder / "packed.zip"
+from tests.data.reading.samples import IN_UTM, OUTLINE, RING, geojson, through_gdal
 
 
 def assert_is_the_outline(catchment):
@@ -106,22 +71,3 @@ def test_files_without_usable_polygons_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "POLYGON_VERTICES", 200)
     with pytest.raises(InputError, match="more than the limit of 200"):
         read_catchments(through_gdal(tmp_path, ".gpkg"))
-
-
-@pytest.mark.parametrize("name", ["b.geojson", "b.gpkg", "b.vrt", "b.shp"])
-def test_a_file_that_points_at_another_is_not_followed(tmp_path, name):
-    source = f"<SrcDataSource>{geojson(tmp_path, [RING])}</SrcDataSource>"
-    (tmp_path / name).write_text(f'<OGRVRTDataSource><OGRVRTLayer name="a">{source}</OGRVRTLayer></OGRVRTDataSource>')
-    with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
-        archive.write(tmp_path / name, name)
-    for path in (tmp_path / name, tmp_path / "b.zip"):
-        with pytest.raises(InputError, match=r"can't be read as GeoJSON|no polygons"):
-            read_catchments(path)
-
-
-@pytest.mark.parametrize("statement", ["VIEW other AS SELECT * FROM a", "VIRTUAL TABLE rtree USING fts5(name)"])
-def test_a_geopackage_with_a_view_is_refused(tmp_path, statement):
-    with closing(sqlite3.connect(through_gdal(tmp_path, ".gpkg"))) as database:
-        database.execute(f"CREATE {statement}")
-    with pytest.raises(InputError, match="view"):
-        read_catchments(tmp_path / "a.gpkg")

@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from finescale.common.errors import InputError
-from finescale.data.reading import describe
 from finescale.data.reading.units import Conversion, parse_units
-from tests.data.reading.samples import everything, in_units, opened, plain, projected, save, table
+from tests.data.reading.samples import everything, opened, plain
 
 TEN = {
     283.15: ["K", "Kelvin", "degK", "degrees_K"],
@@ -33,62 +31,7 @@ def test_other_units_are_not_mistaken_for_them(text):
     assert parse_units(text) is None
 
 
-@pytest.mark.parametrize(("rain", "units", "scale", "offset"), [(0, "degF", 1.8, 32), (1, "kg m-2 s-1", 1 / 86_400, 0)])
-def test_files_are_converted(tmp_path, rain, units, scale, offset):
-    dataset = plain(rain=rain)
-    source = opened(tmp_path, in_units(dataset, units, scale, offset))
-    assert source.variable == ("precipitation" if rain else "temperature")
-    np.testing.assert_allclose(everything(source), table(dataset), atol=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("rain", "claimed", "true", "scale", "offset"),
-    [
-        (False, "K", "degC", 1, 0),
-        (False, "degC", "K", 1, 273.15),
-        (False, "degC", "degF", 1.8, 32),
-        (False, "", "degC", 1, 0),
-        (False, "0.1 degC", "degC", 1, 0),
-        (False, "hPa", "degC", 1, 0),
-        (True, "kg m-2 s-1", "mm", 1, 0),
-        (True, "m", "mm", 1, 0),
-        (True, "mm/day", "kg m-2 s-1", 1 / 86_400, 0),
-    ],
-)
-def test_wrong_or_missing_units_are_refused_until_they_are_stated(tmp_path, rain, claimed, true, scale, offset):
-    dataset = in_units(plain(rain=rain), claimed, scale, offset)
-    with pytest.raises(InputError, match=rf'file0\.nc.*`units = "{true}"`'):
-        opened(tmp_path, dataset)
-    np.testing.assert_allclose(everything(opened(tmp_path, dataset, units=true)), table(plain(rain=rain)), atol=1e-5)
-
-
-def test_units_are_checked_even_if_the_middle_of_the_grid_is_sea(tmp_path):
-    values = np.full((3, 90, 90), np.nan)
-    values[:, :8, :8] = np.random.default_rng(1).normal(5, 3, (3, 8, 8))
-    with pytest.raises(InputError, match="impossible"):
-        opened(tmp_path, projected(values, units="K"))
-
-
-@pytest.mark.parametrize(("rain", "code"), [(False, -999), (True, -999), (True, -99.9), (True, 1e20), (False, -888)])
-def test_sea_gaps_and_undeclared_codes_are_masked_and_counted(tmp_path, said, rain, code):
-    dataset = plain(rain=rain)
-    values = table(dataset)
-    values[:, 0], values[:, 1], values[5:8, 2], values[9, 3] = np.nan, code, np.nan, code
-    np.testing.assert_array_equal(everything(opened(tmp_path, dataset)), np.where(values == code, np.nan, values))
-    assert said().count("impossible values") == 1
-    found = describe([save(tmp_path, dataset)])
-    assert found.cells == 10 and "2 of 12 cells have no data; 4 values are missing in 2" in found.gaps
-    assert any("missing: 366" in notice for notice in found.notices)
-
-
 def test_tiny_negative_rain_is_zero_and_drizzle_is_kept(tmp_path):
     dataset = plain(rain=True)
     dataset.pr[0, 0, :2] = [-1e-4, 0.03]
     assert everything(opened(tmp_path, dataset))[0, :2].tolist() == [0, np.float32(0.03)]
-
-
-@pytest.mark.parametrize("rain", [False, True])
-def test_a_constant_series_is_read(tmp_path, rain):
-    dataset = plain(rain=rain)
-    table(dataset)[:] = 0
-    assert not everything(opened(tmp_path, dataset)).any()

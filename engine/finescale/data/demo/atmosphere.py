@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from finescale.data.demo.noise import generator, persistent, waves
-from finescale.data.demo.runs import WINTER, Run
+from finescale.data.demo.noise import arma_noise, named_rng, waves
+from finescale.data.demo.runs import WINTER, ClimateRun
 
 _WAVES = 14
 
@@ -31,31 +31,32 @@ class Atmosphere:
 
 def wave_patterns(east: np.ndarray, north: np.ndarray) -> np.ndarray:
     """(wave, cell) patterns of the size of air masses and depressions."""
-    return waves(generator("waves"), east, north, _WAVES, shortest=170)
+    return waves(named_rng("waves"), east, north, _WAVES, shortest=170)
 
 
-def decadal(series: np.ndarray) -> np.ndarray:
+def decadal_mean(series: np.ndarray) -> np.ndarray:
     """A daily series of whole years, averaged over the weeks around each date and the decade around each year."""
     years = series.reshape(-1, 365)
     return gaussian_filter1d(gaussian_filter1d(years, 4, axis=0), 9, axis=1, mode="wrap").ravel()
 
 
-def _steady(series: np.ndarray) -> np.ndarray:
+def _without_decadal_swings(series: np.ndarray) -> np.ndarray:
     """Take out the chance swings between decades, in mean and spread, so that the change signal is the only change."""
     for _ in range(2):
-        series = series - decadal(series)
-    return series / np.sqrt(decadal(series**2))
+        series = series - decadal_mean(series)
+    return series / np.sqrt(decadal_mean(series**2))
 
 
 @cache
-def atmosphere(run: Run) -> Atmosphere:
+def atmosphere(run: ClimateRun) -> Atmosphere:
+    """The large-scale state on every day of a run; the same each time."""
     days = run.days
-    random = generator("atmosphere", run.name)
+    rng = named_rng("atmosphere", run.name)
 
     def series(memory: float, carry: float, slow: float) -> np.ndarray:
         """Weather of a few days, and a share `slow` of regimes that last for months."""
-        quick, lasting = persistent(random, (len(days),), memory, carry), persistent(random, (len(days),), 0.985)
-        return _steady(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
+        quick, lasting = arma_noise(rng, (len(days),), memory, carry), arma_noise(rng, (len(days),), 0.985)
+        return _without_decadal_swings(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
 
     westerly, southerly, pressure = series(0.68, 0.3, 0.12), series(0.55, 0.3, 0.05), series(0.72, 0.3, 0.06)
     winter = WINTER[days.day_of_year - 1]
@@ -68,7 +69,7 @@ def atmosphere(run: Run) -> Atmosphere:
         fronts=series(0.15, 0.15, 0.02),
         moisture=series(0.3, 0, 0.03),
         stability=series(0.55, 0.2, 0.05),
-        warmth=_steady(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
-        warmth_waves=persistent(random, (2 * _WAVES, len(days)), 0.68, 0.3).T,
-        front_waves=persistent(random, (2 * _WAVES, len(days)), 0.2).T,
+        warmth=_without_decadal_swings(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
+        warmth_waves=arma_noise(rng, (2 * _WAVES, len(days)), 0.68, 0.3).T,
+        front_waves=arma_noise(rng, (2 * _WAVES, len(days)), 0.2).T,
     )

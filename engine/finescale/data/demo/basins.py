@@ -9,27 +9,27 @@ from scipy.sparse import coo_array, csgraph
 
 from finescale.data.catchment import Catchment
 from finescale.data.demo.drainage import neighbours
-from finescale.data.demo.noise import generator, texture
+from finescale.data.demo.noise import named_rng, texture
 from finescale.data.demo.region import GAUGES, GRID, Place, on_land, to_lonlat
 
 
-def traced(course: tuple[Place, ...]) -> np.ndarray:
-    """The cells along a line, in order."""
+def cells_along(course: tuple[Place, ...]) -> np.ndarray:
+    """The indices of the cells along a line of places, in order."""
     points = shapely.get_coordinates(shapely.segmentize(shapely.LineString(course), 0.4))
     columns, rows = np.rint(points).astype(int).T
     return np.ravel_multi_index((rows, columns), GRID.shape, mode="clip")
 
 
-def grow() -> np.ndarray:
-    """A (row, column) array with the number of each cell's gauge, or −1."""
+def grow_basins() -> np.ndarray:
+    """Grow each basin outward from its valleys; a (row, column) array with the number of each cell's gauge, or −1."""
     rows, columns = GRID.shape
     first, second, length = neighbours(GRID.shape)
-    effort = np.exp(0.5 * texture(generator("watersheds"), 1.5, 7, 0.8)[:rows, :columns]).ravel()
+    effort = np.exp(0.5 * texture(named_rng("watersheds"), 1.5, 7, 0.8)[:rows, :columns]).ravel()
     inland = on_land(lakes=True, margin=1).ravel()
     basin = np.full(rows * columns, -1, np.int8)
     north, east = np.divmod(np.arange(len(basin)), columns)
     for number, gauge in sorted(enumerate(GAUGES), key=lambda item: item[1].area):
-        valley = np.concatenate([traced(course) for course in gauge.valleys])
+        valley = np.concatenate([cells_along(course) for course in gauge.valleys])
         away = np.array([east - gauge.outlet[0], north - gauge.outlet[1]])
         from_outlet = np.hypot(*away)
         upstream = np.subtract(gauge.course[0], gauge.outlet)

@@ -12,17 +12,20 @@ from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
 from finescale.data.demo import basins, predictors, region
 from finescale.data.demo.landscape import Landscape
-from finescale.data.demo.precipitation import Precipitation
-from finescale.data.demo.runs import OBSERVED, Run, truth
-from finescale.data.demo.temperature import Temperature
+from finescale.data.demo.precipitation import SyntheticPrecipitation
+from finescale.data.demo.runs import OBSERVED, ClimateRun, truth
+from finescale.data.demo.temperature import SyntheticTemperature
 from finescale.data.demo.terrain import terrain
 from finescale.data.grid import Grid
 from finescale.data.quantities import Variable
 from finescale.data.source import Source
 
-Part = TypeVar("Part")
+Made = TypeVar("Made")
 
-_WEATHER: dict[str, Callable[[Run, Landscape], Source]] = {"temperature": Temperature, "precipitation": Precipitation}
+_WEATHER: dict[str, Callable[[ClimateRun, Landscape], Source]] = {
+    "temperature": SyntheticTemperature,
+    "precipitation": SyntheticPrecipitation,
+}
 
 
 class Demo:
@@ -46,7 +49,7 @@ class Demo:
         self._parts: dict[Hashable, Any] = {} if catchments is None else {"catchments": list(catchments)}
         self._lock = threading.RLock()
 
-    def _once(self, key: Hashable, make: Callable[[], Part]) -> Part:
+    def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
         with self._lock:
             if key not in self._parts:
                 with serial_algebra():
@@ -55,10 +58,12 @@ class Demo:
 
     @property
     def model_grid(self) -> Grid:
+        """The window of the EUR-11 grid (0.11°, rotated pole) that holds `grid`."""
         return self._once("model grid", lambda: region.model_window(self.grid))
 
     @property
     def catchments(self) -> list[Catchment]:
+        """The outlines that were given, or else the nine generated ones."""
         return list(self._once("catchments", lambda: basins.outlines(terrain().basin)))
 
     def elevation(self, cells: Cells) -> np.ndarray:
@@ -66,10 +71,11 @@ class Demo:
         return self._once("heights", self._heights)[cells.index]
 
     def observations(self, variable: Variable) -> Source:
+        """The synthetic observations on `grid`, missing at sea."""
         return self._weather(OBSERVED, variable)
 
     def model(self, name: str, variable: Variable) -> Source:
-        """One of MODELS, on `model_grid`. `truth(name)` tells its biases and its change signal."""
+        """The run of one of MODELS, on `model_grid`. `truth(name)` tells its biases and its change signal."""
         return self._weather(truth(name), variable)
 
     def predictors(self, name: str | None = None) -> dict[str, Source]:
@@ -89,12 +95,12 @@ class Demo:
             )
         return heights
 
-    def _landscape(self, run: Run) -> Landscape:
+    def _landscape(self, run: ClimateRun) -> Landscape:
         heights = self._once("heights", self._heights).reshape(self.grid.shape)
         fine = self._once("fine", lambda: Landscape.of(self.grid, heights))
         return fine if run is OBSERVED else self._once("coarse", lambda: fine.coarsened(self.model_grid))
 
-    def _weather(self, run: Run, variable: Variable) -> Source:
+    def _weather(self, run: ClimateRun, variable: Variable) -> Source:
         if variable not in _WEATHER:
             raise InputError(f"The demo has no variable '{variable}'. {suggest(variable, _WEATHER)}")
         return self._once((run, variable), lambda: _WEATHER[variable](run, self._landscape(run)))

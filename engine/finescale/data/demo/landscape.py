@@ -1,6 +1,7 @@
 """What the weather feels of the ground: height, hollows, slopes and the nearness of the sea."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -11,7 +12,7 @@ from finescale.data.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """One value for each cell of `grid`. Lengths and heights are in km."""
+    """The features of the terrain that shape the weather, one value for each cell of `grid`. Lengths are in km."""
 
     grid: Grid
     east: np.ndarray
@@ -31,25 +32,24 @@ class Landscape:
 
     @classmethod
     def of(cls, grid: Grid, elevation: np.ndarray) -> "Landscape":
-        """From (row, column) metres on a 1 km grid, NaN at sea."""
+        """Derive the features from a (row, column) elevation in metres on a 1 km grid, NaN at sea."""
         height = np.nan_to_num(elevation.astype(float)) / 1000
         land = on_land(grid, lakes=False)
         from_ocean = ndimage.distance_transform_edt(ndimage.gaussian_filter(land.astype(float), 10) > 0.3)
         from_fjord = ndimage.gaussian_filter(ndimage.distance_transform_edt(land), 3)
-        inland = (
-            1 - 0.7 * np.exp(-((ndimage.gaussian_filter(from_ocean, 6) / 85) ** 1.5)) - 0.3 * np.exp(-from_fjord / 30)
-        )
+        maritime = np.exp(-((ndimage.gaussian_filter(from_ocean, 6) / 85) ** 1.5))
+        inland = 1 - 0.7 * maritime - 0.3 * np.exp(-from_fjord / 30)
         relief = height - ndimage.gaussian_filter(height, 9)
         hollow = ndimage.gaussian_filter(height, 18) - ndimage.gaussian_filter(height, 0.5)
         # Air rises over a range as a whole, and less over each of its hills.
-        rise_north, rise_east = np.gradient(
-            ndimage.gaussian_filter(height, 12) + 0.15 * ndimage.gaussian_filter(height, 4)
-        )
+        barrier = ndimage.gaussian_filter(height, 12) + 0.15 * ndimage.gaussian_filter(height, 4)
+        rise_north, rise_east = np.gradient(barrier)
         maps = (height, relief, hollow, inland, rise_east, rise_north, np.isnan(elevation))
         return cls(grid, *places(grid), *(values.ravel() for values in maps))
 
     @property
     def fine(self) -> bool:
+        """Whether it is on the 1 km grid and not on a climate model's."""
         return bool(self.grid.crs == GRID.crs)
 
     def coarsened(self, grid: Grid) -> "Landscape":
@@ -61,5 +61,6 @@ class Landscape:
             smooth = ndimage.gaussian_filter(values.reshape(self.grid.shape), 5)
             return ndimage.map_coordinates(smooth, where, order=1, mode="nearest")
 
-        maps = {field.name: sampled(getattr(self, field.name)) for field in fields(self)[3:-1]}
+        names = ("height", "relief", "hollow", "inland", "rise_east", "rise_north")
+        maps: dict[str, Any] = {name: sampled(getattr(self, name)) for name in names}
         return replace(self, grid=grid, east=east, north=north, missing=np.zeros(len(east), bool), **maps)

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.special import ndtr
 
-from finescale.data.demo.atmosphere import atmosphere, decadal, wave_patterns
+from finescale.data.demo.atmosphere import atmosphere, decadal_mean, wave_patterns
 from finescale.data.demo.landscape import Landscape
-from finescale.data.demo.noise import Canvas, generator, texture
-from finescale.data.demo.runs import MONTH_WEIGHTS, keeping_means, seasonal
-from finescale.data.demo.source import OnLand, Products
+from finescale.data.demo.noise import NoiseTextures, named_rng, texture
+from finescale.data.demo.runs import MONTH_WEIGHTS, mid_month_values, seasonal_cycle
+from finescale.data.demo.source import SumOfProducts, SurfaceWeather
 
 # The climate is a blend of two annual cycles, in mm/day: the coast's peaks in autumn, the interior's in summer.
 _CYCLES = np.array([
@@ -34,7 +34,7 @@ def _monthly_means(land: Landscape) -> np.ndarray:
     """(month, cell) mm/day."""
     blend = RBFInterpolator(_BLEND[:, :2], np.log(_BLEND[:, 2:]), kernel="multiquadric", epsilon=0.1, degree=0)
     weights = np.exp(blend(np.column_stack([land.east, land.north])))
-    return keeping_means(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
+    return mid_month_values(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
 
 
 def _excess(threshold: np.ndarray | float) -> np.ndarray:
@@ -43,26 +43,28 @@ def _excess(threshold: np.ndarray | float) -> np.ndarray:
     return density - threshold * beyond + _CURVE * ((1 + np.square(threshold)) * beyond - threshold * density)
 
 
-class Precipitation(OnLand):
+class SyntheticPrecipitation(SurfaceWeather):
+    """Daily precipitation in mm: fronts and showers, each falling where a Gaussian field passes a threshold."""
+
     variable = "precipitation"
 
     def _prepare(self) -> None:
         run, land = self._run, self._land
         air, days = atmosphere(run), self.days
-        random = generator("precipitation", run.name)
+        rng = named_rng("precipitation", run.name)
         months = MONTH_WEIGHTS[days.day_of_year - 1]
         everywhere = np.ones(len(land.east))
         means = _monthly_means(land)
         showery = _SHOWER_SHARE[:, None] * (0.45 + 0.75 * land.inland)
 
         # Bands lie along the day's wind.
-        bands = [texture(random, 5 if land.fine else 25, 110, 1.8, 2.2, angle) for angle in (0, 45, 90, 135)]
-        showers = [texture(random, 8 if land.fine else 25, 45, 1.8, 1.3, angle) for angle in (0, 45, 90, 135)]
-        self._bands = Canvas([0.3 * band for band in bands], land.east, land.north)
-        self._showers = Canvas([0.75 * shower for shower in showers], land.east, land.north)
+        bands = [texture(rng, 5 if land.fine else 25, 110, 1.8, 2.2, angle) for angle in (0, 45, 90, 135)]
+        showers = [texture(rng, 8 if land.fine else 25, 45, 1.8, 1.3, angle) for angle in (0, 45, 90, 135)]
+        self._bands = NoiseTextures([0.3 * band for band in bands], land.east, land.north)
+        self._showers = NoiseTextures([0.75 * shower for shower in showers], land.east, land.north)
         heading = np.rint(np.arctan2(air.southerly + 0.4, air.westerly + 0.8) / (np.pi / 4)).astype(int) % 4
-        self._band_draws = self._bands.draws(random, len(days), heading)
-        self._shower_draws = self._showers.draws(random, len(days), heading)
+        self._band_draws = self._bands.draws(rng, len(days), heading)
+        self._shower_draws = self._showers.draws(rng, len(days), heading)
 
         # Lift has unit variance in every cell, so the mean that it gives is known. Westerlies wet the coast and the
         # slopes that face them, and leave the far side of the mountains in their lee.
@@ -75,7 +77,7 @@ class Precipitation(OnLand):
         causes *= np.sqrt((1 - 0.3**2) / (causes**2).sum(axis=0))
         frontal = means * (1 - showery)
         threshold = 0.15 - 0.45 * np.log(frontal) - run.drizzle / 2
-        self._lift = Products(
+        self._lift = SumOfProducts(
             [
                 (np.column_stack([air.westerly, air.southerly, air.pressure, air.fronts]), causes[:4]),
                 (air.front_waves, causes[4] * wave_patterns(land.east, land.north)),
@@ -84,18 +86,18 @@ class Precipitation(OnLand):
         )
 
         scale = np.where(land.missing, np.nan, frontal / _excess(threshold))
-        self._frontal_scale = Products([(months, scale)])
-        self._shower_scale = Products([(months, means * showery / _excess(_SHOWER_THRESHOLD))])
+        self._frontal_scale = SumOfProducts([(months, scale)])
+        self._shower_scale = SumOfProducts([(months, means * showery / _excess(_SHOWER_THRESHOLD))])
         unrest = np.array([-0.5, -0.5, 0.7]) @ [air.stability, air.pressure, air.fronts]
         self._unrest = (np.sqrt(1 - 0.75**2) * unrest / unrest.std() - _SHOWER_THRESHOLD).astype(np.float32)
 
         # Some air masses carry far more water than others, which makes the tail heavier than a gamma's.
         water = np.exp(0.36 * air.moisture)
         # A few cells tell how wet each decade came out by chance. Dividing by that leaves only the change signal.
-        probes = random.choice(np.flatnonzero(~land.missing), 40)
+        probes = rng.choice(np.flatnonzero(~land.missing), 40)
         chance = water * self._relative(probes, np.arange(len(days)))[0].mean(axis=1)
-        water *= decadal(months @ means[:, probes].mean(axis=1)) / decadal(chance)
-        self._water = (water * run.wetting(days) * seasonal(run.precipitation_bias, days)).astype(np.float32)
+        water *= decadal_mean(months @ means[:, probes].mean(axis=1)) / decadal_mean(chance)
+        self._water = (water * run.wetting(days) * seasonal_cycle(run.precipitation_bias, days)).astype(np.float32)
         self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
 
     def _relative(self, index: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -104,8 +106,8 @@ class Precipitation(OnLand):
         lift += self._bands.read(self._band_draws[rows], index)
         unrest = self._showers.read(self._shower_draws[rows], index)
         unrest += self._unrest[rows, None]
-        values = _falling(lift, self._frontal_scale.read(index, rows))
-        values += _falling(unrest, self._shower_scale.read(index, rows))
+        values = _amount(lift, self._frontal_scale.read(index, rows))
+        values += _amount(unrest, self._shower_scale.read(index, rows))
         return values, lift
 
     def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -116,6 +118,7 @@ class Precipitation(OnLand):
         return values
 
 
-def _falling(lift: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def _amount(lift: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The amount that falls for a lift g: `scale` × (g + _CURVE × g²) where g is positive, else nothing."""
     beyond = np.maximum(lift, 0)
     return scale * beyond * (1 + _CURVE * beyond)

@@ -5,19 +5,21 @@ from functools import cache
 import numpy as np
 
 from finescale.data.demo.atmosphere import atmosphere, wave_patterns
-from finescale.data.demo.noise import generator, persistent, waves
+from finescale.data.demo.noise import arma_noise, named_rng, waves
 from finescale.data.demo.region import PREDICTOR_GRID, places
-from finescale.data.demo.runs import OBSERVED, Run, seasonal
-from finescale.data.demo.source import Synthetic
+from finescale.data.demo.runs import OBSERVED, ClimateRun, seasonal_cycle
+from finescale.data.demo.source import SyntheticSource
 from finescale.data.demo.temperature import air_mass
 
 UNITS = {"psl": "hPa", "ta850": "°C", "hus850": "g/kg"}
 
 
-class DemoPredictor(Synthetic):
+class SyntheticPredictor(SyntheticSource):
+    """One large-scale field of a run on the predictor grid, in its `units`."""
+
     variable = "temperature"  # the kind that may be negative and has no wet days; `units` tells what it is
 
-    def __init__(self, run: Run, name: str) -> None:
+    def __init__(self, run: ClimateRun, name: str) -> None:
         super().__init__(run, PREDICTOR_GRID)
         self.name, self.units = name, UNITS[name]
         if run is OBSERVED:
@@ -30,14 +32,16 @@ class DemoPredictor(Synthetic):
         return self._table[np.ix_(rows, index)]
 
 
-def predictors(run: Run) -> dict[str, DemoPredictor]:
-    return {name: DemoPredictor(run, name) for name in UNITS}
+def predictors(run: ClimateRun) -> dict[str, SyntheticPredictor]:
+    """A run's sea-level pressure, and its temperature and humidity at 850 hPa, by name."""
+    return {name: SyntheticPredictor(run, name) for name in UNITS}
 
 
 @cache
-def _tables(run: Run) -> dict[str, np.ndarray]:
+def _tables(run: ClimateRun) -> dict[str, np.ndarray]:
+    """The (day, cell) values of each predictor for all days of a run."""
     air, days = atmosphere(run), run.days
-    random = generator("predictors", run.name)
+    rng = named_rng("predictors", run.name)
     east, north = places(PREDICTOR_GRID)
     patterns = wave_patterns(east, north)
     east, north = east - 140, north - 160
@@ -45,19 +49,18 @@ def _tables(run: Run) -> dict[str, np.ndarray]:
     near = np.exp(-(east**2 + north**2) / (2 * 600**2))
 
     def noise(shortest: float) -> np.ndarray:
-        return persistent(random, (20, len(days)), 0.55).T @ waves(random, east, north, 10, shortest)
+        return arma_noise(rng, (20, len(days)), 0.55).T @ waves(rng, east, north, 10, shortest)
 
     def daily(series: np.ndarray) -> np.ndarray:
         return series[:, None]
 
     wind = np.outer(air.southerly + 0.4, east) - np.outer(air.westerly + 0.8, north)
     depth = np.outer(air.pressure - 0.25 * air.fronts, near) + 0.0014 * wind + 0.3 * noise(900)
-    pressure = 1010 - 12 * (np.mean(run.precipitation_bias) - 1) + daily(seasonal((13, 6.5), days)) * depth
+    pressure = 1010 - 12 * (np.mean(run.precipitation_bias) - 1) + daily(seasonal_cycle((13, 6.5), days)) * depth
 
-    anomaly = (
-        np.outer(0.75 * air_mass(run) + 0.8 * air.stability, near) + air.warmth_waves @ patterns + 1.3 * noise(500)
-    )
-    level = seasonal((-6.5, 6.5), days) + run.warming(days) + 0.8 * seasonal(run.temperature_bias, days)
+    overhead = 0.75 * air_mass(run) + 0.8 * air.stability
+    anomaly = np.outer(overhead, near) + air.warmth_waves @ patterns + 1.3 * noise(500)
+    level = seasonal_cycle((-6.5, 6.5), days) + run.warming(days) + 0.8 * seasonal_cycle(run.temperature_bias, days)
     temperature = daily(level) - 0.004 * north + daily(run.spread_bias * run.spread(days)) * anomaly
 
     damp = 0.55 * air.fronts + 0.3 * air.westerly - 0.35 * air.pressure + 0.25 * air.moisture

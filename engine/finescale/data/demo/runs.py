@@ -21,19 +21,20 @@ WINTER = np.cos(2 * np.pi * (np.arange(1, 366) - 15) / 365)
 """By day of year: 1 in mid-January, −1 in mid-July."""
 
 
-def by_day(monthly: ArrayLike, days: Days) -> np.ndarray:
+def monthly_to_daily(monthly: ArrayLike, days: Days) -> np.ndarray:
+    """Twelve mid-month values, along the first axis, interpolated linearly to each of `days`."""
     return (MONTH_WEIGHTS @ np.asarray(monthly))[days.day_of_year - 1]
 
 
-def keeping_means(monthly: ArrayLike) -> np.ndarray:
+def mid_month_values(monthly: ArrayLike) -> np.ndarray:
     """The mid-month values, along the first axis, whose interpolation has the given monthly means."""
     averaging = np.add.reduceat(MONTH_WEIGHTS, MONTH_STARTS) / MONTH_LENGTHS[:, None]
     return np.linalg.inv(averaging) @ np.asarray(monthly)
 
 
 @dataclass(frozen=True)
-class Run:
-    """One stream of weather. Changes are counted from BASELINE and are the same everywhere."""
+class ClimateRun:
+    """A synthetic climate and its biases. Changes are counted from BASELINE and are the same everywhere."""
 
     name: str
     period: Period
@@ -80,19 +81,20 @@ class Run:
         return 1 + self.wetting_rate * self._annual_warming(days)
 
 
-def seasonal(january_july: tuple[float, float], days: Days) -> np.ndarray:
+def seasonal_cycle(january_july: tuple[float, float], days: Days) -> np.ndarray:
+    """A cosine through the year between a mid-January and a mid-July value, for each of `days`."""
     january, july = january_july
     return (january + july) / 2 + (january - july) / 2 * WINTER[days.day_of_year - 1]
 
 
-OBSERVED = Run("observed", (1957, 2005), recent_warming=0.9, late_warming=0.9, wetting_rate=0.06)
+OBSERVED = ClimateRun("observed", (1957, 2005), recent_warming=0.9, late_warming=0.9, wetting_rate=0.06)
 
 _MODELS = {
-    "cool": Run(
+    "cool": ClimateRun(
         "cool", (1957, 2100), recent_warming=0.6, late_warming=3.0, wetting_rate=0.04,
         temperature_bias=(-0.8, -2.6), spread_bias=1.15, precipitation_bias=(1.35, 1.05), drizzle=0.45,
     ),
-    "warm": Run(
+    "warm": ClimateRun(
         "warm", (1957, 2100), recent_warming=0.75, late_warming=4.5, wetting_rate=0.05,
         temperature_bias=(2.2, 0.4), spread_bias=0.85, precipitation_bias=(0.95, 0.65), drizzle=0.3,
     ),
@@ -100,7 +102,7 @@ _MODELS = {
 MODELS = tuple(_MODELS)
 
 
-def truth(name: str | None = None) -> Run:
+def truth(name: str | None = None) -> ClimateRun:
     """The biases and change signal of a model run, or with no name of the observations."""
     if name is None:
         return OBSERVED

@@ -12,15 +12,17 @@ from finescale.common.errors import InputError
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.demo.landscape import Landscape
-from finescale.data.demo.runs import OBSERVED, Run
+from finescale.data.demo.runs import OBSERVED, ClimateRun
 from finescale.data.grid import Grid
 from finescale.data.source import Source
 
 
-class Synthetic(Source):
+class SyntheticSource(Source):
+    """A source that computes one run's values on demand. A value never depends on what is read with it."""
+
     synthetic = True
 
-    def __init__(self, run: Run, grid: Grid) -> None:
+    def __init__(self, run: ClimateRun, grid: Grid) -> None:
         self.label = "Synthetic observations" if run is OBSERVED else f"Synthetic model ({run.name})"
         self.origin = "the demo's observations" if run is OBSERVED else f"the demo's model '{run.name}'"
         self.layout = grid
@@ -52,15 +54,15 @@ class Synthetic(Source):
         return values
 
 
-class OnLand(Synthetic):
-    """Weather that feels the ground."""
+class SurfaceWeather(SyntheticSource):
+    """A synthetic source that depends on the terrain: temperature or precipitation."""
 
-    def __init__(self, run: Run, land: Landscape) -> None:
+    def __init__(self, run: ClimateRun, land: Landscape) -> None:
         super().__init__(run, land.grid)
         self._land = land
 
 
-class Products:
+class SumOfProducts:
     """A sum of terms, each a daily series times a map, read as one matrix product."""
 
     def __init__(self, terms: Iterable[tuple[np.ndarray, np.ndarray]]) -> None:
@@ -70,4 +72,5 @@ class Products:
         self._maps = np.concatenate([np.atleast_2d(part).T for part in maps], axis=1, dtype=np.float32).copy("C")
 
     def read(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The (day, cell) sum for the cells `index` on the days `rows`."""
         return self._series[rows] @ self._maps[index].T

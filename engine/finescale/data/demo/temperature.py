@@ -4,9 +4,16 @@ import numpy as np
 from scipy.special import expit
 
 from finescale.data.demo.atmosphere import Atmosphere, atmosphere, wave_patterns
-from finescale.data.demo.noise import Canvas, generator, texture
-from finescale.data.demo.runs import MONTH_WEIGHTS, WINTER, Run, by_day, keeping_means, seasonal
-from finescale.data.demo.source import OnLand, Products
+from finescale.data.demo.noise import NoiseTextures, named_rng, texture
+from finescale.data.demo.runs import (
+    MONTH_WEIGHTS,
+    WINTER,
+    ClimateRun,
+    mid_month_values,
+    monthly_to_daily,
+    seasonal_cycle,
+)
+from finescale.data.demo.source import SumOfProducts, SurfaceWeather
 
 # By month, fitted to the nine catchments' monthly means: °C at sea level by the open sea, and what is added far inland
 # and for each 100 km northward.
@@ -22,11 +29,11 @@ _SKEW = (-0.62, -0.5, -0.55, -0.22, 0.3, 0.28, 0.24, 0.28, 0.1, -0.15, -0.7, -0.
 _PATCHES = ((3, 0.45), (40, 0.25))
 
 
-def air_mass(run: Run) -> np.ndarray:
+def air_mass(run: ClimateRun) -> np.ndarray:
     """The daily anomaly inland, in °C, with a long cold tail in winter and a warm one in summer."""
     bounded = 4.4 * np.tanh(atmosphere(run).warmth / 4.2)
     bend = np.sqrt(0.45 + bounded**2)
-    return by_day(_SPREAD, run.days) * (bounded + by_day(_SKEW, run.days) * (bend - bend.mean()))
+    return monthly_to_daily(_SPREAD, run.days) * (bounded + monthly_to_daily(_SKEW, run.days) * (bend - bend.mean()))
 
 
 def _inversion(air: Atmosphere, winter: np.ndarray) -> np.ndarray:
@@ -35,7 +42,9 @@ def _inversion(air: Atmosphere, winter: np.ndarray) -> np.ndarray:
     return 10 * winter**2 * calm * expit(-2 * air.warmth + 0.6 * air.pressure + 0.6 * air.stability - 0.5)
 
 
-class Temperature(OnLand):
+class SyntheticTemperature(SurfaceWeather):
+    """Daily mean temperature in °C: a sum of daily series times maps, plus patches that fade into one another."""
+
     variable = "temperature"
 
     def _prepare(self) -> None:
@@ -43,22 +52,22 @@ class Temperature(OnLand):
         air, days = atmosphere(run), self.days
         winter = (1 + WINTER[days.day_of_year - 1]) / 2
         spread = run.spread_bias * run.spread(days)
-        random = generator("temperature", run.name)
-        textures = [texture(random, 1.5 if land.fine else 25, 170, 1.65) for _ in range(3)]
-        self._canvas = Canvas(textures, land.east, land.north)
-        self._draws = [self._canvas.draws(random, len(days) // step + 2) for step, _ in _PATCHES]
+        rng = named_rng("temperature", run.name)
+        textures = [texture(rng, 1.5 if land.fine else 25, 170, 1.65) for _ in range(3)]
+        self._textures = NoiseTextures(textures, land.east, land.north)
+        self._draws = [self._textures.draws(rng, len(days) // step + 2) for step, _ in _PATCHES]
         self._patchiness = spread * (0.65 + 0.85 * winter)
 
         everywhere = np.ones(len(land.east))
-        climate = keeping_means(np.column_stack([_COAST, _INLAND, _NORTHWARD, _LAPSE]))
+        climate = mid_month_values(np.column_stack([_COAST, _INLAND, _NORTHWARD, _LAPSE]))
         # Soil, forest and aspect give each place an offset that no covariate explains.
-        local = 0.2 * self._canvas.read(self._canvas.draws(random, 1), np.arange(len(everywhere)))[0]
+        local = 0.2 * self._textures.read(self._textures.draws(rng, 1), np.arange(len(everywhere)))[0]
 
         # Cold air lies in the deepest hollows first, and fills whole valleys as the inversion grows.
         inversion = _inversion(air, winter)
         pools = np.column_stack([np.minimum(inversion, 3), np.maximum(inversion - 3, 0)])
         usual_pools = pools.reshape(-1, 365, 2).mean(axis=0)
-        usual_pools = by_day(MONTH_WEIGHTS.T @ usual_pools / MONTH_WEIGHTS.sum(axis=0)[:, None], days)
+        usual_pools = monthly_to_daily(MONTH_WEIGHTS.T @ usual_pools / MONTH_WEIGHTS.sum(axis=0)[:, None], days)
         hollows = land.inland**2 * np.array([expit((land.hollow - 0.12) / 0.05), expit(land.hollow / 0.09) - 0.4])
 
         maritime = 0.15 + 0.4 * winter
@@ -72,10 +81,13 @@ class Temperature(OnLand):
             (lee, -np.tanh(np.array([land.rise_east, land.rise_north]) / 0.02)),
             ((0.8 + 1.3 * winter)[:, None] * air.warmth_waves, wave_patterns(land.east, land.north)),
         ]
-        level = run.warming(days) + seasonal(run.temperature_bias, days)
-        self._sum = Products(
+        level = run.warming(days) + seasonal_cycle(run.temperature_bias, days)
+        self._sum = SumOfProducts(
             [
-                (by_day(climate, days), np.array([everywhere, land.inland, (land.north - 160) / 100, land.height])),
+                (
+                    monthly_to_daily(climate, days),
+                    np.array([everywhere, land.inland, (land.north - 160) / 100, land.height]),
+                ),
                 (usual_pools, -hollows),
                 (level, everywhere),
                 (np.ones(len(days)), np.where(land.missing, np.nan, local)),
@@ -94,5 +106,5 @@ class Temperature(OnLand):
             fading = np.zeros((len(rows), len(needed)), np.float32)
             fading[np.arange(len(rows)), position] = size * self._patchiness[rows] * np.cos(turn)
             fading[np.arange(len(rows)), position + 1] = size * self._patchiness[rows] * np.sin(turn)
-            values += fading @ self._canvas.read(draws[needed], index)
+            values += fading @ self._textures.read(draws[needed], index)
         return values

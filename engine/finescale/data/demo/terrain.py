@@ -12,9 +12,9 @@ from scipy.interpolate import RBFInterpolator
 from finescale.common.files import replacing
 from finescale.common.notices import notify
 from finescale.common.storage import cache_folder
-from finescale.data.demo.basins import grow, traced
+from finescale.data.demo.basins import cells_along, grow_basins
 from finescale.data.demo.drainage import Rivers, neighbours
-from finescale.data.demo.noise import generator, texture
+from finescale.data.demo.noise import named_rng, texture
 from finescale.data.demo.region import GAUGES, GRID, on_land
 
 VERSION = 4
@@ -64,7 +64,7 @@ class Terrain:
 
 
 def _noise(name: str, finest: float, widest: float, slope: float, stretch: float = 1, angle: float = 0) -> np.ndarray:
-    return texture(generator("terrain", name), finest, widest, slope, stretch, angle)[: GRID.shape[0], : GRID.shape[1]]
+    return texture(named_rng("terrain", name), finest, widest, slope, stretch, angle)[: GRID.shape[0], : GRID.shape[1]]
 
 
 def _upland(basin: np.ndarray) -> np.ndarray:
@@ -76,15 +76,14 @@ def _upland(basin: np.ndarray) -> np.ndarray:
 
     # Near the coast the rock has a grain from south-west to north-east; inland, ice has left one across it.
     coastal = np.clip((north - 0.9 * east + 70) / 90, 0, 1) * np.clip((north - 60) / 50, 0, 1)
-    grain = coastal * _noise("folds", 1.5, 12, 1.3, 2.4, 38) + 0.45 * (1 - coastal) * _noise(
-        "ice", 1.5, 14, 1.4, 1.5, -35
-    )
+    folds, scouring = _noise("folds", 1.5, 12, 1.3, 2.4, 38), _noise("ice", 1.5, 14, 1.4, 1.5, -35)
+    grain = coastal * folds + 0.45 * (1 - coastal) * scouring
     massifs = np.logaddexp(0, 2 * _noise("massifs", 2.5, 22, 1.9)) / 2 - 0.5
     height += np.sqrt(height) * (2.8 * grain + 5.5 * massifs + 3)
 
     valleys = ~on_land(lakes=True) & on_land(lakes=False)
     for course in (*_VALLEYS, *(course for gauge in GAUGES for course in gauge.valleys)):
-        valleys.flat[traced(course)] = True
+        valleys.flat[cells_along(course)] = True
     bends = [north + 1.6 * _noise("north", 9, 30, 1.5), east + 1.6 * _noise("east", 9, 30, 1.5)]
     from_valley = ndimage.map_coordinates(ndimage.distance_transform_edt(~valleys), bends, order=1, mode="nearest")
     height -= np.minimum(0.3 * height, 150) * (np.exp(-from_valley / 2.2) + 0.4 * np.exp(-from_valley / 9))
@@ -113,14 +112,13 @@ def _eroded(height: np.ndarray, basin: np.ndarray) -> np.ndarray:
     first, second = first[usable], second[usable]
     mouths = np.flatnonzero(~ndimage.binary_erosion(land, np.ones((3, 3))) & (~land | _rim()))
 
-    random = generator("terrain", "rivers")
+    rng = named_rng("terrain", "rivers")
     # East of the main divide the rivers have far to go and cut less, which leaves plateaus.
     north, east = np.indices(GRID.shape)
-    softness = (
-        np.exp(0.25 * _noise("rock", 15, 70, 1.5)) * (0.72 - 0.33 * np.tanh((east - 0.6 * north - 90) / 35))
-    ).ravel()
+    rock = np.exp(0.25 * _noise("rock", 15, 70, 1.5))
+    softness = (rock * (0.72 - 0.33 * np.tanh((east - 0.6 * north - 90) / 35))).ravel()
     for _ in range(10):
-        rivers = Rivers.over(height.ravel() + random.normal(0, 5, height.size), first, second, mouths)
+        rivers = Rivers.over(height.ravel() + rng.normal(0, 5, height.size), first, second, mouths)
         area = rivers.area()
         power = 0.1 * softness * area**0.43 * area / (area + 5)
         # Streams also sink their beds whatever the slope, which keeps their valleys distinct on the plateaus.
@@ -156,7 +154,8 @@ def _levelled(height: np.ndarray, basin: np.ndarray) -> np.ndarray:
 
 
 def build() -> Terrain:
-    basin = grow()
+    """Generate the basins and the terrain, which takes some seconds and is the same each time."""
+    basin = grow_basins()
     height = _eroded(_upland(basin), basin)
     # Bare knolls roughen the ridges; the valley floors stay smooth.
     exposure = np.sqrt(ndimage.gaussian_filter(height - ndimage.minimum_filter(height, 5), 0.6))
@@ -165,7 +164,7 @@ def build() -> Terrain:
     return Terrain(np.where(on_land(lakes=False), height, np.nan).astype(np.float32), basin)
 
 
-def stored() -> Terrain:
+def load_or_build() -> Terrain:
     """The terrain from the cache folder, built first if it is missing or damaged."""
     name = f"demo-terrain-{VERSION}.npz"
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile, NotImplementedError, RuntimeError):
@@ -183,4 +182,4 @@ def stored() -> Terrain:
     return built
 
 
-terrain = cache(stored)
+terrain = cache(load_or_build)

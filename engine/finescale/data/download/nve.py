@@ -10,7 +10,7 @@ from finescale.common.errors import InputError, suggest
 from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.data.catchment import Catchment
-from finescale.data.download.web import Retry, Service
+from finescale.data.download.web import Service, TransientError
 from finescale.data.reading.outlines import catchments_from
 from finescale.data.reading.vectors import Feature, geojson_features
 
@@ -68,14 +68,16 @@ def _features(answer: bytes) -> list[Feature]:
     try:
         document = json.loads(answer)
         if error := document.get("error"):  # ArcGIS sends its errors under status 200
-            raise Retry(f"answered with the error '{str(error.get('message'))[:200]}' (code {error.get('code')})")
+            raise TransientError(
+                f"answered with the error '{str(error.get('message'))[:200]}' (code {error.get('code')})"
+            )
         return geojson_features(document)
     except (ValueError, TypeError, KeyError, AttributeError, IndexError):
-        raise Retry("gave an answer that is cut short or is not GeoJSON") from None
+        raise TransientError("gave an answer that is cut short or is not GeoJSON") from None
 
 
 def _updated(feature: Feature) -> float:
-    """ArcGIS gives dates as milliseconds since 1970, or as text."""
+    """When an outline was last changed, in seconds since 1970. ArcGIS gives milliseconds, or text."""
     date = feature.properties.get("oppdateringsdato")
     if isinstance(date, int | float):
         return date / 1000

@@ -11,7 +11,7 @@ from urllib.parse import quote
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.data.download.web import Absent, Retry, Service
+from finescale.data.download.web import NotFoundError, Service, TransientError
 from finescale.data.reading.store import Array, Index, Store
 
 # Short integers travel as four bytes.
@@ -23,6 +23,8 @@ _GARBLED = "gave an answer that is cut short or is not OPeNDAP"
 
 
 class RemoteStore(Store):
+    """A file on an OPeNDAP server. Its structure and attributes are fetched at once, its values on demand."""
+
     def __init__(self, service: Service, path: str) -> None:
         self.origin, self._service, self._path = service.address + path, service, path
         structure = service.get(f"{path}.dds", lambda answer: self._text(answer, "Dataset", "} *[^;{}]*;"))
@@ -37,17 +39,21 @@ class RemoteStore(Store):
             self.arrays[name] = Array(name, names, shape, dtype, groups.get(name, {}))
 
     def _text(self, answer: bytes, start: str, end: str) -> str:
+        """A text answer, checked to be whole: it begins with `start` and ends with the pattern `end`."""
         text = answer.decode(errors="replace").strip()
         if text.startswith("Error"):
             if re.search(r"code\s*=\s*(404|2|1003)\s*;|not found|no such file", text, re.IGNORECASE):
-                raise Absent(f"{self._service.name} has nothing at {self.origin}. Check the address of the service.")
-            raise Retry(f"answered with an error ({' '.join(text.split())[:200]})")
+                raise NotFoundError(
+                    f"{self._service.name} has nothing at {self.origin}. Check the address of the service."
+                )
+            raise TransientError(f"answered with an error ({' '.join(text.split())[:200]})")
         bare = re.sub(r'"(?:[^"\\]|\\.)*"', "", text)
         if not text.startswith(start) or not re.search(f"{end}$", text) or bare.count("{") != bare.count("}"):
-            raise Retry(_GARBLED)
+            raise TransientError(_GARBLED)
         return text
 
     def array(self, name: str) -> Array:
+        """The array of that name, which the file must have."""
         if name not in self.arrays:
             raise InputError(f"{self.origin} has no variable '{name}'. Check the address of the service.")
         return self.arrays[name]
@@ -58,7 +64,7 @@ class RemoteStore(Store):
         return self._axes[array.name]
 
     def stored(self, name: str, index: Index = ()) -> np.ndarray:
-        """`index` holds slices only."""
+        """Request a block of an array; `index` holds slices only."""
         array = self.arrays[name]
         wanted: tuple[Any, ...] = index or (slice(None),) * len(array.shape)
         spans = [range(size)[span] for size, span in zip(array.shape, wanted, strict=True)]
@@ -69,11 +75,11 @@ class RemoteStore(Store):
             header, *data = re.split(rb"\r?\nData:\r?\n", answer, maxsplit=1)
             declared = _DECLARATION.search(self._text(header, "Dataset", ";"))
             if not data or not declared or declared[2] != name:
-                raise Retry(_GARBLED)
+                raise TransientError(_GARBLED)
             dtype, count = np.dtype(_TYPES[declared[1]]), prod(shape)
             # The array comes first, after its length, which is given twice.
             if data[0][:8] != count.to_bytes(4) * 2 or len(data[0]) < 8 + count * dtype.itemsize:
-                raise Retry("dropped the connection")
+                raise TransientError("dropped the connection")
             return np.frombuffer(data[0], dtype, count, offset=8).astype(array.dtype).reshape(shape)
 
         return self._service.get(f"{self._path}.dods?{quote(constraint, safe=':')}", parse)

@@ -20,8 +20,8 @@ from finescale.data.cells import Cells
 from finescale.data.days import Period
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.download.studies import ELEVATION_FILE, NAMES, write_studies, year_file
-from finescale.data.download.web import Absent, Service
-from finescale.data.download.window import RequestedArea, Window
+from finescale.data.download.web import NotFoundError, Service
+from finescale.data.download.window import RemoteWindow, RequestedArea
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.times import read_stamps, time_axis
 from finescale.data.writing import write_elevation
@@ -38,14 +38,17 @@ _ELEVATION_PATH = "/geoinfo/seNorge2018_dem_UTM33.nc"
 
 
 @dataclass(frozen=True)
-class _Job:
+class _PendingFile:
+    """A file that is still to be downloaded."""
+
     path: Path
-    window: Window
+    window: RemoteWindow
     time: Coordinate | None
     """None for the elevation."""
 
     @property
     def size(self) -> int:
+        """In bytes."""
         return 4 * self.window.cells * (len(self.time.values) if self.time else 1)
 
 
@@ -70,12 +73,12 @@ def fetch_senorge(
     area = RequestedArea.around(catchments)
     met = Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
     with activity("Asking MET Norway what it has"):
-        jobs = _jobs(met, folder, area, variables, years)
-    total = sum(job.size for job in jobs)
+        pending = _pending_files(met, folder, area, variables, years)
+    total = sum(file.size for file in pending)
     folder.mkdir(parents=True, exist_ok=True)
     if total > (free := shutil.disk_usage(folder).free):
         raise InputError(f"The download is {_size(total)}, but {folder} has {_size(free)} free. Choose fewer years.")
-    announce(_announcement(jobs, total, wanted=1 + len(variables) * (years[1] - years[0] + 1)))
+    announce(_announcement(pending, total, wanted=1 + len(variables) * (years[1] - years[0] + 1)))
     done = 0
 
     def advance(size: int) -> None:
@@ -86,8 +89,8 @@ def fetch_senorge(
 
     met.finished = 0.0
     with activity("Downloading seNorge"):
-        for job in jobs:
-            _download(job, area, advance)
+        for file in pending:
+            _download(file, area, advance)
     return write_studies(folder, catchments, variables, years)
 
 
@@ -114,12 +117,14 @@ def _check_request(folder: Path, catchments: list[Catchment], variables: Sequenc
         raise InputError(f"{folder} is a file. Name a folder for the download.")
 
 
-def _jobs(met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period) -> list[_Job]:
+def _pending_files(
+    met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period
+) -> list[_PendingFile]:
     """The files that are still lacking. Every year is looked at first, so that a missing one is named at once."""
     for path in sorted((folder / ELEVATION_FILE).parent.glob("*.nc")):
         if NetcdfStore(path, str(path)).text("window") != _marker(area):
             raise InputError(f"{folder} holds a download of another area. Choose a new folder.")
-    jobs, absent = [], []
+    pending, absent = [], []
     for year in range(years[0], years[1] + 1):
         met.finished = (year - years[0]) / (years[1] - years[0] + 1)
         paths = {NAMES[variable]: folder / year_file(variable, year) for variable in variables}
@@ -127,31 +132,33 @@ def _jobs(met: Service, folder: Path, area: RequestedArea, variables: list[str],
             continue
         try:
             store = RemoteStore(met, _YEAR_PATH.format(year))
-        except Absent:
+        except NotFoundError:
             absent.append(str(year))
             continue
         for name, path in lacking.items():
-            window = Window.of(store, name, area)
+            window = RemoteWindow.of(store, name, area)
             days = 365 * (years[1] - years[0] + 1)
             cure = "Choose a smaller area or fewer years."
             limits.refuse_beyond(limits.CELL_DAYS, window.cells * days, "cells × days of seNorge", cure)
-            jobs.append(_Job(path, window, _whole_year(window, year)))
+            pending.append(_PendingFile(path, window, _whole_year(window, year)))
     if absent:
         raise InputError(
             f"{met.name} has no seNorge file for {', '.join(absent)} under {met.address}. "
             "Choose other years, or check the address of the service."
         )
     if not (folder / ELEVATION_FILE).exists():
-        window = Window.of(RemoteStore(met, _ELEVATION_PATH), "elevation", area)
-        jobs.insert(0, _Job(folder / ELEVATION_FILE, window, None))
-    return jobs
+        window = RemoteWindow.of(RemoteStore(met, _ELEVATION_PATH), "elevation", area)
+        pending.insert(0, _PendingFile(folder / ELEVATION_FILE, window, None))
+    return pending
 
 
 def _marker(area: RequestedArea) -> str:
+    """The text by which a downloaded file tells which area it holds."""
     return " ".join(map(str, area.bounds))
 
 
-def _whole_year(window: Window, year: int) -> Coordinate:
+def _whole_year(window: RemoteWindow, year: int) -> Coordinate:
+    """The time coordinate of a year's file, which must hold every day of the year."""
     store, axis = window.store, time_axis(window.store, window.array)
     if axis is None or len(window.array.shape) != 3:
         raise InputError(f"{store.origin} is not laid out as seNorge is. Check the address of the service.")
@@ -169,18 +176,18 @@ def _size(size: int) -> str:
     return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{max(size / 1e6, 0.1):.1f} MB"
 
 
-def _announcement(jobs: list[_Job], total: int, wanted: int) -> str:
-    if not jobs:
+def _announcement(pending: list[_PendingFile], total: int, wanted: int) -> str:
+    if not pending:
         return "Everything is here already; there is nothing to download."
-    rows, columns = jobs[-1].window.grid.shape
-    here = f" Already here: {wanted - len(jobs)} of {wanted}." if len(jobs) < wanted else ""
-    files = "1 file" if len(jobs) == 1 else f"{len(jobs)} files"
+    rows, columns = pending[-1].window.grid.shape
+    here = f" Already here: {wanted - len(pending)} of {wanted}." if len(pending) < wanted else ""
+    files = "1 file" if len(pending) == 1 else f"{len(pending)} files"
     return f"Downloading {_size(total)} of seNorge from MET Norway: {columns} × {rows} cells, {files}.{here}"
 
 
-def _download(job: _Job, area: RequestedArea, advance: Callable[[int], None]) -> None:
-    """A file gets its name only when it is whole, which is all that resuming needs."""
-    window, cells = job.window, Cells.all_of(job.window.grid)
+def _download(file: _PendingFile, area: RequestedArea, advance: Callable[[int], None]) -> None:
+    """Fetch one file in blocks. It gets its name only when it is whole, which is all that resuming needs."""
+    window, cells = file.window, Cells.all_of(file.window.grid)
     attributes = {
         "Conventions": "CF-1.8",
         "title": "seNorge_2018",
@@ -192,17 +199,17 @@ def _download(job: _Job, area: RequestedArea, advance: Callable[[int], None]) ->
     }
     if window.store.synthetic:
         attributes["synthetic"] = "true"
-    if job.time is None:
-        write_elevation(job.path, cells, window.read(slice(0, 1)).ravel(), attributes=attributes)
-        advance(job.size)
+    if file.time is None:
+        write_elevation(file.path, cells, window.read(slice(0, 1)).ravel(), attributes=attributes)
+        advance(file.size)
         return
-    frame, steps = frame_of(cells), len(job.time.values)
+    frame, steps = frame_of(cells), len(file.time.values)
     about = {key: text for key in ("units", "long_name", "standard_name") if (text := window.array.text(key))}
     blocks = slices(steps, window.cells, REQUEST_VALUES)
     chunks = (min(blocks[0].stop, 31), *frame.tile(64))
-    sizes, coordinates = {"time": steps, **frame.sizes}, {"time": job.time, **frame.coordinates}
+    sizes, coordinates = {"time": steps, **frame.sizes}, {"time": file.time, **frame.coordinates}
     plan = Plan(window.array.name, sizes, chunks, about | frame.references, coordinates, attributes)
-    with replacing(job.path) as temporary, netcdf_sink(temporary, plan) as put:
+    with replacing(file.path) as temporary, netcdf_sink(temporary, plan) as put:
         for block in blocks:
             values = window.read(block)
             put({"time": block, **{name: slice(0, size) for name, size in frame.sizes.items()}}, values)

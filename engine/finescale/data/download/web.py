@@ -25,20 +25,22 @@ _ANSWER_BYTES = 200_000_000
 _one_at_a_time = threading.Lock()  # MET Norway blocks those who make parallel requests
 
 
-class Absent(InputError):
+class NotFoundError(InputError):
     """The service answers, but does not have what was asked for."""
 
 
-class Retry(Exception):
+class TransientError(Exception):
     """This attempt failed and the next may not. Its text completes "The service ..."."""
 
 
-class _Unreachable(Retry):
+class _UnreachableError(TransientError):
     pass
 
 
 @dataclass
 class Service:
+    """A web service, by its name for messages and its base address."""
+
     name: str
     address: str
     finished: float = 0.0
@@ -46,6 +48,7 @@ class Service:
 
     @classmethod
     def at(cls, name: str, given: str | None, setting: str, default: str) -> "Service":
+        """The service at the `given` address, else at that in the environment variable `setting`, else at `default`."""
         address = (given or os.environ.get(setting) or default).strip().rstrip("/")
         try:
             parts = urlsplit(address)
@@ -57,13 +60,16 @@ class Service:
         return cls(name, address)
 
     def get(self, path: str, parse: Callable[[bytes], Answer]) -> Answer:
-        """The parsed answer. `parse` raises `Retry` for one that is cut short or is an error in disguise."""
+        """Request `path` and parse the answer, trying again after each of `PAUSES`.
+
+        `parse` raises `TransientError` for an answer that is cut short or is an error in disguise.
+        """
         for attempt, pause in enumerate((*PAUSES, None)):
             try:
-                return parse(self._patiently(self.address + path))
-            except Retry as failure:
+                return parse(self._request_in_thread(self.address + path))
+            except TransientError as failure:
                 # With no network at all, more waiting would only delay the message.
-                if isinstance(failure, _Unreachable) and (attempt >= 2 or pause is None):
+                if isinstance(failure, _UnreachableError) and (attempt >= 2 or pause is None):
                     raise InputError(
                         f"{self.name} can't be reached at {self.address}: you seem to be offline, or the service is "
                         "down. Check the connection and try again; finished files are kept."
@@ -77,13 +83,14 @@ class Service:
         raise AssertionError("the last attempt returns or raises")
 
     def _wait(self, future: "Future[bytes]", seconds: float) -> bool:
+        """Wait for a future, reporting progress so that a cancellation is noticed; whether it finished in time."""
         deadline = time.monotonic() + seconds
         while not future.done() and (left := deadline - time.monotonic()) > 0:
             report(self.finished)
             wait([future], min(left, 0.2))
         return future.done()
 
-    def _patiently(self, url: str) -> bytes:
+    def _request_in_thread(self, url: str) -> bytes:
         """The request runs in a thread of its own, so that a silent server can't hold up a cancellation."""
         future: Future[bytes] = Future()
         unwanted = threading.Event()
@@ -99,7 +106,7 @@ class Service:
         threading.Thread(target=work, daemon=True).start()
         try:
             if not self._wait(future, REQUEST_SECONDS):
-                raise Retry("timed out")
+                raise TransientError("timed out")
         finally:
             unwanted.set()
         return future.result()
@@ -113,16 +120,16 @@ class Service:
             with requests.get(url, headers=headers, timeout=timeouts, stream=True) as response:
                 status, answered = response.status_code, True
                 if status in (404, 410):
-                    raise Absent(f"{self.name} has nothing at {where}. Check the address of the service.")
+                    raise NotFoundError(f"{self.name} has nothing at {where}. Check the address of the service.")
                 if status >= 500 or status in (408, 429):
-                    raise Retry(f"answered with status {status}")
+                    raise TransientError(f"answered with status {status}")
                 if status != 200:
                     raise InputError(f"{self.name} refused {where} with status {status}. Check the service's address.")
                 content = bytearray()
                 for piece in response.iter_content(65_536):
                     content += piece
                     if unwanted.is_set() or len(content) > _ANSWER_BYTES:
-                        raise Retry("sent far more than was asked for")
+                        raise TransientError("sent far more than was asked for")
                 return bytes(content)
         except requests.exceptions.SSLError:
             raise InputError(
@@ -130,7 +137,7 @@ class Service:
             ) from None
         except requests.RequestException as error:
             if "timed out" in str(error) and not isinstance(error, requests.ConnectTimeout):
-                raise Retry("timed out") from None
+                raise TransientError("timed out") from None
             if answered or "Connection aborted" in str(error):
-                raise Retry("dropped the connection") from None
-            raise _Unreachable from None
+                raise TransientError("dropped the connection") from None
+            raise _UnreachableError from None

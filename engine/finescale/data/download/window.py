@@ -11,7 +11,7 @@ from finescale.common.errors import InputError
 from finescale.data.catchment import Catchment
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.grid import LONLAT, Grid
-from finescale.data.reading.placement import role
+from finescale.data.reading.coordinates import coordinate_role
 from finescale.data.reading.store import Array
 
 MARGIN_METRES = 25_000
@@ -31,6 +31,7 @@ class RequestedArea:
 
     @classmethod
     def around(cls, catchments: Sequence[Catchment]) -> "RequestedArea":
+        """The window in whole kilometres that holds the catchments and a margin; refuses any outside seNorge."""
         to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
         outlines = []
         for catchment in catchments:
@@ -48,8 +49,8 @@ class RequestedArea:
 
 
 @dataclass(frozen=True)
-class Window:
-    """The area within one remote array."""
+class RemoteWindow:
+    """The requested area within one array on the server."""
 
     store: RemoteStore
     array: Array
@@ -59,9 +60,10 @@ class Window:
     flips: tuple[slice, slice]
 
     @classmethod
-    def of(cls, store: RemoteStore, name: str, area: RequestedArea) -> "Window":
+    def of(cls, store: RemoteStore, name: str, area: RequestedArea) -> "RemoteWindow":
+        """Find the area in the array `name` by its coordinates; refuses an array that does not cover it."""
         array, (west, south, east, north) = store.array(name), area.bounds
-        axes = {role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
+        axes = {coordinate_role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
         if not {"x", "y"} <= axes.keys():
             raise InputError(f"{store.origin} is not on seNorge's grid. Check the address of the service.")
         spans, centres, flips = {}, [], []

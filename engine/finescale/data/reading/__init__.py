@@ -1,7 +1,7 @@
 """Reading users' files: daily data, predictors, elevation and catchments.
 
-Every format becomes a `Store` of named arrays. A variable in one store is a `Part`, the parts of all the files are
-joined in a `Record`, and a record cut into whole days is the `Source` that the rest of Finescale sees.
+Every format becomes a `Store` of named arrays. A variable in one store is a `FilePart`, the parts of all the files are
+joined along time in a `Record`, and a record cut into whole days is the `Source` that the rest of Finescale sees.
 """
 
 from finescale.data.reading.arrays import source_from_array

@@ -18,7 +18,7 @@ ZIP_SIGNATURE = b"PK"
 _PIECE_BYTES = 16_000_000
 
 
-class Unpacked:
+class UnpackedZip:
     """The plain files of an archive that have one of `suffixes`. They are deleted along with this object."""
 
     def __init__(self, path: Path, suffixes: Collection[str]) -> None:

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 def source_from_array(array: "xarray.DataArray", *, variable: str | None) -> Source:
-    """Like `open_source`, for an array in memory or behind dask. A grid mapping must be among its coordinates."""
+    """Daily data from an xarray array, in memory or behind Dask. A grid mapping must be among its coordinates.
+
+    `variable` is "temperature", "precipitation" or a quantity such as "tasmin"; None infers it.
+    """
     name = str(array.name or "values")
     store = MemoryStore(f"the array '{name}'" if array.name else "the array", array.attrs)
     for key, coordinate in array.coords.items():

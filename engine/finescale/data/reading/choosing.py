@@ -99,13 +99,14 @@ def candidate_names(arrays: dict[str, Array], variable: str | None) -> list[str]
 
 
 def labels_along(store: Store, array: Array, dimension: str) -> list[str]:
+    """The label of each position along a dimension: its coordinate's values, or else 1, 2, 3 and so on."""
     if (coordinate := store.arrays.get(dimension)) and coordinate.dimensions[:1] == (dimension,):
         return store.labels(coordinate)
     return [str(number + 1) for number in range(array.size(dimension))]
 
 
 def choose_member(store: Store, array: Array, dimensions: Sequence[str], member: str | None) -> dict[str, int]:
-    """The index along each of the `dimensions` that are neither time nor space."""
+    """The index of the ensemble member along each of `dimensions`, those that are neither time nor space."""
     several = [dimension for dimension in dimensions if array.size(dimension) != 1]
     if len(several) > 1:
         raise InputError(
@@ -130,6 +131,7 @@ def member_of(store: Store, array: Array, fixed: dict[str, int]) -> str:
 
 
 def member_error(finding: str, labels: Sequence[str], member: str | None) -> InputError:
+    """The refusal that lists the members to choose from; `finding` is the start of its sentence."""
     listed = ", ".join(labels if len(labels) <= 30 else [*labels[:28], "…", labels[-1]])
     absent = "" if member is None else f", but not '{member}'"
     return InputError(f'{finding}: {listed}{absent}. Choose one, as in `member = "{"".join(labels[:1])}"`.')

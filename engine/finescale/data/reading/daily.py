@@ -7,19 +7,17 @@ import numpy as np
 
 from finescale.common.blocks import runs, slices
 from finescale.common.errors import InputError
-from finescale.common.limits import CELL_DAYS
 from finescale.common.notices import notify
-from finescale.common.progress import report
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.quantities import Quantity
-from finescale.data.reading.part import SLAB_VALUES
+from finescale.data.reading.file_part import SLAB_VALUES
 from finescale.data.reading.record import Record
 from finescale.data.source import Source
 
 # The day of a 360-day year that is at the same point of the seasons as each day of a 365-day year.
 _DAY_OF_360 = ((np.arange(365) + 0.5) * 360 / 365).astype(int)
-_BLOCK_EFFORT = 40_000_000
+_DECOMPRESSED_PER_BLOCK = 40_000_000
 # Amounts are rates in mm/day by then, so their mean is the day's total.
 _OVER_A_DAY: dict[str, Callable[..., np.ndarray]] = {
     "mean": partial(np.mean, dtype=float),
@@ -29,6 +27,8 @@ _OVER_A_DAY: dict[str, Callable[..., np.ndarray]] = {
 
 
 class FileSource(Source):
+    """The whole days of a record. Steps shorter than a day are reduced by the quantity's daily statistic."""
+
     def __init__(self, record: Record, quantity: Quantity, label: str, synthetic: bool) -> None:
         self._quantity, self.variable, self.label, self.synthetic = quantity, quantity.variable, label, synthetic
         self.origin, self.layout, self._record = record.origin, record.layout, record
@@ -52,19 +52,15 @@ class FileSource(Source):
         values = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
         return values if np.array_equal(order, np.arange(len(starts))) else values[order]
 
-    def blocks(self, cells: Cells, days: Days) -> Iterator[tuple[slice, np.ndarray]]:
+    def _block_cost(self, cells: Cells) -> tuple[int, int]:
         """Shorter blocks where a few cells cost a whole map to decompress, so that the work can be cancelled."""
-        effort = self._record.effort(cells.index) * self._record.step.per_day if len(cells) else 0
-        if 365 * effort <= _BLOCK_EFFORT or effort < 10 * len(cells) or len(cells) * len(days) > CELL_DAYS:
-            yield from super().blocks(cells, days)
-            return
-        for year in days.year_blocks:
-            for part in slices(year.stop - year.start, effort, _BLOCK_EFFORT):
-                rows = slice(year.start + part.start, year.start + part.stop)
-                report(rows.start / len(days))
-                yield rows, self.read(cells, days[rows])
+        per_day = self._record.decompressed_per_step(cells.index) * self._record.step.per_day if len(cells) else 0
+        if 365 * per_day <= _DECOMPRESSED_PER_BLOCK or per_day < 10 * len(cells):
+            return super()._block_cost(cells)
+        return per_day, _DECOMPRESSED_PER_BLOCK
 
     def _daily_values(self, starts: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
+        """(day, cell) blocks for the days whose first steps are `starts`."""
         per_day = self._record.step.per_day
         for block in slices(len(starts), len(index) * per_day, SLAB_VALUES):
             values, impossible = self._record.read((starts[block, None] + np.arange(per_day)).ravel(), index)
@@ -77,7 +73,10 @@ class FileSource(Source):
 
 
 def whole_days(record: Record) -> tuple[Days, np.ndarray]:
-    """The days that a record can give, and the first of the steps of each."""
+    """The days of 365-day years that a record can give, and the index of the first time step of each.
+
+    Incomplete days and 29 February are left out, and a 360-day year is stretched; each gives a notice.
+    """
     origin, step = record.origin, record.step
     if not step.per_day:
         raise InputError(
@@ -125,7 +124,7 @@ def gaps_in(days: Days) -> str:
     if len(absent_years):
         spans = (absent_years[run] for run in runs(absent_years - np.arange(len(absent_years))))
         named = ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans)
-        findings.append(f"the year{'s' * (len(absent_years) > 1)} {named}")
+        findings.append(f"the years {named}" if len(absent_years) > 1 else f"the year {named}")
     if len(absent):
         findings.append(f"{len(absent):,} days, the first {absent.date(0)}" if len(absent) > 1 else absent.date(0))
     return f"is missing {' and '.join(findings)}" if findings else ""

@@ -21,6 +21,7 @@ _EXAMPLE = "Write dates as YYYY-MM-DD."
 
 
 def _fields(text: str) -> tuple[str, ...] | None:
+    """A date's first part, separator, second and third part, hour, minute and "am" or "pm"; None for other text."""
     text = text.lower().lstrip("'")
     match = _SEPARATED.fullmatch(text) or _COMPACT.fullmatch(text) or _MONTHLY.fullmatch(text)
     if match is None or any(word.isalpha() and word[:3] not in _MONTHS for word in (match[1], match[3])):
@@ -29,11 +30,16 @@ def _fields(text: str) -> tuple[str, ...] | None:
 
 
 def is_date(text: str) -> bool:
+    """Whether a cell is written as a date, with or without a time."""
     return _fields(text) is not None
 
 
 def parse_dates(texts: Sequence[str], lines: Sequence[int], origin: str) -> tuple[np.ndarray, str]:
-    """Seconds since day 0 of the calendar, and the calendar. Time zones are ignored: a day is the table's own day."""
+    """Parse a column of dates into seconds since day 0 of the calendar, and the calendar's name.
+
+    `lines` and `origin` are for messages. Time zones are ignored, and an order of day and month that the column leaves
+    open is refused.
+    """
 
     def refusal(row: int, cause: str) -> InputError:
         return InputError(f"Line {lines[row]} of {origin}: '{texts[row][:40]}' {cause}. {_EXAMPLE}")
@@ -55,7 +61,7 @@ def parse_dates(texts: Sequence[str], lines: Sequence[int], origin: str) -> tupl
             dotted &= separator == "." or month.isalpha()
         if not day.isdigit() or int(hour or 0) > 24 or int(minute or 0) > 59 or not 0 < int(year) < 9999:
             raise refusal(row, "is not a date")
-        hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+        hours = int(hour or 0) % 12 + {"am": 0, "pm": 12}[half] if half else int(hour or 0)
         parsed[row] = int(year), _MONTHS.get(month[:3]) or int(month), int(day), hours * 3600 + int(minute or 0) * 60
     years, months, days, clock = parsed.T
     if (months[either_way] > 12).any() and not (days[either_way] > 12).any():

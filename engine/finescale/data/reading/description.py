@@ -28,7 +28,7 @@ _BLOCK_VALUES = 4_000_000
 
 @dataclass(frozen=True)
 class Description:
-    """Plain values only, so that `dataclasses.asdict` gives JSON."""
+    """What `finescale inspect` tells of one variable. Plain values only, so that `dataclasses.asdict` gives JSON."""
 
     variable: str
     """Its name in the file."""
@@ -63,7 +63,10 @@ def describe(
     member: str | None = None,
     variable: str | None = None,
 ) -> Description:
-    """Read all of the data, a block at a time. Files that are too short or too coarse to fit are described too."""
+    """Describe one variable of some files, chosen as `open_source` chooses it, by reading all of its values.
+
+    Files that are too short or too coarse in time to fit are described too.
+    """
     with collecting() as notices:
         stores = open_stores(files, name)
     return _describe(stores, notices, variable=variable, name=name, units=units, member=member)
@@ -117,7 +120,7 @@ def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: s
     if lacking := int(cells * steps - counts.sum()):
         gaps.append(f"{lacking:,} values are missing in {np.sum((counts > 0) & (counts < steps)):,} of the {place}")
     dates = _dates(record)
-    array = record.pieces[0].part.array
+    array = record.segments[0].part.array
     return Description(
         variable=array.name,
         units=array.text("units") or choice["units"] or "",
@@ -138,8 +141,8 @@ def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: s
 
 
 def _dates(record: Record) -> np.ndarray:
-    """Hours from 00 to 23 and from 01 to 24 are both one day, whichever end of a step the stamps mark."""
-    stamped = [dates_of(piece.stamps.seconds // DAY, piece.stamps.calendar) for piece in record.pieces]
+    """The distinct dates, as YYYYMMDD. Hours from 00 to 23 and from 01 to 24 both count as one day."""
+    stamped = [dates_of(segment.stamps.seconds // DAY, segment.stamps.calendar) for segment in record.segments]
     return min(np.unique(record.dates), np.unique(np.concatenate(stamped)), key=len)
 
 
@@ -162,6 +165,7 @@ def _tally(record: Record) -> tuple[np.ndarray, float, int]:
 
 
 def layout_in_words(layout: Grid | Stations) -> str:
+    """A grid or stations in a phrase, such as "280 × 320 cells of 1 km, UTM zone 33N" or "12 stations"."""
     if isinstance(layout, Stations):
         what = "one series" if len(layout.names) == 1 else f"{len(layout.names):,} stations"
         return what if Cells.all_of(layout).located else f"{what} without a position"

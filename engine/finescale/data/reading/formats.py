@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from finescale.common.errors import InputError, suggest
-from finescale.data.reading.archives import ZIP_SIGNATURE, Unpacked
+from finescale.data.reading.archives import ZIP_SIGNATURE, UnpackedZip
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
 from finescale.data.reading.store import Store, origin_of
 from finescale.data.reading.tables import open_tables
@@ -57,10 +57,10 @@ def open_stores(paths: Sequence[Path], name: str | None = None) -> list[Store]:
         elif first_bytes(path).startswith(ZIP_SIGNATURE) and path.suffix.lower() not in _SUFFIXES - _NETCDF_SUFFIXES:
             if path.suffix.lower() in (".xlsx", ".ods"):
                 raise InputError(f"{path.name} is a spreadsheet. Save it as CSV.")
-            unpacked = Unpacked(path, _SUFFIXES)
+            unpacked = UnpackedZip(path, _SUFFIXES)
             members = {file: member.name for member, file in unpacked.files.items()}
             for store in _open_together(members, name, container=path.name):
-                store.keep = unpacked
+                store.keep_alive = unpacked
                 stores.append(store)
         else:
             loose[path] = path.name
@@ -68,7 +68,10 @@ def open_stores(paths: Sequence[Path], name: str | None = None) -> list[Store]:
 
 
 def _open_together(files: dict[Path, str], name: str | None, container: str | None = None) -> list[Store]:
-    """Files that belong together, as a table does with its list of stations."""
+    """Open files that belong together, as a table does with its list of stations.
+
+    `files` gives each path's name for messages, and `container` is the folder or zip that holds them.
+    """
     stores: list[Store] = []
     texts: dict[Path, str] = {}
     for path, own_name in files.items():

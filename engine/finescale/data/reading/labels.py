@@ -2,8 +2,8 @@
 
 import re
 
-from finescale.data.reading.part import Part
-from finescale.data.reading.store import outermost
+from finescale.data.reading.file_part import FilePart
+from finescale.data.reading.store import file_or_archive
 
 _SENORGE_NAMES = {"tg", "tx", "tn", "rr", "mean_temperature", "precipitation_amount"}
 _PRODUCTS = {
@@ -16,7 +16,8 @@ _PRODUCTS = {
 }
 
 
-def label_of(part: Part) -> str:
+def label_of(part: FilePart) -> str:
+    """A short name for legends, from a file's attributes: a known product, a model, the title or the file's name."""
     store = part.store
     title = store.text("title")
     if store.synthetic:
@@ -35,4 +36,4 @@ def label_of(part: Part) -> str:
     words = title or store.text("source")
     if product := next((name for name, pattern in _PRODUCTS.items() if re.match(pattern, words)), None):
         return product
-    return title if 0 < len(title) <= 50 else re.sub(r"\.\w+$", "", outermost(store.origin))
+    return title if 0 < len(title) <= 50 else re.sub(r"\.\w+$", "", file_or_archive(store.origin))

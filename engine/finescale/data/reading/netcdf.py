@@ -22,6 +22,8 @@ SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", HDF5_SIGNATURE)
 
 
 class NetcdfStore(Store):
+    """A NetCDF 3 or 4 file. One that is truncated, links to other files or changes after opening is refused."""
+
     def __init__(self, path: Path, origin: str) -> None:
         self.origin = origin
         self._path = path.resolve()  # absolute, so that the library can't take it for a web address
@@ -30,7 +32,7 @@ class NetcdfStore(Store):
         self._refuse_links()
         with self.opened() as dataset:
             self.attributes = dataset.__dict__
-            self.arrays = {name: _described(variable) for name, variable in dataset.variables.items()}
+            self.arrays = {name: _as_array(variable) for name, variable in dataset.variables.items()}
             # The library reads zeros beyond the end of a classic file, without complaint.
             if dataset.data_model.startswith("NETCDF3") and self._version[0] < _classic_size(dataset):
                 raise OSError("it is shorter than its header says")
@@ -43,14 +45,15 @@ class NetcdfStore(Store):
         with self._path.open("rb") as file:
             if file.read(len(HDF5_SIGNATURE)) != HDF5_SIGNATURE:
                 return
-        with NETCDF_LOCK, self._named_faults():
+        with NETCDF_LOCK, self._readable_errors():
             if (library := hdf5_library()) is None:
                 notify("data", "On this system, NetCDF-4 files can't be checked for links to other files.")
             elif points_elsewhere(library, self._path):
                 raise InputError(f"{self.origin} links to other files, which are not followed. Save it as one file.")
 
     @contextmanager
-    def _named_faults(self) -> Iterator[None]:
+    def _readable_errors(self) -> Iterator[None]:
+        """Turn the library's errors into messages that name the file."""
         try:
             yield
         except FileNotFoundError:
@@ -63,7 +66,7 @@ class NetcdfStore(Store):
     def opened(self) -> Iterator[Any]:
         import netCDF4
 
-        with NETCDF_LOCK, self._named_faults():
+        with NETCDF_LOCK, self._readable_errors():
             if self._dataset is not None:
                 yield self._dataset
                 return
@@ -82,17 +85,10 @@ class NetcdfStore(Store):
             return np.asarray(dataset.variables[name][index or ...])
 
 
-def _described(variable: Any) -> Array:
-    chunks = variable.chunking()
+def _as_array(variable: Any) -> Array:
+    chunks = tuple(chunking) if isinstance(chunking := variable.chunking(), list) else None
     dtype = variable.datatype if isinstance(variable.datatype, np.dtype) else np.dtype(object)
-    return Array(
-        variable.name,
-        variable.dimensions,
-        variable.shape,
-        dtype,
-        variable.__dict__,
-        tuple(chunks) if isinstance(chunks, list) else None,
-    )
+    return Array(variable.name, variable.dimensions, variable.shape, dtype, variable.__dict__, chunks)
 
 
 def _classic_size(dataset: Any) -> int:

@@ -13,27 +13,30 @@ from finescale.common.progress import report
 from finescale.data.quantities import QUANTITIES, Quantity, Variable, quantity_of
 from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, series_in, stores_for
 from finescale.data.reading.daily import FileSource
+from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
 from finescale.data.reading.labels import label_of
-from finescale.data.reading.part import Part
-from finescale.data.reading.placement import Placement, place
-from finescale.data.reading.plausibility import advice, check_values
+from finescale.data.reading.placement import Placement, find_placement
+from finescale.data.reading.plausibility import check_values, units_advice
 from finescale.data.reading.recognition import likely_quantity, stated_quantity, variable_of
-from finescale.data.reading.record import Piece, Record
+from finescale.data.reading.record import Record, Segment
 from finescale.data.reading.store import Store, origin_of
-from finescale.data.reading.times import Stamps, common_step, read_stamps, time_axis
+from finescale.data.reading.times import TimeStamps, common_step, read_stamps, time_axis
 from finescale.data.reading.units import Conversion, Units, parse_units
 from finescale.data.source import Source
 
 
 @dataclass(frozen=True)
-class Opened:
+class CheckedRecord:
+    """A record whose units have been checked, with what is known about it."""
+
     record: Record
     quantity: Quantity
     label: str
     synthetic: bool
 
     def source(self, label: str | None) -> Source:
+        """The record as whole days; `label` overrules what the data call themselves."""
         return FileSource(self.record, self.quantity, label or self.label, self.synthetic)
 
 
@@ -63,7 +66,7 @@ def quantities_in(files: Sequence[Path]) -> list[str]:
 
 def open_record(
     stores: Sequence[Store], *, variable: str | None, name: str | None, units: str | None, member: str | None
-) -> Opened:
+) -> CheckedRecord:
     """Find a variable in the stores, check its units against its values, and join its files. See `open_source`."""
     if asked := QUANTITIES.get(variable or ""):
         stores = stores_for(stores, asked, name)
@@ -72,34 +75,34 @@ def open_record(
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
     first = found[0][0]
     expected = quantity_of(variable).variable if variable else variable_of(first.array)
-    by_units: dict[str, list[tuple[Part, Stamps]]] = {}
+    by_units: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     for part, stamps in found:
         by_units.setdefault(units or part.array.text("units"), []).append((part, stamps))
-    pieces = []
+    segments = []
     for text, alike in by_units.items():
-        meaning = _meaning(alike[0][0], text, expected)
-        expected = meaning.variable
+        parsed = _checked_units(alike[0][0], text, expected)
+        expected = parsed.variable
         for part, stamps in alike[:: max(1, len(alike) - 1)]:  # the first and the last
             with part.store.opened():
-                check_values(part, stamps, step, meaning, text, overruled=bool(units))
-        pieces += [Piece(part, stamps, Conversion.of(meaning, step.seconds)) for part, stamps in alike]
-    record, quantity = Record(pieces, step), asked or quantity_of(meaning.variable)
+                check_values(part, stamps, step, parsed, text, overruled=bool(units))
+        segments += [Segment(part, stamps, Conversion.of(parsed, step.seconds)) for part, stamps in alike]
+    record, quantity = Record(segments, step), asked or quantity_of(parsed.variable)
     stated = stated_quantity(first.array)
     if not asked and stated and stated.variable == quantity.variable and step.per_day <= 1:
         quantity = stated  # shorter steps are averaged, which gives a mean whatever they hold
     if asked and not (named or stated or asked is quantity_of(asked.variable)):
         notify("data", f"'{name}' in {record.origin} may be any {asked.variable}; it is read as {variable}.")
-    if units and (own := first.array.text("units")) and parse_units(own) != meaning:
+    if units and (own := first.array.text("units")) and parse_units(own) != parsed:
         notify("data", f"{record.origin} says '{own}', but is read as '{units}' as you asked.")
-    if quantity.intermittent and meaning.seconds is None and step.per_day > 1:
+    if quantity.intermittent and parsed.seconds is None and step.per_day > 1:
         notify("data", f"Each value in {record.origin} is taken as the amount that fell in its own {step.name} step.")
-    return Opened(record, quantity, label_of(first), any(part.store.synthetic for part, _ in found))
+    return CheckedRecord(record, quantity, label_of(first), any(part.store.synthetic for part, _ in found))
 
 
-def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple[Part, Stamps]]:
+def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple[FilePart, TimeStamps]]:
     """The variable in each file that holds it for the chosen member."""
     known: dict[Any, Placement] = {}
-    by_member: dict[str, list[tuple[Part, Stamps]]] = {}
+    by_member: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     without = []
     for done, store in enumerate(stores):
         report(done / len(stores))
@@ -107,11 +110,11 @@ def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple
             without.append(store)
             continue
         with store.opened():
-            placement = place(store, array, axis.dimensions, known)
+            placement = find_placement(store, array, axis.dimensions, known)
             fixed = choose_member(store, array, placement.other_dimensions(array, axis.dimensions), member)
-            part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
+            part = FilePart(store, array, placement, next(iter(axis.dimensions), None), fixed)
             by_member.setdefault(member_of(store, array, fixed), []).append((part, read_stamps(store, array, axis)))
-    if without := [store for store in without if not store.one_of_a_set]:
+    if without := [store for store in without if not store.one_variable_per_file]:
         notify("data", f"There is no '{name}' in {origin_of(store.origin for store in without)}, so it is not read.")
     found = [pair for pairs in by_member.values() for pair in pairs]
     origin, members = origin_of(part.store.origin for part, _ in found), sorted(by_member.keys() - {""})
@@ -124,17 +127,19 @@ def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple
     return found
 
 
-def _overlap(by_member: dict[str, list[tuple[Part, Stamps]]]) -> bool:
+def _overlap(by_member: dict[str, list[tuple[FilePart, TimeStamps]]]) -> bool:
+    """Whether two ensemble members hold the same date, so that they can't be one series."""
     dates = [np.unique(np.concatenate([stamps.dates for _, stamps in pairs])) for pairs in by_member.values()]
     return len(np.unique(np.concatenate(dates))) < sum(map(len, dates))
 
 
-def _meaning(part: Part, text: str, variable: Variable | None) -> Units:
+def _checked_units(part: FilePart, text: str, variable: Variable | None) -> Units:
+    """Parse the units `text`, refusing units that are unknown or belong to another variable."""
     subject = f"'{part.array.name}' in {part.store.origin}"
     if (units := parse_units(text)) is None:
         wanted = variable or "temperature or precipitation"
         cause = f"has the units '{text}', which are not known for {wanted}" if text else "has no units"
-        raise InputError(f"{subject} {cause}. {advice(part, variable)}")
+        raise InputError(f"{subject} {cause}. {units_advice(part, variable)}")
     if variable not in (None, units.variable):
         raise InputError(
             f"{subject} is read in '{text}', a unit of {units.variable}, but {variable} is wanted. "

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
+from shapely.affinity import translate
 
 from finescale.common.errors import InputError, suggest
 from finescale.common.notices import notify
@@ -25,6 +26,7 @@ def read_catchments(path: Path, *, name_field: str | None = None, crs: str | Non
 def catchments_from(
     features: list[Feature], origin: str, *, name_field: str | None, crs: str | None
 ) -> list[Catchment]:
+    """Turn the polygons among some features into catchments with unique names; `origin` is for messages."""
     limit_vertices(int(shapely.get_num_coordinates([feature.geometry for feature in features]).sum()), origin)
     areas = [feature for feature in features if _polygons(feature.geometry)]
     if not areas:
@@ -44,6 +46,7 @@ def _polygons(geometry: shapely.Geometry | None) -> list[shapely.Polygon]:
 
 
 def _system(stated: str | None, origin: str) -> Transformer | None:
+    """The transformation from a stated coordinate system to longitude and latitude; None if none is stated."""
     if stated is None or "Undefined" in stated:
         if not origin.lower().endswith("json"):  # where it is the rule
             notify("catchments", f"{origin} names no coordinate system; longitude and latitude are assumed.")
@@ -57,6 +60,7 @@ def _system(stated: str | None, origin: str) -> Transformer | None:
 
 
 def _outline(feature: Feature, system: Transformer | None, name: str, origin: str) -> shapely.Geometry:
+    """A feature's polygons in longitude and latitude, repaired if they cross themselves."""
     outline = shapely.MultiPolygon(_polygons(feature.geometry))
     if system is not None and system.source_crs is not None and system.source_crs.is_projected:
         # An edge that is straight on the map is curved in longitude and latitude.
@@ -82,13 +86,12 @@ def _outline(feature: Feature, system: Transformer | None, name: str, origin: st
 def _within_date_line(outline: shapely.Geometry, near: float) -> shapely.Geometry:
     """The same area in longitudes from −180 to 180, cut in two if it lies across the date line."""
     whole = shapely.make_valid(shapely.transform(outline, lambda x, y: (wrap(x, near), y), interleaved=False))
-    turns = (
-        shapely.transform(whole, lambda points, turn=turn: points + np.array([turn, 0])) for turn in (-360, 0, 360)
-    )
+    turns = (translate(whole, xoff=turn) for turn in (-360, 0, 360))
     return shapely.union_all([turned & shapely.box(-180, -90, 180, 90) for turned in turns])
 
 
 def _names(features: list[Feature], field: str | None, origin: str) -> list[str]:
+    """A unique name for each feature, from `field` or else from the likeliest one."""
     fields = list(dict.fromkeys(key for feature in features for key in feature.properties))
     if field is None:
         usual = [key for word in _NAME_FIELDS for key in fields if key.lower() == word]

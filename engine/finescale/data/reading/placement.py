@@ -9,23 +9,18 @@ from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.cells import Stations
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid, on_sphere, wrap
+from finescale.data.reading.coordinates import coordinate_role
 from finescale.data.reading.projections import UNDECLARED, declaration, declared_crs
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.units import metres_in
 
-_NAMES = {
-    "lon": {"lon", "longitude", "long", "lons", "xlong", "nav_lon"},
-    "lat": {"lat", "latitude", "lats", "xlat", "nav_lat"},
-    "x": {"x", "xc", "e", "easting", "rlon", "chx", "projection_x_coordinate", "grid_longitude"},
-    "y": {"y", "yc", "n", "northing", "rlat", "chy", "projection_y_coordinate", "grid_latitude"},
-    "elevation": {"alt", "altitude", "elevation", "elev", "surface_altitude", "station_elevation"},
-}
-_DEGREES = {"lon": ("degree_east", "degree_e", "degreee"), "lat": ("degree_north", "degree_n", "degreen")}
 _STATION_DIMENSIONS = {"station", "stations", "location", "loc", "site", "series", "point", "points", "id", "gauge"}
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
+    """The grid or stations of an array, and how their cells map onto the array's dimensions in the file."""
+
     layout: Grid | Stations
     dimensions: tuple[str, ...]
     """Of rows and columns, or of stations; none for a lone series."""
@@ -40,35 +35,23 @@ class Placement:
         return [order[positions] for order, positions in zip(self.orders, along, strict=True)]
 
     def other_dimensions(self, array: Array, time: tuple[str, ...]) -> list[str]:
-        """Those that are neither time nor space: ensemble members, levels."""
+        """The dimensions that are neither time nor space, such as ensemble members and levels."""
         return [dimension for dimension in array.dimensions if dimension not in time + self.dimensions]
 
 
-def role(array: Array) -> str | None:
-    """Which of the coordinates in `_NAMES` an array is, if any."""
-    if not array.numeric:
-        return None
-    for word in (array.text("standard_name").replace(" ", "_"), array.name):
-        if found := next((key for key, names in _NAMES.items() if word.lower() in names), None):
-            degrees = _role_by_units(array) if array.name.lower() in ("x", "y") and word == array.name else None
-            return degrees or found
-    return _role_by_units(array) or {"X": "x", "Y": "y"}.get(array.text("axis"))
+def find_placement(store: Store, array: Array, time: tuple[str, ...], known: dict[Any, Placement]) -> Placement:
+    """Work out the grid or stations of an array from the file's coordinates; `time` holds its dimension of time.
 
-
-def _role_by_units(array: Array) -> str | None:
-    units = array.text("units").lower().replace("degrees", "degree")
-    return next((key for key, spellings in _DEGREES.items() if units in spellings), None)
-
-
-def place(store: Store, array: Array, time: tuple[str, ...], known: dict[Any, Placement]) -> Placement:
-    """`known` remembers grids, so that hundreds of files on one grid have it worked out once."""
+    Tried in turn: axes of longitude and latitude, axes in a projection, two-dimensional longitudes and latitudes,
+    stations. `known` caches projected grids, so that hundreds of files on one grid have it worked out once.
+    """
     space = set(array.dimensions) - set(time)
     found: dict[str | None, Array] = {}
     # Where a role is filled twice, the array with more dimensions wins, and then the one that `array` names.
     listed = array.text("coordinates").split()
     for other in sorted(store.arrays.values(), key=lambda other: (len(other.dimensions), other.name in listed)):
         if other is not array and set(other.dimensions) <= space:
-            key = role(other)
+            key = coordinate_role(other)
             if len(other.dimensions) <= (1 if key in ("x", "y") else 2):
                 found[key] = other
     lon, lat, x, y = (found.get(key) for key in ("lon", "lat", "x", "y"))
@@ -98,6 +81,7 @@ def _are_axes(x: Array, y: Array) -> bool:
 def _projected(
     store: Store, declared: str, x: Array, y: Array, axes: tuple[np.ndarray, ...], centres: tuple[Array, Array] | None
 ) -> Placement:
+    """Place x and y axes by the declared projection, or by the `centres` if it is unusable or contradicts them."""
     metres = metres_in(x.text("units"))
     crs = declared_crs(declared, metres or 1.0)
     if crs is None and "degree" in x.text("units") and not centres and x.name.lower() == "x":
@@ -161,6 +145,7 @@ def _rectilinear(stored: Grid, x: Array, y: Array, origin: str) -> Placement:
 
 
 def _curvilinear(store: Store, lon: Array, lat: Array) -> Placement:
+    """Place cells by their two-dimensional longitudes and latitudes alone."""
     lons, lats = store.coordinate(lon), store.coordinate(lat)
     if not (np.abs(lats) <= 90).all() or not np.isfinite(lons).all():
         raise InputError(
@@ -178,6 +163,7 @@ def _points(lon: np.ndarray, lat: np.ndarray) -> Stations:
 
 
 def _stations(store: Store, array: Array, space: set[str], found: dict[str | None, Array]) -> Placement:
+    """Place an array that has no grid: stations along one dimension, or a lone series."""
     if any({"sample_dimension", "instance_dimension"} & other.attributes.keys() for other in store.arrays.values()):
         raise InputError(f"{store.origin} holds stations as a ragged array. Save it with dimensions (time, station).")
     identified = [other.dimensions[:1] for other in store.arrays.values() if other.text("cf_role") == "timeseries_id"]
@@ -217,6 +203,8 @@ def _station_names(store: Store, dimensions: tuple[str, ...], count: int) -> tup
 
 
 def same_layout(one: Grid | Stations, other: Grid | Stations) -> bool:
+    """Whether two grids, or two lists of stations, are the same but for rounding in the files."""
+
     def close(first: np.ndarray, second: np.ndarray, tolerance: float) -> bool:
         return first.shape == second.shape and np.allclose(first, second, rtol=0, atol=tolerance, equal_nan=True)
 

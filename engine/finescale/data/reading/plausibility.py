@@ -1,12 +1,12 @@
-"""Holding the stated units against a small sample of the values."""
+"""Checking the stated units against a small sample of the values."""
 
 import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.data.field import TRACE
-from finescale.data.quantities import Variable
-from finescale.data.reading.part import Part, Window
-from finescale.data.reading.times import Stamps, Step
+from finescale.data.quantities import Variable, quantity_of
+from finescale.data.reading.file_part import FilePart, Window
+from finescale.data.reading.times import TimeStamps, TimeStep
 from finescale.data.reading.units import DAY, Conversion, Units
 
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32767, -32768, 999, 999.9, 9999, 99999)
@@ -14,52 +14,53 @@ _SIDE = 24
 _QUICK, _THOROUGH = 2_000_000, 40_000_000  # values decompressed for each of three stretches of time
 
 
-def _real(part: Part, stored: np.ndarray) -> np.ndarray:
+def _without_gap_codes(part: FilePart, stored: np.ndarray) -> np.ndarray:
     """Decoded values with NaN for the usual codes for a gap."""
     values = part.array.decode(stored).astype(float)
     values[np.isin(values.round(3), _CODES) | (np.abs(values) > 1e15)] = np.nan
     return values
 
 
-def _stretches(part: Part, window: Window, effort: int) -> list[tuple[slice, np.ndarray]]:
+def _stretches(part: FilePart, window: Window, budget: int) -> list[tuple[slice, np.ndarray]]:
+    """(step, cell) values of a window at the start, middle and end of the file, each with its slice of steps."""
     steps = part.array.size(part.time) if part.time else 1
-    length = min(max(effort // part.effort(window), 1), 250, steps)
+    length = min(max(budget // part.decompressed_per_step(window), 1), 250, steps)
     starts = sorted({0, (steps - length) // 2, steps - length})
     spans = [slice(0, steps)] if steps <= 3 * length else [slice(start, start + length) for start in starts]
-    return [(span, _real(part, part.slab(span, window)).reshape(span.stop - span.start, -1)) for span in spans]
+    return [
+        (span, _without_gap_codes(part, part.slab(span, window)).reshape(span.stop - span.start, -1)) for span in spans
+    ]
 
 
-def _sample(part: Part, effort: int) -> list[tuple[slice, np.ndarray]]:
+def _sample(part: FilePart, budget: int) -> list[tuple[slice, np.ndarray]]:
     """(step, cell) values from the middle of the area, or from the data nearest to it if the middle is sea."""
     sizes = np.array([part.array.size(dimension) for dimension in part.placement.dimensions], int)
 
     def around(centre: np.ndarray) -> Window:
         starts = np.clip(centre - _SIDE // 2, 0, np.maximum(sizes - _SIDE, 0))
-        return tuple(
-            slice(int(start), int(min(start + _SIDE, size))) for start, size in zip(starts, sizes, strict=True)
-        )
+        return tuple(map(slice, starts.tolist(), np.minimum(starts + _SIDE, sizes).tolist()))
 
-    stretches = _stretches(part, around(sizes // 2), effort)
+    stretches = _stretches(part, around(sizes // 2), budget)
     if any(np.isfinite(values).any() for _, values in stretches) or not (sizes > _SIDE).any():
         return stretches
     strides = sizes // 200 + 1
     middle = stretches[len(stretches) // 2][0].start
     overview = part.slab(slice(middle, middle + 1), tuple(slice(None, None, int(stride)) for stride in strides))
-    with_data = np.argwhere(np.isfinite(_real(part, overview[0]))) * strides
+    with_data = np.argwhere(np.isfinite(_without_gap_codes(part, overview[0]))) * strides
     if not len(with_data):
         return stretches
-    return _stretches(part, around(with_data[np.abs(with_data - sizes // 2).sum(axis=1).argmin()]), effort)
+    return _stretches(part, around(with_data[np.abs(with_data - sizes // 2).sum(axis=1).argmin()]), budget)
 
 
 def _pooled(stretches: list[tuple[slice, np.ndarray]]) -> np.ndarray:
     return np.concatenate([values[np.isfinite(values)] for _, values in stretches])
 
 
-def advice(part: Part, variable: Variable | None, values: np.ndarray | None = None) -> str:
+def units_advice(part: FilePart, variable: Variable | None, values: np.ndarray | None = None) -> str:
     """The cure for wrong or missing units, with the likeliest ones as its example."""
     values = _pooled(_sample(part, _QUICK)) if values is None else values
     typical, largest = np.quantile(values, [0.5, 0.99]) if len(values) else (0, 1)
-    if variable == "precipitation":
+    if variable and quantity_of(variable).intermittent:
         example = "kg m-2 s-1" if 0 < largest < 0.005 else "mm"
     elif 170 < typical < 340:
         example = "K"
@@ -68,7 +69,9 @@ def advice(part: Part, variable: Variable | None, values: np.ndarray | None = No
     return f'State the true units with `units =`; the values would suit `units = "{example}"`.'
 
 
-def check_values(part: Part, stamps: Stamps, step: Step, units: Units, text: str, *, overruled: bool) -> None:
+def check_values(
+    part: FilePart, stamps: TimeStamps, step: TimeStep, units: Units, text: str, *, overruled: bool
+) -> None:
     """Refuse units that the values contradict. Units that the user gave are refused only if they are impossible."""
     stretches = _sample(part, _QUICK)
     values, conversion = _pooled(stretches), Conversion.of(units, step.seconds)
@@ -78,10 +81,10 @@ def check_values(part: Part, stamps: Stamps, step: Step, units: Units, text: str
     def refusal(because: str) -> InputError:
         return InputError(
             f"'{part.array.name}' in {part.store.origin} is said to be in '{text}', but its values "
-            f"({values.min():.4g} to {values.max():.4g}) {because}. {advice(part, units.variable, values)}"
+            f"({values.min():.4g} to {values.max():.4g}) {because}. {units_advice(part, units.variable, values)}"
         )
 
-    if units.variable == "precipitation" and units.seconds is None and step.per_day > 1:
+    if units.quantity.intermittent and units.seconds is None and step.per_day > 1:
         _check_accumulation(part, stamps, step, _sample(part, _THOROUGH), text)
     impossible = values[np.isnan(conversion.apply(values.copy())[0])]
     # One value that comes again and again among sound ones is a code for a gap, not a matter of units.
@@ -90,9 +93,9 @@ def check_values(part: Part, stamps: Stamps, step: Step, units: Units, text: str
         raise refusal(f"are impossible for {units.variable} in those units")
     if overruled:
         return
-    if units.counted and np.mean(np.abs(values - values.round()) > 0.01) > 0.05:
+    if units.whole_numbers and np.mean(np.abs(values - values.round()) > 0.01) > 0.05:
         raise refusal("have decimals, which counts of that unit would not have")
-    if units.variable == "precipitation" and 0 < values.max() * conversion.scale < TRACE:
+    if units.quantity.intermittent and 0 < values.max() * conversion.scale < TRACE:
         stretches = _sample(part, _THOROUGH)
         values = _pooled(stretches)
         long_enough = sum(len(stretch) for _, stretch in stretches) * step.seconds >= 20 * DAY
@@ -101,7 +104,7 @@ def check_values(part: Part, stamps: Stamps, step: Step, units: Units, text: str
 
 
 def _check_accumulation(
-    part: Part, stamps: Stamps, step: Step, stretches: list[tuple[slice, np.ndarray]], text: str
+    part: FilePart, stamps: TimeStamps, step: TimeStep, stretches: list[tuple[slice, np.ndarray]], text: str
 ) -> None:
     """Amounts may be those of one step, of the last hour only, or running totals; only the first can be summed."""
     start = f"'{part.array.name}' in {part.store.origin} has {step.name} amounts in '{text}'"

@@ -13,16 +13,25 @@ from finescale.data.grid import Grid
 from finescale.data.quantities import QUANTITIES
 from finescale.data.reading.choosing import data_arrays
 from finescale.data.reading.daily import FileSource
+from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
 from finescale.data.reading.labels import label_of
-from finescale.data.reading.part import Part
-from finescale.data.reading.placement import Placement, place
+from finescale.data.reading.placement import Placement, find_placement
 from finescale.data.reading.plausibility import check_values
 from finescale.data.reading.recognition import variable_of
-from finescale.data.reading.record import Piece, Record
+from finescale.data.reading.record import Record, Segment
 from finescale.data.reading.store import Array, Store, origin_of
-from finescale.data.reading.times import Stamps, Step, common_step, read_stamps, time_axis
-from finescale.data.reading.units import DAY, GAP_CODES, GRAVITY, Conversion, metres_in, parse_units, si_factor, spelled
+from finescale.data.reading.times import TimeStamps, TimeStep, common_step, read_stamps, time_axis
+from finescale.data.reading.units import (
+    DAY,
+    GAP_CODES,
+    GRAVITY,
+    Conversion,
+    metres_in,
+    parse_units,
+    si_factor,
+    standard_spelling,
+)
 from finescale.data.source import Source
 
 _ALIASES = {
@@ -42,17 +51,20 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
     """
     stores = open_stores(files)
     known: dict[Any, Placement] = {}
-    found: dict[str, list[tuple[Part, Stamps]]] = {}
+    found: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     for store in stores:
         with store.opened():
             for array in data_arrays(store):
                 if (axis := time_axis(store, array)) is None or len(array.shape) - len(axis.shape) < 2:
                     continue
-                placement, stamps = place(store, array, axis.dimensions, known), read_stamps(store, array, axis)
+                placement, stamps = (
+                    find_placement(store, array, axis.dimensions, known),
+                    read_stamps(store, array, axis),
+                )
                 if not isinstance(placement.layout, Grid):
                     continue
                 for key, fixed in _levels(store, array, placement.other_dimensions(array, axis.dimensions)):
-                    part = Part(store, array, placement, next(iter(axis.dimensions), None), fixed)
+                    part = FilePart(store, array, placement, next(iter(axis.dimensions), None), fixed)
                     found.setdefault(key, []).append((part, stamps))
     if not found:
         origin = origin_of(store.origin for store in stores)
@@ -85,35 +97,37 @@ def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple
 
 
 def _is_pressure(array: Array) -> bool:
-    return array.numeric and spelled(array.text("units")) in _PRESSURES
+    return array.numeric and standard_spelling(array.text("units")) in _PRESSURES
 
 
-def _source(key: str, found: list[tuple[Part, Stamps]]) -> Source:
+def _source(key: str, found: list[tuple[FilePart, TimeStamps]]) -> Source:
+    """One predictor's files joined into a source in SI units."""
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
     checked: dict[str, Conversion] = {}
-    pieces = []
+    segments = []
     for part, stamps in found:
         if (units := part.array.text("units")) not in checked:
             checked[units] = _to_si(key, part, stamps, step)
-        pieces.append(Piece(part, stamps, checked[units]))
-    record = Record(pieces, step)
+        segments.append(Segment(part, stamps, checked[units]))
+    record = Record(segments, step)
     synthetic = any(part.store.synthetic for part, _ in found)
     quantity = QUANTITIES["pr" if key == "pr" else "tas"]  # a source needs one; all predictors are daily means
     return FileSource(record, quantity, label_of(found[0][0]), synthetic)
 
 
-def _to_si(key: str, part: Part, stamps: Stamps, step: Step) -> Conversion:
+def _to_si(key: str, part: FilePart, stamps: TimeStamps, step: TimeStep) -> Conversion:
+    """The conversion of a predictor to SI units; temperatures near the ground and precipitation are checked too."""
     text = part.array.text("units")
     units, variable = parse_units(text), variable_of(part.array)
     if not text:
         notify("data", f"'{part.array.name}' in {part.store.origin} has no units; SI units are assumed.")
     if re.fullmatch(r"z\d*", key):
         return Conversion(GRAVITY * (metres_in(text) or 1 / GRAVITY), codes=(-9999,))
-    if units and units.variable == "temperature":
+    if units and not units.quantity.intermittent:
         if re.fullmatch(r"tas|ta(850|925|1000)", key):  # higher up, the air can be colder than any on the ground
             check_values(part, stamps, step, units, text, overruled=False)
         return Conversion(units.scale, units.offset + 273.15, lowest=100, highest=400, tolerance=0.02)
-    if units and variable == "precipitation":
+    if units and units.variable == variable:
         check_values(part, stamps, step, units, text, overruled=False)
         daily = Conversion.of(units, step.seconds)
         lowest, highest = np.array([daily.lowest, daily.highest]) / DAY

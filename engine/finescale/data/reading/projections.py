@@ -69,6 +69,7 @@ def declared_crs(declared: str, metres: float) -> CRS | None:
 
 
 def _from_parameters(attributes: dict[str, Any], metres: float) -> CRS | None:
+    """A coordinate system from the parameters of a CF grid mapping; None if they make none."""
     try:
         for key in attributes.keys() & {"false_easting", "false_northing"}:
             attributes[key] = float(attributes[key]) * metres

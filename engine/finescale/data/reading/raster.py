@@ -12,9 +12,10 @@ from finescale.common.progress import report
 from finescale.data.cells import Cells
 from finescale.data.grid import Grid, on_sphere
 from finescale.data.reading.choosing import data_arrays
+from finescale.data.reading.coordinates import coordinate_role
+from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
-from finescale.data.reading.part import Part
-from finescale.data.reading.placement import place, role, same_layout
+from finescale.data.reading.placement import find_placement, same_layout
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.units import GAP_CODES, Conversion, metres_in
 from finescale.data.regrid import surrounding
@@ -26,8 +27,8 @@ _ELEVATION_NAMES = {
 
 
 def read_elevation(path: Path, cells: Cells) -> np.ndarray:
-    """Metres for each cell, NaN where unknown."""
-    part = _open(path, _ELEVATION_NAMES)
+    """The elevation of each cell in metres, NaN where unknown, from a file on any grid."""
+    part = _open_field(path, _ELEVATION_NAMES)
     units = part.array.text("units")
     if not units:
         notify("elevation", f"{part.store.origin} gives no units for the elevation; metres are assumed.")
@@ -42,32 +43,36 @@ def read_elevation(path: Path, cells: Cells) -> np.ndarray:
 
 def read_raster(path: Path, cells: Cells) -> np.ndarray:
     """Any static covariate for each cell, in the file's own units, NaN where unknown."""
-    return _on_cells(_open(path, set()), Conversion(codes=GAP_CODES), cells, "covariates")
+    return _on_cells(_open_field(path, set()), Conversion(codes=GAP_CODES), cells, "covariates")
 
 
-def _open(path: Path, usual_names: set[str]) -> Part:
+def _open_field(path: Path, usual_names: set[str]) -> FilePart:
     store, *others = open_stores([path])
     if others:
         raise InputError(f"{path.name} holds several files. Give the one NetCDF file with the field.")
-    array = _choose(store, usual_names)
+    array = _choose_field(store, usual_names)
     with store.opened():
-        placement = place(store, array, (), {})
+        placement = find_placement(store, array, (), {})
     extra = placement.other_dimensions(array, time=())
     if varying := [dimension for dimension in extra if array.size(dimension) != 1]:
         raise InputError(
             f"'{array.name}' in {store.origin} varies along '{varying[0]}'. Give a field with one value for each cell."
         )
-    return Part(store, array, placement, None, dict.fromkeys(extra, 0))
+    return FilePart(store, array, placement, None, dict.fromkeys(extra, 0))
 
 
-def _choose(store: Store, usual_names: set[str]) -> Array:
+def _choose_field(store: Store, usual_names: set[str]) -> Array:
     listed = data_arrays(store)
-    if not any(role(array) == "elevation" for array in listed):  # a file of weather may have it as a coordinate
-        listed += [array for array in store.arrays.values() if role(array) == "elevation"]
+    if not any(
+        coordinate_role(array) == "elevation" for array in listed
+    ):  # a file of weather may have it as a coordinate
+        listed += [array for array in store.arrays.values() if coordinate_role(array) == "elevation"]
     arrays = {
         array.name: array
         for array in listed
-        if role(array) in (None, "elevation") and array.dimensions and "grid_mapping_name" not in array.attributes
+        if coordinate_role(array) in (None, "elevation")
+        and array.dimensions
+        and "grid_mapping_name" not in array.attributes
     }
     if not arrays:
         raise InputError(f"{store.origin} holds no field of values. Give a NetCDF file with one value for each cell.")
@@ -79,7 +84,12 @@ def _choose(store: Store, usual_names: set[str]) -> Array:
     return candidates[0]
 
 
-def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> np.ndarray:
+def _on_cells(part: FilePart, conversion: Conversion, cells: Cells, topic: str) -> np.ndarray:
+    """A raster's value for each cell: copied from the same grid, averaged from a finer one, else interpolated.
+
+    `topic` is the study key under which notices are given.
+    """
+
     def values_at(index: np.ndarray) -> np.ndarray:
         """NaN for −1."""
         values = np.full(index.shape, np.nan)
@@ -96,17 +106,17 @@ def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> n
     if not cells.located or not isinstance(raster, Grid):
         lacking = "is not a grid" if cells.located else "can't be matched to series that have no positions"
         raise InputError(f"{origin} {lacking}. Give a grid that covers located observations, or leave it out.")
-    holders = raster.locate(*cells.lonlat)
-    inside = holders >= 0
+    parents = raster.locate(*cells.lonlat)
+    inside = parents >= 0
     if not inside.any():
         raise InputError(f"{origin} does not cover the area around {cells.name(0)}. Give a file that does.")
     ratio = 1.0  # of the area of a cell to that of a cell of the raster
     if cells.grid is not None:
         area = float(np.median(cells.grid.areas(cells.index[inside][:100])))
-        ratio = area / float(np.median(raster.areas(holders[inside][:100])))
-        shifts = on_sphere(*Cells(raster, holders[inside]).lonlat) - on_sphere(*cells.lonlat)[inside]
+        ratio = area / float(np.median(raster.areas(parents[inside][:100])))
+        shifts = on_sphere(*Cells(raster, parents[inside]).lonlat) - on_sphere(*cells.lonlat)[inside]
         if abs(ratio - 1) < 0.05 and np.linalg.norm(shifts, axis=1).max() < 0.02 * area**0.5:
-            return values_at(holders)  # another window of the same grid
+            return values_at(parents)  # another window of the same grid
     if cells.grid is None or ratio < 2:
         notify(topic, f"{origin} is on another grid than the observations and is interpolated bilinearly.")
         corners, weights = surrounding(cells, raster)
@@ -117,7 +127,7 @@ def _on_cells(part: Part, conversion: Conversion, cells: Cells, topic: str) -> n
     notify(topic, f"{origin} is on a finer grid than the observations and is averaged over each cell.")
     means = _averaged(raster, values_at, cells)
     # Long, narrow cells of the raster can leave a cell without any centre in it.
-    return np.where(np.isnan(means), values_at(np.where(np.isnan(means), holders, -1)), means)
+    return np.where(np.isnan(means), values_at(np.where(np.isnan(means), parents, -1)), means)
 
 
 def _averaged(raster: Grid, values_at: Callable[[np.ndarray], np.ndarray], cells: Cells) -> np.ndarray:
@@ -125,19 +135,19 @@ def _averaged(raster: Grid, values_at: Callable[[np.ndarray], np.ndarray], cells
     assert cells.grid is not None
     total, count = np.zeros(len(cells)), np.zeros(len(cells))
     x, y = raster.from_lonlat(*(corner.ravel() for corner in cells.grid.corners(cells.index)))
-    rows, columns = _reached(raster.y_edges, y), _reached(raster.x_edges, x)
+    rows, columns = _spanned(raster.y_edges, y), _spanned(raster.x_edges, x)
     for band in slices(len(rows), len(columns), 500_000):
         report(band.start / len(rows))
         fine = Cells(raster, (rows[band, None] * len(raster.x) + columns).ravel())
-        owners, values = cells.grid.locate(*fine.lonlat), values_at(fine.index)
-        positions = np.searchsorted(cells.index, owners).clip(max=len(cells) - 1)
-        counted = (cells.index[positions] == owners) & np.isfinite(values)
+        parents, values = cells.grid.locate(*fine.lonlat), values_at(fine.index)
+        positions = np.searchsorted(cells.index, parents).clip(max=len(cells) - 1)
+        counted = (cells.index[positions] == parents) & np.isfinite(values)
         total += np.bincount(positions[counted], values[counted], len(cells))
         count += np.bincount(positions[counted], minlength=len(cells))
     return np.where(count > 0, total / np.maximum(count, 1), np.nan)
 
 
-def _reached(edges: np.ndarray, positions: np.ndarray) -> np.ndarray:
+def _spanned(edges: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """The rows or columns from the least of the known positions to the greatest."""
     known = positions[np.isfinite(positions)]
     return np.flatnonzero((edges[1:] >= known.min()) & (edges[:-1] <= known.max()))

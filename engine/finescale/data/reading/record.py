@@ -7,39 +7,42 @@ import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.data.reading.part import Memo, Part
+from finescale.data.reading.file_part import FilePart, SlabCache
 from finescale.data.reading.placement import same_layout
 from finescale.data.reading.store import origin_of
-from finescale.data.reading.times import Stamps, Step, date_text
+from finescale.data.reading.times import TimeStamps, TimeStep, date_text
 from finescale.data.reading.units import DAY, Conversion
 
 
 @dataclass(frozen=True)
-class Piece:
-    """All that is needed to read final values from one file."""
+class Segment:
+    """One file's stretch of a record: its values, their times, and the conversion from their units."""
 
-    part: Part
-    stamps: Stamps
+    part: FilePart
+    stamps: TimeStamps
     conversion: Conversion
 
 
 class Record:
-    """Steps in order of time, each once, whichever files hold them."""
+    """The time steps of a variable in order, each once, whichever files hold them.
 
-    def __init__(self, pieces: Sequence[Piece], step: Step) -> None:
-        self.pieces, self.step = sorted(pieces, key=lambda piece: piece.stamps.dates.min()), step
-        self.origin = origin_of(piece.part.store.origin for piece in self.pieces)
-        self.layout = self.pieces[0].part.placement.layout
-        self.calendars = list(dict.fromkeys(piece.stamps.calendar for piece in self.pieces))
+    A step that is stored more than once must have the same values each time.
+    """
+
+    def __init__(self, segments: Sequence[Segment], step: TimeStep) -> None:
+        self.segments, self.step = sorted(segments, key=lambda segment: segment.stamps.dates.min()), step
+        self.origin = origin_of(segment.part.store.origin for segment in self.segments)
+        self.layout = self.segments[0].part.placement.layout
+        self.calendars = list(dict.fromkeys(segment.stamps.calendar for segment in self.segments))
         self._refuse_unlike_files()
-        self._memo = Memo()
+        self._cache = SlabCache()
 
         # A copy is one stored step; several may be copies of the same step.
-        sizes = [len(piece.stamps.seconds) for piece in self.pieces]
-        self._piece = np.repeat(np.arange(len(sizes)), sizes)
+        sizes = [len(segment.stamps.seconds) for segment in self.segments]
+        self._segment = np.repeat(np.arange(len(sizes)), sizes)
         self._position = np.concatenate([np.arange(size) for size in sizes])
-        dates = np.concatenate([piece.stamps.dates for piece in self.pieces])
-        clock = np.concatenate([(piece.stamps.seconds - piece.stamps.closing) % DAY for piece in self.pieces])
+        dates = np.concatenate([segment.stamps.dates for segment in self.segments])
+        clock = np.concatenate([segment.stamps.within_step % DAY for segment in self.segments])
         keys = dates * DAY + (clock // int(step.seconds) if step.per_day else clock)
         _, self._first_copy, self._step_of = np.unique(keys, return_index=True, return_inverse=True)
         self._other_copies = np.setdiff1d(np.arange(len(keys)), self._first_copy, assume_unique=True)
@@ -50,21 +53,21 @@ class Record:
             self._check_overlap()
 
     def _refuse_unlike_files(self) -> None:
-        first = self.pieces[0]
-        for piece in self.pieces[1:]:
-            both = f"{first.part.store.origin} and {piece.part.store.origin}"
-            if not same_layout(self.layout, piece.part.placement.layout):
+        first = self.segments[0]
+        for segment in self.segments[1:]:
+            both = f"{first.part.store.origin} and {segment.part.store.origin}"
+            if not same_layout(self.layout, segment.part.placement.layout):
                 raise InputError(f"{both} have different grids or stations. Give only the files of one data set.")
-            if (first.stamps.calendar == "360_day") != (piece.stamps.calendar == "360_day"):
+            if (first.stamps.calendar == "360_day") != (segment.stamps.calendar == "360_day"):
                 raise InputError(
-                    f"{both} have the calendars {first.stamps.calendar} and {piece.stamps.calendar}, which can't be "
+                    f"{both} have the calendars {first.stamps.calendar} and {segment.stamps.calendar}, which can't be "
                     "joined into one series. Give only the files of one data set."
                 )
 
     def _check_overlap(self) -> None:
         """Compare a little now, so that most conflicts show at once; `read` compares all that it is asked for."""
         repeated = np.unique(self._step_of[self._other_copies])
-        orders = self.pieces[0].part.placement.orders
+        orders = self.segments[0].part.placement.orders
         middle = int(np.ravel_multi_index([len(order) // 2 for order in orders], [*map(len, orders)])) if orders else 0
         self.read(repeated[:3], np.arange(max(middle - 10, 0), middle + 1))
         first, last = (date_text(date) for date in self.dates[repeated[[0, -1]]])
@@ -75,14 +78,14 @@ class Record:
         )
 
     def read(self, steps: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, int]:
-        """Final (step, cell) values for ascending `steps`, and the count of impossible ones that became NaN."""
+        """Converted (step, cell) values for ascending `steps`, and the count of impossible ones that became NaN."""
         values, impossible = self._read_copies(self._first_copy[steps], index)
         others = self._other_copies[np.isin(self._step_of[self._other_copies], steps)]
         while len(others):
             repeated, once = np.unique(self._step_of[others], return_index=True)
             rows = np.searchsorted(steps, repeated)
             kept, again = values[rows], self._read_copies(others[once], index)[0]
-            differ = np.abs(kept - again) > self.pieces[0].conversion.tolerance + 1e-4 * np.abs(kept)
+            differ = np.abs(kept - again) > self.segments[0].conversion.tolerance + 1e-4 * np.abs(kept)
             if differ.any():
                 raise self._conflict(others[once][differ.any(axis=1).argmax()])
             values[rows] = np.where(np.isnan(kept), again, kept)
@@ -91,10 +94,10 @@ class Record:
 
     def _read_copies(self, copies: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, int]:
         values, impossible = np.empty((len(copies), len(index)), np.float32), 0
-        for number in np.unique(self._piece[copies]):
-            piece, rows = self.pieces[number], np.flatnonzero(self._piece[copies] == number)
+        for number in np.unique(self._segment[copies]):
+            segment, rows = self.segments[number], np.flatnonzero(self._segment[copies] == number)
             rows = rows[np.argsort(self._position[copies[rows]])]
-            block, count = piece.conversion.apply(piece.part.take(self._position[copies[rows]], index, self._memo))
+            block, count = segment.conversion.apply(segment.part.take(self._position[copies[rows]], index, self._cache))
             if np.array_equal(rows, np.arange(len(copies))):
                 return block, count
             values[rows], impossible = block, impossible + count
@@ -102,7 +105,7 @@ class Record:
 
     def _conflict(self, copy: int) -> InputError:
         step = self._step_of[copy]
-        one, other = (self.pieces[self._piece[which]].part for which in (self._first_copy[step], copy))
+        one, other = (self.segments[self._segment[which]].part for which in (self._first_copy[step], copy))
         date = date_text(self.dates[step])
         if one is other:
             return InputError(f"{one.store.origin} has {date} twice, with conflicting values. Remove one of them.")
@@ -111,7 +114,7 @@ class Record:
             "Leave one out: they may be different runs, scenarios or versions."
         )
 
-    def effort(self, index: np.ndarray) -> int:
+    def decompressed_per_step(self, index: np.ndarray) -> int:
         """The values decompressed for each step read for these cells; 0 if shorter reads would save nothing."""
-        part = self.pieces[0].part
-        return part.effort(part.window(index)) if part.chunk(part.time) == 1 else 0
+        part = self.segments[0].part
+        return part.decompressed_per_step(part.window(index)) if part.chunk(part.time) == 1 else 0

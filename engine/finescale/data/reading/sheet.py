@@ -33,6 +33,7 @@ class Sheet:
 
 
 def read_sheet(path: Path, origin: str) -> Sheet:
+    """Read a text file, guessing its encoding and its delimiter; `origin` names it in messages."""
     cure = "Cut the table, or convert it to NetCDF."
     limits.refuse_beyond(limits.UPLOAD_BYTES, path.stat().st_size, f"bytes of text in {origin}", cure)
     content = path.read_bytes()
@@ -44,9 +45,8 @@ def read_sheet(path: Path, origin: str) -> Sheet:
         raise InputError(f"{origin} is neither NetCDF nor a text table. Give NetCDF, Zarr or CSV, or a zip of them.")
     delimiter = _delimiter(text)
     lines = io.StringIO(text, newline=None)
-    reader = csv.reader(
-        map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True
-    )
+    trimmed = map(str.strip, lines) if delimiter == " " else lines
+    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
     rows, numbers = [], []
     try:
         for row in reader:
@@ -76,15 +76,17 @@ def _plain(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with a decimal point or a decimal comma."""
     return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is empty or holds a usual word for a gap, such as "NA"."""
     return cell.lower() in _MISSING
 
 
 def parse_numbers(cells: Sequence[str], lines: Sequence[int], column: str, origin: str) -> np.ndarray:
-    """NaN for the usual ways to leave a cell empty. Any other text is refused, never skipped."""
+    """A column of cells as floats, with NaN for gaps. Any other text is refused with its line, never skipped."""
     numbers = {}
     for cell in dict.fromkeys(cells):
         if is_number(cell):

@@ -34,6 +34,7 @@ class Array:
         return self.dtype.kind in "fiu"
 
     def text(self, attribute: str) -> str:
+        """An attribute as trimmed text; empty if there is none."""
         return str(self.attributes.get(attribute, "")).strip()
 
     def size(self, dimension: str) -> int:
@@ -63,7 +64,7 @@ class Array:
         return values
 
 
-def outermost(origin: str) -> str:
+def file_or_archive(origin: str) -> str:
     """The archive of "a.csv in b.zip", but the whole of "rain in Oslo.csv"."""
     return re.split(r"\.\w+ in ", origin)[-1]
 
@@ -71,7 +72,7 @@ def outermost(origin: str) -> str:
 def origin_of(names: Iterable[str]) -> str:
     """What to call several files in a message."""
     first, *others = dict.fromkeys(names)
-    containers = {outermost(name) for name in (first, *others)}
+    containers = {file_or_archive(name) for name in (first, *others)}
     if others and len(containers) == 1:
         return containers.pop()
     if len(others) > 1:
@@ -80,14 +81,14 @@ def origin_of(names: Iterable[str]) -> str:
 
 
 class Store(ABC):
-    """One file. It stays closed between reads."""
+    """The named arrays and the attributes of one file or table. The file stays closed between reads."""
 
     origin: str
     attributes: Mapping[str, Any]
     arrays: dict[str, Array]
-    one_of_a_set: bool = False
+    one_variable_per_file: bool = False
     """Whether its format puts each variable in a file of its own, so that passing it over needs no notice."""
-    keep: object = None
+    keep_alive: object = None
     """Whatever must live as long as the store, such as the folder that it was unpacked to."""
 
     @abstractmethod
@@ -99,10 +100,12 @@ class Store(ABC):
         return nullcontext()
 
     def text(self, attribute: str) -> str:
+        """A global attribute as trimmed text; empty if there is none."""
         return str(self.attributes.get(attribute, "")).strip()
 
     @property
     def synthetic(self) -> bool:
+        """Whether the file says that its data are made up."""
         return self.text("synthetic").lower() == "true"
 
     def _whole(self, array: Array) -> np.ndarray:
@@ -144,9 +147,11 @@ class MemoryStore(Store):
         self._readers: dict[str, Callable[[Index], Any]] = {}
 
     def add(self, name: str, dimensions: tuple[str, ...], values: Any, attributes: Mapping[str, Any]) -> None:
+        """Add an array whose values are at hand."""
         self.add_later(Array(name, dimensions, values.shape, values.dtype, attributes), values.__getitem__)
 
     def add_later(self, array: Array, read: Callable[[Index], Any]) -> None:
+        """Add an array whose values come from `read` when they are asked for."""
         self.arrays[array.name], self._readers[array.name] = array, read
 
     def stored(self, name: str, index: Index = ()) -> np.ndarray:

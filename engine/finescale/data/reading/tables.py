@@ -9,10 +9,10 @@ import numpy as np
 from finescale.common import limits
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.data.reading.dated import DatedTable, TextTable, dated_table, meaning, plain_table, units_in
 from finescale.data.reading.recognition import variable_in_words
 from finescale.data.reading.sheet import is_missing, is_number, read_sheet
 from finescale.data.reading.store import Array, MemoryStore, Store
+from finescale.data.reading.table_layout import DatedTable, TextTable, dated_table, heading_role, plain_table, units_in
 from finescale.data.reading.times import date_text, dates_of, ordinals_of
 from finescale.data.reading.units import DAY
 
@@ -22,7 +22,11 @@ _Places = dict[str, dict[str, float]]
 
 
 def open_tables(files: dict[Path, str], name: str | None, container: str | None) -> list[Store]:
-    """`files` gives each file's own name. A table without dates may list the stations, or the variables' units."""
+    """A store for each table with dates. A table without dates may list the stations, or the variables' units.
+
+    `files` gives each path's own name, `container` the folder or zip that holds them, and `name` the column that is
+    wanted.
+    """
     origins = {path: f"{own} in {container}" if container else own for path, own in files.items()}
     stems = {path: PurePosixPath(own).stem for path, own in files.items()}
     listing = next((path for path, own in files.items() if own.lower() == "variables.txt"), None)
@@ -62,6 +66,7 @@ def _variables(table: TextTable) -> dict[str, dict[str, str]]:
 
 
 def _places(table: TextTable, stations: list[str]) -> _Places:
+    """The positions and elevations that a table gives; `stations` names the station of each row."""
     places: _Places = {}
     for key in _PLACE:
         if heading := table.find(key):
@@ -71,7 +76,10 @@ def _places(table: TextTable, stations: list[str]) -> _Places:
 
 
 def _store(table: DatedTable, stem: str, name: str | None, places: _Places, listed: dict[str, str] | None) -> Store:
-    """`listed` holds the variable's attributes, if the table is part of a VALUE folder."""
+    """A table as a store, whether its columns are variables or stations.
+
+    `listed` holds the variable's attributes, if the table is part of a VALUE folder.
+    """
     units = _value_columns(table, name)
     places = places | _places(table.notes, list(table.columns))
     station_column = table.find("station") or table.find("name")
@@ -87,7 +95,7 @@ def _store(table: DatedTable, stem: str, name: str | None, places: _Places, list
         notify("data", f"Each of the {len(units)} columns of {table.origin} is taken as a station.")
     attributes = listed or {"units": next(iter(units.values())), "long_name": stem}
     store = _stations_in_columns(table, list(units), stem if listed else name or "values", attributes, places)
-    store.one_of_a_set = listed is not None
+    store.one_variable_per_file = listed is not None
     return store
 
 
@@ -96,7 +104,7 @@ def _value_columns(table: DatedTable, name: str | None) -> dict[str, str]:
     headings = [
         heading
         for heading, cells in table.columns.items()
-        if heading == name or (meaning(heading) is None and _holds_numbers(cells))
+        if heading == name or (heading_role(heading) is None and _holds_numbers(cells))
     ]
     if not headings:
         raise InputError(f"{table.origin} has dates but no column of numbers. Add the values, under a heading.")
@@ -151,7 +159,7 @@ def _are_stations(headings: list[str], places: _Places) -> bool:
 def _add(
     store: MemoryStore, name: str, shape: tuple[int, int], attributes: dict[str, str], make: Callable[[], np.ndarray]
 ) -> None:
-    """Parsed only when it is read, so that a fault in another column does no harm."""
+    """Add a column that is parsed only when it is read, so that a fault in another column does no harm."""
     made = cache(make)
     store.add_later(Array(name, (":time", "station"), shape, np.dtype(float), attributes), lambda index: made()[index])
 
@@ -180,7 +188,7 @@ def _spread(table: DatedTable, heading: str, slots: np.ndarray, shape: tuple[int
 def _add_coordinates(
     store: MemoryStore, table: DatedTable, seconds: np.ndarray, stations: list[str], places: _Places
 ) -> None:
-    """Under names with a colon, which no heading is likely to have."""
+    """Add times, station names and positions, under names with a colon, which no heading is likely to have."""
     minutes = (seconds - ordinals_of(np.array([1950_01_01]), table.calendar)[0] * DAY) // 60
     store.add(":time", (":time",), minutes, {"units": "minutes since 1950-01-01", "calendar": table.calendar})
     store.add(":name", ("station",), np.array(stations), {})

@@ -24,7 +24,7 @@ _WRITTEN_DATES = "day as"  # how CDO's "day as %Y%m%d.%f" starts
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class TimeStamps:
     """The time axis of one file."""
 
     calendar: str
@@ -32,13 +32,18 @@ class Stamps:
     """Since the calendar's own day 0."""
     span: float | None = None
     """The length of a step in seconds, where the file tells it."""
-    closing: bool = False
+    marks_end: bool = False
     """Whether a stamp marks the end of its step, so that midnight belongs to the day before."""
 
     @cached_property
     def dates(self) -> np.ndarray:
         """The day that each step belongs to, as the number YYYYMMDD."""
-        return dates_of((self.seconds - self.closing) // DAY, self.calendar)
+        return dates_of(self.within_step // DAY, self.calendar)
+
+    @property
+    def within_step(self) -> np.ndarray:
+        """`seconds`, moved back by one where a stamp marks the end of its step."""
+        return self.seconds - 1 if self.marks_end else self.seconds
 
 
 def _month_starts(first_year: int, last_year: int, calendar: str) -> np.ndarray:
@@ -49,6 +54,7 @@ def _month_starts(first_year: int, last_year: int, calendar: str) -> np.ndarray:
 
 
 def dates_of(ordinals: np.ndarray, calendar: str) -> np.ndarray:
+    """Days counted from the calendar's day 0, as the numbers YYYYMMDD."""
     import cftime
 
     first, last = (cftime.datetime.fromordinal(int(day), calendar).year for day in (ordinals.min(), ordinals.max()))
@@ -58,7 +64,7 @@ def dates_of(ordinals: np.ndarray, calendar: str) -> np.ndarray:
 
 
 def ordinals_of(dates: np.ndarray, calendar: str) -> np.ndarray:
-    """The inverse of `dates_of`. Days beyond the end of a month run on into the next."""
+    """Dates given as YYYYMMDD, as days from the calendar's day 0. Days beyond a month's end run on into the next."""
     year, month = dates // 10_000, dates // 100 % 100
     starts = _month_starts(int(year.min()), int(year.max()), calendar)
     return starts[(year - year.min()) * 12 + month - 1] + dates % 100 - 1
@@ -107,10 +113,11 @@ def decode_times(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
     if rounded.min() < first or rounded.max() > last:
         raise ValueError(units)
     # 23:59:59 is how some producers write the end of a day.
-    return rounded - 60 * ((rounded % DAY == 0) & (np.abs(rounded - seconds - 1) < 0.01))
+    return np.where((rounded % DAY == 0) & (np.abs(rounded - seconds - 1) < 0.01), rounded - 60, rounded)
 
 
-def read_stamps(store: Store, array: Array, axis: Array) -> Stamps:
+def read_stamps(store: Store, array: Array, axis: Array) -> TimeStamps:
+    """Decode the time `axis` of an array, and learn from its bounds how long a step is and which end is stamped."""
     units, calendar = axis.text("units"), axis.text("calendar").lower()
     calendar = _CALENDARS.get(calendar, calendar)
     values = axis.decode(store.stored(axis.name)).astype(float) if axis.dtype == "f4" else store.coordinate(axis)
@@ -125,17 +132,18 @@ def read_stamps(store: Store, array: Array, axis: Array) -> Stamps:
             "such as 'days since 1950-01-01' and a calendar such as standard, noleap, 360_day or julian."
         ) from None
     # ECMWF stamps what has accumulated at the end of the step, and gives no bounds.
-    closing = array.text("GRIB_stepType") in ("accum", "avg") and bool((seconds % DAY).any())
+    marks_end = array.text("GRIB_stepType") in ("accum", "avg") and bool((seconds % DAY).any())
     if bounds is not None and bounds.numeric and bounds.shape == (*axis.shape, 2):
         edges = store.coordinate(bounds).reshape(-1, 2)
         # Tools that shift or cut the stamps often leave the bounds behind; those say nothing.
         if ((edges[:, 0] <= values) & (values <= edges[:, 1]) & (edges[:, 0] < edges[:, 1])).all():
             start, end = decode_times(edges.ravel(), units, calendar).reshape(-1, 2).T
-            return Stamps(calendar, seconds, float(np.median(end - start)), bool((end == seconds).all()))
-    return Stamps(calendar, seconds, _stated_span(store, array) if len(seconds) == 1 else None, closing)
+            return TimeStamps(calendar, seconds, float(np.median(end - start)), bool((end == seconds).all()))
+    return TimeStamps(calendar, seconds, _stated_span(store, array) if len(seconds) == 1 else None, marks_end)
 
 
 def _stated_span(store: Store, array: Array) -> float | None:
+    """The seconds in a step, if the attributes of a file with a single step call it monthly or yearly."""
     words = f"{store.text('frequency')} {array.text('long_name')}".lower()
     if re.search(r"\b(yr|annual|yearly)\b", words):
         return 365.0 * DAY
@@ -143,12 +151,14 @@ def _stated_span(store: Store, array: Array) -> float | None:
 
 
 @dataclass(frozen=True)
-class Step:
+class TimeStep:
+    """The time from one value to the next, in seconds, and whether the stamps keep to it."""
+
     seconds: float
     regular: bool = True
 
     @classmethod
-    def between(cls, seconds: np.ndarray) -> "Step":
+    def between(cls, seconds: np.ndarray) -> "TimeStep":
         """The usual distance between two or more different stamps. Gaps are allowed."""
         distances = np.diff(np.unique(seconds))
         usual = float(np.quantile(distances, 0.5, method="lower"))
@@ -165,6 +175,7 @@ class Step:
 
     @property
     def name(self) -> str:
+        """The step in words, such as "daily" or "6-hourly"."""
         days, hours = self.seconds / DAY, self.seconds / 3600
         if not self.regular:
             usual = f"{days:.0f}-day" if days > 1.5 else f"{hours:.3g}-hour"
@@ -179,14 +190,14 @@ class Step:
         return "hourly" if hours == 1 else f"{hours:g}-hourly"
 
 
-def common_step(axes: Sequence[Stamps], origins: Sequence[str]) -> Step:
-    """The step that all the files share."""
-    steps: dict[str, tuple[Step, str]] = {}
+def common_step(axes: Sequence[TimeStamps], origins: Sequence[str]) -> TimeStep:
+    """The time step that all the files share; files with different steps are refused."""
+    steps: dict[str, tuple[TimeStep, str]] = {}
     for stamps, origin in zip(axes, origins, strict=True):
         if np.ptp(stamps.seconds):
-            step = Step.between(stamps.seconds)
+            step = TimeStep.between(stamps.seconds)
         elif stamps.span:
-            step = Step.between(np.array([0, stamps.span]))
+            step = TimeStep.between(np.array([0, stamps.span]))
         else:
             continue
         steps.setdefault(step.name, (step, origin))
@@ -196,4 +207,4 @@ def common_step(axes: Sequence[Stamps], origins: Sequence[str]) -> Step:
     if steps:
         return next(iter(steps.values()))[0]
     seconds = np.concatenate([stamps.seconds for stamps in axes])
-    return Step.between(seconds) if np.ptp(seconds) else Step(DAY)
+    return TimeStep.between(seconds) if np.ptp(seconds) else TimeStep(DAY)

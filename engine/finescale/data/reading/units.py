@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finescale.data.quantities import Variable
+from finescale.data.quantities import Quantity, Variable, quantity_of
 
 DAY = 86_400
 GRAVITY = 9.80665
@@ -39,7 +39,7 @@ _METRES = {
 }
 
 
-def spelled(units: str) -> str:
+def standard_spelling(units: str) -> str:
     """One spelling of many: "kg m**-2 s^-1" and "kg/m²/s" are both "kg/m2/s"."""
     text = units.casefold().translate(str.maketrans("⁻−¹²º˚", "--12°°")).replace("℃", "°c").replace("℉", "°f")
     text = re.sub(r"\*\*|[\^{}()\[\]]|â(?=°)|of water( equivalent)?", "", text.replace("_", " "))
@@ -49,45 +49,53 @@ def spelled(units: str) -> str:
 
 @dataclass(frozen=True)
 class Units:
-    """`scale * value + offset` is °C, or millimetres in `seconds`; an amount without `seconds` is that of one step."""
+    """What a unit of temperature or precipitation means.
+
+    `scale * value + offset` is °C, or the millimetres that fall in `seconds`; an amount without `seconds` is that of
+    one step.
+    """
 
     variable: Variable
     scale: float
     offset: float = 0.0
     seconds: float | None = None
-    counted: bool = False
+    whole_numbers: bool = False
     """Whether the unit is a fraction, such as 0.1 mm, which is only used for whole numbers."""
+
+    @property
+    def quantity(self) -> Quantity:
+        return quantity_of(self.variable)
 
 
 def parse_units(units: str) -> Units | None:
     """The meaning of a unit of temperature or precipitation; None for any other text."""
     fraction, rest = re.fullmatch(r"(0?\.0*1(?!\d))?(.*)", units.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-    factor, text = float(fraction or 1), spelled(rest)
+    factor, text = float(fraction or 1), standard_spelling(rest)
     if degrees := _DEGREES.get(re.sub(r"degrees?|deg\.?|grader|grad(?!e)|°|^o(?=[cf]$)", "", text)):
-        return Units("temperature", factor * degrees[0], degrees[1], counted=bool(fraction))
+        return Units("temperature", factor * degrees[0], degrees[1], whole_numbers=bool(fraction))
     if not (match := re.fullmatch(r"(kg/m2|l/m2|[a-z]+?)s?(?:/(\d*)([a-zø]+?)s?)?", text)):
         return None
     amount, count, period = match.groups()
     if amount not in _MILLIMETRES or (period and period not in _SECONDS) or (count and not int(count)):
         return None
     seconds = int(count or 1) * _SECONDS[period] if period else None
-    return Units("precipitation", factor * _MILLIMETRES[amount], seconds=seconds, counted=bool(fraction))
+    return Units("precipitation", factor * _MILLIMETRES[amount], seconds=seconds, whole_numbers=bool(fraction))
 
 
 def metres_in(units: str) -> float | None:
     """Metres in one unit of length or of geopotential."""
-    text = re.sub(r"east|north|abovesealevel|\.", "", spelled(units))
+    text = re.sub(r"east|north|abovesealevel|\.", "", standard_spelling(units))
     return _METRES.get(text) or _METRES.get(text.removesuffix("s"))
 
 
 def si_factor(units: str) -> float:
-    """For pressure, humidity and speed; 1 for a unit that is SI already, or unknown."""
-    return _TO_SI.get(spelled(units), 1.0)
+    """The factor from a unit of pressure, humidity or speed to SI; 1 for a unit that is SI already, or unknown."""
+    return _TO_SI.get(standard_spelling(units), 1.0)
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """From decoded to final values, and the range outside which a final value can only be a code for a gap."""
+    """`scale * value + offset` from a file's units to Finescale's, with the range outside which a result is a gap."""
 
     scale: float = 1.0
     offset: float = 0.0
@@ -101,23 +109,24 @@ class Conversion:
 
     @classmethod
     def of(cls, units: Units, step: float) -> "Conversion":
-        """To °C or mm/day, for values that are `step` seconds apart."""
+        """The conversion to °C or mm/day, for values that are `step` seconds apart."""
         codes: tuple[float, ...] = ()
-        if units.variable == "temperature":
+        lowest, highest = units.quantity.readable_range
+        if not units.quantity.intermittent:
             if units.scale == 5 / 9:  # in °F these are above the lowest
                 codes = (-99, -99.9, -99.99)
-            return cls(units.scale, units.offset, lowest=-95, highest=62, codes=codes, tolerance=0.02)
+            return cls(units.scale, units.offset, lowest, highest, codes=codes, tolerance=0.02)
         # The wettest day on record had 1,825 mm; records grow about as the square root of their duration.
-        highest = 2000 * max(1, DAY / step) ** 0.5
+        highest *= max(1, DAY / step) ** 0.5
         scale = units.scale * DAY / (units.seconds or step)
         if scale == 1:
             codes = (999, 999.9, 999.99)
-        elif units.counted:
+        elif units.whole_numbers:
             codes = (9999,)
-        return cls(scale, lowest=-0.5, highest=highest, nonnegative=True, codes=codes, tolerance=0.02)
+        return cls(scale, lowest=lowest, highest=highest, nonnegative=True, codes=codes, tolerance=0.02)
 
     def apply(self, decoded: np.ndarray) -> tuple[np.ndarray, int]:
-        """Final float32 values, made in place where possible, and the count of impossible ones now set to NaN."""
+        """Converted float32 values, made in place where possible, and the count of impossible ones set to NaN."""
         coded = [decoded == code for code in self.codes]
         with np.errstate(over="ignore", invalid="ignore"):
             if self.scale != 1:

@@ -18,7 +18,7 @@ import shapely
 
 from finescale.common import limits
 from finescale.common.errors import InputError
-from finescale.data.reading.archives import ZIP_SIGNATURE, Unpacked
+from finescale.data.reading.archives import ZIP_SIGNATURE, UnpackedZip
 from finescale.data.reading.formats import first_bytes
 from finescale.data.reading.text import decode_text
 
@@ -30,15 +30,18 @@ _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\s*\
 
 @dataclass(frozen=True)
 class Feature:
+    """A shape from a file, with its attributes and the coordinate system that the file states."""
+
     geometry: shapely.Geometry | None
     properties: dict[str, Any]
     crs: str | None
 
 
 def read_features(path: Path) -> list[Feature]:
+    """All the features of a GeoJSON file, a GeoPackage, or a zip of those or of shapefiles."""
     start, origin = first_bytes(path), path.name
     if start.startswith(ZIP_SIGNATURE):
-        unpacked = Unpacked(path, {".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg", ".geojson"})
+        unpacked = UnpackedZip(path, {".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg", ".geojson"})
         files = [file for file in unpacked.files.values() if file.suffix in (".shp", ".gpkg", ".geojson")]
         return [feature for file in files for feature in _features(file, origin)]
     if start.startswith(_SHAPEFILE_SIGNATURE):
@@ -68,6 +71,7 @@ def _features(path: Path, origin: str) -> list[Feature]:
 
 
 def limit_vertices(count: int, origin: str) -> None:
+    """Refuse outlines with more vertices than can be handled."""
     limits.refuse_beyond(limits.POLYGON_VERTICES, count, f"vertices in {origin}", _SIMPLIFY)
 
 
@@ -117,7 +121,7 @@ def _through_gdal(path: Path, origin: str, layers: list[str | None]) -> list[Fea
     features = []
     for layer in layers:
         try:
-            with warnings.catch_warnings(action="ignore"):  # about rings, which are mended and reported below
+            with warnings.catch_warnings(action="ignore"):  # about rings, which are repaired and reported below
                 source = str(path.resolve()) if path.suffix == ".shp" else path.read_bytes()
                 about, _, shapes, columns = pyogrio.raw.read(source, layer=layer, force_2d=True)
         except (RuntimeError, ValueError) as error:

@@ -21,10 +21,13 @@ _CODECS = {
 
 
 def is_zarr(path: Path) -> bool:
+    """Whether a folder is a Zarr group, of version 2 or 3."""
     return (path / "zarr.json").is_file() or (path / ".zgroup").is_file()
 
 
 class ZarrStore(Store):
+    """A Zarr folder. Links and codecs that could run code are refused before any values are read."""
+
     def __init__(self, path: Path) -> None:
         import zarr
         from zarr.storage import LocalStore
@@ -34,7 +37,7 @@ class ZarrStore(Store):
             raise InputError(
                 f"{self.origin} holds a link, '{link.name}', which is not followed. Copy the data into it."
             )
-        with self._named_faults():
+        with self._readable_errors():
             group = zarr.open_group(LocalStore(path, read_only=True), mode="r", use_consolidated=False)
             self.attributes = dict(group.attrs)
             for folder in sorted(path.iterdir()):
@@ -44,10 +47,10 @@ class ZarrStore(Store):
                         f"{self.origin} is encoded with '{min(unknown)}', which is not read. Save it with zstd."
                     )
                 if documents and isinstance(array := group[folder.name], zarr.Array):
-                    self._arrays[folder.name], self.arrays[folder.name] = array, _described(folder.name, array)
+                    self._arrays[folder.name], self.arrays[folder.name] = array, _as_array(folder.name, array)
 
     @contextmanager
-    def _named_faults(self) -> Iterator[None]:
+    def _readable_errors(self) -> Iterator[None]:
         try:
             yield
         except (InputError, MemoryError):
@@ -56,7 +59,7 @@ class ZarrStore(Store):
             raise InputError(f"{self.origin} is a damaged Zarr folder ({error}). Copy or save it again.") from None
 
     def stored(self, name: str, index: Index = ()) -> np.ndarray:
-        with self._named_faults():
+        with self._readable_errors():
             return np.asarray(self._arrays[name][index or ...])
 
 
@@ -73,7 +76,7 @@ def _codecs(document: dict[str, Any]) -> Iterator[str]:
             yield from _codecs(codec.get("configuration", {}))
 
 
-def _described(name: str, array: Any) -> Array:
+def _as_array(name: str, array: Any) -> Array:
     attributes = dict(array.attrs)
     dimensions = attributes.pop("_ARRAY_DIMENSIONS", None) or getattr(array.metadata, "dimension_names", None) or ()
     if len(dimensions) != array.ndim:

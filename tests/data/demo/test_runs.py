@@ -1,14 +1,9 @@
 import numpy as np
 import pytest
 
-from finescale.data.cells import Cells
-from finescale.data.demo import MODELS, built_in, truth
+from finescale.data.demo import MODELS, truth
 from finescale.data.field import WET
-from tests.data.demo.samples import anomalies, areal, correlation, during, modelled, monthly, observed
-
-
-def change(values, days, first, last):
-    return values[during(days, first, last)].mean() - values[during(days, 1957, 1986)].mean()
+from tests.data.demo.samples import anomalies, areal, change, correlation, during, modelled, monthly, observed
 
 
 @pytest.mark.parametrize(("model", "recent", "late"), [("cool", 0.6, 3.0), ("warm", 0.75, 4.5)])
@@ -56,32 +51,3 @@ def test_precipitation_is_biased_and_drizzles(model):
     assert (values > WET).mean() > (upscaled > WET).mean() + 0.1
     ratio = monthly(values, real.days).mean() / monthly(upscaled, real.days).mean()
     np.testing.assert_allclose(ratio[[1, 7]], np.add(truth(model).precipitation_bias, 0.1), atol=0.15)
-
-
-def predictor_table(name, days):
-    sources = built_in().predictors(name).values()
-    return np.column_stack([source.read(Cells.all_of(source.layout), days) for source in sources])
-
-
-@pytest.mark.parametrize(("variable", "least", "most"), [("temperature", 0.7, 0.97), ("precipitation", 0.3, 0.8)])
-def test_predictors_explain_part_of_their_own_run_only(variable, least, most):
-    days = observed(variable).days
-
-    def explained(name, field):
-        design, target = anomalies(predictor_table(name, days).astype(float)), anomalies(areal(field)[: len(days)])
-        return correlation(design @ np.linalg.solve(design.T @ design, design.T @ target), target) ** 2
-
-    assert least < explained(None, observed(variable)) < most
-    assert least < explained("cool", modelled("cool", variable)) < most
-    assert explained("cool", observed(variable)) < 0.05
-
-
-def test_predictors_are_plausible_biased_and_warming():
-    days = observed("temperature").days
-    pressure, temperature, humidity = np.split(predictor_table(None, days), 3, axis=1)
-    assert 930 < pressure.min() < pressure.max() < 1075
-    assert 0 < humidity.min() < humidity.max() < 20
-    warm_days = truth("warm").days
-    warm = np.split(predictor_table("warm", warm_days), 3, axis=1)[1].mean(axis=1)
-    assert warm[: len(days)].mean() > temperature.mean() + 0.5
-    assert change(warm, warm_days, 2071, 2100) == pytest.approx(4.5, abs=0.2)

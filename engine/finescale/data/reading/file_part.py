@@ -17,25 +17,29 @@ Window = tuple[slice, ...]
 
 
 class _Slab(NamedTuple):
-    part: "Part"
+    """Stored values that were read in one piece, and where in the file they are from."""
+
+    part: "FilePart"
     window: Window
     steps: slice
     values: np.ndarray
 
-    def holds(self, part: "Part", window: Window, steps: slice) -> bool:
+    def holds(self, part: "FilePart", window: Window, steps: slice) -> bool:
         same_place = self.part is part and self.window == window
         return same_place and self.steps.start <= steps.start and steps.stop <= self.steps.stop
 
 
 @dataclass(eq=False)
-class Memo:
+class SlabCache:
     """The slab read last. A file with many years in each chunk would else be decompressed anew for every year."""
 
     last: _Slab | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FilePart:
+    """The part of a variable that one file holds, for one ensemble member or level."""
+
     store: Store
     array: Array
     placement: Placement
@@ -45,6 +49,7 @@ class Part:
     """The index taken along each other dimension: an ensemble member, a level."""
 
     def chunk(self, dimension: str | None) -> int:
+        """The length of the file's compressed chunks along a dimension; 1 if it has none."""
         if self.array.chunks is None or dimension is None:
             return 1
         return min(self.array.chunks[self.array.dimensions.index(dimension)], self.array.size(dimension))
@@ -53,7 +58,7 @@ class Part:
         """The smallest part of the file's space that holds the cells."""
         return tuple(slice(int(along.min()), int(along.max()) + 1) for along in self.placement.in_file(index))
 
-    def effort(self, window: Window) -> int:
+    def decompressed_per_step(self, window: Window) -> int:
         """The values that are decompressed for each step read from `window`."""
         chunks = (self.chunk(dimension) for dimension in self.placement.dimensions)
         return prod((ceil(span.stop / n) - span.start // n) * n for span, n in zip(window, chunks, strict=True))
@@ -68,8 +73,8 @@ class Part:
         values = self.store.stored(self.array.name, index).transpose([kept.index(name) for name in wanted])
         return values if self.time else values[None]
 
-    def take(self, steps: np.ndarray, index: np.ndarray, memo: Memo | None = None) -> np.ndarray:
-        """A new (step, cell) array of decoded values, for ascending `steps`."""
+    def take(self, steps: np.ndarray, index: np.ndarray, cache: SlabCache | None = None) -> np.ndarray:
+        """A new (step, cell) array of values in the file's units, for ascending `steps` and the cells `index`."""
         window = self.window(index)
         shape = [span.stop - span.start for span in window]
         offsets = [along - span.start for along, span in zip(self.placement.in_file(index), window, strict=True)]
@@ -82,13 +87,14 @@ class Part:
                 start, stop = np.searchsorted(steps, [first + piece.start, first + piece.stop])
                 if stop > start:
                     span = slice(int(steps[start]), int(steps[stop - 1]) + 1)
-                    slab = self._remembered(span, window, memo or Memo()).reshape(span.stop - span.start, -1)
+                    slab = self._cached_slab(span, window, cache or SlabCache()).reshape(span.stop - span.start, -1)
                     cells = slab.take(within, axis=1)
                     taken[start:stop] = cells if len(cells) == stop - start else cells[steps[start:stop] - span.start]
         return self.array.decode(taken)
 
-    def _remembered(self, steps: slice, window: Window, memo: Memo) -> np.ndarray:
-        last = memo.last  # once, since another thread may replace it
+    def _cached_slab(self, steps: slice, window: Window, cache: SlabCache) -> np.ndarray:
+        """Like `slab`, but where a chunk holds more than a year, read on to its end and keep that for next time."""
+        last = cache.last  # once, since another thread may replace it
         if last is None or not last.holds(self, window, steps):
             chunk = self.chunk(self.time)
             room = SLAB_VALUES // prod(span.stop - span.start for span in window)
@@ -96,5 +102,5 @@ class Part:
             if chunk <= 366 or stop <= steps.stop:
                 return self.slab(steps, window)
             longer = slice(steps.start, stop)
-            last = memo.last = _Slab(self, window, longer, self.slab(longer, window))
+            last = cache.last = _Slab(self, window, longer, self.slab(longer, window))
         return last.values[steps.start - last.steps.start : steps.stop - last.steps.start]

@@ -26,8 +26,8 @@ _WORDS = {
 }
 
 
-def meaning(heading: str) -> str | None:
-    """Which of the keys of `_WORDS` a heading is."""
+def heading_role(heading: str) -> str | None:
+    """What a column's heading stands for, such as "date", "station" or "lon"; None for a column of values."""
     words = re.sub(r"[\s_.-]+", " ", re.sub(r"[(\[].*|_(m|deg)$", "", heading.lower())).strip()
     return next((key for key, pattern in _WORDS.items() if re.fullmatch(pattern, words)), None)
 
@@ -50,14 +50,18 @@ class TextTable:
     lines: list[int]
 
     def find(self, wanted: str) -> str | None:
-        return next((heading for heading in self.columns if meaning(heading) == wanted), None)
+        """The first heading with the wanted role, such as "station"."""
+        return next((heading for heading in self.columns if heading_role(heading) == wanted), None)
 
     def numbers(self, heading: str) -> np.ndarray:
+        """A column as floats, with NaN for gaps; other text is refused with its line."""
         return parse_numbers(self.columns[heading], self.lines, heading, self.origin)
 
 
 @dataclass(frozen=True)
 class DatedTable(TextTable):
+    """A table with a date for each row, held apart from the other columns as seconds since the calendar's day 0."""
+
     seconds: np.ndarray
     calendar: str
     notes: TextTable
@@ -83,7 +87,7 @@ def _column(rows: list[list[str]], number: int) -> list[str]:
 def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
     """The first row of data, and the column of dates or those of year, month and day."""
     for row, cells in enumerate(sheet.rows[:200]):
-        meanings = [meaning(cell) for cell in cells[:12]]
+        meanings = [heading_role(cell) for cell in cells[:12]]
         if {"year", "month", "day"} <= set(meanings):
             columns = [meanings.index(key) for key in ("year", "month", "day", "hour") if key in meanings]
             years = _column(sheet.rows[row + 1 : row + 10], columns[0])
@@ -93,13 +97,13 @@ def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
         dated = [number for number in dated if all(map(is_date, _column(sheet.rows[row + 1 : row + 2], number)))]
         above = sheet.rows[row - 1] if row else []
         if dated and not cells[0].startswith("#") and sum(map(bool, cells)) + sum(map(bool, above)) > 2:
-            headed = [number for number in dated if meaning(_cell(above, number)) == "date"]
+            headed = [number for number in dated if heading_role(_cell(above, number)) == "date"]
             return row, (headed or [number for number in dated if not cells[number].isdigit()] or dated)[:1]
     return None
 
 
 def dated_table(sheet: Sheet) -> DatedTable | None:
-    """None for a sheet without dates."""
+    """Find the header, the dates and the columns of a sheet; None if it has no dates."""
     if (found := _date_columns(sheet)) is None:
         return None
     (start, dated), origin = found, sheet.origin
@@ -163,7 +167,7 @@ def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[s
         cells = sheet.rows[row]
         others = [cell for number, cell in enumerate(cells) if number != dated and cell]
         above_dates = _cell(cells, dated)
-        key = meaning(above_dates)
+        key = heading_role(above_dates)
         if is_date(above_dates):
             break
         if key in ("units", "lon", "lat", "elevation"):
@@ -178,4 +182,4 @@ def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[s
 
 
 def _are_units(cells: list[str]) -> bool:
-    return any(parse_units(cell) for cell in cells) and not any(meaning(cell) in ("year", "day") for cell in cells)
+    return any(parse_units(cell) for cell in cells) and not any(heading_role(cell) in ("year", "day") for cell in cells)
