@@ -10,8 +10,10 @@ from finescale_dashboard.exports.report import sections
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.state.view import Pin, View
+from finescale_dashboard.tabs import TABS
 from finescale_dashboard.widgets.headline import headline
 from tests.studies import germany, winter
+from tests.study.analysis.small_studies import small_study
 
 SHORT = {"train": [1957, 1962], "target": [1963, 1966]}
 
@@ -58,3 +60,15 @@ def test_every_tab_has_numbers_on_every_plot(shared, name):
             assert card.content.table()[1], card.key
             assert np.isfinite(card.content.box).all()
     assert "Pin 1" in next(card for card in found["Compare"] if card.key == "qq").header()
+
+
+@pytest.mark.parametrize("variable", ["temperature", "precipitation"])
+def test_every_tab_has_cards_on_small_data(tmp_path, variable):
+    view = View(small_study(tmp_path, variable, methods=["eqm"], options={"arma": [1, 0]}))
+    with collecting():
+        found = {tab.key: tab.cards(view) for tab in TABS if tab.offered(view.study) and not tab.panel}
+    assert set(found) == {"compare", "fit", "signal", "correction", "change", "validation"}
+    for cards in found.values():
+        plots = [card.content for card in cards if isinstance(card.content, Chart | Map)]
+        assert plots and all(plot.table()[1] for plot in plots)
+    assert found["compare"][0].caption.startswith(view.quantity.title)

@@ -39,7 +39,7 @@ def place_name(cells: Cells, place: Place) -> str | None:
 
 
 def semivariogram(field: FieldStage, months: Months) -> Curve | None:
-    """Distances in km and the semivariance of the anomalies at each; None if the field has no extent."""
+    """Distances in km and the semivariance of the daily values at each; None if the field has no extent."""
     found = evaluate(Stage(dependence.semivariogram, field))
     return None if found is None else found.curve(np.array(months) - 1)[:2]
 

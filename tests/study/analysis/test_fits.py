@@ -1,0 +1,18 @@
+import numpy as np
+import pytest
+
+from finescale.study.analysis.fits import generator_fit
+
+
+def test_a_correction_is_shown_with_the_temperature_generator_which_finds_the_truth(runs):
+    fit = generator_fit(runs["temperature"])
+    mean, spread = fit.cycles()
+    assert np.ptp(mean.fitted) == pytest.approx(18, abs=0.5)
+    assert spread.fitted == pytest.approx(2, abs=0.25)
+    assert fit.misfit() == pytest.approx(0, abs=0.15)
+
+
+def test_the_rain_generator_finds_half_the_days_wet_and_no_persistence(runs):
+    fit = generator_fit(runs["precipitation"])
+    assert fit.cycles()[0].fitted == pytest.approx(0.5, abs=0.08)
+    assert fit.persistence()[1].mean() == pytest.approx(0, abs=0.1)
