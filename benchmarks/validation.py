@@ -19,7 +19,6 @@ from finescale.evaluation.dependence import semivariogram
 from finescale.evaluation.rain import correlogram
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.jobs import simulate
 from finescale.study.execution.method_run import method_runs
 
 PUBLISHED, REFINED = {"preset": "published"}, {"preset": "refined"}
@@ -145,7 +144,7 @@ def model_tables(shared: Path) -> None:
         case = run.cases[0]
         assert case.scale is not None
         before = np.nanmean(evaluate(case.scale.model.past if method == "raw" else case.observed).values, dtype=float)
-        after = np.mean([simulate(run, number).values[:].mean(dtype=float) for number in range(run.realizations)])
+        after = np.mean([run.simulate(number).values[:].mean(dtype=float) for number in range(run.realizations)])
         return [
             name,
             method,

@@ -20,7 +20,7 @@ from finescale import InputError, NoticeWarning
 from finescale.cli import main
 from finescale.study.config.study_file import study_text
 from finescale.study.execution.script import python_script
-from tests.study.formats.world import study_of, write_world
+from tests.study.saving.formats.world import study_of, write_world
 
 pytestmark = pytest.mark.filterwarnings("ignore::finescale.NoticeWarning")
 

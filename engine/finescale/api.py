@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
-from xarray import DataArray
+from xarray import DataArray, Dataset
 
 from finescale.common.errors import InputError, suggest
 from finescale.common.notices import Notice, collecting, notify
-from finescale.data.writing import to_dataarray
+from finescale.data.writing import to_dataset
 from finescale.study import saving
 from finescale.study.analysis import arrays
 from finescale.study.config import study_file
 from finescale.study.config.study import Study
 from finescale.study.execution import tables
-from finescale.study.execution.method_run import MethodRun
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.running import run_study
 from finescale.study.inputs.area import Area, area_names
 
@@ -39,7 +39,8 @@ def _warning_of_notices() -> Iterator[list[Notice]]:
 class FittedModel:
     """One method fitted to one area, which needs neither observations nor files any more.
 
-    It comes from `fit`, `fit_arrays` or `load_model`; the constructor is internal.
+    It comes from `fit`, `fit_arrays` or `load_model`; the constructor is internal. The examples here use a `study` of
+    the synthetic demo, as in `fit`.
     """
 
     def __init__(self, fitted: saving.SavedModel, /) -> None:
@@ -49,9 +50,14 @@ class FittedModel:
         return f"<FittedModel: {self._fitted.about['title']}>"
 
     @property
-    def variable(self) -> str:
-        """Either "temperature" or "precipitation"."""
-        return self._fitted.about["variable"]
+    def variable(self) -> str | None:
+        """Either "temperature" or "precipitation"; None for a study with `variables`."""
+        return self._fitted.about.get("variable")
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names under which it simulates, such as ("tasmin", "tasmax", "pr")."""
+        return tuple(self._fitted.daily_statistics)
 
     @property
     def method(self) -> str:
@@ -77,38 +83,91 @@ class FittedModel:
     def parameters(self) -> pd.DataFrame:
         """Its rows of parameters.csv, with an empty `model` for those of the observations."""
         rows = [
-            (self.catchment, self.model if row.of_model else "", row.component, row.term, row.value, row.standard_error)
-            for row in self._fitted.parameters
+            [*tables.parameter_row(self.catchment, self.model, parameter), name]
+            for name, parameters in self._fitted.parameters.items()
+            for parameter in parameters
         ]
-        return pd.DataFrame(rows, columns=list(tables.PARAMETER_COLUMNS))
+        table = pd.DataFrame(rows, columns=[*tables.PARAMETER_COLUMNS, "variable"])
+        return table if self._fitted.several else table.drop(columns="variable")
 
     @property
     def notices(self) -> tuple[str, ...]:
         """What was assumed, dropped or bounded in the fit."""
         return tuple(dict.fromkeys(notice.text for notice in self._fitted.notices))
 
-    def simulate(self, *, realizations: int | None = None, seed: int | None = None) -> DataArray:
-        """The target years as `tas` (°C) or `pr` (mm/day), with dimensions time, realization and then space.
+    def simulate(self, *, realizations: int | None = None, seed: int | None = None) -> DataArray | Dataset:
+        """Simulate the target years. The defaults are the study's, which gives the values of `run`.
 
-        The defaults are the study's, which gives the values of `run`. Realization n is the same however many are
-        asked for. A method with nothing random in it gives only one.
+        Parameters
+        ----------
+        realizations
+            How many. Realization n is the same however many are asked for. A method with nothing random gives one.
+        seed
+            The same seed gives the same weather.
+
+        Returns
+        -------
+        A DataArray, `tas` in °C or `pr` in mm/day, or for a study with `variables` a Dataset that has each under its
+        name. The dimensions are time, realization and then space.
+
+        Examples
+        --------
+        >>> finescale.fit(study).simulate(realizations=2, seed=5).dims
+        ('time', 'realization', 'y', 'x')
         """
+        header = self._fitted.header(seed)
         with _warning_of_notices():
-            simulated = to_dataarray(list(self._fitted.simulate(realizations, seed)))
-        return simulated.assign_attrs(self._fitted.attributes(seed))
+            simulated = to_dataset(list(self._fitted.simulate(realizations, seed)), header)
+        return simulated if self._fitted.several else simulated[self.variables[0]].assign_attrs(header.attributes)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a NetCDF file for `load_model`. A file of that name is replaced only once the new one is whole."""
+        """Write a NetCDF file for `load_model`.
+
+        Parameters
+        ----------
+        path
+            A file of that name is replaced only once the new one is whole.
+        """
         saving.write_model(self._fitted, Path(path))
 
 
 def load_study(path: str | PathLike[str]) -> Study:
-    """Read and check a study file. Its paths count from its own folder."""
+    """Read and check a study file of this or an earlier release.
+
+    Parameters
+    ----------
+    path
+        The TOML file. The paths in it count from its own folder.
+
+    Examples
+    --------
+    >>> _ = Path("study.toml").write_text('''
+    ... variable = "precipitation"
+    ... train = [1981, 1990]
+    ... folds = 5
+    ... [observations]
+    ... demo = true
+    ... ''')
+    >>> finescale.load_study("study.toml").methods
+    ('wg-stationary',)
+    """
     return study_file.load_study(Path(path))
 
 
 def load_model(path: str | PathLike[str]) -> FittedModel:
-    """Read a model that this or an earlier release has saved."""
+    """Read a model that this or an earlier release has saved.
+
+    Parameters
+    ----------
+    path
+        A file from `FittedModel.save` or `finescale run --save-models`.
+
+    Examples
+    --------
+    >>> finescale.fit(study).save("kjeldstad.nc")
+    >>> finescale.load_model("kjeldstad.nc")
+    <FittedModel: Xstar for Kjeldstad, from synthetic data>
+    """
     with _warning_of_notices():
         return FittedModel(saving.load(Path(path)))
 
@@ -122,9 +181,25 @@ def _resolved(study: Study) -> Study:
 def run(
     study: Study, *, out: str | PathLike[str], workers: int | None = None, scheduler: str | None = None
 ) -> pd.DataFrame:
-    """Write to the folder `out` what `finescale run` writes, and return the rows of scores.csv.
+    """Fit, simulate and score a whole study, as `finescale run` does, and return the rows of scores.csv.
 
-    `workers` starts a local Dask cluster of that many processes; `scheduler` joins the cluster at an address.
+    Parameters
+    ----------
+    study
+        From `load_study` or `Study.of`.
+    out
+        The folder for the results. An interrupted run into it goes on where it stopped.
+    workers
+        Run on a local Dask cluster of this many processes.
+    scheduler
+        Run on the Dask cluster at this address.
+
+    Examples
+    --------
+    >>> list(finescale.run(study, out="results").columns)
+    ['catchment', 'method', 'model', 'metric', 'value', 'lower', 'upper']
+    >>> Path("results/Kjeldstad/xstar.nc").exists()
+    True
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either workers, from 1 up, to start a cluster, or scheduler to join one.")
@@ -133,7 +208,7 @@ def run(
         for catchment, notices in outcome.notices.items():
             for notice in notices:
                 notify(notice.topic, f"{catchment}: {notice.text}")
-    return pd.DataFrame(outcome.scores, columns=list(tables.SCORE_COLUMNS))
+    return pd.DataFrame(outcome.scores, columns=tables.score_columns(study))
 
 
 def _chosen(key: str, given: str | None, choices: Sequence[str]) -> str:
@@ -157,7 +232,7 @@ def _fitted(
     models = area.models_for(method)
     if model is not None or None not in models:
         model = _chosen("model", model, [name for name in models if name is not None])
-    fitted = saving.SavedModel.of(MethodRun(area, method, model))
+    fitted = saving.SavedModel.of(JointRun(study, area.name, method, model))
     for notice in fitted.notices:
         notify(notice.topic, notice.text)
     return FittedModel(replace(fitted, notices=tuple(notices)))
@@ -166,29 +241,78 @@ def _fitted(
 def fit(
     study: Study, *, method: str | None = None, model: str | None = None, catchment: str | None = None
 ) -> FittedModel:
-    """Fit one method, with one of the study's climate models, to one of its catchments.
+    """Fit one method, with one climate model, to one catchment. Each may be left out where the study has only one.
 
-    Each may be left out where the study has only one. `method` need not be among the study's own.
+    Parameters
+    ----------
+    study
+        With `variables`, the method is fitted to each of them that it suits.
+    method
+        Its name, which need not be among the study's own.
+    model
+        The name of one of the study's climate models.
+    catchment
+        The name of one of the study's catchments.
+
+    Examples
+    --------
+    >>> study = finescale.Study.of(
+    ...     {
+    ...         "variable": "temperature",
+    ...         "train": [1983, 1986],
+    ...         "target": [1987, 1988],
+    ...         "observations": {"demo": True},
+    ...         "catchments": {"select": ["Kjeldstad"]},
+    ...         "options": {"arma": [1, 0]},
+    ...     }
+    ... )
+    >>> finescale.fit(study, method="xstar").variables
+    ('tas',)
     """
     with _warning_of_notices() as notices:
         return _fitted(_resolved(study), method, model, catchment, notices)
 
 
 def fit_arrays(
-    observations: DataArray,
+    observations: DataArray | Dataset,
     *,
     method: str,
     train: tuple[int, int],
     target: tuple[int, int],
-    model: DataArray | None = None,
+    model: DataArray | Dataset | None = None,
     elevation: DataArray | None = None,
     variable: Literal["temperature", "precipitation"] | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> FittedModel:
-    """Fit to arrays instead of files. They need the coordinates and the `units` attribute that a file would need.
+    """Fit to xarray objects instead of files. They need the coordinates and `units` that a file would need.
 
-    `model` is a climate model's run over both periods. `variable` is by default told from the name and the units.
-    `options` are those of a study file's [options] table.
+    Parameters
+    ----------
+    observations
+        One variable, or a Dataset of several. Each of tas, tasmin, tasmax and pr in it is found by its usual names.
+    method
+        Its name, as in a study file.
+    train, target
+        The first and last year to fit, and to simulate.
+    model
+        A climate model's run over both periods, of the same kind as `observations`.
+    elevation
+        The height of each cell, as a covariate.
+    variable
+        What a DataArray holds, where its name and units don't tell.
+    options
+        Those of a study file's [options] table.
+
+    Examples
+    --------
+    >>> time = xr.date_range("2001-01-01", "2006-12-31")
+    >>> noise = np.random.default_rng(1).normal(size=(2, len(time)))
+    >>> about = {"units": "degC", "synthetic": "true"}
+    >>> both = {"tmin": ("time", noise[0], about), "tmax": ("time", noise[1] + 9, about)}
+    >>> observed = xr.Dataset(both, {"time": time})
+    >>> fitted = finescale.fit_arrays(observed, method="xstar", train=(2001, 2004), target=(2005, 2006))
+    >>> list(fitted.simulate().data_vars)
+    ['tasmin', 'tasmax']
     """
     keys = {"methods": [method], "train": train, "target": target, "options": dict(options or {})}
     with _warning_of_notices() as notices, arrays.study_of(observations, model, elevation, variable, keys) as study:
@@ -197,13 +321,31 @@ def fit_arrays(
         return _fitted(study, method, None, None, notices)
 
 
-def score(simulated: DataArray, observed: DataArray, *, interval: Literal["years", "cells"] = "years") -> pd.DataFrame:
+def score(
+    simulated: DataArray | Dataset, observed: DataArray | Dataset, *, interval: Literal["years", "cells"] = "years"
+) -> pd.DataFrame:
     """The metrics of scores.csv, indexed by name, with the columns value, lower and upper.
 
-    Realizations are pooled and compared on the simulated cells and on the days that both arrays have. `interval` is
-    what the 90% intervals resample.
+    Parameters
+    ----------
+    simulated
+        Realizations are pooled. For a Dataset each variable is scored, and the table gains the column `variable`.
+    observed
+        They are compared on the simulated cells and on the days that both have.
+    interval
+        What the 90% intervals resample.
+
+    Examples
+    --------
+    >>> time = xr.date_range("2001-01-01", "2004-12-31")
+    >>> values = np.random.default_rng(1).normal(size=len(time))
+    >>> observed = xr.DataArray(values, {"time": time}, name="tas", attrs={"units": "degC", "synthetic": "true"})
+    >>> round(float(finescale.score(observed.copy(data=values + 2), observed).loc["bias", "value"]), 3)
+    2.0
     """
     with _warning_of_notices():
-        scores = arrays.scores_of(simulated, observed, interval)
-    rows = [(metric, *map(float, one)) for metric, one in scores.items()]
-    return pd.DataFrame(rows, columns=["metric", "value", "lower", "upper"]).set_index("metric")
+        pairs = arrays.paired(simulated, observed)
+        scores = {name: arrays.scores_of(*pair, interval) for name, pair in pairs.items()}
+    rows = [(metric, *map(float, one), name) for name, own in scores.items() for metric, one in own.items()]
+    table = pd.DataFrame(rows, columns=["metric", "value", "lower", "upper", "variable"]).set_index("metric")
+    return table if isinstance(simulated, Dataset) else table.drop(columns="variable")

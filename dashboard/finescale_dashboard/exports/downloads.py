@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from finescale.study.analysis import Area, MethodRun, evaluate
-from finescale.study.analysis.exports import jobs, python_script, saving, tables, write_fields
+from finescale.study.analysis.exports import JointRun, python_script, saving, tables, write_fields
 from finescale.study.analysis.resources import DOWNLOAD_VALUES, activity, cache_folder, refuse_beyond, safe_name
 from finescale.study.analysis.studies import study_text
 from finescale.study.analysis.validation import all_scores
@@ -43,10 +43,9 @@ def _simulation(view: View) -> bytes:
     run = view.subject
     values = run.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
     refuse_beyond(DOWNLOAD_VALUES, values, "values to download", "Download the study file and use finescale run.")
-    fields = (jobs.simulate(run, number) for number in range(run.realizations))
-    return _written(
-        lambda path: write_fields(path, fields, attributes=jobs.attributes(run) | {"study": study_text(view.portable)})
-    )
+    joint = JointRun.of(run)
+    fields = (joint.simulate(number).fields for number in range(run.realizations))
+    return _written(lambda path: write_fields(path, fields, joint.header(view.portable)))
 
 
 def _series(view: View) -> bytes:
@@ -57,9 +56,7 @@ def _series(view: View) -> bytes:
     ]
     for run in (view.subject, view.reference):
         for number in range(run.realizations):
-            rows += [
-                [run.method.name, number, *row] for row in tables.catchment_means(jobs.simulate(run, number), catchment)
-            ]
+            rows += [[run.method.name, number, *row] for row in tables.catchment_means(run.simulate(number), catchment)]
     return tables.csv_text(["data", "realization", "date", f"{view.study.variable} ({view.unit})"], rows).encode()
 
 
@@ -69,7 +66,7 @@ def _scores(view: View) -> bytes:
         for planned in report.study_runs(view):
             run = MethodRun(area, planned.method.name, planned.model)
             rows += tables.score_rows(run, evaluate(all_scores(run)))
-    return tables.csv_text(tables.SCORE_COLUMNS, rows).encode()
+    return tables.csv_text(tables.score_columns(view.study), rows).encode()
 
 
 def _plots(view: View) -> bytes:
@@ -122,6 +119,6 @@ EXPORTS = (
         "Fitted model",
         "model.nc",
         "It simulates the same values later, without the observations.",
-        lambda view: _written(lambda path: saving.save(view.subject, path)),
+        lambda view: _written(lambda path: saving.save(JointRun.of(view.subject), path)),
     ),
 )

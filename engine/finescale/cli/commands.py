@@ -65,7 +65,7 @@ def run(
     for line in (out / "notices.txt").read_text(encoding="utf-8").splitlines():
         say(f"Notice: {line}")
     if rows := [row[:3] + row[4:] for row in outcome.scores if row[3] == "iqd"]:
-        print_table(("catchment", "method", "model", "IQD", "5%", "95%"), rows)
+        print_table(("catchment", "method", "model", "IQD", "5%", "95%", "variable")[: len(rows[0])], rows)
     else:
         say("The observations don't cover the target period, so there are no scores.")
     say(f"Wrote {len(outcome.files)} files to {out}")
@@ -136,10 +136,12 @@ def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False
     from finescale.common.files import replacing
     from finescale.study.analysis.search import ranking_table
     from finescale.study.config.study_file import load_study
-    from finescale.study.execution.tables import csv_text
+    from finescale.study.execution.tables import csv_text, stacked
 
+    parts = [part for part in load_study(study).parts() if part.methods]
     with progress() as on_step:
-        columns, rows = ranking_table(load_study(study), others=all_methods, on_step=on_step)
+        rankings = {part.quantity.name: ranking_table(part, others=all_methods, on_step=on_step) for part in parts}
+    columns, rows = stacked(rankings) if parts[0].variables else rankings[parts[0].quantity.name]
     print_table(columns, rows)
     if out:
         with replacing(out) as path:
@@ -161,7 +163,7 @@ def report(study: Path, /, *, out: Path, catchment: str | None = None) -> None:
     """
     # The plots belong to the dashboard, which the engine never imports.
     command = [sys.executable, "-m", "finescale_dashboard.exports.report", str(study.absolute()), f"--out={out}"]
-    if status := subprocess.call(command + [f"--catchment={catchment}"] * bool(catchment)):
+    if status := subprocess.call([*command, f"--catchment={catchment}"] if catchment else command):
         raise SystemExit(status)
     say(f"Wrote {out}")
 

@@ -13,6 +13,9 @@ from finescale.data.quantities import Variable
 from finescale.methods.options import Options
 
 Covariates = dict[str, np.ndarray]
+"""A value for each cell, by the covariate's name."""
+Fields = dict[str, Field]
+"""Several variables on the same days, by the names of their quantities."""
 Seed = tuple[int, ...]
 
 
@@ -71,6 +74,12 @@ class Fitted(Protocol):
     def simulate(self, seed: Seed) -> Field: ...
 
 
+class JointFit(Protocol):
+    """Like `Fitted`, for several variables at once."""
+
+    def simulate(self, seed: Seed) -> Fields: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Fixed:
     """The fitted form of a method with nothing random in it."""
@@ -101,12 +110,13 @@ class Size:
 
 
 def joined(*lists: list[Parameter]) -> list[Parameter]:
+    """Several lists of parameters as one."""
     return [row for rows in lists for row in rows]
 
 
 @dataclass(frozen=True)
 class Method:
-    """An entry of the catalogue."""
+    """An entry of the catalogue: all that the command line, the dashboard and cross-validation know of a method."""
 
     name: str
     title: str
@@ -126,6 +136,8 @@ class Method:
     size: Callable[[Case], Stage[Size]] | None = None
     summary: str = ""
     """One short sentence for someone who doesn't know the name."""
+    fit_jointly: Callable[[dict[str, Case]], Stage[JointFit]] | None = None
+    """For a method that links variables: from a case for each quantity. `fit` is then what it does to one alone."""
 
 
 BOTH: tuple[Variable, ...] = ("temperature", "precipitation")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from finescale.data.quantities import Variable, quantity_of
+from finescale.data.quantities import quantity_of
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.stats.covariance import Family
@@ -20,9 +20,10 @@ ArmaTerms = Annotated[int, Field(ge=0, le=5)]
 
 
 class Options(PrognosisOptions, CorrectionOptions):
-    """The defaults are the papers' models for temperature; `preset_values` gives what differs from them.
+    """Each default is the papers' model for temperature, and what the code did before the option existed.
 
-    Each description is shown beside its control in the dashboard.
+    Stored studies rely on that: see study/config/upgrade.py. `preset_values` gives what a preset changes. Each
+    description is shown beside its control in the dashboard.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -83,7 +84,7 @@ class Options(PrognosisOptions, CorrectionOptions):
     )
 
 
-def preset_values(preset: str, variable: Variable) -> dict[str, Any]:
+def preset_values(preset: str, variable: str) -> dict[str, Any]:
     """What a preset sets for one variable, where it differs from the defaults of `Options`."""
     values: dict[str, Any] = {"preset": preset}
     if preset == "refined":

@@ -4,7 +4,7 @@ Every format becomes a `Store` of named arrays. A variable in one store is a `Fi
 joined along time in a `Record`, and a record cut into whole days is the `Source` that the rest of Finescale sees.
 """
 
-from finescale.data.reading.arrays import source_from_array
+from finescale.data.reading.arrays import quantity_in_array, source_from_array
 from finescale.data.reading.description import Description, describe, describe_each, layout_in_words
 from finescale.data.reading.opening import open_source, quantities_in
 from finescale.data.reading.outlines import read_catchments
@@ -19,6 +19,7 @@ __all__ = [
     "open_predictors",
     "open_source",
     "quantities_in",
+    "quantity_in_array",
     "read_catchments",
     "read_elevation",
     "read_raster",

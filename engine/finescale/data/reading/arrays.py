@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from finescale.data.reading.choosing import series_in
 from finescale.data.reading.opening import open_record
+from finescale.data.reading.recognition import likely_quantity
 from finescale.data.reading.store import MemoryStore
 from finescale.data.source import Source
 
@@ -18,13 +20,23 @@ def source_from_array(array: "xarray.DataArray", *, variable: str | None) -> Sou
     `variable` is "temperature", "precipitation" or a quantity such as "tasmin"; None infers it.
     """
     name = str(array.name or "values")
+    return open_record([_as_store(array, name)], variable=variable, name=name, units=None, member=None).source(name)
+
+
+def quantity_in_array(array: "xarray.DataArray") -> str | None:
+    """The name of the quantity that a series holds, by its usual names; None for anything else."""
+    found = [likely_quantity(series) for series in series_in(_as_store(array, str(array.name)))]
+    return next((quantity.name for quantity in found if quantity), None)
+
+
+def _as_store(array: "xarray.DataArray", name: str) -> MemoryStore:
     store = MemoryStore(f"the array '{name}'" if array.name else "the array", array.attrs)
     for key, coordinate in array.coords.items():
         store.add(str(key), tuple(map(str, coordinate.dims)), *_encoded(coordinate))
     attributes = {key: array.encoding[key] for key in ("grid_mapping",) if key in array.encoding} | dict(array.attrs)
     attributes["coordinates"] = " ".join(map(str, array.coords))
     store.add(name, tuple(map(str, array.dims)), array.variable, attributes)
-    return open_record([store], variable=variable, name=name, units=None, member=None).source(name)
+    return store
 
 
 def _encoded(coordinate: "xarray.DataArray") -> tuple[np.ndarray, dict[str, Any]]:

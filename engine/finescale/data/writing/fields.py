@@ -1,7 +1,9 @@
 """Fields on their own grid or stations, streamed to a file or held as an xarray object."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,78 +14,113 @@ from finescale.common.blocks import runs
 from finescale.common.files import replacing
 from finescale.common.progress import report
 from finescale.data.cells import Cells
+from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.data.quantities import Variable
-from finescale.data.writing.frame import REALIZATION, Frame, frame_of, time_coordinate
-from finescale.data.writing.sinks import Plan, Put, netcdf_sink, zarr_sink
+from finescale.data.quantities import Quantity
+from finescale.data.writing.frame import REALIZATION, Frame, frame_of, time_coordinates
+from finescale.data.writing.sinks import FilePlan, Put, netcdf_sink, zarr_sink
 from finescale.version import __version__
 
 if TYPE_CHECKING:
     import xarray
 
-_VARIABLES: dict[Variable, tuple[str, dict[str, str]]] = {
-    "temperature": ("tas", {"standard_name": "air_temperature", "long_name": "air temperature", "units": "degC"}),
-    "precipitation": (
-        "pr",
-        {"standard_name": "lwe_precipitation_rate", "long_name": "precipitation", "units": "mm day-1"},
-    ),
-}
 _BLOCK_VALUES = 4_000_000
 
 Attributes = Mapping[str, str | int]
 
 
-def write_fields(path: Path, realizations: Iterable[Field], *, attributes: Attributes) -> None:
-    """Realizations on the same days and cells, one in memory at a time, as CF NetCDF or, for a .zarr path, Zarr."""
+@dataclass(frozen=True)
+class FileHeader:
+    """What a file of simulations holds, and what it says of itself."""
+
+    quantities: tuple[Quantity, ...]
+    attributes: Attributes
+    time_bounds: bool = False
+
+
+def write_fields(path: Path, realizations: Iterable[Mapping[str, Field]], header: FileHeader) -> None:
+    """Write realizations on the same days and cells as CF NetCDF or, for a .zarr path, as Zarr.
+
+    Each realization has a field for each of the header's quantities, by name. One is in memory at a time.
+    """
     remaining = iter(realizations)
-    field = next(remaining, None)
-    if field is None:
+    fields = next(remaining, None)
+    if fields is None:
         raise ValueError("There are no realizations to write.")
-    days, index, frame = field.days.number, field.cells.index, frame_of(field.cells)
-    plan = _plan(path, field, frame, attributes, {"realization": 0})
+    days, indices = next(iter(fields.values())).days, {name: field.cells.index for name, field in fields.items()}
+    frames = _frames(fields)
+    plan = _plan(path, days, frames[header.quantities[0].name], header, {"realization": 0})
     with _writing(path, plan) as put:
         number = 0
-        while field is not None:
-            if not (np.array_equal(field.days.number, days) and np.array_equal(field.cells.index, index)):
-                raise ValueError("Realizations must have the same days and cells.")
-            _stream(field, frame, plan, put, {"realization": slice(number, number + 1)})
-            del field  # before the next one is made
-            field, number = next(remaining, None), number + 1
+        while fields is not None:
+            for name, index in indices.items():
+                if not np.array_equal(fields[name].days.number, days.number):
+                    raise ValueError("Realizations must have the same days.")
+                if not np.array_equal(fields[name].cells.index, index):
+                    raise ValueError("Realizations must have the same cells.")
+                _stream(
+                    fields[name], frames[name], plan, partial(put, name), {"realization": slice(number, number + 1)}
+                )
+            del fields  # before the next one is made
+            fields, number = next(remaining, None), number + 1
 
 
-def write_series(path: Path, field: Field, *, attributes: Attributes) -> None:
-    """One field with no realization dimension, as observations and model runs come."""
-    frame = frame_of(field.cells)
-    plan = _plan(path, field, frame, attributes, {})
+def write_series(path: Path, field: Field, *, attributes: Attributes, quantity: Quantity | None = None) -> None:
+    """One field with no realization dimension, as observations and model runs come; by default as `tas` or `pr`."""
+    frame, quantity = frame_of(field.cells), quantity or replace(field.quantity, daily_statistic="")
+    plan = _plan(path, field.days, frame, FileHeader((quantity,), attributes), {})
     with _writing(path, plan) as put:
-        _stream(field, frame, plan, put, {})
+        _stream(field, frame, plan, partial(put, quantity.name), {})
 
 
 def write_elevation(path: Path, cells: Cells, metres: np.ndarray, *, attributes: Attributes) -> None:
+    """The height of each cell, as `orog`."""
     frame = frame_of(cells)
     shape = tuple(frame.sizes.values())
     about = {"standard_name": "surface_altitude", "long_name": "elevation", "units": "m"} | frame.references
     values = np.full(shape, np.nan, np.float32)
     values[frame.positions] = metres
-    plan = Plan("orog", frame.sizes, shape, about, frame.coordinates, _global_attributes("Elevation", attributes))
+    plan = FilePlan({"orog": about}, frame.sizes, shape, frame.coordinates, _global_attributes("Elevation", attributes))
     with _writing(path, plan) as put:
-        put({name: slice(0, size) for name, size in frame.sizes.items()}, values)
+        put("orog", {name: slice(0, size) for name, size in frame.sizes.items()}, values)
 
 
-def to_dataarray(fields: Sequence[Field]) -> "xarray.DataArray":
+def to_dataset(realizations: Sequence[Mapping[str, Field]], header: FileHeader) -> "xarray.Dataset":
     """Realizations in memory, laid out as `write_fields` lays them out."""
     import xarray
 
-    frame, (name, about) = frame_of(fields[0].cells), _VARIABLES[fields[0].variable]
-    values = np.full((len(fields[0].days), len(fields), *frame.sizes.values()), np.nan, np.float32)
-    for number, field in enumerate(fields):
-        place: tuple[Any, ...] = (slice(None), number, *frame.positions)
-        values[place] = field.values[:]
-    coordinates: dict[str, Any] = {"time": time_coordinate(fields[0].days), **frame.coordinates}
-    coordinates["realization"] = (("realization",), np.arange(1, len(fields) + 1, dtype=np.int32), REALIZATION)
-    about = about | {key: value for key, value in frame.references.items() if key != "coordinates"}
-    variables = {name: (("time", "realization", *frame.sizes), values, about)}
-    return xarray.decode_cf(xarray.Dataset(variables, {key: tuple(item) for key, item in coordinates.items()}))[name]
+    frames, days, variables = _frames(realizations[0]), next(iter(realizations[0].values())).days, {}
+    for quantity in header.quantities:
+        frame = frames[quantity.name]
+        values = np.full((len(days), len(realizations), *frame.sizes.values()), np.nan, np.float32)
+        for number, fields in enumerate(realizations):
+            place: tuple[Any, ...] = (slice(None), number, *frame.positions)
+            values[place] = fields[quantity.name].values[:]
+        about = {key: value for key, value in _about(quantity, frame, header).items() if key != "coordinates"}
+        variables[quantity.name] = ("time", "realization", *frame.sizes), values, about
+    coordinates: dict[str, Any] = time_coordinates(days, bounds=header.time_bounds) | frame.coordinates
+    coordinates["realization"] = (("realization",), np.arange(1, len(realizations) + 1, dtype=np.int32), REALIZATION)
+    return xarray.decode_cf(
+        xarray.Dataset(variables, {key: tuple(item) for key, item in coordinates.items()}, dict(header.attributes))
+    )
+
+
+def _frames(fields: Mapping[str, Field]) -> dict[str, Frame]:
+    """One frame around the cells of all the fields, with the positions of each field's own."""
+    index = np.unique(np.concatenate([field.cells.index for field in fields.values()]))
+    whole = frame_of(Cells(next(iter(fields.values())).cells.layout, index))
+    own = {name: np.searchsorted(index, field.cells.index) for name, field in fields.items()}
+    return {name: replace(whole, positions=tuple(along[own[name]] for along in whole.positions)) for name in fields}
+
+
+def _about(quantity: Quantity, frame: Frame, header: FileHeader) -> dict[str, Any]:
+    """The attributes of one variable."""
+    about: dict[str, Any] = dict(quantity.cf_attributes) | frame.references
+    if quantity.daily_statistic:
+        about["cell_methods"] = quantity.cell_methods
+    if "synthetic" in header.attributes:  # the variable is all that remains once it is taken out of the file
+        about["synthetic"] = header.attributes["synthetic"]
+    return about
 
 
 def _global_attributes(title: str, attributes: Attributes) -> dict[str, Any]:
@@ -92,25 +129,23 @@ def _global_attributes(title: str, attributes: Attributes) -> dict[str, Any]:
     return {"Conventions": "CF-1.8", "title": title, "source": source, "history": f"Written by {source}", **attributes}
 
 
-def _plan(path: Path, field: Field, frame: Frame, attributes: Attributes, members: dict[str, int]) -> Plan:
+def _plan(path: Path, days: Days, frame: Frame, header: FileHeader, members: dict[str, int]) -> FilePlan:
     # Tiles that hold none of the cells are never written and take no room, which does the work of compression.
     side, chunk_values = (64, 400_000) if path.suffix == ".zarr" else (16, 16_000)  # in Zarr, each chunk is a file
     tile = frame.tile(side if len(frame.sizes) == 2 else side**2)
-    length = max(1, min(chunk_values // prod(tile), 4 * _BLOCK_VALUES // prod(frame.sizes.values()), len(field.days)))
-    name, about = _VARIABLES[field.variable]
-    return Plan(
-        name,
-        {"time": len(field.days), **members, **frame.sizes},
+    length = max(1, min(chunk_values // prod(tile), 4 * _BLOCK_VALUES // prod(frame.sizes.values()), len(days)))
+    variables = " and ".join(dict.fromkeys(quantity.variable for quantity in header.quantities))
+    return FilePlan(
+        {quantity.name: _about(quantity, frame, header) for quantity in header.quantities},
+        {"time": len(days), **members, **frame.sizes},
         (length, *(1 for _ in members), *tile),
-        # On the variable too, which is all that remains once it is taken out of the file.
-        about | frame.references | {key: attributes[key] for key in attributes.keys() & {"synthetic"}},
-        {"time": time_coordinate(field.days), **frame.coordinates},
-        _global_attributes(f"Daily {field.variable}", attributes),
+        time_coordinates(days, bounds=header.time_bounds) | frame.coordinates,
+        _global_attributes(f"Daily {variables}", header.attributes),
     )
 
 
 @contextmanager
-def _writing(path: Path, plan: Plan) -> Iterator[Put]:
+def _writing(path: Path, plan: FilePlan) -> Iterator[Put]:
     sink = zarr_sink if path.suffix == ".zarr" else netcdf_sink
     with replacing(path) as temporary, sink(temporary, plan) as put:
         yield put
@@ -134,7 +169,7 @@ def _strips(frame: Frame, tile: tuple[int, ...]) -> Iterator[tuple[dict[str, sli
         yield window, shape, column
 
 
-def _stream(field: Field, frame: Frame, plan: Plan, put: Put, member: dict[str, slice]) -> None:
+def _stream(field: Field, frame: Frame, plan: FilePlan, put: Callable[..., None], member: dict[str, slice]) -> None:
     """Write whole chunks only, so that none is read back or written twice."""
     strips = list(_strips(frame, plan.chunks[-len(frame.sizes) :]))
     width = max(len(field.cells), *(len(column) for _, _, column in strips))

@@ -20,6 +20,8 @@ REALIZATION = {"standard_name": "realization", "long_name": "realization", "unit
 
 
 class Coordinate(NamedTuple):
+    """A small variable that is written whole."""
+
     dimensions: tuple[str, ...]
     values: np.ndarray
     attributes: dict[str, Any]
@@ -27,7 +29,7 @@ class Coordinate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The space of a file."""
+    """The spatial dimensions and coordinates of a file, and the place of each cell in them."""
 
     sizes: dict[str, int]
     coordinates: dict[str, Coordinate]
@@ -50,13 +52,21 @@ class Frame:
         return references
 
 
-def time_coordinate(days: Days) -> Coordinate:
+def time_coordinates(days: Days, *, bounds: bool) -> dict[str, Coordinate]:
+    """`time`, stamped at the start of each day, and with `bounds` the start and end of each day as `time_bnds`."""
     attributes = {"standard_name": "time", "long_name": "time", "axis": "T", "calendar": "noleap"}
-    units = f"days since {_EPOCH}-01-01 00:00:00"
-    return Coordinate(("time",), (days.number - _EPOCH * 365).astype(float), attributes | {"units": units})
+    attributes["units"] = f"days since {_EPOCH}-01-01 00:00:00"
+    starts = (days.number - _EPOCH * 365).astype(float)
+    if not bounds:
+        return {"time": Coordinate(("time",), starts, attributes)}
+    return {
+        "time": Coordinate(("time",), starts, attributes | {"bounds": "time_bnds"}),
+        "time_bnds": Coordinate(("time", "bnds"), np.column_stack([starts, starts + 1]), {}),
+    }
 
 
 def frame_of(cells: Cells) -> Frame:
+    """The dimensions and coordinates of a file that holds these cells."""
     return _of_stations(cells, cells.layout) if isinstance(cells.layout, Stations) else _of_grid(cells, cells.layout)
 
 

@@ -1,4 +1,4 @@
-"""NetCDF and Zarr files that take one large variable a block at a time."""
+"""NetCDF and Zarr files that take their large variables a block at a time."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,31 +11,32 @@ import numpy as np
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.writing.frame import REALIZATION, Coordinate
 
-Put = Callable[[dict[str, slice], np.ndarray], None]
-"""Stores values in the given stretch of each dimension. The realization dimension grows as needed."""
+Put = Callable[[str, dict[str, slice], np.ndarray], None]
+"""Stores values of the named variable in the given stretch of each dimension. Realizations are added as needed."""
 
 
 @dataclass(frozen=True)
-class Plan:
-    """A file with one float32 variable, which is NaN wherever nothing is put."""
+class FilePlan:
+    """A file with float32 variables of one shape, which are NaN wherever nothing is put."""
 
-    name: str
+    variables: dict[str, dict[str, Any]]
+    """The attributes of each, by its name."""
     sizes: dict[str, int]
     chunks: tuple[int, ...]
-    attributes: dict[str, Any]
     coordinates: dict[str, Coordinate]
     global_attributes: dict[str, Any]
 
 
 @contextmanager
-def netcdf_sink(path: Path, plan: Plan) -> Iterator[Put]:
+def netcdf_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
+    """Make a NetCDF-4 file, and give the function that fills it."""
     import netCDF4
 
-    def put(where: dict[str, slice], values: np.ndarray) -> None:
+    def put(variable: str, where: dict[str, slice], values: np.ndarray) -> None:
         with NETCDF_LOCK:
             if span := where.get("realization"):
                 dataset["realization"][span] = span.stop
-            variable[tuple(where[name] for name in plan.sizes)] = values
+            dataset[variable][tuple(where[name] for name in plan.sizes)] = values
 
     with NETCDF_LOCK:
         dataset = netCDF4.Dataset(path.resolve(), "w")
@@ -49,11 +50,12 @@ def netcdf_sink(path: Path, plan: Plan) -> Iterator[Put]:
                 _add_coordinate(dataset, name, coordinate)
             if "realization" in plan.sizes:
                 dataset.createVariable("realization", "i4", ("realization",)).setncatts(REALIZATION)
-            variable = dataset.createVariable(
-                plan.name, "f4", tuple(plan.sizes), fill_value=np.nan, chunksizes=plan.chunks, chunk_cache=1
-            )
-            variable.setncatts(plan.attributes)
-            variable.set_auto_maskandscale(False)
+            for name, attributes in plan.variables.items():
+                created = dataset.createVariable(
+                    name, "f4", tuple(plan.sizes), fill_value=np.nan, chunksizes=plan.chunks, chunk_cache=1
+                )
+                created.setncatts(attributes)
+                created.set_auto_maskandscale(False)
         yield put
     finally:
         with NETCDF_LOCK:
@@ -72,16 +74,18 @@ def _add_coordinate(dataset: Any, name: str, coordinate: Coordinate) -> None:
     if values.dtype.kind == "U":  # CDO reads characters, but not strings
         encoded = np.char.encode(values, "utf-8")
         values, dimensions = encoded.view("S1").reshape(len(values), -1), (*dimensions, "name_length")
-        dataset.createDimension("name_length", values.shape[1])
         attributes = attributes | {"_Encoding": "utf-8"}
+    for dimension, size in zip(dimensions, values.shape, strict=True):
+        if dimension not in dataset.dimensions:
+            dataset.createDimension(dimension, size)
     variable = dataset.createVariable(name, values.dtype, dimensions)
     variable[...] = values
     variable.setncatts({key: _attribute(value) for key, value in attributes.items()})
 
 
 @contextmanager
-def zarr_sink(path: Path, plan: Plan) -> Iterator[Put]:
-    """Format 2, which more programs read than format 3."""
+def zarr_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
+    """Make a Zarr folder, and give the function that fills it. Format 2, which more programs read than format 3."""
     import zarr
 
     group = zarr.open_group(path, mode="w", zarr_format=2, attributes=plan.global_attributes)
@@ -89,19 +93,18 @@ def zarr_sink(path: Path, plan: Plan) -> Iterator[Put]:
     def create(name: str, dimensions: tuple[str, ...], attributes: dict[str, Any], **layout: Any) -> Any:
         return group.create_array(name, attributes=attributes | {"_ARRAY_DIMENSIONS": list(dimensions)}, **layout)
 
-    def put(where: dict[str, slice], values: np.ndarray) -> None:
+    def put(variable: str, where: dict[str, slice], values: np.ndarray) -> None:
+        array = arrays[variable]
         if (span := where.get("realization")) and span.stop > array.shape[1]:
             array.resize((array.shape[0], span.stop, *array.shape[2:]))
         array[tuple(where[name] for name in plan.sizes)] = values
 
-    shape = tuple(plan.sizes.values())
-    array = create(
-        plan.name, tuple(plan.sizes), plan.attributes, shape=shape, chunks=plan.chunks, dtype="f4", fill_value=np.nan
-    )
+    layout = {"shape": tuple(plan.sizes.values()), "chunks": plan.chunks, "dtype": "f4", "fill_value": np.nan}
+    arrays = {name: create(name, tuple(plan.sizes), about, **layout) for name, about in plan.variables.items()}
     yield put
     coordinates = dict(plan.coordinates)
     if "realization" in plan.sizes:
-        numbers = np.arange(1, array.shape[1] + 1, dtype=np.int32)
+        numbers = np.arange(1, next(iter(arrays.values())).shape[1] + 1, dtype=np.int32)
         coordinates["realization"] = Coordinate(("realization",), numbers, REALIZATION)
     for name, (dimensions, values, attributes) in coordinates.items():
         create(name, dimensions, attributes, shape=values.shape, dtype=values.dtype, fill_value=None)[...] = values

@@ -1,14 +1,14 @@
 """Fitting and scoring xarray objects, through the same stages as files."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 import numpy as np
-from xarray import DataArray
+from xarray import DataArray, Dataset
 
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
@@ -17,7 +17,7 @@ from finescale.data import reading
 from finescale.data.cells import Cells, Stations
 from finescale.data.field import Field
 from finescale.data.grid import on_sphere
-from finescale.data.quantities import Variable
+from finescale.data.quantities import QUANTITIES, VARIABLES, Variable
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source
@@ -27,9 +27,6 @@ from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import score_stage
 from finescale.study.inputs import loading, sources
-
-# What the study's text has in place of file names.
-_OBSERVATIONS, _MODEL, _ELEVATION = "<observations array>", "<model array>", "<elevation array>"
 
 
 def _given(value: Any) -> Stage[Any]:
@@ -50,36 +47,82 @@ def _checked(array: DataArray, role: str) -> DataArray:
     return array if array.name else array.rename(role)
 
 
-def _source(array: DataArray, role: str, variable: Variable | None) -> Source:
+def _source(array: DataArray, role: str, variable: str | None) -> Source:
     return reading.source_from_array(_checked(array, role), variable=variable)
 
 
-def _study(variable: Variable, keys: dict[str, Any]) -> Study:
-    return Study.of({"variable": variable, "observations": {"files": _OBSERVATIONS}, **keys}, "The arguments")
+def _variables(dataset: Dataset, role: str) -> dict[str, DataArray]:
+    """The quantities in a Dataset, by their own names or else by their usual ones."""
+    mappings = {array.attrs.get("grid_mapping") for array in dataset.data_vars.values()}
+    dataset, found = dataset.set_coords(list(mappings & dataset.keys())), dict[str, DataArray]()
+    for key, array in dataset.data_vars.items():
+        if (name := str(key) if key in QUANTITIES else reading.quantity_in_array(array)) in found:
+            raise InputError(f"`{role}` has both '{found[name].name}' and '{key}' as {name}. Drop one of them.")
+        if name is not None:
+            labels = {label: dataset.attrs[label] for label in dataset.attrs.keys() & {"synthetic"}}
+            found[name] = array.assign_attrs(labels)
+    if not found:
+        raise InputError(f"`{role}` holds none of {', '.join(QUANTITIES)}. Rename its variables to those names.")
+    return found
+
+
+def _matching(names: Iterable[str], other: DataArray | Dataset, role: str) -> dict[str, DataArray]:
+    if not isinstance(other, Dataset):
+        raise TypeError(f"`{role}` must be an xarray.Dataset too, not {type(other).__name__}.")
+    found = _variables(other, role)
+    if lacking := [name for name in names if name not in found]:
+        raise InputError(f"`{role}` lacks {', '.join(lacking)}. Add it, or drop it from both Datasets.")
+    return found
+
+
+def paired(simulated: DataArray | Dataset, observed: DataArray | Dataset) -> dict[str, tuple[Any, Any]]:
+    """Each simulated variable with its observations."""
+    if not isinstance(simulated, Dataset):
+        return {"": (simulated, observed)}
+    own = _variables(simulated, "simulated")
+    truth = _matching(own, observed, "observed")
+    return {name: (array, truth[name]) for name, array in own.items()}
 
 
 @contextmanager
 def study_of(
-    observations: DataArray,
-    model: DataArray | None,
+    observations: DataArray | Dataset,
+    model: Any,
     elevation: DataArray | None,
     variable: Variable | None,
     keys: dict[str, Any],
 ) -> Iterator[Study]:
-    """A study that reads the arrays for as long as the block lasts."""
-    if variable not in (None, "temperature", "precipitation"):
-        raise InputError(f'variable = {variable!r} is not valid. Give "temperature" or "precipitation".')
-    observed = _source(observations, "observations", variable)
-    stand_ins, keys = {_OBSERVATIONS: _given(observed)}, dict(keys)
-    if model is not None:
-        stand_ins[_MODEL] = _given(_source(model, "model", observed.variable))
-        keys["models"] = {"model": {"files": _MODEL}}
+    """A study that reads the arrays for as long as the block lasts. `model` is of the same kind as `observations`."""
+    stand_ins: dict[str, Stage[Any]] = {}
+
+    def table(label: str, source: Source) -> dict[str, Any]:
+        stand_ins[f"<{label} array>"] = _given(source)
+        return {"files": f"<{label} array>"}
+
+    def tables(role: str, arrays: dict[str, DataArray]) -> dict[str, Any]:
+        return {name: table(f"{role} {name}", _source(arrays[name], role, name)) for name in keys["variables"]}
+
+    if isinstance(observations, Dataset):
+        if variable is not None:
+            raise InputError("`variable` is for a DataArray. Select from the Dataset what is to be fitted instead.")
+        arrays = _variables(observations, "observations")
+        keys = keys | {"variables": list(arrays)}
+        keys["observations"] = tables("observations", arrays)
+        if model is not None:
+            keys["models"] = {"model": tables("model", _matching(arrays, model, "model"))}
+    else:
+        if variable not in (None, *VARIABLES):
+            raise InputError(f'variable = {variable!r} is not valid. Give "temperature" or "precipitation".')
+        observed = _source(observations, "observations", variable)
+        keys = keys | {"variable": observed.variable, "observations": table("observations", observed)}
+        if model is not None:
+            keys["models"] = {"model": table("model", _source(model, "model", observed.variable))}
     with tempfile.TemporaryDirectory() as folder:
         if elevation is not None:
-            stand_ins[_ELEVATION] = _given(_as_file(_checked(elevation, "elevation"), Path(folder)))
-            keys["observations"] = {"files": _OBSERVATIONS, "elevation": _ELEVATION}
+            keys["observations"]["elevation"] = "<elevation array>"
+            stand_ins["<elevation array>"] = _given(_as_file(_checked(elevation, "elevation"), Path(folder)))
         with sources.standing_in(stand_ins):
-            yield _study(observed.variable, keys)
+            yield Study.of(keys, "The arguments")
 
 
 def _as_file(elevation: DataArray, folder: Path) -> sources.Identity:
@@ -137,6 +180,7 @@ def _observed_field(observed: Source, cells: Cells, simulated: Source) -> Field:
 
 
 def scores_of(simulated: DataArray, observed: DataArray, interval: str) -> Scores:
+    """The metrics of scores.csv for one variable, with the realizations pooled."""
     simulated = _checked(simulated, "simulated")
     members = (
         [simulated.isel(realization=number, drop=True) for number in range(simulated.sizes["realization"])]
@@ -145,7 +189,8 @@ def scores_of(simulated: DataArray, observed: DataArray, interval: str) -> Score
     )
     first = reading.source_from_array(members[0], variable=None)
     period = first.days.period
-    study = _study(first.variable, {"train": period, "target": period, "options": {"interval": interval}})
+    keys = {"variable": first.variable, "train": period, "target": period, "observations": {"files": "<array>"}}
+    study = Study.of(keys | {"options": {"interval": interval}}, "The arguments")
     truth, own = _source(observed, "observed", first.variable), _with_data(first)
     index = _places(own, truth)
     order = np.argsort(index)

@@ -44,7 +44,10 @@ def _require_change(area: Area, model: str | None) -> None:
 
 
 def model_signal(area: Area, model: str) -> Stage[ModelSignal]:
-    """On the model's own cells, against the observations averaged over them, so that no scale gap is in the slope."""
+    """Gobiet et al.'s error curves and change for one climate model.
+
+    They are taken on its own cells, against the observations averaged over them, so that no scale gap is in the slope.
+    """
     _require_change(area, model)
     return Stage(_model_signal, at_model_scale(area.cases(model)[0]))
 
@@ -56,7 +59,7 @@ def _ensemble(models: dict[str, ModelSignal], left_out: list[str]) -> Ensemble:
 
 
 def ensemble(area: Area) -> Stage[Ensemble]:
-    """Over the study's climate models that reach through the target period."""
+    """Gobiet et al.'s analysis over the study's climate models that reach through the target period."""
     _require_change(area, next(iter(area.models), None))
     periods = {model: evaluate(source).days.period for model, source in area.models.items()}
     short = [
@@ -73,21 +76,28 @@ def has_change(run: MethodRun) -> bool:
     return run.study.target is not None and run.model in run.area.models
 
 
-def hindcast(run: MethodRun) -> Stage[Fitted]:
-    """The method applied to the years that it was fitted on."""
-
-    def stay(run: TwoPeriods) -> TwoPeriods:
-        return TwoPeriods(run.past, run.past)
+def _training_case(run: MethodRun) -> Case:
+    def stay(periods: TwoPeriods) -> TwoPeriods:
+        return TwoPeriods(periods.past, periods.past)
 
     case, area = run.cases[0], run.area
-    own: Case = replace(
+    return replace(
         case,
         target=Stage(loading.target_days, area.cells, run.study.splits()[0][0], area.months),
         nearby=case.nearby and stay(case.nearby),
         scale=case.scale and replace(case.scale, model=stay(case.scale.model)),
-        predictors={name: stay(run) for name, run in case.predictors.items()},
+        predictors={name: stay(periods) for name, periods in case.predictors.items()},
     )
-    return run.method.fit(own)
+
+
+def hindcast(run: MethodRun) -> Stage[Fitted]:
+    """The method applied to the years that it was fitted on."""
+    return run.fit_to(_training_case)
+
+
+def first_hindcast(run: MethodRun) -> Stage[Field]:
+    """The first realization of `hindcast`."""
+    return Stage(realize, [hindcast(run)], run.seed, 0)
 
 
 def _sample(count: int) -> np.ndarray:
@@ -145,5 +155,5 @@ def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
         periods = [hindcast(run)], run.fits
         climates = (Stage(_simulated_climate, fits, run.seed, run.realizations) for fits in periods)
         return Stage(change_signal.change, *climates)
-    before = run.cases[0].observed if quick and run.method.random else Stage(realize, [hindcast(run)], run.seed, 0)
+    before = run.cases[0].observed if quick and run.method.random else first_hindcast(run)
     return Stage(change_signal.change, *(Stage(_climate, field, quick=quick) for field in (before, run.first)))

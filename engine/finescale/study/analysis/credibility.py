@@ -1,4 +1,4 @@
-"""The credibility checks that apply to a trial."""
+"""The credibility checks that apply to a method run."""
 
 from typing import Any
 
@@ -8,7 +8,8 @@ from finescale.common.stages import Stage
 from finescale.evaluation import credibility
 from finescale.methods.correction.entries import COARSE, EXTRAPOLATING, STRETCHING
 from finescale.study.analysis import change
-from finescale.study.execution.method_run import MethodRun, realize
+from finescale.study.execution.method_run import MethodRun
+from finescale.study.execution.realizations import Realization, RepairCount
 from finescale.study.inputs import upscaling
 
 YEARS_FOR_A_TREND, YEARS_FOR_A_BIAS = 30, 20
@@ -27,11 +28,11 @@ def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> l
     )
     found: list[Stage[Any]] = []
     if method.name.removesuffix(COARSE) in EXTRAPOLATING:
-        options, heat = case.options, case.variable == "temperature"
+        options, heat = case.options, not run.study.quantity.intermittent
         straight = options.tails == "linear" or (heat and (options.tails, options.interpolation) == ("auto", "spline"))
         found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
     if method.name in STRETCHING and not run.study.options.shuffle:
-        corrected = Stage(realize, [change.hindcast(run)], run.seed, 0)
+        corrected = change.first_hindcast(run)
         found.append(
             Stage(
                 credibility.check_inflation, case.observed, corrected, parent_model_cell, f"{method.title} of {model}"
@@ -45,13 +46,22 @@ def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> l
     return found
 
 
-def checks(run: MethodRun) -> Stage[None]:
+def _tell_repairs(realization: Realization, title: str) -> None:
+    count = RepairCount(f"{title}, in its first realization")
+    count.add(realization)
+    count.tell()
+
+
+def checks(run: MethodRun, *, count_repairs: bool = True) -> Stage[None]:
     """Evaluating this raises a notice for each check that fails.
 
     It costs at most one more correction or one more realization. Under cross-validation there is no change to check,
     and the first fold stands for all.
     """
     observed_trend, found = Stage(credibility.trend, run.area.training), []
+    run.tell_independence()
+    if count_repairs and len(run.linked) > 1:  # a whole run counts those of all its realizations itself
+        found.append(Stage(_tell_repairs, run.first_with_linked, run.method.title))
     with_model = run.model in run.area.models
     if "trend" in run.method.options and run.study.options.trend:
         found.append(Stage(credibility.check_length, observed_trend, YEARS_FOR_A_TREND))

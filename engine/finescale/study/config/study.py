@@ -2,86 +2,69 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PrivateAttr,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 
 from finescale.common.errors import InputError, suggest
 from finescale.common.limits import REALIZATIONS
-from finescale.data.quantities import Variable
+from finescale.data.quantities import QUANTITIES, VARIABLES, Quantity, Variable, quantity_of
 from finescale.methods.catalogue import CATALOGUE
-from finescale.methods.options import Options, preset_values
+from finescale.methods.options import Options
+from finescale.study.config import options_table
+from finescale.study.config.mistakes import explained
+from finescale.study.config.tables import (
+    BUILT_IN_COVARIATES,
+    Catchments,
+    ClimateModel,
+    DataFiles,  # noqa: F401
+    DataSet,
+    Names,
+    Observations,
+    PredictorFiles,
+    TomlTable,
+)
+from finescale.study.config.upgrade import VERSION, upgraded
 
-BUILT_IN_COVARIATES = ("lat", "lon", "elevation", "coast", "valley")
-
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Year = Annotated[int, Field(ge=1, le=9999)]
+Years = tuple[int, ...]
 
 
-class TomlTable(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+def _quantity_names(names: tuple[str, ...]) -> tuple[str, ...]:
+    if not names or len(set(names) & QUANTITIES.keys()) < len(names):
+        raise ValueError("not a list of quantities")
+    return names
 
 
-class DataFiles(TomlTable):
-    files: Names = ()
-    name: str | None = None
-    units: str | None = None
-    member: Annotated[str | None, Field(coerce_numbers_to_str=True)] = None
-    label: str | None = None
-
-
-class Observations(DataFiles):
-    elevation: str | None = None
-    rasters: dict[str, str] = {}
-    demo: bool = False
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if bool(self.files) == self.demo:
-            raise ValueError("give either files or demo = true")
-        if taken := set(self.rasters) & {*BUILT_IN_COVARIATES, "intercept", "trend"}:
-            raise ValueError(f"a raster can't be called '{taken.pop()}'; choose another name")
-        return self
-
-
-class ClimateModel(DataFiles):
-    upscale: Annotated[int, Field(ge=1)] | None = None
-    demo: Literal["cool", "warm"] | None = None
-    predictors: Names = ()
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        origins = bool(self.files) + bool(self.upscale) + bool(self.demo)
-        if origins > 1 or not (origins or self.predictors):
-            raise ValueError("give one of files, upscale and demo")
-        return self
-
-    @property
-    def has_variable(self) -> bool:
-        """False for a model that is given by its predictors alone."""
-        return bool(self.files or self.upscale or self.demo)
-
-
-class Catchments(TomlTable):
-    file: str | None = None
-    select: Names = ()
-    name_field: str | None = None
-    crs: str | None = None
-
-
-class PredictorFiles(TomlTable):
-    files: Names = ()
-    demo: bool = False
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if bool(self.files) == self.demo:
-            raise ValueError("give either files or demo = true")
-        return self
+def _default_methods(names: list[str], *, with_model: bool) -> list[str]:
+    each = [quantity_of(name).default_methods[1 if with_model else 0] for name in names]
+    return list(dict.fromkeys(method for methods in each for method in methods))
 
 
 class Study(TomlTable):
-    """See docs/study-file.md for every key. Make one with `Study.of` or `load_study`, which give clear errors."""
+    """What to downscale, from which data, with which methods. Its attributes are the keys of a study file.
 
-    variable: Variable
+    Make one with `load_study` or `Study.of`, which give clear errors. docs/study-file.md describes every key.
+
+    Examples
+    --------
+    >>> study = Study.of(
+    ...     {"variables": ["tas", "pr"], "train": [1981, 1990], "folds": 5, "observations": {"demo": True}}
+    ... )
+    >>> study.changed(seed=7).seed
+    7
+    """
+
+    version: Literal[2] = VERSION
+    variable: Variable | None = None
+    variables: Annotated[Names, AfterValidator(_quantity_names)] | None = None
     train: tuple[Year, Year]
     target: tuple[Year, Year] | None = None
     folds: Annotated[int, Field(ge=2)] | Literal["years"] | tuple[tuple[Year, ...], ...] | None = None
@@ -92,22 +75,197 @@ class Study(TomlTable):
     pseudo_reality: str | None = None
     observations: Observations
     catchments: Catchments | None = None
-    models: dict[str, ClimateModel] = {}
+    models: dict[str, ClimateModel] = Field(default_factory=dict)
     predictors: PredictorFiles | None = None
     options: Options
+    """With `variables`, those of the first."""
+    variable_options: dict[str, Options] = Field({}, exclude=True, repr=False)
+    """No key of the file: what `[options]` and `[options.NAME]` come to for each of `variables`."""
+
+    _part_of: "tuple[Study, str] | None" = PrivateAttr(None)
+
+    @classmethod
+    def of(cls, given: dict[str, Any], origin: str = "The study") -> "Study":
+        """Make a study from the keys of a study file.
+
+        Parameters
+        ----------
+        given
+            The keys, with a dict for each table. Paths count from the working folder.
+        origin
+            What an error calls the study.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown, missing or not valid.
+        """
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            keys = [key for key, field in cls.model_fields.items() if not field.exclude]
+            raise InputError(f"{origin}: {explained(error, keys)}") from None
+
+    def changed(self, *, options: dict[str, Any] | None = None, **keys: Any) -> "Study":
+        """A validated copy with other values.
+
+        Parameters
+        ----------
+        options
+            The options to change, for every variable or, as in `{"pr": {"harmonics": 3}}`, for one. A new `preset`
+            first resets the options that presets set.
+        **keys
+            Other keys or whole tables to replace.
+        """
+        options = options or {}
+        if self._part_of:
+            whole, name = self._part_of
+            if "methods" in keys:  # those of the other variables stay
+                own = [keys["methods"]] if isinstance(keys["methods"], str) else keys["methods"]
+                keys["methods"] = [*own, *(method for method in whole.methods if method not in self.methods)]
+            return whole.changed(options={name: options}, **keys).of_variable(name)
+        if self.variables is None:
+            table = options_table.with_changes(self.options, options, self.quantity.name)
+        else:
+            table = dict(options)
+            for name, current in self.variable_options.items():
+                table[name] = options_table.with_changes(current, options_table.given_for(options, name), name)
+        return Study.of({**self.model_dump(), **keys, "options": table})
+
+    def of_variable(self, name: str) -> "Study":
+        """One of `variables` as a study of one variable, which is the form that areas and method runs take.
+
+        It remembers the whole, with which it shares its area and calendar, and which is what gets written.
+        """
+        whole = self.whole
+        if whole.variables is None or name not in whole.variables:
+            raise InputError(f"The study has no variable '{name}'. {suggest(name, whole.variables or ())}")
+        variable = QUANTITIES[name].variable
+        part = whole.model_copy(
+            update={
+                "variable": variable,
+                "methods": tuple(method for method in whole.methods if variable in CATALOGUE[method].variables),
+                "observations": whole.observations.of_variable(name),
+                "models": {key: model.of_variable(name) for key, model in whole.models.items()},
+                "options": whole.variable_options[name],
+            }
+        )
+        part._part_of = whole, name
+        return part
+
+    @property
+    def whole(self) -> "Study":
+        """The study of all the variables, if this is one of its parts; else this one."""
+        return self._part_of[0] if self._part_of else self
+
+    def parts(self) -> list["Study"]:
+        """A one-variable study for each variable of the whole."""
+        return [self.of_variable(name) for name in self.variables] if self.variables else [self]
+
+    @property
+    def quantity(self) -> Quantity:
+        """Of a one-variable study. The whole of several gives its first."""
+        if self._part_of:
+            return QUANTITIES[self._part_of[1]]
+        return quantity_of(self.variable or next(iter(self.variable_options)))
+
+    def models_for(self, method: str) -> list[str | None]:
+        """The climate models that a method runs with; None stands for a run without one."""
+        models = {name: model for name, model in self.models.items() if name != self.pseudo_reality}
+        needs = CATALOGUE[method].needs
+        if needs == "predictors":
+            driving = [name for name in models if self.has_predictors(name) and self.target]
+            return [*driving] or [None]
+        return [name for name, model in models.items() if model.has_variable] if needs == "model" else [None]
+
+    def has_predictors(self, model: str) -> bool:
+        """Whether a climate model comes with large-scale fields. The demo's have some that suit its reanalysis."""
+        given = self.models[model]
+        return bool(self.predictors and (given.predictors or (given.demo and self.predictors.demo)))
+
+    def _suitable_methods(self) -> list[str]:
+        variables = {self.variable} if self.variable else {quantity_of(name).variable for name in self.variable_options}
+        return [
+            method.name
+            for method in CATALOGUE.values()
+            if variables & set(method.variables) and (self.variables or not method.fit_jointly)
+        ]
+
+    def usable_methods(self) -> list[str]:
+        """The fine-scale methods that the study has the inputs for."""
+        return [
+            name
+            for name in self._suitable_methods()
+            if CATALOGUE[name].scale == "fine"
+            and self.models_for(name)
+            and (CATALOGUE[name].needs != "predictors" or self.predictors)
+        ]
+
+    @property
+    def training_years(self) -> Years:
+        return tuple(range(self.train[0], self.train[1] + 1))
+
+    def splits(self) -> list[tuple[Years, Years]]:
+        """The years to fit and the years to simulate: one pair, or one for each fold."""
+        years = self.training_years
+        if self.target is not None:
+            return [(years, tuple(range(self.target[0], self.target[1] + 1)))]
+        folds = self.folds
+        if not isinstance(folds, tuple):
+            count = folds if isinstance(folds, int) else len(years)
+            folds = tuple(years[len(years) * fold // count : len(years) * (fold + 1) // count] for fold in range(count))
+        return [(tuple(year for year in years if year not in fold), tuple(sorted(fold))) for fold in folds]
+
+    @model_serializer(mode="wrap")
+    def _as_keys(self, dump: SerializerFunctionWrapHandler, how: SerializationInfo) -> dict[str, Any]:
+        keys = dump(self.whole)
+        if self.variables and "options" in keys:
+            each = {name: own.model_dump(mode=how.mode) for name, own in self.variable_options.items()}
+            keys["options"] = options_table.folded(each)
+        return keys
 
     @model_validator(mode="before")
     @classmethod
     def _fill_defaults(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or not isinstance(options := given.get("options", {}), dict):
+        if not isinstance(given, dict) or not isinstance(given.get("options", {}), dict):
             return given
-        variable: Variable = "precipitation" if given.get("variable") == "precipitation" else "temperature"
-        alone, with_model = _DEFAULT_METHODS[variable]
-        options = preset_values(options.get("preset", "refined"), variable) | options
-        return {"methods": with_model if given.get("models") else alone, **given, "options": options}
+        given = upgraded(given)
+        table, listed = given.get("options", {}), given.get("variables")
+        # A wrong name is left for the check of its own key, which says more about it.
+        listed = listed if isinstance(listed, list | tuple) else [listed]
+        names = [name for name in listed if isinstance(name, str) and name in QUANTITIES]
+        each = {name: options_table.with_preset(options_table.given_for(table, name), name) for name in names}
+        if not names:
+            names = [given["variable"] if given.get("variable") in VARIABLES else VARIABLES[0]]
+        return {
+            "methods": _default_methods(names, with_model=bool(given.get("models"))),
+            **given,
+            "options": each[names[0]] if each else options_table.with_preset(table, names[0]),
+            "variable_options": each,
+        }
 
     @model_validator(mode="after")
-    def _periods(self) -> Self:
+    def _check_variables(self) -> Self:
+        if self._part_of:
+            return self
+        if self.variable is None and self.variables is None:
+            raise ValueError("'variable' is missing. Add it, or variables = [...]; docs/study-file.md shows how")
+        if self.variable and self.variables:
+            raise ValueError("give either variable or variables, not both")
+        tables: dict[str, DataSet] = {"observations": self.observations}
+        tables |= {f"models.{name}": model for name, model in self.models.items()}
+        for where, table in tables.items():
+            if self.variable and table.variable_tables:
+                raise ValueError(f"[{where}.{min(table.variable_tables)}] needs variables = [...] in place of variable")
+            if table.name and len(self.variables or ()) > 1:
+                raise ValueError(f"one name can't serve several variables; move it to a table such as [{where}.pr]")
+            for name in self.variables or ():
+                if table.has_files and not table.of_variable(name).files:
+                    raise ValueError(f"there are no files for {name}; give them in [{where}] or [{where}.{name}]")
+        return self
+
+    @model_validator(mode="after")
+    def _check_periods(self) -> Self:
         for key, period in (("train", self.train), ("target", self.target)):
             if period and period[0] > period[1]:
                 raise ValueError(f"{key} = {list(period)} runs backwards; give the first year first")
@@ -123,12 +281,13 @@ class Study(TomlTable):
         return self
 
     @model_validator(mode="after")
-    def _references(self) -> Self:
+    def _check_references(self) -> Self:
         for name in self.methods:
             self._check_method(name)
-        for covariate in self.options.covariates:
-            if covariate not in (known := (*BUILT_IN_COVARIATES, *self.observations.rasters)):
-                raise ValueError(f"there is no covariate '{covariate}'. {suggest(covariate, known)}")
+        known = *BUILT_IN_COVARIATES, *self.observations.rasters
+        for options in (self.options, *self.variable_options.values()):
+            if unknown := [name for name in options.covariates if name not in known]:
+                raise ValueError(f"there is no covariate '{unknown[0]}'. {suggest(unknown[0], known)}")
         if self.catchments and not self.catchments.file and not self.observations.demo:
             raise ValueError("[catchments] needs a file")
         if self.pseudo_reality is not None and self.pseudo_reality not in self.models:
@@ -138,110 +297,14 @@ class Study(TomlTable):
         return self
 
     def _check_method(self, name: str) -> None:
-        suitable = [method.name for method in CATALOGUE.values() if self.variable in method.variables]
-        if name not in suitable:
-            raise ValueError(f"there is no method '{name}' for {self.variable}. {suggest(name, suitable)}")
+        if name in CATALOGUE and CATALOGUE[name].fit_jointly and not self.variables:
+            raise ValueError(f"the method '{name}' links several variables; give variables = [...], not variable")
+        if name not in (suitable := self._suitable_methods()):
+            what = self.variable or ", ".join(self.variable_options)
+            raise ValueError(f"there is no method '{name}' for {what}. {suggest(name, suitable)}")
         if CATALOGUE[name].needs == "model" and not self.models_for(name):
             raise ValueError(
                 f"the method '{name}' needs a climate model; add a [models.NAME] table with files or upscale"
             )
         if CATALOGUE[name].needs == "predictors" and self.predictors is None:
             raise ValueError(f"the method '{name}' needs reanalysis fields; add a [predictors] table")
-
-    def models_for(self, method: str) -> list[str | None]:
-        """The models that a method runs with; None stands for a run without one."""
-        models = {name: model for name, model in self.models.items() if name != self.pseudo_reality}
-        needs = CATALOGUE[method].needs
-        if needs == "predictors":
-            driving = [name for name in models if self.has_predictors(name) and self.target]
-            return [*driving] or [None]
-        return [name for name, model in models.items() if model.has_variable] if needs == "model" else [None]
-
-    def has_predictors(self, model: str) -> bool:
-        """The demo's models come with fields that suit the demo's reanalysis."""
-        given = self.models[model]
-        return bool(self.predictors and (given.predictors or (given.demo and self.predictors.demo)))
-
-    def usable_methods(self) -> list[str]:
-        """The fine-scale methods that the study has the inputs for."""
-        return [
-            method.name
-            for method in CATALOGUE.values()
-            if self.variable in method.variables
-            and method.scale == "fine"
-            and self.models_for(method.name)
-            and (method.needs != "predictors" or self.predictors)
-        ]
-
-    @property
-    def training_years(self) -> tuple[int, ...]:
-        return tuple(range(self.train[0], self.train[1] + 1))
-
-    def splits(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-        """The years to fit and the years to simulate: one pair, or one for each fold."""
-        years = self.training_years
-        if self.target is not None:
-            return [(years, tuple(range(self.target[0], self.target[1] + 1)))]
-        folds = self.folds
-        if not isinstance(folds, tuple):
-            count = folds if isinstance(folds, int) else len(years)
-            folds = tuple(years[len(years) * fold // count : len(years) * (fold + 1) // count] for fold in range(count))
-        return [(tuple(year for year in years if year not in fold), tuple(sorted(fold))) for fold in folds]
-
-    @classmethod
-    def of(cls, given: dict[str, Any], origin: str = "The study") -> "Study":
-        try:
-            return cls.model_validate(given)
-        except ValidationError as error:
-            raise InputError(f"{origin}: {_explained(error)}") from None
-
-    def changed(self, *, options: dict[str, Any] | None = None, **keys: Any) -> "Study":
-        """A validated copy with other values. A new `preset` resets the options that presets set."""
-        current = self.model_dump()
-        if options and "preset" in options:
-            defaults = Options().model_dump()
-            current["options"] |= {key: defaults[key] for key in preset_values("refined", self.variable)}
-            current["options"] |= preset_values(options["preset"], self.variable)
-        return Study.of({**current, **keys, "options": current["options"] | (options or {})})
-
-
-_DEFAULT_METHODS = {
-    "temperature": (["xstar"], ["xstar-trend", "eqm"]),
-    "precipitation": (["wg-stationary"], ["wg-full", "qdm"]),
-}
-_TABLES: dict[str, type[BaseModel]] = {
-    "observations": Observations,
-    "catchments": Catchments,
-    "models": ClimateModel,
-    "predictors": PredictorFiles,
-    "options": Options,
-}
-_FORMS = {
-    "train": "two years, such as [1991, 2002]",
-    "target": "two years, such as [2003, 2010]",
-    "arma": '"auto" or two orders from 0 to 5, such as [2, 1]',
-    "folds": 'a number from 2, "years", or lists of years',
-}
-
-
-def _explained(error: ValidationError) -> str:
-    """The first problem as one sentence. An unknown key comes first, since a misspelt key is also a missing one."""
-    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    path = [part for part in problem["loc"] if isinstance(part, str)]
-    where = ".".join(path)
-    if problem["type"] == "extra_forbidden":
-        table = _TABLES[path[0]] if len(path) > 1 else Study
-        homes = [name for name, other in _TABLES.items() if path[-1] in other.model_fields and other is not table]
-        if path[-1] in Study.model_fields:
-            return f"unknown key '{where}'. '{path[-1]}' belongs at the top, before any [table]."
-        return f"unknown key '{where}'. " + (
-            f"It belongs in [{homes[0]}]." if homes else suggest(path[-1], table.model_fields)
-        )
-    if problem["type"] == "missing" and len(problem["loc"]) == len(path) == 1:
-        return f"'{where}' is missing. Add it; docs/study-file.md shows how."
-    if form := next((key for key in path[:2] if key in _FORMS and path[0] != "models"), None):
-        return f"'{form}' must be {_FORMS[form]}."
-    if problem["type"] == "value_error":
-        message = str(problem["ctx"]["error"])
-        return (f"in [{where}], " if where else "") + message + ("" if message.endswith((".", "?")) else ".")
-    return f"{where} = {problem['input']!r} is not valid. {problem['msg']}."

@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from finescale.common.errors import InputError, suggest
+from finescale.data.quantities import QUANTITIES
 from finescale.study.config.study import Study
 
 _LARGEST_BYTES = 5_000_000
@@ -60,6 +61,8 @@ def with_paths(study: Study, convert: Callable[[str], list[str]]) -> Study:
             table[key] = list(dict.fromkeys(path for name in table[key] for path in convert(name)))
         for key in table.keys() & {"file", "elevation"}:
             table[key] = table[key] and single(table[key])
+        for name in table.keys() & QUANTITIES.keys():
+            table[name] = table[name] and converted(table[name])
         if "rasters" in table:
             table["rasters"] = {name: single(path) for name, path in table["rasters"].items()}
         return table

@@ -9,8 +9,8 @@ from uuid import uuid4
 
 import numpy as np
 
-from finescale.common.blocks import serial_algebra, slices
-from finescale.common.files import remove, replacing, safe_name
+from finescale.common.blocks import slices
+from finescale.common.files import remove, replacing
 from finescale.common.notices import collecting
 from finescale.common.progress import activity
 from finescale.common.stages import Given
@@ -22,48 +22,16 @@ from finescale.evaluation.pairing import pool
 from finescale.study.analysis import credibility
 from finescale.study.analysis.validation import all_scores
 from finescale.study.config.study import Study
-from finescale.study.config.study_file import study_text
 from finescale.study.execution import tables
 from finescale.study.execution.cache import evaluate
-from finescale.study.execution.method_run import MethodRun, realize
-from finescale.study.inputs.area import Area
-from finescale.version import __version__
-
-
-def attributes(run: MethodRun) -> dict[str, str | int]:
-    """What a result file says of itself."""
-    study = run.study
-    synthetic = any(evaluate(source).synthetic for source in (run.area.observations, *run.area.models.values()))
-    synthetic |= bool(run.method.needs == "predictors" and study.predictors and study.predictors.demo)
-    title = f"{run.method.title} for {run.area.name}" + (", from synthetic data" if synthetic else "")
-    return {
-        "title": title,
-        "catchment": run.area.name,
-        "method": run.method.name,
-        "references": run.method.citation,
-        "study": study_text(study),
-        "seed": study.seed,
-        "finescale_version": __version__,
-        **({"model": run.model} if run.model else {}),
-        **({"synthetic": "true"} if synthetic else {}),
-    }
-
-
-def result_path(run: MethodRun) -> Path:
-    stem = run.method.name + (f".{safe_name(run.model)}" if run.model else "")
-    return Path(safe_name(run.area.name), stem + (".zarr" if run.study.format == "zarr" else ".nc"))
-
-
-def simulate(run: MethodRun, number: int) -> Field:
-    """Not cached: an ensemble passes through memory one realization at a time."""
-    fits = [evaluate(fit) for fit in run.fits]
-    with serial_algebra():
-        return realize(fits, run.seed, number)
+from finescale.study.execution.joint_run import JointRun
+from finescale.study.execution.method_run import MethodRun
+from finescale.study.execution.realizations import Realization, RepairCount
 
 
 @dataclass(frozen=True)
 class Job:
-    """A trial in a form that can be sent to a worker."""
+    """A joint run in a form that can be sent to a worker."""
 
     study: Study
     area: str
@@ -72,9 +40,8 @@ class Job:
     folder: Path
     """The job's own part of the staging folder."""
 
-    @property
-    def run(self) -> MethodRun:
-        return MethodRun(Area(self.study, self.area), self.method, self.model)
+    def _joint_run(self) -> JointRun:
+        return JointRun(self.study, self.area, self.method, self.model)
 
     @property
     def result(self) -> Path:
@@ -95,47 +62,66 @@ class Job:
         return [number for number in range(count) if not self._part(number).exists()]
 
     def store(self, number: int) -> None:
+        """Simulate one realization and keep it on disk: the count of repairs, the days, then each variable's values."""
         with collecting():  # `finish` collects the same notices
-            field = simulate(self.run, number)
+            realization = self._joint_run().simulate(number)
         with replacing(self._part(number)) as path, path.open("wb") as file:
-            np.save(file, field.days.number)
-            for rows in slices(*field.values.shape):
-                np.ascontiguousarray(field.values[rows]).tofile(file)
+            np.save(file, realization.repaired)
+            np.save(file, next(iter(realization.fields.values())).days.number)
+            for field in realization.fields.values():
+                for rows in slices(*field.values.shape):
+                    np.ascontiguousarray(field.values[rows], np.float32).tofile(file)
 
-    def _stored(self, run: MethodRun) -> Iterator[Field]:
-        cells = evaluate(run.area.cells)
-        for number in range(run.realizations):
+    def _realizations(self, joint: JointRun, only: str | None = None) -> Iterator[Realization]:
+        """One at a time, with every variable or `only` one."""
+        if joint.realizations == 1:
+            with collecting():  # those of the fit have been told, each with its variable
+                first = evaluate(joint.first)
+            yield first
+            return
+        for number in range(joint.realizations):
             with self._part(number).open("rb") as file:
-                days = Days(np.load(file))
-                values = allocate(len(days), len(cells))
-                for rows in slices(*values.shape):
-                    flat = np.fromfile(file, np.float32, (rows.stop - rows.start) * len(cells))
-                    values[rows] = flat.reshape(-1, len(cells))
-            yield Field(self.study.variable, values, days, cells)
+                repaired, days, fields = int(np.load(file)), Days(np.load(file)), {}
+                for name, run in joint.runs.items():
+                    cells = evaluate(run.area.cells)
+                    if only not in (None, name):
+                        file.seek(4 * len(days) * len(cells), 1)
+                        continue
+                    values = allocate(len(days), len(cells))
+                    for rows in slices(*values.shape):
+                        flat = np.fromfile(file, np.float32, (rows.stop - rows.start) * len(cells))
+                        values[rows] = flat.reshape(-1, len(cells))
+                    fields[name] = Field(run.study.quantity.variable, values, days, cells)
+            yield Realization(fields, repaired)
+
+    def _scores(self, joint: JointRun, run: MethodRun) -> list[tables.Row]:
+        if (observed := evaluate(run.observed)) is None:
+            return []
+        name = run.study.quantity.name
+        fields = (realization.fields[name] for realization in self._realizations(joint, name))
+        pooled = pool(fields, run.realizations, observed if run.method.dated else None)
+        return tables.score_rows(run, evaluate(all_scores(run, Given(pooled, uuid4().hex))))
 
     def finish(self) -> None:
         """Write the result file and score it."""
         if self.receipt.exists():
             return
         with collecting() as notices:
-            run = self.run
-            parameters = tables.parameter_rows(run, evaluate(run.parameters()))
-            for fit in run.fits:
-                evaluate(fit)
-            evaluate(credibility.checks(run))
-            single = [evaluate(run.first)] if run.realizations == 1 else None
+            joint = self._joint_run()
+            parameters = joint.for_each_variable(lambda run: tables.parameter_rows(run, evaluate(run.parameters())))
+            joint.fit()
+            joint.for_each_variable(lambda run: evaluate(credibility.checks(run, count_repairs=False)))
+            repairs = RepairCount(joint.method.title + (f" of {joint.model}" if joint.model else ""))
             with activity("Writing"):
-                write_fields(self.result, single or self._stored(run), attributes=attributes(run))
-            scores = []
-            if (observed := evaluate(run.observed)) is not None:
-                pooled = pool(single or self._stored(run), run.realizations, observed if run.method.dated else None)
-                scores = tables.score_rows(run, evaluate(all_scores(run, Given(pooled, uuid4().hex))))
+                write_fields(self.result, map(repairs.add, self._realizations(joint)), joint.header())
+            repairs.tell()
+            scores = joint.for_each_variable(lambda run: self._scores(joint, run))
         receipt: dict[str, Any] = {
-            "scores": scores,
-            "parameters": parameters,
+            "scores": [row for rows in scores.values() for row in rows],
+            "parameters": [row for rows in parameters.values() for row in rows],
             "notices": [asdict(notice) for notice in notices],
         }
         with replacing(self.receipt) as path:
             path.write_text(json.dumps(receipt), encoding="utf-8")
-        for number in range(run.realizations):
+        for number in range(joint.realizations):
             remove(self._part(number))

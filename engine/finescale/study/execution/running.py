@@ -15,8 +15,8 @@ from finescale.study.config.study_file import paths_of, study_text
 from finescale.study.execution import tables
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.cluster import run_on_cluster
-from finescale.study.execution.jobs import Job, result_path
-from finescale.study.execution.method_run import MethodRun, method_runs
+from finescale.study.execution.jobs import Job
+from finescale.study.execution.joint_run import JointRun, joint_runs
 from finescale.study.inputs import sources
 from finescale.version import __version__
 
@@ -25,6 +25,8 @@ STAGING = ".unfinished"
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a run wrote, and the rows of its two tables."""
+
     files: list[Path]
     scores: list[tables.Row]
     parameters: list[tables.Row]
@@ -39,13 +41,13 @@ def _fingerprint(study: Study) -> str:
     return hashlib.sha256(repr((__version__, study_text(study), identities)).encode()).hexdigest()[:16]
 
 
-def _check(planned: Sequence[MethodRun]) -> None:
+def _check(planned: Sequence[JointRun]) -> None:
     """Find the mistakes that can be found without loading data, before any work is done."""
-    names = {run.area.name for run in planned}
+    names = {run.area for run in planned}
     if len({safe_name(name).casefold() for name in names}) < len(names):
         raise InputError("Two catchments differ only by upper and lower case, and would share a folder. Rename one.")
     for run in planned:
-        run.area.check(run.model)
+        run.check()
 
 
 def _staging(out: Path, study: Study) -> Path:
@@ -70,14 +72,14 @@ def run_study(
     on_step: Callable[[int, int], None] = lambda done, total: None,
 ) -> Outcome:
     """Write every simulation and the tables. Results take their names only when all are done."""
+    study = study.whole
     with collecting():
-        planned = method_runs(study)
+        planned = joint_runs(study)
         _check(planned)
     staging = _staging(out.absolute(), study)
     resumed = any(staging.iterdir())
     jobs = [
-        Job(study, run.area.name, run.method.name, run.model, staging / str(number))
-        for number, run in enumerate(planned)
+        Job(study, run.area, run.method.name, run.model, staging / str(number)) for number, run in enumerate(planned)
     ]
     work = [(job, job.unfinished(run.realizations)) for job, run in zip(jobs, planned, strict=True)]
     total, done = sum(len(numbers) + 1 for _, numbers in work), 0
@@ -103,16 +105,16 @@ def run_study(
         raise
     outcome = _publish(study, planned, jobs, out, resumed)
     for run in planned if save_models else ():
-        outcome.files.append(out / "models" / result_path(run).with_suffix(".nc"))
+        outcome.files.append(out / "models" / run.path.with_suffix(".nc"))
         with collecting():  # they are among the run's notices already
-            saving.save(run, outcome.files[-1])
+            saving.save(JointRun(study, run.area, run.method.name, run.model), outcome.files[-1])
     remove(staging.parent)
     return outcome
 
 
-def _publish(study: Study, planned: Sequence[MethodRun], jobs: Sequence[Job], out: Path, resumed: bool) -> Outcome:
+def _publish(study: Study, planned: Sequence[JointRun], jobs: Sequence[Job], out: Path, resumed: bool) -> Outcome:
     receipts = [json.loads(job.receipt.read_text(encoding="utf-8")) for job in jobs]
-    files = [out / result_path(run) for run in planned]
+    files = [out / run.path for run in planned]
     notices: dict[str, list[Notice]] = {}
     for job, receipt, path in zip(jobs, receipts, files, strict=True):
         path.parent.mkdir(exist_ok=True)
@@ -126,14 +128,15 @@ def _publish(study: Study, planned: Sequence[MethodRun], jobs: Sequence[Job], ou
     scores = [row for receipt in receipts for row in receipt["scores"]]
     parameters = tables.each_once(row for receipt in receipts for row in receipt["parameters"])
     with collecting():
-        synthetic = evaluate(planned[0].area.observations).synthetic
-    lines = ["All numbers in this folder come from synthetic data."] * synthetic
+        synthetic = any(evaluate(sources.observations(part)).synthetic for part in study.parts())
+    lines = ["All numbers in this folder come from synthetic data."] if synthetic else []
+    lines += [f"No method of the study suits {part.quantity.name}." for part in study.parts() if not part.methods]
     lines += [f"{area}: {notice.text}" for area, own in notices.items() for notice in own]
     texts = {
         "study.toml": study_text(study, synthetic=synthetic),
         "notices.txt": "".join(f"{line}\n" for line in lines),
-        "parameters.csv": tables.csv_text(tables.PARAMETER_COLUMNS, parameters),
-        "scores.csv": tables.csv_text(tables.SCORE_COLUMNS, scores),
+        "parameters.csv": tables.csv_text(tables.parameter_columns(study), parameters),
+        "scores.csv": tables.csv_text(tables.score_columns(study), scores),
     }
     for name, text in texts.items():
         with replacing(out / name) as path:

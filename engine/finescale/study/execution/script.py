@@ -20,7 +20,7 @@ study = finescale.load_study(folder / {study_file!r}){label}
 scores = finescale.run(study, out=folder / "results")
 print(scores[scores["metric"] == "iqd"].to_string(index=False))
 
-# The first of those simulations as an xarray.DataArray.
+# The first of those simulations as an xarray object.
 fitted = finescale.fit(study, {choice})
 simulated = fitted.simulate(realizations=1)
 '''
@@ -28,6 +28,7 @@ simulated = fitted.simulate(realizations=1)
 
 def python_script(study: Study, study_file: str) -> str:
     """To be saved as UTF-8, beside the study under the name `study_file`. It uses only the public interface."""
+    study = study.whole
     method = study.methods[0]
     with collecting():  # the script raises them again
         catchment = area_names(study)[0] if study.catchments else None
@@ -35,6 +36,6 @@ def python_script(study: Study, study_file: str) -> str:
     return _SCRIPT.format(
         version=__version__,
         study_file=study_file,
-        label="  # The demo's data are synthetic." * study.observations.demo,
+        label="  # The demo's data are synthetic." if study.observations.demo else "",
         choice=", ".join(f"{key}={name!r}" for key, name in choice.items() if name is not None),
     )

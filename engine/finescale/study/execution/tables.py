@@ -14,6 +14,7 @@ from finescale.data.field import Field
 from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Scores
 from finescale.methods.base import Parameter
+from finescale.study.config.study import Study
 from finescale.study.execution.method_run import MethodRun
 
 Row = list[Any]
@@ -21,28 +22,55 @@ SCORE_COLUMNS = ("catchment", "method", "model", "metric", "value", "lower", "up
 PARAMETER_COLUMNS = ("catchment", "model", "component", "term", "value", "standard_error")
 
 
+def _with_variable(cells: Sequence[Any], study: Study, variable: str) -> Row:
+    """A study with `variables` has the variable in a last column."""
+    return [*cells, variable] if study.variables else list(cells)
+
+
+def score_columns(study: Study) -> list[str]:
+    return _with_variable(SCORE_COLUMNS, study, "variable")
+
+
+def parameter_columns(study: Study) -> list[str]:
+    return _with_variable(PARAMETER_COLUMNS, study, "variable")
+
+
 def score_rows(run: MethodRun, scores: Scores) -> list[Row]:
-    return [
-        [run.area.name, run.method.name, run.model or "", metric, *map(float, score)]
-        for metric, score in scores.items()
-    ]
+    """Rows of scores.csv."""
+    rows = ([run.area.name, run.method.name, run.model or "", name, *map(float, one)] for name, one in scores.items())
+    return [_with_variable(row, run.study, run.study.quantity.name) for row in rows]
+
+
+def parameter_row(catchment: str, model: str | None, parameter: Parameter) -> Row:
+    """The columns that every parameters.csv has. `model` is named only for a parameter that depends on it."""
+    numbers = float(parameter.value), float(parameter.standard_error)
+    return [catchment, model if parameter.of_model and model else "", parameter.component, parameter.term, *numbers]
 
 
 def parameter_rows(run: MethodRun, parameters: Iterable[Parameter]) -> list[Row]:
-    model = run.model or ""
-    return [
-        [run.area.name, model * row.of_model, row.component, row.term, float(row.value), float(row.standard_error)]
-        for row in parameters
-    ]
+    """Rows of parameters.csv."""
+    rows = (parameter_row(run.area.name, run.model, parameter) for parameter in parameters)
+    return [_with_variable(row, run.study, run.study.quantity.name) for row in rows]
 
 
 def each_once(parameters: Iterable[Row]) -> list[Row]:
-    """Methods that share a fit all report it."""
-    return list({tuple(row[:4]): row for row in parameters}.values())
+    """Rows of parameters.csv without repeats, which arise since methods that share a fit all report it."""
+    return list({(*row[:4], *row[6:]): row for row in parameters}.values())
+
+
+def stacked(tables: dict[str, tuple[list[str], list[Row]]]) -> tuple[list[str], list[Row]]:
+    """Each variable's columns and rows as one table, with the variable last and NaN in the columns that it lacks."""
+    columns = list(dict.fromkeys(column for own, _ in tables.values() for column in own))
+    rows = [
+        [*(row[own.index(column)] if column in own else math.nan for column in columns), name]
+        for name, (own, own_rows) in tables.items()
+        for row in own_rows
+    ]
+    return [*columns, "variable"], rows
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A missing number is an empty cell, and text is never taken for a formula."""
+    """A table as CSV. A missing number is an empty cell, and text is never taken for a formula."""
 
     def cell(value: Any) -> str:
         if isinstance(value, str):

@@ -1,6 +1,7 @@
 """One downscaling area of a study: its data as stages, and the cases that methods are fitted to."""
 
 from dataclasses import dataclass
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import loading, predictors, sources, upscaling
+from finescale.study.inputs.alignment import shared_fields
 from finescale.study.inputs.covariates import covariates
 from finescale.study.inputs.loading import Months, Years
 
@@ -21,6 +23,7 @@ WHOLE = "all"
 
 
 def area_names(study: Study) -> list[str]:
+    """The selected catchments; "all" for a study without any."""
     everyone = sources.catchments(study)
     if study.catchments is None or everyone is None:
         return [WHOLE]
@@ -40,7 +43,15 @@ class Coarse:
 
 
 class Area:
+    """The data of one variable in one catchment's downscaling area; of the first, if given a study of several.
+
+    `extent` is the area with its sea, and `cells` what has data. `training` and `test` are the observations in the
+    training and the target years.
+    """
+
     def __init__(self, study: Study, name: str) -> None:
+        if study.variable is None:
+            study = study.parts()[0]
         self.study, self.name = study, name
         self.observations = sources.observations(study)
         used = [name for name, model in study.models.items() if model.has_variable and name != study.pseudo_reality]
@@ -52,14 +63,21 @@ class Area:
 
         self.training_years: Years = study.training_years
         self.target_years: Years = tuple(sorted(year for _, target in study.splits() for year in target))
-        models, reanalysis = list(self.models.values()), predictors.reanalysis(study)
+        # Months, cells and days are those that every variable has.
+        observed = {part.quantity.name: sources.observations(part) for part in study.parts()}
+        models = [sources.model(part, name) for part in study.parts() for name in used]
+        first, *others = observed.values()
         self._stored_months = Stage(
-            predictors.usable_months, self.observations, models, reanalysis, self.training_years
+            predictors.usable_months, first, [*others, *models], predictors.reanalysis(study), self.training_years
         )
-        self.extent = Stage(loading.area_cells, self.observations, self.outline, models)
-        self.training = Stage(
-            loading.training_field, self.observations, self.extent, self.training_years, self._stored_months
-        )
+        self.extent = Stage(loading.area_cells, first, self.outline, models)
+        training = {
+            name: Stage(loading.training_field, source, self.extent, self.training_years, self._stored_months)
+            for name, source in observed.items()
+        }
+        self.training: Stage[Field] = training[study.quantity.name]
+        if others and not study.observations.demo:  # the demo has no gaps, and each of its variables takes time to make
+            self.training = Stage(getitem, Stage(shared_fields, training), study.quantity.name)
         self.months: Stage[Months] = self.training.pick("days").pick("months")
         self.cells: Stage[Cells] = self.training.pick("cells")
         self.test: Stage[Field | None] = (
@@ -70,7 +88,7 @@ class Area:
         self.large_scale = predictors.LargeScale(study, self.cells, self.months)
 
     def models_for(self, method: str) -> list[str | None]:
-        """Those of the study; perfect prognosis also runs from the reanalysis where that covers the target years."""
+        """The climate models that a method runs with here. None stands for no model, or for the reanalysis."""
         models = self.study.models_for(method)
         if None not in models and CATALOGUE[method].needs == "predictors" and predictors.covers_target(self.study):
             return [None, *models]
@@ -97,6 +115,7 @@ class Area:
         return Stage(upscaling.region_cells, self.observations, window, self.training_years, self._stored_months)
 
     def coarse(self, model: str) -> Coarse:
+        """A climate model on the cells that the observations cover, and the observations averaged over them."""
         fine = self._region or self.cells
         overlap = Stage(upscaling.overlap_with, fine, self.models[model])
         field = self._model_on(model, Stage(upscaling.covered_cells, overlap))
@@ -117,18 +136,18 @@ class Area:
     def _case(self, model: str | None, training: Years, target: Years) -> Case:
         study, names = self.study, self.study.options.covariates
 
-        def run(field: Stage[Field]) -> TwoPeriods:
+        def periods(field: Stage[Field]) -> TwoPeriods:
             return TwoPeriods(Stage(loading.in_years, field, training), Stage(loading.in_years, field, target))
 
         nearby = scale = None
         if model in self.models:
             coarse = self.coarse(model)
-            nearby = run(self._model_on(model, Stage(upscaling.nearby_cells, self.cells, self.models[model])))
+            nearby = periods(self._model_on(model, Stage(upscaling.nearby_cells, self.cells, self.models[model])))
             geographic = covariates(
                 study, coarse.fine, tuple(name for name in names if name in ("lat", "lon", "elevation"))
             )
             scale = ModelScale(
-                run(coarse.model),
+                periods(coarse.model),
                 Stage(loading.in_years, coarse.training, training),
                 Stage(upscaling.upscale_covariates, coarse.upscaler, geographic),
                 coarse.parent_model_cell,

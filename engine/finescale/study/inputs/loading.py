@@ -112,7 +112,7 @@ def _load(source: Source, cells: Cells, days: Days, *, observed: bool) -> tuple[
         if (gaps := np.isnan(block)).any():
             counts -= gaps.sum(axis=0)
             filled[rows] = ~gaps.all(axis=1)
-        if observed and source.variable == "precipitation":
+        if observed and source.quantity.intermittent:
             field.values[rows] = drop_traces(block)
     return field, counts, filled
 

@@ -15,9 +15,11 @@ from finescale.data import demo, reading
 from finescale.data.areas import Upscaled
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
-from finescale.data.quantities import Variable
+from finescale.data.quantities import quantity_of
 from finescale.data.source import Source
-from finescale.study.config.study import DataFiles, Study
+from finescale.study.config.study import Study
+from finescale.study.config.tables import DataFiles
+from finescale.study.inputs.alignment import on_shared_layout
 
 Identity = tuple[str, int, int]
 
@@ -57,34 +59,53 @@ def _open(files: list[Identity], **settings: Any) -> Source:
         return reading.open_source(_paths(files), **settings)
 
 
-def file_source(data: DataFiles, variable: Variable | None) -> Stage[Source]:
+def file_source(data: DataFiles, variable: str | None) -> Stage[Source]:
+    """The files opened for a variable or a quantity; with None, for whichever they hold."""
     if data.files and (stand_in := _stand_in(data.files[0])):
         return stand_in
     settings = data.model_dump(include={"name", "units", "member", "label"})
     return Stage(_open, [identity(name) for name in data.files], variable=variable, **settings)
 
 
-def _demo_source(run: str | None, variable: Variable) -> Source:
-    return demo.built_in().observations(variable) if run is None else demo.built_in().model(run, variable)
+def _demo_source(run: str | None, wanted: str) -> Source:
+    quantity = quantity_of(wanted)
+    if quantity is not quantity_of(quantity.variable):
+        raise InputError(f"The demo has no {wanted}. Leave it out of variables.")
+    world = demo.built_in()
+    return world.observations(quantity.variable) if run is None else world.model(run, quantity.variable)
+
+
+def _wanted(study: Study) -> str:
+    """`variable = "temperature"` takes any temperature; one of `variables` takes only its very quantity."""
+    return study.quantity.name if study.variables else study.quantity.variable
 
 
 def _measured(study: Study) -> Stage[Source]:
-    return (
-        Stage(_demo_source, None, study.variable)
-        if study.observations.demo
-        else file_source(study.observations, study.variable)
-    )
+    if study.observations.demo:
+        return Stage(_demo_source, None, study.quantity.name)
+    return file_source(study.observations.of_variable(study.quantity.name), _wanted(study))
 
 
 def observations(study: Study) -> Stage[Source]:
+    """What plays the observations of one variable: the study's own, or in a pseudo-reality that model's run.
+
+    The variables of a study come on the same grid or stations.
+    """
+    if len(parts := study.parts()) == 1:
+        return _observations(study)
+    return Stage(on_shared_layout, {part.quantity.name: _observations(part) for part in parts}, study.quantity.name)
+
+
+def _observations(study: Study) -> Stage[Source]:
     return _measured(study) if study.pseudo_reality is None else model(study, study.pseudo_reality)
 
 
 def model(study: Study, name: str) -> Stage[Source]:
-    given = study.models[name]
+    """One variable of a climate model."""
+    given = study.models[name].of_variable(study.quantity.name)
     if given.upscale:
         return Stage(Upscaled, _measured(study), given.upscale)
-    return Stage(_demo_source, given.demo, study.variable) if given.demo else file_source(given, study.variable)
+    return Stage(_demo_source, given.demo, study.quantity.name) if given.demo else file_source(given, _wanted(study))
 
 
 def _open_predictors(files: list[Identity]) -> dict[str, Source]:
@@ -97,7 +118,7 @@ def _demo_predictors(run: str | None) -> dict[str, Source]:
 
 
 def predictors(study: Study, name: str | None) -> Stage[dict[str, Source]]:
-    """The reanalysis, or with a name that climate model's fields."""
+    """The large-scale fields by name: the reanalysis, or with a `name` those of that climate model."""
     assert study.predictors is not None
     if name is None and study.predictors.demo:
         return Stage(_demo_predictors, None)
@@ -116,12 +137,14 @@ def _read_catchments(file: Identity | None, name_field: str | None, crs: str | N
 
 
 def catchments(study: Study) -> Stage[list[Catchment]] | None:
+    """Every outline of the study's file, selected or not; None without `[catchments]`."""
     if (given := study.catchments) is None:
         return None
     return Stage(_read_catchments, identity(given.file) if given.file else None, given.name_field, given.crs)
 
 
 def find_catchment(everyone: list[Catchment], name: str, origin: str) -> Catchment:
+    """The one of that name. `origin` is what an error calls their file."""
     by_name = {catchment.name: catchment for catchment in everyone}
     if name not in by_name:
         raise InputError(f"{origin} has no catchment '{name}'. {suggest(name, by_name)}")
@@ -137,7 +160,7 @@ def _elevation(cells: Cells, file: Identity | None, from_demo: bool) -> np.ndarr
 
 
 def elevation(study: Study, cells: Stage[Cells]) -> Stage[np.ndarray | None]:
-    """In metres; None where the study has none."""
+    """The height of each cell in metres; None where the study has none."""
     given = study.observations
     return Stage(
         _elevation,
@@ -152,4 +175,5 @@ def _raster(cells: Cells, file: Identity) -> np.ndarray:
 
 
 def raster(study: Study, name: str, cells: Stage[Cells]) -> Stage[np.ndarray]:
+    """One of the user's further covariates, on these cells."""
     return Stage(_raster, cells, identity(study.observations.rasters[name]))

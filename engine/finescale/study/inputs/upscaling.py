@@ -97,7 +97,7 @@ def upscale_field(upscaler: Upscaler, field: Field | None) -> Field | None:
 
 def upscale_source(upscaler: Upscaler, source: Source, fine: Cells, years: Years, months: Months) -> Field | None:
     """A few days at a time, so that the region is never in memory."""
-    days, rain = days_of(source, years, months), source.variable == "precipitation"
+    days, rain = days_of(source, years, months), source.quantity.intermittent
     if len(days) < 28:
         return None
     with activity("Upscaling the region"):

@@ -1,10 +1,9 @@
-"""What a model file may hold, and the way from each older format to the next.
+"""What a model file may hold: the kinds of fitted things, and their way to and from a tree of plain values.
 
-The names of these kinds and of their fields are the file format. To rename, add or remove a field, or to change what
-it means, raise `FORMAT`, add a migration, and run `python -m tests.study.formats.freeze`.
+The names of these kinds and of their fields are the file format. To add or remove a field after a release, or to change
+what it means, raise `FORMAT`, add a step to migrations.py, and run `python -m tests.study.saving.formats.freeze`.
 """
 
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -26,6 +25,7 @@ from finescale.methods.prognosis.analogs import Analogs
 from finescale.methods.prognosis.features import Predictors
 from finescale.methods.prognosis.regression import Linear, TwoStage
 from finescale.methods.prognosis.weather_types import WeatherTypes
+from finescale.methods.several import SeparateFits
 from finescale.methods.space import FieldModel
 from finescale.methods.temperature.generator import TemperatureGenerator, Weather
 from finescale.stats.amounts import Amounts, EmpiricalAmounts
@@ -36,12 +36,8 @@ from finescale.stats.regression import LinearPredictor
 from finescale.stats.residuals import Patterns
 from finescale.stats.site_noise import SiteNoise
 from finescale.stats.split_normal import SplitNormal
-from finescale.study.saving.tree import Tree
 
-FORMAT = 1
-
-MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {}
-"""Each takes the whole tree of a file in the format of its key, and gives that of the next format."""
+FORMAT = 2
 
 KINDS: dict[str, type] = {
     "field": Field,
@@ -51,6 +47,7 @@ KINDS: dict[str, type] = {
     "curvilinear_grid": CurvilinearGrid,
     "stations": Stations,
     "fixed": Fixed,
+    "separate_fits": SeparateFits,
     "temperature_generator": TemperatureGenerator,
     "weather": Weather,
     "moments": Moments,
@@ -76,7 +73,7 @@ KINDS: dict[str, type] = {
     "weather_types": WeatherTypes,
 }
 _NAMES = {kind: name for name, kind in KINDS.items()}
-_KIND, _CRS = "finescale_kind", "coordinate_system"
+KIND, _CRS, BY_NAME = "finescale_kind", "coordinate_system", "by_name"
 _STORED_AS = {"parent_model_cell": "holder"}
 """Fields whose name in the code is not the one in files."""
 
@@ -87,12 +84,15 @@ def stored_names(kind: type) -> dict[str, str]:
 
 
 def to_tree(value: Any) -> Any:
+    """A fitted model, or any part of one, as a tree of plain values."""
     if type(value) in _NAMES:
-        return {_KIND: _NAMES[type(value)]} | {
+        return {KIND: _NAMES[type(value)]} | {
             key: to_tree(getattr(value, own)) for key, own in stored_names(type(value)).items()
         }
+    if isinstance(value, dict):
+        return {KIND: BY_NAME, "names": tuple(value)} | {f"of_{key}": to_tree(item) for key, item in value.items()}
     if isinstance(value, CRS):
-        return {_KIND: _CRS, "wkt": value.to_wkt("WKT2_2019")}
+        return {KIND: _CRS, "wkt": value.to_wkt("WKT2_2019")}
     names = isinstance(value, tuple) and all(isinstance(item, str) for item in value)
     numbers = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf"
     if names or numbers or value is None or isinstance(value, str | int | float | DiskTable):
@@ -107,9 +107,11 @@ def from_tree(tree: Any) -> Any:
     if not isinstance(tree, dict):
         return tree
     given = dict(tree)
-    name = given.pop(_KIND)
+    name = given.pop(KIND)
     if name == _CRS:
         return CRS.from_wkt(given["wkt"])
+    if name == BY_NAME:
+        return {key: from_tree(given[f"of_{key}"]) for key in given["names"]}
     if name not in KINDS:
         raise ValueError(f"'{name}' is no known part of a model")
     names = stored_names(KINDS[name])

@@ -8,25 +8,28 @@ from pyproj.exceptions import CRSError
 from finescale.common.errors import InputError
 from finescale.common.notices import Notice
 from finescale.common.progress import activity
+from finescale.data.quantities import QUANTITIES
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
 from finescale.methods.base import Parameter
-from finescale.study.execution.method_run import MethodRun
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.saving import kinds
+from finescale.study.saving.migrations import MIGRATIONS
 from finescale.study.saving.model import SavedModel
 from finescale.study.saving.tree import Tree, read_tree, write_tree
 from finescale.version import __version__
 
 _FORMAT = "finescale_model_format"
-_REQUIRED = ("catchment", "method", "variable", "study", "finescale_version")
+_REQUIRED = ("catchment", "method", "study", "finescale_version")
 
 
-def save(run: MethodRun, path: Path) -> None:
-    """Fit the trial if need be, and write it."""
+def save(run: JointRun, path: Path) -> None:
+    """Fit the run if need be, and write it."""
     write_model(SavedModel.of(run), path)
 
 
 def write_model(model: SavedModel, path: Path) -> None:
-    rows = model.parameters
+    """Write a file in the newest format. One of that name is replaced only once the new one is whole."""
+    rows = [row for own in model.parameters.values() for row in own]
     tree = {
         _FORMAT: kinds.FORMAT,
         **model.about,
@@ -34,9 +37,12 @@ def write_model(model: SavedModel, path: Path) -> None:
         "seed": model.seed,
         "realizations": model.realizations,
         "random": model.random,
+        "daily_statistics": model.daily_statistics,
+        "variable_order": tuple(model.daily_statistics),
         "folds": len(model.fits),
         **{f"fold_{number}": kinds.to_tree(fit) for number, fit in enumerate(model.fits, 1)},
         "parameters": {
+            "variable": tuple(name for name, own in model.parameters.items() for _ in own),
             "component": tuple(row.component for row in rows),
             "term": tuple(row.term for row in rows),
             "value": np.array([row.value for row in rows], float),
@@ -60,9 +66,11 @@ def _model(tree: Tree) -> SavedModel:
         del about["synthetic"]
     fits = tuple(kinds.from_tree(tree[f"fold_{number + 1}"]) for number in range(tree["folds"]))
     columns = (tree["parameters"][key] for key in ("component", "term", "value", "standard_error", "of_model"))
-    parameters = tuple(Parameter(*row) for row in zip(*columns, strict=True))
+    statistics = {QUANTITIES[name].name: tree["daily_statistics"][name] for name in tree["variable_order"]}
+    rows = list(zip(tree["parameters"]["variable"], *columns, strict=True))
+    parameters = {name: tuple(Parameter(*row[1:]) for row in rows if row[0] == name) for name in statistics}
     notices = tuple(Notice(*pair) for pair in zip(tree["notices"]["topic"], tree["notices"]["text"], strict=True))
-    return SavedModel(about, tree["seed"], tree["realizations"], tree["random"], fits, parameters, notices)
+    return SavedModel(about, tree["seed"], tree["realizations"], tree["random"], statistics, fits, parameters, notices)
 
 
 def _opened(path: Path) -> tuple[NetcdfStore, int]:
@@ -95,7 +103,7 @@ def load(path: Path) -> SavedModel:
         with activity("Loading the model"):
             tree = read_tree(store)
         for older in range(number, kinds.FORMAT):
-            tree = kinds.MIGRATIONS[older](tree)
+            tree = MIGRATIONS[older](tree)
         return _model(tree)
     except InputError:
         raise

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from finescale.common.errors import InputError
 from finescale.methods.options import Options
-from finescale.study.config import study
+from finescale.study.config import study, tables
 from finescale.study.config.study_file import load_study, parse_study, study_text
 from finescale.study.inputs.demo import demo_study
 
@@ -91,7 +91,7 @@ def test_folds_are_blocks_that_use_every_year_once(count):
 
 
 def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parents[2] / "docs/study-file.md").read_text(encoding="utf-8")
-    tables = (study.Study, study.Observations, study.ClimateModel, study.Catchments, Options)
-    keys = {key for table in tables for key in table.model_fields}
+    manual = (Path(__file__).parents[3] / "docs/study-file.md").read_text(encoding="utf-8")
+    every = (study.Study, tables.Observations, tables.ClimateModel, tables.Catchments, Options)
+    keys = {key for table in every for key, field in table.model_fields.items() if not field.exclude}
     assert {key for key in keys if f"`{key}`" not in manual and f"[{key}" not in manual} == set()

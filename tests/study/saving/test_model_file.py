@@ -20,13 +20,15 @@ from finescale.common.progress import Cancelled, watching
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.methods.base import Fixed
 from finescale.methods.catalogue import CATALOGUE
+from finescale.methods.several import SeparateFits
 from finescale.study import saving
-from finescale.study.execution import jobs
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.running import run_study
 from finescale.study.saving import kinds
+from finescale.study.saving.migrations import MIGRATIONS
 from finescale.study.saving.tree import read_tree, write_tree
-from tests.study.formats.freeze import FOLDER, digest, stored_fields
-from tests.study.formats.world import run_of, study_of, write_world
+from tests.study.saving.formats.freeze import FOLDER, digest, stored_fields
+from tests.study.saving.formats.world import run_of, study_of, write_world
 
 FROZEN = sorted(FOLDER.glob("v*/*.nc"))
 
@@ -38,22 +40,29 @@ def world(tmp_path_factory):
 
 @pytest.fixture
 def sample(tmp_path):
-    return shutil.copy(FOLDER / f"v{kinds.FORMAT}" / "xstar.nc", tmp_path / "sample.nc")
+    return shutil.copy(FOLDER / "v1" / "xstar.nc", tmp_path / "sample.nc")
 
 
 def assert_comes_back(run, path):
-    saving.save(run, path)
-    loaded = list(saving.load(path).simulate())
+    saving.save(JointRun.of(run), path)
+    with collecting():
+        loaded = [fields[run.study.quantity.name] for fields in saving.load(path).simulate()]
     assert len(loaded) == run.realizations
     with collecting():
-        expected = jobs.simulate(run, run.realizations - 1)
+        expected = run.simulate(run.realizations - 1)
     assert_array_equal(loaded[-1].values[:], expected.values[:], strict=True)
     assert_array_equal(loaded[-1].days.number, expected.days.number)
     assert_array_equal(loaded[-1].cells.lonlat, expected.cells.lonlat)
 
 
 @pytest.mark.parametrize(
-    ("method", "variable"), [(method.name, variable) for method in CATALOGUE.values() for variable in method.variables]
+    ("method", "variable"),
+    [
+        (method.name, variable)
+        for method in CATALOGUE.values()
+        for variable in method.variables
+        if not method.fit_jointly
+    ],
 )
 def test_every_method_simulates_the_same_after_loading(world, tmp_path, method, variable):
     assert_comes_back(run_of(world, method, variable), tmp_path / "model.nc")
@@ -76,7 +85,7 @@ def test_other_layouts_and_settings(world, tmp_path, method, variable, layout, k
 def test_a_model_repeats_its_run_when_the_data_are_gone(world, tmp_path):
     data = shutil.copytree(world, tmp_path / "data")
     run_study(study_of(data, "xstar-trend", "temperature"), tmp_path / "out")
-    saving.save(run_of(data, "xstar-trend", "temperature"), tmp_path / "model.nc")
+    saving.save(JointRun.of(run_of(data, "xstar-trend", "temperature")), tmp_path / "model.nc")
     shutil.rmtree(data)
     saving.load(tmp_path / "model.nc").write_simulations(tmp_path / "again.nc")
     first, again = xr.load_dataset(tmp_path / "out/all/xstar-trend.run.nc"), xr.load_dataset(tmp_path / "again.nc")
@@ -87,12 +96,14 @@ def test_a_model_repeats_its_run_when_the_data_are_gone(world, tmp_path):
 
 def test_a_table_too_large_for_memory(tmp_path, monkeypatch):
     model = saving.load(FOLDER / "v1" / "eqm.nc")
-    field = next(model.simulate())
+    field = next(model.simulate())["tas"]
     monkeypatch.setattr(storage, "MEMORY_BYTES", 0)
     table = storage.allocate(*field.values.shape)
     table[:] = field.values
-    saving.write_model(replace(model, fits=(Fixed(replace(field, values=table)),)), tmp_path / "large.nc")
-    loaded = next(saving.load(tmp_path / "large.nc").simulate()).values
+    saving.write_model(
+        replace(model, fits=(SeparateFits({"tas": Fixed(replace(field, values=table))}),)), tmp_path / "large.nc"
+    )
+    loaded = next(saving.load(tmp_path / "large.nc").simulate())["tas"].values
     assert isinstance(loaded, storage.DiskTable)
     assert_array_equal(loaded[:], field.values)
 
@@ -119,7 +130,8 @@ def test_a_tree_keeps_values_types_and_order(tmp_path_factory, array, plain, nam
 def test_files_of_every_format_give_what_they_gave(path):
     model = saving.load(path)
     assert (model.about["method"], model.about["synthetic"], model.seed) == (path.stem, "true", 7)
-    found = digest(list(model.simulate())[-1])
+    (field,) = list(model.simulate())[-1].values()
+    found = digest(field)
     for key, expected in json.loads(path.with_suffix(".json").read_text()).items():
         assert_allclose(found[key], expected, rtol=0, atol=2e-3, err_msg=key)
 
@@ -130,7 +142,7 @@ def test_stored_classes_change_only_with_the_format():
 
 
 def test_every_format_has_a_migration_and_every_kind_a_sample():
-    assert set(kinds.MIGRATIONS) == set(range(1, kinds.FORMAT))
+    assert set(MIGRATIONS) == set(range(1, kinds.FORMAT))
     for number in range(1, kinds.FORMAT + 1):
         folder = FOLDER / f"v{number}"
         arrays = [array for path in folder.glob("*.nc") for array in NetcdfStore(path, path.name).arrays.values()]
@@ -138,18 +150,12 @@ def test_every_format_has_a_migration_and_every_kind_a_sample():
         assert sampled >= json.loads((folder / "fields.json").read_text()).keys()
 
 
-def test_an_older_file_goes_through_its_migration(sample, monkeypatch):
-    def migrate(tree):
-        tree["fold_1"]["weather"]["yearly_share"] = tree["fold_1"]["weather"].pop("old_share")
-        return tree
-
-    expected = next(saving.load(sample).simulate()).values
-    with netCDF4.Dataset(sample, "a") as dataset:
-        dataset["fold_1.weather"].renameAttribute("yearly_share", "old_share")
-    before = sample.read_bytes()
-    monkeypatch.setitem(kinds.MIGRATIONS, kinds.FORMAT, migrate)
-    monkeypatch.setattr(kinds, "FORMAT", kinds.FORMAT + 1)
-    assert_array_equal(next(saving.load(sample).simulate()).values, expected)
+def test_an_older_file_is_left_as_it_is_and_can_be_saved_in_the_newest_format(sample, tmp_path):
+    before, model = sample.read_bytes(), saving.load(sample)
+    saving.write_model(model, tmp_path / "newest.nc")
+    again = saving.load(tmp_path / "newest.nc")
+    assert_array_equal(next(again.simulate())["tas"].values, next(model.simulate())["tas"].values)
+    assert [row.term for row in again.parameters["tas"]] == [row.term for row in model.parameters["tas"]]
     assert sample.read_bytes() == before
 
 

@@ -1,4 +1,4 @@
-"""Add the sample files that the current model format lacks: python -m tests.study.formats.freeze
+"""Add the sample files that the current model format lacks: python -m tests.study.saving.formats.freeze
 
 What is there is never replaced. It stands for the files that users have kept.
 """
@@ -15,9 +15,9 @@ import numpy as np
 
 from finescale.common.notices import collecting
 from finescale.study import saving
-from finescale.study.execution import jobs
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.saving import kinds
-from tests.study.formats.world import run_of, write_world
+from tests.study.saving.formats.world import run_of, write_world
 
 FOLDER = Path(__file__).parent
 # The generators are on scattered stations. On a grid, rounding may settle ties in the order of drawing either way.
@@ -74,8 +74,8 @@ def freeze():
         for method, (variable, layout, options) in SAMPLES.items():
             if not (path := folder / f"{method}.nc").exists():
                 run = run_of(data, method, variable, layout, options=options, train=[2003, 2004], target=[2005] * 2)
-                saving.save(run, path)
-                expected = digest(jobs.simulate(run, run.realizations - 1))
+                saving.save(JointRun.of(run), path)
+                expected = digest(run.simulate(run.realizations - 1))
                 path.with_suffix(".json").write_text(json.dumps(expected) + "\n")
 
 

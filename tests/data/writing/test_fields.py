@@ -15,7 +15,7 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid
 from finescale.data.reading import open_source, read_elevation, source_from_array
-from finescale.data.writing import fields, to_dataarray, write_elevation, write_fields, write_series
+from finescale.data.writing import FileHeader, fields, to_dataset, write_elevation, write_fields, write_series
 from tests.data.reading.samples import ROTATED, everything
 
 ATTRIBUTES = {"study": 'select = ["Høggås"]', "seed": 1, "large": 2**40, "synthetic": "true"}
@@ -34,6 +34,15 @@ LAYOUTS = {
 def quiet():
     with collecting():
         yield
+
+
+def named(realizations, attributes):
+    quantity = (realizations := list(realizations))[0].quantity
+    return [{quantity.name: field} for field in realizations], FileHeader((quantity,), attributes, time_bounds=True)
+
+
+def write_all(path, realizations, attributes):
+    write_fields(path, *named(realizations, attributes))
 
 
 def realizations(layout, index=None, variable="temperature"):
@@ -55,21 +64,21 @@ def on_layout(field):
 def written(request, tmp_path_factory):
     both = realizations(LAYOUTS[request.param], variable="precipitation" if "at" in request.param else "temperature")
     path = tmp_path_factory.mktemp("written") / "out.nc"
-    write_fields(path, iter(both), attributes=ATTRIBUTES)
+    write_all(path, iter(both), attributes=ATTRIBUTES)
     return path, both
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".zarr"])
 def test_xarray_and_finescale_read_what_was_written(written, suffix):
     path, both = written[0].with_suffix(suffix), written[1]
-    write_fields(path, both, attributes=ATTRIBUTES)
+    write_all(path, both, attributes=ATTRIBUTES)
     with xr.open_dataset(path, decode_coords="all", engine="zarr" if suffix == ".zarr" else "netcdf4") as dataset:
         array = dataset["tas" if both[0].variable == "temperature" else "pr"].load()
         assert (dataset.study, dataset.seed, int(dataset.large)) == (ATTRIBUTES["study"], 1, 2**40)
     assert array.dims[:2] == ("time", "realization") and array.time.dt.calendar == "noleap"
     assert str(array.time.to_numpy()[-1]) == "2004-03-31 00:00:00"
     np.testing.assert_array_equal(array[:, 1].to_numpy().reshape(len(array), -1), on_layout(both[1]))
-    xr.testing.assert_equal(array, to_dataarray(both))
+    xr.testing.assert_equal(array, to_dataset(*named(both, {}))[array.name])
     sources = open_source([path], variable=None, member="2"), source_from_array(array[:, [1]], variable=None)
     for source in sources:
         np.testing.assert_array_equal(source.days.number, both[1].days.number)
@@ -107,7 +116,7 @@ def test_the_same_input_gives_the_same_bytes_from_memory_or_disk(written, tmp_pa
     on_disk = [replace(field, values=DiskTable(field.values.shape)) for field in both]
     for field, copy in zip(both, on_disk, strict=True):
         copy.values[:] = field.values
-    write_fields(tmp_path / "again.nc", on_disk, attributes=ATTRIBUTES)
+    write_all(tmp_path / "again.nc", on_disk, attributes=ATTRIBUTES)
     assert (tmp_path / "again.nc").read_bytes() == path.read_bytes()
 
 
@@ -142,6 +151,6 @@ def test_a_cancelled_write_leaves_the_earlier_file(tmp_path, name):
             raise Cancelled
 
     with watching(cancel), pytest.raises(Cancelled):
-        write_fields(tmp_path / name, both, attributes={})
+        write_all(tmp_path / name, both, attributes={})
     assert [path.name for path in tmp_path.iterdir()] == [name]
     np.testing.assert_array_equal(everything(open_source([tmp_path / name], variable=None)), on_layout(both[1]))

@@ -1,0 +1,111 @@
+"""The tables of a study file that name its data: observations, climate models, catchments and predictors."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
+
+from finescale.data.quantities import QUANTITIES
+
+BUILT_IN_COVARIATES = ("lat", "lon", "elevation", "coast", "valley")
+
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+"""A list of texts, for which a single text may stand."""
+
+
+class TomlTable(BaseModel):
+    """A table that can't be changed and that refuses keys which it doesn't know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class DataFiles(TomlTable):
+    """Where one daily variable is stored, and what has to be said to read it."""
+
+    files: Names = ()
+    name: str | None = None
+    units: str | None = None
+    member: Annotated[str | None, Field(coerce_numbers_to_str=True)] = None
+    label: str | None = None
+
+
+if TYPE_CHECKING:
+    _WithVariableTables = DataFiles
+else:
+    _WithVariableTables = create_model(
+        "WithVariableTables", __base__=DataFiles, **dict.fromkeys(QUANTITIES, (DataFiles | None, None))
+    )
+
+
+class DataSet(_WithVariableTables):
+    """The files of all variables. A table within it, such as `[observations.pr]`, overrules it for one variable."""
+
+    @property
+    def variable_tables(self) -> dict[str, DataFiles]:
+        return {name: table for name in QUANTITIES if (table := getattr(self, name))}
+
+    @property
+    def has_files(self) -> bool:
+        return any(table.files for table in (self, *self.variable_tables.values()))
+
+    def of_variable(self, name: str) -> Self:
+        """The same table with the keys of that variable's own in place."""
+        own = self.variable_tables.get(name, DataFiles()).model_dump(exclude_defaults=True)
+        return self.model_copy(update=dict.fromkeys(QUANTITIES) | own)
+
+
+class Observations(DataSet):
+    """`[observations]`."""
+
+    elevation: str | None = None
+    rasters: dict[str, str] = Field(default_factory=dict)
+    demo: bool = False
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.has_files == self.demo:
+            raise ValueError("give either files or demo = true")
+        if taken := set(self.rasters) & {*BUILT_IN_COVARIATES, "intercept", "trend"}:
+            raise ValueError(f"a raster can't be called '{taken.pop()}'; choose another name")
+        return self
+
+
+class ClimateModel(DataSet):
+    """`[models.NAME]`: one run of a climate model, over both the training and the target years."""
+
+    upscale: Annotated[int, Field(ge=1)] | None = None
+    demo: Literal["cool", "warm"] | None = None
+    predictors: Names = ()
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        origins = [origin for origin in (self.has_files, self.upscale, self.demo) if origin]
+        if len(origins) > 1 or not (origins or self.predictors):
+            raise ValueError("give one of files, upscale and demo")
+        return self
+
+    @property
+    def has_variable(self) -> bool:
+        """False for a model that is given by its predictors alone."""
+        return bool(self.has_files or self.upscale or self.demo)
+
+
+class Catchments(TomlTable):
+    """`[catchments]`: a file of outlines, and which of them to run."""
+
+    file: str | None = None
+    select: Names = ()
+    name_field: str | None = None
+    crs: str | None = None
+
+
+class PredictorFiles(TomlTable):
+    """`[predictors]`: the reanalysis fields from which perfect prognosis learns."""
+
+    files: Names = ()
+    demo: bool = False
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if bool(self.files) == self.demo:
+            raise ValueError("give either files or demo = true")
+        return self
