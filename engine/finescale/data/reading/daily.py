@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from finescale.data.source import Source
 _DAY_OF_360 = ((np.arange(365) + 0.5) * 360 / 365).astype(int)
 _DECOMPRESSED_PER_BLOCK = 40_000_000
 # Amounts are rates in mm/day by then, so their mean is the day's total.
-_OVER_A_DAY: dict[str, Callable[..., np.ndarray]] = {
+_OVER_A_DAY: dict[str, Callable[..., Any]] = {
     "mean": partial(np.mean, dtype=float),
     "minimum": np.min,
     "maximum": np.max,
