@@ -265,8 +265,8 @@ def test_from_fetch_to_a_finished_run(tmp_path):
             )
             == 0
         )
-    studies = sorted(tmp_path.glob("*.toml"))
-    assert len(studies) == 2
+    joint, *studies = sorted(tmp_path.glob("*.toml"))
+    assert (joint.name, len(studies)) == ("all-variables.toml", 2)
     for study in studies:
         assert main(["run", str(study), "--out", str(tmp_path / study.stem)]) == 0
         assert any(
