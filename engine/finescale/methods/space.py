@@ -116,7 +116,8 @@ def covariance_parameter_count(fit: VariogramFit | None) -> int:
     if fit is None:
         return 0
     daily = fit.daily
-    seasonal = {"range": True, "nugget": daily.nugget.any(), "sill": not np.allclose(daily.nugget + daily.sill, 1)}
+    unit_sill = np.allclose(daily.nugget + daily.sill, 1)
+    seasonal = {"range": True, "nugget": bool(daily.nugget.any()), "sill": not unit_sill}
     matern, anisotropic = daily.shape.family == "matern", daily.shape.ratio != 1
     constant = {"smoothness": matern, "ratio": anisotropic, "angle": anisotropic}
     return int(SEASONAL_TERMS * sum(seasonal.values()) + sum(constant.values()))
