@@ -73,7 +73,7 @@ def test_gaps_stay_where_they_were(name, variable):
     """They stay in the observations: a method fitted to them neither fills them in place nor passes them on."""
     case = biased(variable)
     gaps = np.random.default_rng(1).random(case.observed.values.shape) < 0.05
-    gaps[::50] = True  # whole days, so that the upscaled observations have gaps too
+    gaps[::50, :17] = True  # the southern model cells, so that the upscaled observations have gaps too
     observed = changed(case.observed, lambda values: np.where(gaps, np.nan, values))
     values = replace(case, observed=observed).run(name).values
     np.testing.assert_array_equal(np.isnan(observed.values), gaps)
