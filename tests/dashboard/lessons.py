@@ -5,7 +5,7 @@ import tomli_w
 from finescale_dashboard.state.lesson_files import lesson_paths
 
 BUILT_IN = lesson_paths(None)
-SMALLEST = {"version": 1, "title": "Tørr vår", "question": "Why?", "steps": ["Look."], "answer": "Because."}
+SMALLEST = {"version": 2, "title": "Tørr vår", "question": "Why?", "steps": ["Look."], "answer": "Because."}
 
 
 def written(folder, name="own", **keys):

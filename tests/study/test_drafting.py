@@ -51,14 +51,17 @@ def test_a_model_of_other_years_is_refused(data):
         drafting.draft(data(), "temperature", model=data("model", first="2050", last="2051-12-31"))
 
 
-def test_the_preferred_variable_only_settles_a_tie(data, tmp_path):
+def test_several_variables_are_all_taken_unless_one_is_chosen_or_the_model_lacks_some(data, tmp_path, notices):
     alone = data()
-    assert drafting.find_variable(alone, "precipitation") == "temperature"
-    both = xr.load_dataset(alone.files[0])
-    both["pr"] = (both.tas - 283).clip(0).assign_attrs(units="mm/day")
-    both.to_netcdf(tmp_path / "both.nc")
-    for variable in ("temperature", "precipitation"):
-        assert drafting.find_variable(DataFiles(files=(str(tmp_path / "both.nc"),)), variable) == variable
+    assert drafting.find_variables(alone, None) == drafting.find_variables(alone, None, "tas") == "temperature"
+    values = xr.load_dataset(alone.files[0])
+    values["pr"] = (values.tas - 283).clip(0).assign_attrs(units="mm/day")
+    values.to_netcdf(tmp_path / "both.nc")
+    both = DataFiles(files=(str(tmp_path / "both.nc"),))
+    assert drafting.draft(both, drafting.find_variables(both, None)).variables == ("tas", "pr")
+    assert drafting.find_variables(both, None, "pr") == ["pr"]
+    assert drafting.find_variables(both, alone) == ["tas"]
+    assert "leaves out pr" in notices[-1].text
 
 
 def test_the_first_catchment_within_the_data_is_selected_and_previewed(data, tmp_path):

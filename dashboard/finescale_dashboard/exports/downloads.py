@@ -3,11 +3,12 @@
 import io
 import tempfile
 import zipfile
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
-from finescale.study.analysis import Area, MethodRun, evaluate
+from finescale.study.analysis import evaluate
 from finescale.study.analysis.exports import JointRun, python_script, saving, tables, write_fields
 from finescale.study.analysis.resources import DOWNLOAD_VALUES, activity, cache_folder, refuse_beyond, safe_name
 from finescale.study.analysis.studies import study_text
@@ -20,9 +21,13 @@ from finescale_dashboard.plots.static import picture
 from finescale_dashboard.state.view import View
 
 
+def _marked(view: View, name: str) -> str:
+    return f"synthetic-{name}" if view.synthetic else name
+
+
 def file_name(view: View, ending: str) -> str:
     """A download's name: the catchment and then `ending`, marked if the data are synthetic."""
-    return "synthetic-" * view.synthetic + f"{safe_name(view.area.name)}-{ending}"
+    return _marked(view, f"{safe_name(view.area.name)}-{ending}")
 
 
 def _written(write: Callable[[Path], None]) -> bytes:
@@ -40,45 +45,61 @@ def _script(view: View) -> bytes:
 
 
 def _simulation(view: View) -> bytes:
-    run = view.subject
-    values = run.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
+    joint = JointRun.of(view.subject)
+    values = len(joint.runs) * joint.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
     refuse_beyond(DOWNLOAD_VALUES, values, "values to download", "Download the study file and use finescale run.")
-    joint = JointRun.of(run)
-    fields = (joint.simulate(number).fields for number in range(run.realizations))
+    fields = (joint.simulate(number).fields for number in range(joint.realizations))
     return _written(lambda path: write_fields(path, fields, joint.header(view.portable)))
 
 
-def _series(view: View) -> bytes:
+def _series_rows(view: View) -> list[tables.Row]:
     catchment = evaluate(view.area.outline) if view.area.outline else None
-    rows = [
-        [view.observed.series.label, None, *row]
-        for row in tables.catchment_means(evaluate(view.observed.field), catchment)
-    ]
+    observed = tables.catchment_means(evaluate(view.observed.field), catchment)
+    rows = [[view.observed.series.label, None, *row] for row in observed]
     for run in (view.subject, view.reference):
         for number in range(run.realizations):
             rows += [[run.method.name, number, *row] for row in tables.catchment_means(run.simulate(number), catchment)]
-    return tables.csv_text(["data", "realization", "date", f"{view.study.variable} ({view.unit})"], rows).encode()
+    return rows
+
+
+def _series(view: View) -> bytes:
+    if view.study.variables:
+        last_columns = ["value", "units", "variable"]
+        rows = [[*row, each.unit, each.quantity.name] for each in view.each_variable() for row in _series_rows(each)]
+    else:
+        last_columns, rows = [f"{view.study.variable} ({view.unit})"], _series_rows(view)
+    return tables.csv_text(["data", "realization", "date", *last_columns], rows).encode()
 
 
 def _scores(view: View) -> bytes:
     rows = []
-    for area in (Area(view.study, name) for name in view.catchments if view.scored):
-        for planned in report.study_runs(view):
-            run = MethodRun(area, planned.method.name, planned.model)
-            rows += tables.score_rows(run, evaluate(all_scores(run)))
+    for name, each in product(view.catchments, view.each_variable()):
+        if each.scored:
+            for run in report.study_runs(replace(each, catchment=name)):
+                rows += tables.score_rows(run, evaluate(all_scores(run)))
     return tables.csv_text(tables.score_columns(view.study), rows).encode()
+
+
+def _plot_files(view: View) -> Iterator[tuple[str, str | bytes]]:
+    """The name and content of each file of one variable, in a folder for each tab."""
+    top = f"{view.quantity.name}/" if view.study.variables else ""
+    for title, cards in report.sections(view):
+        for card in cards:
+            stem = f"{top}{title}/{_marked(view, safe_name(card.key))}"
+            if not isinstance(card.content, Text):
+                yield f"{stem}.csv", tables.csv_text(*card.content.table())
+            if isinstance(card.content, Chart | Map):
+                with activity("Drawing"):
+                    image = picture(card, synthetic=view.synthetic)
+                yield f"{stem}.png", image
 
 
 def _plots(view: View) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for title, cards in report.sections(view):
-            for card in (card for card in cards if not isinstance(card.content, Text)):
-                stem = f"{title}/{'synthetic-' * view.synthetic}{safe_name(card.key)}"
-                archive.writestr(f"{stem}.csv", tables.csv_text(*card.content.table()))  # type: ignore[union-attr]
-                if isinstance(card.content, Chart | Map):
-                    with activity("Drawing"):
-                        archive.writestr(f"{stem}.png", picture(card, synthetic=view.synthetic))
+        for each in view.each_variable():
+            for name, data in _plot_files(each):
+                archive.writestr(name, data)
     return content.getvalue()
 
 
@@ -106,14 +127,19 @@ EXPORTS = (
         _study,
     ),
     Export("Python script", "repeat.py", "A few lines that repeat the study file.", _script),
-    Export("Simulation", "simulation.nc", "Every realization of the method in focus, as CF NetCDF.", _simulation),
+    Export(
+        "Simulation",
+        "simulation.nc",
+        "Every realization of the method in focus, for each variable that it suits, as CF NetCDF.",
+        _simulation,
+    ),
     Export(
         "Catchment-mean series",
         "series.csv",
         "Daily means over the catchment: observed, simulated and reference.",
         _series,
     ),
-    Export("Scores", "scores.csv", "Every metric, for each chosen catchment, method and model.", _scores),
+    Export("Scores", "scores.csv", "Every metric, for each chosen catchment, variable, method and model.", _scores),
     Export("Plots", "plots.zip", "Each plot of each tab as a PNG, with its numbers as CSV.", _plots),
     Export(
         "Fitted model",

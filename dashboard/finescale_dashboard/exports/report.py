@@ -90,24 +90,36 @@ def _scores(view: View) -> str:
     )
 
 
+def _chapters(view: View) -> dict[str, str]:
+    """The markup of one variable by heading: its data, its scores and its tabs."""
+    for run in study_runs(view):
+        evaluate(credibility.checks(run))
+    chapters = {"Data": _data(view), "Scores": _scores(view)}
+    for title, cards in sections(view):
+        chapters[title] = f'<div class="cards">{"".join(_figure(card, view.synthetic) for card in cards)}</div>'
+    return chapters
+
+
 def report(view: View) -> str:
-    study, synthetic = view.study, view.synthetic
-    with collecting() as notices:
-        for run in study_runs(view):
-            evaluate(credibility.checks(run))
-        parts = {"Data": _data(view), "Scores": _scores(view)}
-        for title, cards in sections(view):
-            parts[title] = f'<div class="cards">{"".join(_figure(card, synthetic) for card in cards)}</div>'
-    citations = sorted({f"{run.method.title}: {run.method.citation}" for run in study_runs(view)})
+    """The HTML page of the catchment in focus: each variable in turn, then the notices, citations and settings."""
+    views = view.each_variable()
+    parts: dict[str, str] = {}
+    notes: list[str] = []
+    for each in views:
+        prefix = f"{each.quantity.title}: " if len(views) > 1 else ""
+        with collecting() as notices:
+            parts |= {prefix + heading: body for heading, body in _chapters(each).items()}
+        notes += [prefix + notice.text for notice in notices]
+    citations = sorted({f"{run.method.title}: {run.method.citation}" for each in views for run in study_runs(each)})
     citations += ["IQD: Thorarinsdottir et al. (2013)", f"Software: Finescale {__version__}"]
-    for title, items in (("Notices", [notice.text for notice in notices] or ["None."]), ("Citations", citations)):
+    for title, items in (("Notices", notes or ["None."]), ("Citations", citations)):
         parts[title] = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
     parts["Settings"] = f"<pre>{escape(study_text(view.portable))}</pre>"
-    title = escape(f"{study.variable.capitalize()} in {view.area.name}")
+    title = escape(f"{', '.join(each.quantity.title for each in views).capitalize()} in {view.area.name}")
+    label = '<p class="synthetic">Everything here comes from synthetic data.</p>' if view.synthetic else ""
     return (
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
-        f"<style>{STYLE}{_STYLE}</style><h1>{title}</h1>"
-        + '<p class="synthetic">Everything here comes from synthetic data.</p>' * synthetic
+        f"<style>{STYLE}{_STYLE}</style><h1>{title}</h1>{label}"
         + "".join(f"<h2>{escape(heading)}</h2>{body}" for heading, body in parts.items())
         + "</html>"
     )
@@ -125,7 +137,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             study = load_study(given.study)
             if given.catchment and study.catchments:
                 study = study.changed(catchments=study.catchments.model_dump() | {"select": [given.catchment]})
-            text = report(View(study))
+            text = report(View(study.parts()[0]))
         with replacing(given.out) as path:
             path.write_text(text, encoding="utf-8")
     except (InputError, OSError) as error:

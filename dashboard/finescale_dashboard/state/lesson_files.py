@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints, ValidationError
 
 from finescale.study.analysis import InputError, Study, Variable, suggest
-from finescale.study.analysis.studies import Names, TomlTable, demo_study, parse_toml, read_text
+from finescale.study.analysis.studies import Names, TomlTable, parse_toml, read_text, upgrade
+from finescale_dashboard.server.settings import opening_demo
 from finescale_dashboard.state.view import Pin, View
 
-VERSION = 1
 LESSON_CHOICE = "lesson"
 """The open lesson is one of the visitor's choices, so that a link or a reload keeps it."""
 
@@ -30,11 +30,14 @@ class _PinTable(TomlTable):
     model: str | None = None
     options: dict[str, Any] = Field(default_factory=dict)
 
-    def applied(self, study: Study, **keys: Any) -> Study:
+    def applied(self, study: Study, version: int, **keys: Any) -> Study:
+        """The study with this table's changes, as they were meant in a lesson of that version."""
         if self.model is not None and self.model not in study.models:
             raise InputError(f"the demo has no model '{self.model}'. {suggest(self.model, study.models)}")
         own = self.model_dump(include={"train", "target", "methods", "realizations", "seed"}, exclude_none=True)
-        return study.changed(**own, **keys, options=self.options)
+        return study.changed(
+            **own, **keys, options=upgrade.option_changes(version, study.options, study.variable, self.options)
+        )
 
 
 class _StudyTable(_PinTable):
@@ -71,6 +74,7 @@ class Lesson:
     answer: str
     tab: str
     view: View
+    version: int
 
 
 def _explained(error: ValidationError) -> str:
@@ -90,9 +94,10 @@ def _explained(error: ValidationError) -> str:
 
 
 def _view(given: _LessonFile) -> View:
+    version = given.version
     chosen = {"catchments": {"select": given.study.catchments}} if given.study.catchments else {}
-    study = given.study.applied(demo_study(given.study.variable), **chosen)
-    pins = (Pin("Pin 1", given.pin.applied(study), given.pin.model or given.study.model),) if given.pin else ()
+    study = given.study.applied(opening_demo(version, given.study.variable), version, **chosen)
+    pins = (Pin("Pin 1", given.pin.applied(study, version), given.pin.model or given.study.model),) if given.pin else ()
     return View(study, model=given.study.model, choices=given.choices, pins=pins)
 
 
@@ -102,13 +107,17 @@ def read_lesson(path: Path) -> Lesson:
         raise InputError(f"{path.name} is not a file. Remove it from the folder of lessons.")
     content = parse_toml(read_text(path, "lesson"), path.name)
     version = content.get("version")
-    if isinstance(version, int) and version > VERSION:
+    if isinstance(version, int) and version > upgrade.VERSION:
         raise InputError(f"{path.name} is a version {version} lesson, for a newer Finescale. Update Finescale.")
-    if version != VERSION:
-        raise InputError(f"{path.name} doesn't give a known version. Begin it with the line: version = {VERSION}")
+    if version not in range(1, upgrade.VERSION + 1):
+        raise InputError(
+            f"{path.name} doesn't give a known version. Begin it with the line: version = {upgrade.VERSION}"
+        )
     try:
         given = _LessonFile.model_validate(content)
-        return Lesson(path.stem, given.title, given.question, given.steps, given.answer, given.tab, _view(given))
+        return Lesson(
+            path.stem, given.title, given.question, given.steps, given.answer, given.tab, _view(given), given.version
+        )
     except ValidationError as error:
         raise InputError(f"{path.name}: {_explained(error)}") from None
     except InputError as error:

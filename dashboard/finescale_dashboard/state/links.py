@@ -1,16 +1,20 @@
-"""The settings in the address bar. A link names the data and then only what differs from their study."""
+"""The settings in the address bar. A link names the data and then only what differs from their study.
+
+What it leaves out, and what a preset in it sets, is that of its version `v`; `upgrade` knows the earlier ones.
+In a study with `variables`, a key such as `pr.harmonics` sets an option for one variable.
+"""
 
 import json
-from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from finescale.study.analysis import InputError, Options, Study, suggest
+from finescale.study.analysis.studies import upgrade
 from finescale_dashboard.plots.style import PINNED
-from finescale_dashboard.state.view import Pin
+from finescale_dashboard.server.settings import DEMO_ORIGINS
+from finescale_dashboard.state.view import Pin, variable_name, variable_titles
 from finescale_dashboard.state.visitor import State
 
-VERSION = "1"
 _STUDY_KEYS = ("train", "target", "folds", "methods", "realizations", "seed")
 _VIEW_KEYS = {"tab": "tab", "focus": "catchment", "model": "model"}
 _IGNORED = ("theme", "bokeh-", "utm_", "fbclid")
@@ -27,32 +31,46 @@ def _decoded(text: str) -> Any:
         return text
 
 
-def _differences(study: Study, opened: Study, other_variable: Callable[[Study], Study]) -> dict[str, Any]:
+def _option_differences(study: Study, opened: Study) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    if study.variable != opened.variable:
-        found["variable"], opened = study.variable, other_variable(opened)
-    found |= {key: getattr(study, key) for key in _STUDY_KEYS if getattr(study, key) != getattr(opened, key)}
-    if study.catchments and opened.catchments and study.catchments.select != opened.catchments.select:
-        found["catchments"] = study.catchments.select
     if study.options.preset != opened.options.preset:
         found["preset"], opened = study.options.preset, opened.changed(options={"preset": study.options.preset})
     return found | {key: value for key, value in study.options if value != getattr(opened.options, key)}
 
 
-def _changed(opened: Study, settings: dict[str, Any], other_variable: Callable[[Study], Study]) -> Study:
-    known = (*_STUDY_KEYS, "variable", "catchments", *Options.model_fields)
+def _differences(state: State, study: Study, opened: Study) -> dict[str, Any]:
+    """The settings that turn `opened` into `study`."""
+    name = variable_name(study)
+    found: dict[str, Any] = {"variable": name} if name != variable_name(opened) else {}
+    study, opened = study.whole, state.server.with_variable(opened, name, state.origin).whole
+    found |= {key: getattr(study, key) for key in _STUDY_KEYS if getattr(study, key) != getattr(opened, key)}
+    if study.catchments and opened.catchments and study.catchments.select != opened.catchments.select:
+        found["catchments"] = study.catchments.select
+    for part in study.parts():
+        prefix = f"{part.quantity.name}." if study.variables else ""
+        before = opened.of_variable(part.quantity.name) if study.variables else opened
+        found |= {prefix + key: value for key, value in _option_differences(part, before).items()}
+    return found
+
+
+def _applied(state: State, opened: Study, settings: dict[str, Any], version: int) -> Study:
+    """The study that a link of some version means by these settings."""
+    for_one = {f"{name}.{key}": (name, key) for name in opened.variables or () for key in Options.model_fields}
+    known = (*_STUDY_KEYS, "variable", "catchments", *Options.model_fields, *for_one)
     if unknown := [key for key in settings if key not in known]:
         raise InputError(f"There is no setting '{unknown[0]}'. {suggest(unknown[0], known)}")
-    if settings.get("variable", opened.variable) != opened.variable:
-        opened = other_variable(opened)
-    keys = {key: value for key, value in settings.items() if key in (*_STUDY_KEYS, "variable")}
+    name = str(settings.get("variable", variable_name(opened)))
+    study = state.server.with_variable(opened, name, state.origin, version).whole
+    keys = {key: value for key, value in settings.items() if key in _STUDY_KEYS}
     if "catchments" in settings:
-        keys["catchments"] = (opened.catchments.model_dump() if opened.catchments else {}) | {
-            "select": settings["catchments"]
-        }
-    return opened.changed(
-        **keys, options={key: value for key, value in settings.items() if key in Options.model_fields}
-    )
+        table = study.catchments.model_dump() if study.catchments else {}
+        keys["catchments"] = table | {"select": settings["catchments"]}
+    options = {key: value for key, value in settings.items() if key in Options.model_fields}
+    for setting in settings.keys() & for_one.keys():
+        variable, key = for_one[setting]
+        options.setdefault(variable, {})[key] = settings[setting]
+    study = study.changed(**keys, options=upgrade.option_changes(version, study.options, study.variable, options))
+    return study.of_variable(name) if study.variables else study
 
 
 def link(state: State) -> str:
@@ -62,8 +80,8 @@ def link(state: State) -> str:
     try:
         opened = state.server.open(state.origin)
         pairs = {"study": state.origin} if state.origin else {}
-        pairs |= _differences(state.study, opened, state.other_variable)
-        pins = [[pin.name, pin.model, _differences(pin.study, opened, state.other_variable)] for pin in state.pins]
+        pairs |= _differences(state, state.study, opened)
+        pins = [[pin.name, pin.model, _differences(state, pin.study, opened)] for pin in state.pins]
     except InputError:  # the study file has gone since it was opened
         return ""
     pairs |= {
@@ -73,18 +91,20 @@ def link(state: State) -> str:
     }
     pairs |= {f"show.{key}": value for key, value in state.choices.items()}
     pairs |= {key: value for key, value in (("cell", state.place), ("pins", pins)) if value}
-    return (
-        "?" + urlencode({"v": VERSION} | {key: _encoded(value) for key, value in pairs.items()}, safe=",:[]")
-        if pairs
-        else ""
-    )
+    if not pairs:
+        return ""
+    return "?" + urlencode({"v": upgrade.VERSION} | {key: _encoded(value) for key, value in pairs.items()}, safe=",:[]")
 
 
 def _follow(state: State, pairs: dict[str, str]) -> None:
-    if pairs.pop("v", VERSION) != VERSION:
+    version = {str(known): known for known in DEMO_ORIGINS}.get(pairs.pop("v", "1"))
+    if version is None:
         raise InputError("It was made by a newer version of Finescale.")
-    state.origin = pairs.pop("study", "")
-    opened = state.server.open(state.origin)
+    origin = pairs.pop("study", "")
+    if version != upgrade.VERSION and state.server.is_demo(origin):
+        origin = DEMO_ORIGINS[version]
+    state.origin = origin
+    opened = state.server.open(origin, version)
     values: dict[str, Any] = {name: pairs.pop(key) for key, name in _VIEW_KEYS.items() if key in pairs}
     values["choices"] = {key.removeprefix("show."): pairs.pop(key) for key in list(pairs) if key.startswith("show.")}
     try:
@@ -98,24 +118,25 @@ def _follow(state: State, pairs: dict[str, str]) -> None:
     except (TypeError, ValueError):
         raise InputError("Its cell or pins are cut short or damaged.") from None
     values["pins"] = tuple(
-        Pin(name, _changed(opened, settings, state.other_variable), model)
-        for name, model, settings in pins[: 2 * len(PINNED)]
+        Pin(name, _applied(state, opened, settings, version), model)
+        for name, model, settings in pins[: len(variable_titles(opened)) * len(PINNED)]
     )
-    state.param.update(
-        study=_changed(opened, {key: _decoded(text) for key, text in pairs.items()}, state.other_variable), **values
-    )
+    settings = {key: _decoded(text) for key, text in pairs.items()}
+    state.param.update(study=_applied(state, opened, settings, version), **values)
 
 
 def follow(state: State, query: str) -> None:
     """Set a new visitor's state from a link. A bad one leaves the defaults, and a message."""
     pairs = {key: text for key, text in parse_qsl(query.removeprefix("?")) if not key.startswith(_IGNORED)}
     try:
-        _follow(state, pairs)
+        if pairs:
+            _follow(state, pairs)
     except (InputError, RecursionError) as error:
         refuse(state, str(error))
 
 
 def refuse(state: State, reason: str) -> None:
+    """Go back to the opening study, and say why a link could not be followed."""
     state.param.update(
         study=state.server.open(""), origin="", catchment=None, model=None, place=None, pins=(),
         message=f"This link can't be followed, so the defaults are shown. {reason}",

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import shapely
 from finescale.study.analysis import (
     CATALOGUE,
     MONTH_NAMES,
+    QUANTITIES,
     Area,
     Field,
     MethodRun,
@@ -39,6 +40,17 @@ SEASONS: dict[str, tuple[int, ...]] = {
     "Autumn": (9, 10, 11),
     **{name: (number,) for number, name in enumerate(MONTH_NAMES, 1)},
 }
+
+
+def variable_name(study: Study) -> str:
+    """What links and the header call the variable in view: "tasmin" in a study with `variables`, else "temperature"."""
+    return study.quantity.name if study.variables else study.quantity.variable
+
+
+def variable_titles(study: Study) -> dict[str, str]:
+    """The title of each variable that can be switched to, by `variable_name`."""
+    names = study.variables or [quantity.variable for quantity in QUANTITIES.values()]
+    return {name: quantity_of(name).title for name in names}
 
 
 def shown_methods(study: Study) -> tuple[str, str]:
@@ -78,6 +90,10 @@ class View:
     place: tuple[float, float] | None = None
     """The longitude and latitude of a chosen cell."""
     pins: tuple[Pin, ...] = ()
+
+    def each_variable(self) -> list["View"]:
+        """The same view of each of the study's variables."""
+        return [replace(self, study=part) for part in self.study.parts()]
 
     @lazy
     def catchments(self) -> list[str]:
@@ -127,7 +143,7 @@ class View:
     def pinned(self) -> list[Shown]:
         """The pinned models of this variable, simulated on the catchment and target period in focus."""
         shown = []
-        own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
+        own = [pin for pin in self.pins if pin.study.quantity is self.quantity]
         for pin, colour in zip(own, style.PINNED, strict=False):
             study = pin.study.changed(**self.study.model_dump(include={"catchments", "target", "folds"}))
             run = self.run(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
@@ -146,9 +162,10 @@ class View:
 
     @property
     def portable(self) -> Study:
-        """The study with its files named from the folder that they share, so that it tells nothing of the server."""
-        folder = os.path.commonpath([Path(name).parent for name in paths_of(self.study)] or [Path()])
-        return with_paths(self.study, lambda name: [Path(name).relative_to(folder).as_posix()])
+        """The whole study with its files named from their common folder, so that it tells nothing of the server."""
+        study = self.study.whole
+        folder = os.path.commonpath([Path(name).parent for name in paths_of(study)] or [Path()])
+        return with_paths(study, lambda name: [Path(name).relative_to(folder).as_posix()])
 
     def check_size(self) -> None:
         """Refuse a study too large for a shared server, which takes on less than `finescale run` does."""
@@ -175,15 +192,11 @@ class View:
 
     @property
     def quantity(self) -> Quantity:
-        return quantity_of(self.study.variable)
-
-    @property
-    def rain(self) -> bool:
-        return self.study.variable == "precipitation"
+        return self.study.quantity
 
     @property
     def unit(self) -> str:
-        return quantity_of(self.study.variable).units
+        return self.quantity.units
 
     @lazy
     def seasons(self) -> dict[str, tuple[int, ...]]:

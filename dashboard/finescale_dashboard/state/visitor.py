@@ -8,16 +8,21 @@ from typing import Any
 
 import param
 
-from finescale.study.analysis import InputError, Study, Variable
+from finescale.study.analysis import InputError, Study
 from finescale.study.analysis.resources import cache_folder
-from finescale.study.analysis.studies import demo_study, study_for_other_variable
+from finescale.study.analysis.studies import demo_study
 from finescale_dashboard.plots.style import PINNED
-from finescale_dashboard.server.settings import DEMO, ServerSettings
+from finescale_dashboard.server.settings import DEMO_ORIGINS, ServerSettings
 from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson
-from finescale_dashboard.state.view import Pin, View, shown_methods
+from finescale_dashboard.state.view import Pin, View, shown_methods, variable_name, variable_titles
 
 
 class State(param.Parameterized):
+    """A visitor's study and choices. Widgets change it, and the page redraws when any of `VIEWED` changes.
+
+    `study` always has one variable in view. With `variables` it is that part of the whole study.
+    """
+
     study = param.ClassSelector(class_=Study)
     origin = param.String(
         "", allow_None=True, doc="As `ServerSettings.open` takes it; None for data that no link can lead to."
@@ -36,9 +41,10 @@ class State(param.Parameterized):
     def __init__(self, server: ServerSettings) -> None:
         super().__init__(study=server.open(""))
         self.server = server
-        self._set_aside: dict[Variable, Study] = {}
+        self._set_aside: Study | None = None
 
     def view(self) -> View:
+        """A frozen copy for a worker thread."""
         return View(self.study, self.catchment, self.model, self.choices, self.place, self.pins)
 
     def change(self, **keys: Any) -> None:
@@ -51,12 +57,13 @@ class State(param.Parameterized):
             self.param.update({"message": ""} | ({"study": study} if study != self.study else {}))
 
     def set_preset(self, preset: str) -> None:
-        """The demo's own preset brings back the climate that it opens with."""
+        """Choose a preset for the variable in view. The demo's own brings back the climate that it opens with."""
         opening = demo_study().options
         own = {"climate": opening.climate} if self.study.observations.demo and preset == opening.preset else {}
         self.change(options={"preset": preset, **own})
 
     def choose(self, key: str, value: str) -> None:
+        """Set one of the drop-downs that change what is shown, such as the season."""
         self.choices = self.choices | {key: value}
 
     def select(self, names: list[str]) -> None:
@@ -67,68 +74,63 @@ class State(param.Parameterized):
                 self.change(catchments=self.study.catchments.model_dump() | {"select": names})
 
     def compare(self, method: str, reference: str) -> None:
+        """Put two methods on the page in place of the two that are there."""
         former = shown_methods(self.study)
         if method == reference:  # the one that was displaced takes the other's place
             method, reference = former[::-1]
-        self.change(
-            methods=[
-                method,
-                reference,
-                *(name for name in self.study.methods if name not in (*former, method, reference)),
-            ]
-        )
+        rest = [name for name in self.study.methods if name not in (*former, method, reference)]
+        self.change(methods=[method, reference, *rest])
 
     def open(self, study: Study, origin: str | None, other: Study | None = None) -> None:
         """Go over to other data. `other` is their study of the other variable, where that is known."""
-        self._set_aside = {other.variable: other} if other else {}
+        self._set_aside = other
+        study = study if study.variable else study.parts()[0]
         self.param.update(study=study, origin=origin, catchment=None, model=None, place=None, pins=(), message="")
 
     def start_lesson(self, lesson: Lesson) -> None:
         """Open the demo with the lesson's settings, pins and tab."""
         view = lesson.view
         with param.parameterized.batch_call_watchers(self):
-            self.open(view.study, DEMO)
+            self.open(view.study, DEMO_ORIGINS[lesson.version])
             choices = {**view.choices, LESSON_CHOICE: lesson.key}
             self.param.update(model=view.model, pins=view.pins, tab=lesson.tab, choices=choices)
 
-    def switch(self, variable: Variable) -> None:
-        """Keep the catchments and periods, and come back to the other variable's settings as they were left."""
-        if variable == self.study.variable:
+    def switch(self, name: str) -> None:
+        """Show another variable, on the same catchments and periods, with its settings as they were left."""
+        if name == variable_name(self.study):
             return
         try:
-            other = self.other()
-            kept = self.study.model_dump(include={"catchments", "train", "target", "folds"})
-            self._set_aside[self.study.variable] = self.study
-            self.param.update(study=other.changed(**kept), message="")
+            if self.study.variables:
+                study = self.study.of_variable(name)
+            else:
+                shared = self.study.model_dump(include={"catchments", "train", "target", "folds"})
+                study = self.other_variable_study().changed(**shared)
+                self._set_aside = self.study
+            self.param.update(study=study, message="")
         except InputError as error:
             self.message = str(error)
 
-    def other(self) -> Study:
-        """The study of the other variable, as it was left if it has been open."""
-        left = [study for variable, study in self._set_aside.items() if variable != self.study.variable]
-        return left[0] if left else self.other_variable(self.study)
-
-    def other_variable(self, study: Study) -> Study:
-        server = self.server
-        if self.origin and self.origin != DEMO and server.data:
-            return study_for_other_variable(study, (server.data / self.origin).parent, roots=(server.data,))
-        return study_for_other_variable(
-            study, server.study.absolute().parent if server.study and self.origin == "" else None
-        )
+    def other_variable_study(self) -> Study:
+        """For a study with `variable`, that of the other one: as it was left, if it has been open."""
+        if self._set_aside and self._set_aside.variable != self.study.variable:
+            return self._set_aside
+        other = next(name for name in variable_titles(self.study) if name != variable_name(self.study))
+        return self.server.with_variable(self.study, other, self.origin)
 
     def pin(self) -> None:
-        """The oldest pin of this variable makes room."""
+        """Pin the current settings. The oldest pin of this variable makes room."""
         number = max((int(pin.name[4:]) for pin in self.pins if pin.name[4:].isdecimal()), default=0) + 1
-        own = [pin for pin in self.pins if pin.study.variable == self.study.variable]
+        own = [pin for pin in self.pins if pin.study.quantity is self.study.quantity]
         kept = [pin for pin in self.pins if pin not in own[: 1 - len(PINNED)]]
         self.pins = (*kept, Pin(f"Pin {number}", self.study, self.model))
 
     @cached_property
     def uploads(self) -> Path:
-        """The visitor's own folder."""
+        """The visitor's own folder, made when it is first needed."""
         (cache_folder() / "uploads").mkdir(exist_ok=True)
         return Path(tempfile.mkdtemp(dir=cache_folder() / "uploads"))
 
     def close(self) -> None:
+        """Remove the visitor's uploads."""
         if "uploads" in self.__dict__:
             shutil.rmtree(self.uploads, ignore_errors=True)

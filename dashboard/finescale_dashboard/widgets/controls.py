@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
-from finescale.study.analysis import CATALOGUE, Options, quantity_of
+from finescale.study.analysis import CATALOGUE, Options
 from finescale.study.analysis.resources import REALIZATIONS
 from finescale.study.analysis.studies import BUILT_IN_COVARIATES, CorrectionOptions, PrognosisOptions
 from finescale_dashboard.state.view import shown_methods
@@ -116,7 +116,7 @@ class Controls(pn.viewable.Viewer):
         methods = [CATALOGUE[name] for name in shown_methods(study)]
         keys = {*_STUDY_KEY_HELP, "interval", *(key for method in methods for key in method.options)}
         applies = {
-            **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, quantity_of(study.variable).intermittent),
+            **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, study.quantity.intermittent),
             **dict.fromkeys(_FOR_AN_AREA, not self._single_series),
             **dict.fromkeys(("seed", "realizations"), any(method.random for method in methods)),
             "target": study.target is not None,

@@ -9,6 +9,7 @@ import panel_material_ui as ui
 from finescale.study.analysis import Study, evaluate
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.server.background import Background
+from finescale_dashboard.state.view import variable_name, variable_titles
 from finescale_dashboard.state.visitor import State
 from finescale_dashboard.widgets.actions import Actions, button
 from finescale_dashboard.widgets.parts import html, on_change, set_silently
@@ -33,10 +34,10 @@ class Header(pn.viewable.Viewer):
         centred: dict[str, Any] = {"align": "center", "margin": (0, 8)}
         self.data = html(sizing_mode=None, **centred)
         chosen = {"color": "#16324a !important", "backgroundColor": "white !important"}
+        buttons = ON_DARK | {"padding": "3px 14px", "whiteSpace": "nowrap"}
         self._variable = ui.RadioButtonGroup(
-            options={"Temperature": "temperature", "Precipitation": "precipitation"}, size="small", **centred,
-            sx={"& .MuiToggleButton-root": ON_DARK | {"padding": "3px 14px"}, "& .Mui-selected": chosen},
-        )  # fmt: skip
+            size="small", sx={"& .MuiToggleButton-root": buttons, "& .Mui-selected": chosen}, **centred
+        )
         on_change(self._variable, state.switch)
         self._status = Actions(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
         self._cancel = Actions(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
@@ -72,7 +73,9 @@ class Header(pn.viewable.Viewer):
         self._follow()
 
     def _follow(self, *_: Any) -> None:
-        set_silently(self._variable, value=self._state.study.variable)
+        study = self._state.study
+        options = {title: name for name, title in variable_titles(study).items()}
+        set_silently(self._variable, options=options, value=variable_name(study))
         self._unpin.visible = bool(self._state.pins)
 
     def _show_work(self, *_: Any) -> None:

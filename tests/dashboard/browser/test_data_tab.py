@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 from tests.dashboard.driver import serving
+from tests.dashboard.several import write_variables
 from tests.data.download.servers import services
 from tests.study.made_up import write_grid
 
@@ -164,3 +165,23 @@ def test_uploads_are_private_and_leave_with_their_visitor(arrive, site, tmp_path
     while kept.parent.parent.exists():
         assert time.monotonic() < deadline
         time.sleep(0.2)
+
+
+def test_a_file_with_several_variables_opens_as_one_study(arrive, tmp_path):
+    visitor = arrive()
+    choose_source(visitor, "Your files")
+    upload(visitor, "observations", write_variables(tmp_path / "three.nc"))
+    assert all(f"from '{name}'" in visitor.text("dd") for name in ("tasmin", "tasmax", "pr"))
+    visitor.click("Use these data")
+    visitor.tab("Compare")
+    minimum = np.median(visitor.numbers("map-observed"))
+    visitor.click("Maximum temperature")
+    assert np.median(visitor.numbers("map-observed")) > minimum + 4
+    visitor.click("Precipitation")
+    assert "WG" in visitor.text(".tiles").upper() and visitor.text(".error") == ""
+
+    visitor.tab("Data")
+    with looked(visitor):
+        visitor.pick("Variables", "Maximum temperature")
+    visitor.click("Use these data")
+    assert visitor.page.locator("header .MuiToggleButton-root").all_text_contents() == ["Maximum temperature"]

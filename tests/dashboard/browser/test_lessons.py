@@ -7,7 +7,7 @@ from tests.dashboard.lessons import BUILT_IN, written
 def test_a_student_starts_a_lesson_and_reveals_the_answer(serve, visit, tmp_path):
     markup = "<img src=x onerror=alert(1)>"
     written(tmp_path, title=markup, question=markup, steps=[markup], answer=markup)
-    written(tmp_path, "bad", version=2)
+    written(tmp_path, "bad", version=3)
     lesson = read_lesson(BUILT_IN["2-elevation"])
     visitor = visit(serve("--lessons", tmp_path), "?tab=learn", size=(1280, 720))
     page, banner = visitor.page, visitor.page.get_by_role("region", name="Lesson")

@@ -7,6 +7,8 @@ import numpy as np
 from finescale.cli import main
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import study_text
+from finescale_dashboard.exports import report
+from tests.dashboard.several import write_study
 from tests.studies import square, stored
 
 
@@ -26,3 +28,10 @@ def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     assert "<script" not in page
     assert str(tmp_path) not in page
     assert all(words in page for words in ("synthetic", "log σ =", "Yuan et al. (2019)"))
+
+
+def test_the_report_covers_every_variable(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "picture", lambda *_, **__: b"")  # drawing is slow, and tested above
+    assert report.main([str(write_study(tmp_path)), "--out", str(tmp_path / "report.html")]) == 0
+    headings = set(re.findall("<h2>(.*?)</h2>", (tmp_path / "report.html").read_text(encoding="utf-8")))
+    assert {"Minimum temperature: Fit", "Maximum temperature: Scores", "Precipitation: Compare", "Settings"} <= headings

@@ -41,3 +41,12 @@ def test_any_setting_is_read_or_refused_by_name(tmp_path_factory, table, key, va
         assert str(error).startswith("own.toml: ")
     else:
         assert lesson.view.study.observations.demo
+
+
+def test_a_version_1_lesson_keeps_its_settings_when_the_defaults_change(tmp_path, change_the_defaults):
+    tables = {"study": {"options": {"preset": "published"}}, "pin": {"options": {"preset": "refined"}}}
+    old, new = written(tmp_path, "old", version=1, **tables), written(tmp_path, "new", **tables)
+    before = read_lesson(old).view
+    change_the_defaults()
+    assert read_lesson(old).view == before
+    assert read_lesson(new).view.pins[0].study.options.patterns == 7

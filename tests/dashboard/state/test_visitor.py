@@ -2,7 +2,9 @@
 
 from finescale.study.inputs.demo import demo_study
 from finescale_dashboard.server.settings import ServerSettings
+from finescale_dashboard.state.view import shown_methods
 from finescale_dashboard.state.visitor import State
+from tests.dashboard.several import write_study
 
 
 def test_an_invalid_change_leaves_the_study_and_says_why():
@@ -18,3 +20,21 @@ def test_the_demo_comes_back_to_its_opening_model_after_the_published_one():
     assert state.study.options.climate == "shared"
     state.set_preset("refined")
     assert state.study == opening
+
+
+def test_each_of_several_variables_keeps_its_own_options_and_pins(tmp_path):
+    state = State(ServerSettings(write_study(tmp_path)))
+    state.change(options={"harmonics": 1}, seed=9)
+    state.pin()
+    state.switch("tasmax")
+    assert (state.study.quantity.name, state.study.options.harmonics, state.study.seed) == ("tasmax", 2, 9)
+    assert state.view().pinned == []
+    state.switch("tasmin")
+    assert (state.study.options.harmonics, len(state.view().pinned)) == (1, 1)
+
+
+def test_comparing_other_methods_leaves_those_of_another_variable_in_focus(tmp_path):
+    state = State(ServerSettings(write_study(tmp_path)))
+    state.compare("climatology", "xstar")
+    state.switch("pr")
+    assert shown_methods(state.study) == ("wg-stationary", "climatology")

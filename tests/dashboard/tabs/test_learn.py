@@ -13,8 +13,8 @@ from tests.dashboard.lessons import BUILT_IN, written
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"version": None}, "version = 1"),
-        ({"version": 2, "video": "new"}, "newer Finescale"),
+        ({"version": None}, "version = 2"),
+        ({"version": 3, "video": "new"}, "newer Finescale"),
         ({"answer": None}, "'answer' is missing"),
         ({"answer": None, "anwser": "So."}, "Did you mean 'answer'?"),
         ({"steps": []}, "list of texts"),

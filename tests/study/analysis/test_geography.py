@@ -11,7 +11,7 @@ from tests.study.made_up import write_grid
 def around(path, **settings):
     with collecting():
         data = DataFiles(files=(str(path),), **settings)
-        study = drafting.draft(data, drafting.find_variable(data, "temperature"))
+        study = drafting.draft(data, drafting.find_variables(data, None))
         return geography.surroundings(study, None, aspect=1.8, whole=True)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import panel as pn
 
-from finescale.study.analysis import InputError, Variable
+from finescale.study.analysis import InputError
 from finescale.study.analysis.fetching import FIRST_YEAR, STATIONS, fetch_catchment, fetch_senorge
 from finescale.study.analysis.studies import Catchments, read_catchments
 from finescale_dashboard.server.allowed_files import AllowedFiles
@@ -23,7 +23,12 @@ DOWNLOADS = FairQueue(1, turn_seconds=math.inf, share_cores=False)
 """One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the queue of fits."""
 
 NORWAY = (4.0, 57.8, 31.5, 71.3)
-_VARIABLES = {"Both": "temperature precipitation", "Temperature": "temperature", "Precipitation": "precipitation"}
+_VARIABLES = {
+    "Both": "temperature precipitation",
+    "Temperature": "temperature",
+    "Precipitation": "precipitation",
+    "All four in one study": "tas tasmin tasmax pr",
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class DownloadOrder:
     """What to download: catchment names or NVE station numbers, variables, and the first and last year."""
 
     stations: tuple[str, ...]
-    variables: tuple[Variable, ...]
+    variables: tuple[str, ...]
     years: tuple[int, int]
 
     def fetch(self, outlines: Catchments | None, allowed: AllowedFiles, announce: Callable[[str], None]) -> list[Path]:

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as ui
 
+from finescale.study.analysis import QUANTITIES
 from finescale.study.analysis.resources import UPLOAD_BYTES
 from finescale_dashboard.server.allowed_files import (
     OUTLINE_SUFFIXES,
@@ -33,7 +34,7 @@ from finescale_dashboard.widgets.option_widgets import LAYOUT, select
 from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, html, on_change, paragraphs, set_silently, show_only
 
 _SOURCES = {"In use": CURRENT, "Demo": DEMO, "Study file": STUDY, "Your files": FILES, "Get seNorge": DOWNLOAD}
-_VARIABLES = {"As the files say": "", "Temperature": "temperature", "Precipitation": "precipitation"}
+_VARIABLES = {"All that the files hold": ""} | {quantity.title: name for name, quantity in QUANTITIES.items()}
 _READER = {"name": "Name in the file", "units": "Units", "member": "Member"}
 _HELP = {
     CURRENT: "The data in use are described below. Give them another catchment on the map, or choose others:",
@@ -83,7 +84,7 @@ class DataForm(pn.viewable.Viewer):
         }
         self.drawing_map, self.download = DrawingMap(self._drawn, refused), DownloadForm(allowed)
         self._source = on_change(ui.RadioButtonGroup(options=_SOURCES, size="small", **LAYOUT), self._switched)
-        self._variable = on_change(select("Variable", _VARIABLES, margin=(14, 0, 0, 0)), lambda _: changed())
+        self._variable = on_change(select("Variables", _VARIABLES, margin=(14, 0, 0, 0)), lambda _: changed())
         self._fields = pn.Column(margin=(2, 0, 0, 0), sizing_mode="stretch_width")
         self._help = html(margin=(6, 0, 0, 0))
         self._layout = pn.Column(

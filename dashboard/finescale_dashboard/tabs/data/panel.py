@@ -11,7 +11,7 @@ import panel as pn
 import panel_material_ui as ui
 import param
 
-from finescale.study.analysis import InputError, collecting, geography
+from finescale.study.analysis import QUANTITIES, InputError, collecting, geography
 from finescale.study.analysis.preview import check_inputs, preview
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief
@@ -100,25 +100,25 @@ class DataPanel(pn.viewable.Viewer):
                     request.data(self._state.server, allowed, listing),
                     request.catchments(allowed, listing),
                 )
-                found = data and with_catchments(data, catchments)
-                yield partial(self._form.drawing_map.show, self._background_map(request, data, found))
-                if found is None or found.study == request.current.study:
+                chosen = data and with_catchments(data, catchments)
+                yield partial(self._form.drawing_map.show, self._background_map(request, data, chosen))
+                if chosen is None or chosen.study == request.current.study:
                     yield partial(self._describe, [], "")
                     return
-                seen = preview(found.study)
+                seen = preview(chosen.study)
             except InputError:
                 yield partial(self._describe, [], "")
                 raise
             texts = dict.fromkeys(map(allowed.without_paths, (*(notice.text for notice in notices), *seen.notices)))
-            cards = summary_cards(View(found.study), replace(seen, notices=tuple(texts)))
+            cards = summary_cards(View(chosen.study), replace(seen, notices=tuple(texts)))
             yield partial(self._describe, cards, allowed.without_paths(seen.refusal or ""))
 
     @staticmethod
-    def _background_map(request: DataRequest, data: StudyToOpen | None, found: StudyToOpen | None) -> Relief | None:
+    def _background_map(request: DataRequest, data: StudyToOpen | None, chosen: StudyToOpen | None) -> Relief | None:
         """The map to draw on. A drawing leaves it as it is, zoom included."""
         if request.source == DOWNLOAD:
             return Relief(geography.region(NORWAY, aspect=ASPECT), [], ())
-        shown = found if request.drawn is None else data
+        shown = chosen if request.drawn is None else data
         return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
@@ -138,30 +138,33 @@ class DataPanel(pn.viewable.Viewer):
         with allowed.hiding_paths(), collecting():  # the notices have been shown
             listing = allowed.listing()
             if data := request.data(self._state.server, allowed, listing):
-                found = with_catchments(data, request.catchments(allowed, listing))
-                check_inputs(found.study)
-                if request.source == CURRENT:
-                    found = replace(found, other=self._state.other())
-                yield partial(self._open, found, _IN_USE)
+                chosen = with_catchments(data, request.catchments(allowed, listing))
+                check_inputs(chosen.study)
+                if request.source == CURRENT and not chosen.study.variables:
+                    chosen = replace(chosen, other=self._state.other_variable_study())
+                yield partial(self._open, chosen, _IN_USE)
 
     def _download_steps(self, order: DownloadOrder, request: DataRequest) -> Iterator[Update]:
         allowed = self._allowed
         with allowed.hiding_paths(), collecting() as notices:
             outlines = request.catchments(allowed, allowed.listing())
             studies = order.fetch(outlines, allowed, partial(setattr, self, "_size"))
-        path = next((path for path in studies if path.stem.startswith(request.current.study.variable)), studies[0])
+        path = studies[-1]  # that of all the variables
+        if not QUANTITIES.keys() & order.variables:  # Temperature | Precipitation stays as it is
+            in_view = request.current.study.quantity.variable
+            path = next((path for path in studies if path.stem.startswith(in_view)), studies[0])
         news = " ".join([self._size.replace("Downloading", "Downloaded"), *(notice.text for notice in notices)])
         yield partial(self._work.start, partial(self._open_steps, path, allowed.without_paths(news)))
 
     def _open_steps(self, path: Path, news: str) -> Iterator[Update]:
         with self._allowed.hiding_paths(), collecting():
-            found = open_study_file(path, self._allowed)
-            check_inputs(found.study)
-        yield partial(self._open, found, f"{news} {_IN_USE}")
+            chosen = open_study_file(path, self._allowed)
+            check_inputs(chosen.study)
+        yield partial(self._open, chosen, f"{news} {_IN_USE}")
 
-    def _open(self, found: StudyToOpen, news: str) -> None:
+    def _open(self, chosen: StudyToOpen, news: str) -> None:
         self._form.mark_in_use()
-        self._state.open(found.study, found.origin, found.other)
+        self._state.open(chosen.study, chosen.origin, chosen.other)
         self._preview(news)
 
     def _refused(self, text: str) -> None:

@@ -6,11 +6,17 @@ from pathlib import Path
 
 import shapely
 
-from finescale.study.analysis import Catchment, Study, Variable
+from finescale.study.analysis import Catchment, Study
 from finescale.study.analysis.exports import write_catchments
-from finescale.study.analysis.studies import Catchments, DataFiles, demo_study, drafting, study_for_other_variable
+from finescale.study.analysis.studies import (
+    Catchments,
+    DataFiles,
+    drafting,
+    study_for_other_variable,
+    upgrade,
+)
 from finescale_dashboard.server.allowed_files import AllowedFiles, Listing
-from finescale_dashboard.server.settings import DEMO, ServerSettings
+from finescale_dashboard.server.settings import DEMO, ServerSettings, opening_demo
 from finescale_dashboard.tabs.data.file_picker import FileSelection
 
 CURRENT, STUDY, FILES, DOWNLOAD = "current", "study", "files", "download"
@@ -30,11 +36,11 @@ class StudyToOpen:
 def open_study_file(path: Path, allowed: AllowedFiles) -> StudyToOpen:
     """Read a study file. One in the data folder can be linked to, but an upload can't."""
     study = allowed.study(path)
-    other = study_for_other_variable(
-        study, path.parent, roots=(allowed.private,) if allowed.is_private(path) else allowed.roots
-    )
-    linkable = allowed.data is not None and not allowed.is_private(path)
-    return StudyToOpen(study, path.relative_to(allowed.data).as_posix() if linkable and allowed.data else None, other)
+    origin = None if allowed.data is None or allowed.is_private(path) else path.relative_to(allowed.data).as_posix()
+    if study.variables:
+        return StudyToOpen(study.parts()[0], origin)
+    roots = (allowed.private,) if allowed.is_private(path) else allowed.roots
+    return StudyToOpen(study, origin, study_for_other_variable(study, path.parent, roots=roots))
 
 
 @dataclass(frozen=True)
@@ -44,12 +50,13 @@ class DataRequest:
     source: str
     current: StudyToOpen
     picked: dict[str, FileSelection]
-    variable: Variable | None
+    quantity: str | None
+    """The only one to take from the visitor's own files; None takes all."""
     drawn: shapely.Geometry | None
 
     def data(self, server: ServerSettings, allowed: AllowedFiles, listing: Listing) -> StudyToOpen | None:
         """The study of the chosen data, before any new catchments; None while nothing is picked."""
-        preferred, files = self.current.study.variable, self.picked[STUDY].labels
+        files = self.picked[STUDY].labels
 
         def given(purpose: str) -> DataFiles | None:
             picked = self.picked[purpose]
@@ -62,15 +69,16 @@ class DataRequest:
         if self.source == CURRENT:
             return self.current
         if self.source == DEMO:
-            return StudyToOpen(demo_study(preferred), DEMO)
+            return StudyToOpen(opening_demo(upgrade.VERSION, self.current.study.quantity.variable), DEMO)
         if self.source == STUDY and files:
             if files[0] == SERVERS_STUDY and server.study:
-                return StudyToOpen(study := server.open(""), "", study_for_other_variable(study, server.study.parent))
+                return StudyToOpen(server.open(""), "")
             return open_study_file(Path(allowed.paths(listing, files)[0]), allowed)
         if self.source == FILES and (observations := given("observations")):
-            variable, elevation = self.variable or drafting.find_variable(observations, preferred), given("elevation")
+            model, elevation = given("model"), given("elevation")
+            variables = drafting.find_variables(observations, model, self.quantity)
             heights = elevation.files[0] if elevation else None
-            return StudyToOpen(drafting.draft(observations, variable, elevation=heights, model=given("model")), None)
+            return StudyToOpen(drafting.draft(observations, variables, elevation=heights, model=model).parts()[0], None)
         return None
 
     def catchments(self, allowed: AllowedFiles, listing: Listing) -> Catchments | None:
@@ -86,10 +94,10 @@ class DataRequest:
         return Catchments.model_validate({"file": allowed.paths(listing, picked.labels)[0], **picked.settings})
 
 
-def with_catchments(found: StudyToOpen, catchments: Catchments | None) -> StudyToOpen:
+def with_catchments(chosen: StudyToOpen, catchments: Catchments | None) -> StudyToOpen:
     """The study on new outlines, to which no link can lead; with None, the study as it is."""
     return (
-        found
+        chosen
         if catchments is None
-        else StudyToOpen(drafting.with_catchments(found.study, catchments), None, found.other)
+        else StudyToOpen(drafting.with_catchments(chosen.study, catchments), None, chosen.other)
     )

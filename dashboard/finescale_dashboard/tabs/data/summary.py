@@ -4,7 +4,7 @@ from html import escape
 
 import numpy as np
 
-from finescale.study.analysis import CATALOGUE, WHOLE, quantity_of
+from finescale.study.analysis import CATALOGUE, WHOLE
 from finescale.study.analysis.preview import DataSummary, Preview
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text
@@ -16,7 +16,7 @@ from finescale_dashboard.widgets.parts import paragraphs
 _LIST = "display:grid;grid-template-columns:auto 1fr;gap:3px 12px;margin:5px 0 0;font-size:12.5px;line-height:1.35"
 
 
-def _terms(terms: dict[str, str]) -> str:
+def _definition_list(terms: dict[str, str]) -> str:
     rows = "".join(
         f'<dt style="color:#59636e">{term}</dt><dd style="margin:0;overflow-wrap:anywhere">{escape(text)}</dd>'
         for term, text in terms.items()
@@ -24,33 +24,40 @@ def _terms(terms: dict[str, str]) -> str:
     return f'<dl style="{_LIST}">{rows}</dl>'
 
 
-def _name(facts: DataSummary) -> str:
-    return facts.label + (" (synthetic)" if facts.synthetic and "synthetic" not in facts.label.lower() else "")
+def _name(summary: DataSummary) -> str:
+    return summary.label + (" (synthetic)" if summary.synthetic and "synthetic" not in summary.label.lower() else "")
 
 
-def _facts(key: str, title: str, facts: DataSummary) -> Card:
-    terms = {"From": facts.origin, "Period": facts.period, "Grid": facts.grid, "Units": facts.units, "Gaps": facts.gaps}
-    return Card(key, title, Text(markup=_terms(terms)), span=3)
+def _summary_card(key: str, title: str, summary: DataSummary) -> Card:
+    terms = {
+        "From": summary.origin,
+        "Period": summary.period,
+        "Grid": summary.grid,
+        "Units": summary.units,
+        "Gaps": summary.gaps,
+    }
+    return Card(key, title, Text(markup=_definition_list(terms)), span=3)
 
 
-def _plan(view: View, found: Preview) -> Card:
+def _study_card(view: View, preview: Preview) -> Card:
     study = view.study
     area = "all of the data" if view.area.name == WHOLE else view.area.name
     target = f"simulate {style.years(study.target)}" if study.target else f"{len(study.splits())} folds"
     terms = {
-        "Area": f"{area}, {found.cells or 0:,} cells" if found.sample.cells.grid else area,
+        "Area": f"{area}, {preview.cells or 0:,} cells" if preview.sample.cells.grid else area,
+        "Variables": ", ".join(part.quantity.title for part in study.parts()).capitalize(),
         "Periods": f"train {style.years(study.train)}, {target}",
         "Methods": " against ".join(CATALOGUE[name].title for name in shown_methods(study)),
     }
-    plan = "" if found.refusal else _terms(terms)
-    notices = paragraphs("notice", found.notices) or "<p>No notices: nothing was assumed or left out.</p>"
+    plan = "" if preview.refusal else _definition_list(terms)
+    notices = paragraphs("notice", preview.notices) or "<p>No notices: nothing was assumed or left out.</p>"
     return Card(
-        "data-notices", "Notices" if found.refusal else "Study and notices", Text(markup=plan + notices), span=3
+        "data-notices", "Notices" if preview.refusal else "Study and notices", Text(markup=plan + notices), span=3
     )
 
 
-def _days(view: View, found: Preview) -> list[Card]:
-    sample, name, unit = found.sample, _name(found.observations), quantity_of(found.sample.variable).units
+def _sample_cards(view: View, preview: Preview) -> list[Card]:
+    sample, name, unit = preview.sample, _name(preview.observations), view.unit
     values = np.asarray(sample.values[:])
     if len(sample.cells) == 1:
         years = sample.days.number / 365
@@ -69,14 +76,21 @@ def _days(view: View, found: Preview) -> list[Card]:
     return cards
 
 
-def summary_cards(view: View, found: Preview) -> list[Card]:
-    """The observations, the study with its notices, some days of data, and each climate model."""
+def summary_cards(view: View, preview: Preview) -> list[Card]:
+    """The observations, the study with its notices, some days of data, the other variables and each climate model."""
+    title = _name(preview.observations)
+    if view.study.variables:
+        title += f": {view.quantity.title.lower()}"
     return [
-        _facts("data-observations", _name(found.observations), found.observations),
-        _plan(view, found),
-        *_days(view, found),
+        _summary_card("data-observations", title, preview.observations),
+        _study_card(view, preview),
+        *_sample_cards(view, preview),
         *(
-            _facts(f"data-model-{number}", f"Climate model: {name}", facts)
-            for number, (name, facts) in enumerate(found.models.items(), 1)
+            _summary_card(f"data-variable-{number}", f"{_name(summary)}: {name.lower()}", summary)
+            for number, (name, summary) in enumerate(preview.other_variables.items(), 1)
+        ),
+        *(
+            _summary_card(f"data-model-{number}", f"Climate model: {name}", summary)
+            for number, (name, summary) in enumerate(preview.models.items(), 1)
         ),
     ]

@@ -13,7 +13,6 @@ from finescale.data import reading
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
-from finescale.data.quantities import quantity_of
 from finescale.data.reading.daily import gaps_in
 from finescale.data.source import Source
 from finescale.study.config.study import DataFiles, Study
@@ -46,6 +45,8 @@ class Preview:
     """What the Data tab shows of a study of one variable."""
 
     observations: DataSummary
+    other_variables: dict[str, DataSummary]
+    """The observations of the study's other variables, by title."""
     models: dict[str, DataSummary]
     cells: int | None
     """In the downscaling area, sea included; None if it can't be made."""
@@ -57,12 +58,12 @@ class Preview:
 
 
 def check_inputs(study: Study) -> None:
-    """Raise the errors that can be found without loading data, for each selected catchment and each model."""
+    """Raise the errors that can be found without loading data, for each selected catchment, variable and model."""
     names = area_names(study)
     for name in names if study.catchments and study.catchments.select else names[:1]:
-        area = Area(study, name)
-        for model in (None, *area.models):
-            area.check(model)
+        for area in (Area(part, name) for part in study.parts()):
+            for model in (None, *area.models):
+                area.check(model)
 
 
 def _require_two_years(source: Source) -> None:
@@ -78,18 +79,20 @@ def _period(source: Source) -> str:
     return f"{len(days):,} days, {days.date(0)} to {days.date(-1)}" if len(days) > 1 else f"one day, {days.date(0)}"
 
 
-def _describe(files: list[sources.Identity], source: Source, **settings: str | None) -> reading.Description:
+def _describe(files: list[sources.Identity], **settings: str | None) -> reading.Description:
     with activity("Looking for gaps"):
-        return reading.describe([Path(file[0]) for file in files], variable=source.variable, **settings)
+        return reading.describe([Path(file[0]) for file in files], **settings)
 
 
-def _summary(stage: Stage[Source], given: DataFiles) -> DataSummary:
+def _summary(study: Study, stage: Stage[Source], given: DataFiles) -> DataSummary:
     source = evaluate(stage)
-    days, period, units = source.days, _period(source), quantity_of(source.variable).units
+    days, period, units = source.days, _period(source), study.quantity.units
     gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
     if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
         files = [sources.identity(name) for name in given.files]
-        found = evaluate(Stage(_describe, files, stage, **given.model_dump(include={"name", "units", "member"})))
+        variable = study.quantity.name if study.variables else study.variable
+        settings = given.model_dump(include={"name", "units", "member"})
+        found = evaluate(Stage(_describe, files, variable=variable, **settings))
         gaps, units = found.gaps, f"{units}, from '{found.variable}' in {given.units or found.units}"
         period += f"; {found.calendar} calendar"
         for text in found.notices:
@@ -98,6 +101,11 @@ def _summary(stage: Stage[Source], given: DataFiles) -> DataSummary:
         gaps += "; the files are large, so single values are checked only in the area"
     layout = reading.layout_in_words(source.layout)
     return DataSummary(source.label, source.synthetic, source.origin, period, layout, units, gaps)
+
+
+def _observations(study: Study) -> DataSummary:
+    given = study.models[study.pseudo_reality] if study.pseudo_reality else study.observations
+    return _summary(study, sources.observations(study), given)
 
 
 def _thinned(cells: Cells) -> tuple[Cells, Cells]:
@@ -134,9 +142,9 @@ def preview(study: Study, catchment: str | None = None) -> Preview:
     """
     with collecting() as notices:
         area = Area(study, catchment or area_names(study)[0])
-        given = study.models[study.pseudo_reality] if study.pseudo_reality else study.observations
-        observations = _summary(area.observations, given)
-        models = {name: _summary(stage, study.models[name]) for name, stage in area.models.items()}
+        observed = {part.quantity.title: _observations(part) for part in study.parts()}
+        observations = observed.pop(study.quantity.title)
+        models = {name: _summary(study, stage, study.models[name]) for name, stage in area.models.items()}
         extent = cells = refusal = None
         try:
             extent, cells = area.extent, len(evaluate(area.extent))
@@ -150,4 +158,6 @@ def preview(study: Study, catchment: str | None = None) -> Preview:
         except InputError as error:
             refusal = str(error)
         sample = evaluate(Stage(_sample, area.observations, extent))
-    return Preview(observations, models, cells, sample, tuple(notice.text for notice in notices), refusal)
+    return Preview(
+        observations, observed, models, cells, sample, tuple(dict.fromkeys(notice.text for notice in notices)), refusal
+    )

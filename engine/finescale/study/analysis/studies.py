@@ -5,10 +5,12 @@ from finescale.data.reading import layout_in_words, read_catchments
 from finescale.data.reading.zarr_folder import is_zarr
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
+from finescale.study.config import upgrade
 from finescale.study.config.other_variable import study_for_other_variable
 from finescale.study.config.study import BUILT_IN_COVARIATES, Catchments, DataFiles, Names, TomlTable
 from finescale.study.config.study_file import (
     load_study,
+    load_study_as_of,
     parse_toml,
     paths_of,
     read_study,

@@ -120,9 +120,9 @@ class Study(TomlTable):
         options = options or {}
         if self._part_of:
             whole, name = self._part_of
-            if "methods" in keys:  # those of the other variables stay
+            if "methods" in keys:  # those of the other variables stay, ahead of any that now suits them too
                 own = [keys["methods"]] if isinstance(keys["methods"], str) else keys["methods"]
-                keys["methods"] = [*own, *(method for method in whole.methods if method not in self.methods)]
+                keys["methods"] = [*(method for method in whole.methods if method not in self.methods), *own]
             return whole.changed(options={name: options}, **keys).of_variable(name)
         if self.variables is None:
             table = options_table.with_changes(self.options, options, self.quantity.name)

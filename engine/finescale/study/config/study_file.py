@@ -12,6 +12,7 @@ import tomli_w
 from finescale.common.errors import InputError, suggest
 from finescale.data.quantities import QUANTITIES
 from finescale.study.config.study import Study
+from finescale.study.config.upgrade import VERSION, with_defaults_of
 
 _LARGEST_BYTES = 5_000_000
 
@@ -119,8 +120,13 @@ def read_study(path: Path) -> Study:
 
 def load_study(path: str | Path, *, roots: tuple[Path, ...] | None = None) -> Study:
     """Read and check a study file. With `roots`, it may only name files inside those folders."""
-    path = Path(path)
-    return resolve_paths(read_study(path), path.absolute().parent, path.name, roots=roots)
+    return load_study_as_of(VERSION, Path(path), roots)
+
+
+def load_study_as_of(version: int, path: Path, roots: tuple[Path, ...] | None = None) -> Study:
+    """`load_study` for a link of some version: what the file leaves unsaid gets that version's defaults."""
+    keys = with_defaults_of(version, parse_toml(read_text(path), path.name))
+    return resolve_paths(Study.of(keys, path.name), path.absolute().parent, path.name, roots=roots)
 
 
 def study_text(study: Study, *, synthetic: bool = False) -> str:

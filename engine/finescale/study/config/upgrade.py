@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     AnyStudy = TypeVar("AnyStudy", bound=_Changeable)
 
 VERSION: Final = 2
-"""Of the study files that this release writes. Release 1 wrote no version."""
+"""Of the study files, links and lessons that this release writes. Release 1 wrote no version in its studies.
+
+A release that changes a preset or the demo's opening study raises it, and freezes the former ones here.
+"""
 
 _RELEASE_1_OPTIONS = frozenset(
     """quantile_step interpolation tails window wet_day_correction rain_change analog_days shuffle predictor_fields
@@ -74,3 +77,47 @@ def upgraded(given: dict[str, Any]) -> dict[str, Any]:
         "version": VERSION,
         "options": release_1_preset(options.get("preset", "refined"), variable) | options,
     }
+
+
+def release_1_demo(variable: str) -> dict[str, Any]:
+    """The keys of the study with which the demo opened in release 1, which its links and lessons start from."""
+    keys = {
+        "variable": variable,
+        "train": [1957, 1986],
+        "target": [1987, 2005],
+        "observations": {"demo": True},
+        "catchments": {"select": ["Kjeldstad"]},
+        "models": {"cool": {"demo": "cool"}, "warm": {"demo": "warm"}},
+        "predictors": {"demo": True},
+        "options": {"model_area": "catchment", "climate": "surfaces"},
+    }
+    return with_defaults_of(1, keys)
+
+
+def with_defaults_of(version: int, given: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a study as a link of some version saw them: with that version's presets and default methods.
+
+    A study that states its own version, or that has `variables`, is newer than any such link and stays as it is.
+    """
+    if version == VERSION or "version" in given or given.get("variables"):
+        return given
+    if given.get("variable") == "precipitation":
+        methods = ["wg-full", "qdm"] if given.get("models") else ["wg-stationary"]
+    else:
+        methods = ["xstar-trend", "eqm"] if given.get("models") else ["xstar"]
+    return {"methods": methods, **given, "version": 1}
+
+
+def option_changes(version: int, current: Options, variable: str | None, changes: dict[str, Any]) -> dict[str, Any]:
+    """What to give `Study.changed` for the options of a link or lesson of some version.
+
+    In version 1 a `preset` set some options to release 1's values and left the others as they were. `variable` is None
+    for the whole of a study with `variables`, which release 1 didn't have.
+    """
+    if version == VERSION or variable is None or "preset" not in changes:
+        return changes
+    was_set = {*_RELEASE_1_REFINED, "anisotropy"}
+    if variable == "precipitation":
+        was_set |= {"variogram", "model_area"}
+    kept = current.model_dump(include=set(_RELEASE_1_OPTIONS - was_set))
+    return release_1_preset(changes["preset"], variable) | kept | changes

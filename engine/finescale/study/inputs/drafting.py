@@ -1,41 +1,60 @@
-"""A study from files alone: the variable, the periods and the methods are filled in from what they hold."""
+"""A study from files alone: the variables, the periods and the methods are filled in from what they hold."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
+from finescale.data import reading
 from finescale.data.catchment import Catchment
 from finescale.data.days import Period
-from finescale.data.quantities import Variable
+from finescale.data.quantities import Variable, quantity_of
 from finescale.data.source import Source
 from finescale.study.config.study import Catchments, DataFiles, Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 
 
-def find_variable(data: DataFiles, preferred: Variable) -> Variable:
-    """What the files hold; `preferred` where they hold both."""
-    try:
+def _quantities_in(files: list[sources.Identity]) -> list[str]:
+    return reading.quantities_in([Path(file[0]) for file in files])
+
+
+def _quantities(data: DataFiles) -> list[str]:
+    """The quantities that the files hold; none are looked for once an array has been named."""
+    return [] if data.name else evaluate(Stage(_quantities_in, [sources.identity(name) for name in data.files]))
+
+
+def find_variables(observations: DataFiles, model: DataFiles | None, only: str | None = None) -> Variable | list[str]:
+    """What a study of these files is about: a `variable`, or for files with several, a list of `variables`.
+
+    The list has those that the model holds too, or just the quantity `only`.
+    """
+    held = _quantities(observations)
+    if only is not None:
+        variable = quantity_of(only).variable
+        return variable if len(held) < 2 and quantity_of(variable).name == only else [only]
+    if len(held) < 2:
         with collecting():
-            return evaluate(sources.file_source(data, None)).variable
-    except InputError:
-        with suppress(InputError), collecting():
-            return evaluate(sources.file_source(data, preferred)).variable
-        raise
+            return evaluate(sources.file_source(observations, None)).variable
+    simulated = _quantities(model) if model else held
+    shared = [name for name in held if name in simulated] or held  # with none, reading the model says what it lacks
+    if left_out := [name for name in held if name not in shared]:
+        notify("data", f"The study leaves out {', '.join(left_out)}, which the climate model's files don't hold.")
+    return shared
 
 
 def _years(source: Source) -> np.ndarray:
-    """Those with at least half as many days as the fullest, which leaves out the stub at either end of a record."""
+    """The years with at least half as many days as the fullest, which leaves out a stub at either end."""
     years, counts = np.unique(source.days.year, return_counts=True)
     return years[counts >= counts.max() / 2]
 
 
 def periods(observations: Source, model: Source | None) -> tuple[Period, Period]:
-    """Train on the first two thirds of the years that both have, and score on the rest."""
+    """The training and target periods: the first two thirds of the years that both have, and the rest."""
     years = _years(observations)
     simulated = years if model is None else _years(model)
     if model is not None and not np.isin(years, simulated).any():
@@ -58,14 +77,20 @@ def periods(observations: Source, model: Source | None) -> tuple[Period, Period]
 
 
 def draft(
-    observations: DataFiles, variable: Variable, *, elevation: str | None = None, model: DataFiles | None = None
+    observations: DataFiles,
+    variables: Variable | list[str],
+    *,
+    elevation: str | None = None,
+    model: DataFiles | None = None,
 ) -> Study:
-    observed = evaluate(sources.file_source(observations, variable))
-    simulated = None if model is None else evaluate(sources.file_source(model, variable))
+    """A study of these files with the default methods. `variables` is as `find_variables` gives it."""
+    key, first = ("variable", variables) if isinstance(variables, str) else ("variables", variables[0])
+    observed = evaluate(sources.file_source(observations, first))
+    simulated = None if model is None else evaluate(sources.file_source(model, first))
     train, target = periods(observed, simulated)
     return Study.of(
         {
-            "variable": variable,
+            key: variables,
             "train": train,
             "target": target,
             "observations": observations.model_dump() | {"elevation": elevation},
@@ -85,5 +110,5 @@ def _first_inside(everyone: Sequence[Catchment], observations: Source) -> str:
 def with_catchments(study: Study, catchments: Catchments) -> Study:
     """The study on other outlines, with the first that lies within its data selected."""
     study = study.changed(catchments=catchments.model_dump())
-    first = evaluate(Stage(_first_inside, sources.catchments(study), sources.observations(study)))
+    first = evaluate(Stage(_first_inside, sources.catchments(study), sources.observations(study.parts()[0])))
     return study.changed(catchments=catchments.model_dump() | {"select": [first]})
