@@ -117,7 +117,7 @@ def _changes(view: View, model: str) -> list[Card]:
         for index in indices.values()
     ]
     caption = f"Means over the sites and their change, with both periods driven by the model '{model}'."
-    return [*cards, Card("changes", f"Change in indices index, {periods}", Table(columns, rows), caption, 6)]
+    return [*cards, Card("changes", f"Change in every index, {periods}", Table(columns, rows), caption, 6)]
 
 
 def cards(view: View) -> list[Card]:

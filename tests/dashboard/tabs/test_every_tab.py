@@ -10,7 +10,7 @@ from finescale_dashboard.exports.report import sections
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.state.view import Pin, View
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs import TABS, compare
 from finescale_dashboard.widgets.headline import headline
 from tests.studies import germany, winter
 from tests.study.analysis.small_studies import small_study
@@ -72,3 +72,15 @@ def test_every_tab_has_cards_on_small_data(tmp_path, variable):
         plots = [card.content for card in cards if isinstance(card.content, Chart | Map)]
         assert plots and all(plot.table()[1] for plot in plots)
     assert found["compare"][0].caption.startswith(view.quantity.title)
+
+
+def test_the_cards_name_the_quantity_and_not_only_its_variable(tmp_path):
+    study = small_study(tmp_path, "temperature", methods=["eqm"])
+    keys = {"observations": {"files": study.observations.files, "name": "tas"}, "models": {"perfect": {"upscale": 3}}}
+    minimum = Study.of(
+        {"variables": ["tasmin"], "train": study.train, "target": study.target, "methods": ["eqm"]} | keys
+    )
+    with collecting():
+        cards = compare.cards(View(minimum.of_variable("tasmin")))
+    assert cards[0].caption.startswith("Minimum temperature")
+    assert cards[-1].content.y == "Minimum temperature (°C)"

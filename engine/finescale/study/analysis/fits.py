@@ -13,7 +13,6 @@ from finescale.common.stages import Stage
 from finescale.data.areas import parent_cells
 from finescale.data.grid import Grid
 from finescale.data.plane import cell_outlines
-from finescale.data.quantities import quantity_of
 from finescale.evaluation import fit_checks
 from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting as rain_fitting
@@ -129,7 +128,7 @@ class RainFit(GeneratorFit):
 
 def generator_fit(run: MethodRun) -> GeneratorFit:
     """The run's fit to all the training years. For another kind of method, that of the stationary generator."""
-    quantity = quantity_of(run.study.variable)
+    quantity = run.study.quantity
     if run.method.family != "Generators":
         run = MethodRun(run.area, quantity.default_methods[0][0], None)
     return (RainFit if quantity.intermittent else TemperatureFit)(run.whole_case)

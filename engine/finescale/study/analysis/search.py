@@ -11,7 +11,6 @@ from scipy.special import stdtrit
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
-from finescale.data.quantities import quantity_of
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.temperature.fitting import fit_stages
@@ -26,7 +25,7 @@ FOLDS = 3
 
 def ranking_metrics(study: Study) -> list[str]:
     """The scores that a ranking shows: the IQD, two of dependence in time, and last one of dependence in space."""
-    return ["iqd", *quantity_of(study.variable).dependence_scores]
+    return ["iqd", *study.quantity.dependence_scores]
 
 
 @dataclass(frozen=True)
