@@ -136,7 +136,7 @@ class Page:
             if not tab.choices and not tab.compares:  # no need to wait for work that may fail
                 self._toolbar.show(tab, [])
             self._grids[tab.key].dim(True)
-            self._headline.markup = f'<div class="stale">{self._figures}</div>'
+            self._headline.markup = f'<div class="stale">{self._headline_markup}</div>'
             self._location.search = links.link(state)
             self._work.start(partial(self._steps, tab, state.view()))
 
