@@ -26,7 +26,7 @@ from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.times import read_stamps, time_axis
 from finescale.data.writing import write_elevation
 from finescale.data.writing.frame import Coordinate, frame_of
-from finescale.data.writing.sinks import Plan, netcdf_sink
+from finescale.data.writing.sinks import FilePlan, netcdf_sink
 
 ADDRESS = "https://thredds.met.no/thredds/dodsC/senorge"
 FIRST_YEAR = 1957
@@ -208,9 +208,10 @@ def _download(file: _PendingFile, area: RequestedArea, advance: Callable[[int], 
     blocks = slices(steps, window.cells, REQUEST_VALUES)
     chunks = (min(blocks[0].stop, 31), *frame.tile(64))
     sizes, coordinates = {"time": steps, **frame.sizes}, {"time": file.time, **frame.coordinates}
-    plan = Plan(window.array.name, sizes, chunks, about | frame.references, coordinates, attributes)
+    plan = FilePlan({window.array.name: about | frame.references}, sizes, chunks, coordinates, attributes)
     with replacing(file.path) as temporary, netcdf_sink(temporary, plan) as put:
         for block in blocks:
             values = window.read(block)
-            put({"time": block, **{name: slice(0, size) for name, size in frame.sizes.items()}}, values)
+            where = {"time": block, **{name: slice(0, size) for name, size in frame.sizes.items()}}
+            put(window.array.name, where, values)
             advance(values.nbytes)
