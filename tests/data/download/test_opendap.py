@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from finescale.data.download.opendap import RemoteStore
-from finescale.data.download.web import NotFoundError, Service
+from finescale.data.download.web import NotFound, Service
 from tests.data.download.servers import weather
 
 
@@ -19,5 +19,5 @@ def test_a_block_and_its_attributes_are_read():
 
 
 def test_a_missing_file_is_told_from_a_fault():
-    with pytest.raises(NotFoundError):
+    with pytest.raises(NotFound):
         year(1800)

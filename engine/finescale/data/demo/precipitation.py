@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from finescale.data.demo.atmosphere import atmosphere, decadal_mean, wave_patterns
 from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.noise import NoiseTextures, named_rng, texture
-from finescale.data.demo.runs import MONTH_WEIGHTS, mid_month_values, seasonal_cycle
+from finescale.data.demo.runs import MONTH_WEIGHTS, annual_cycle, mid_month
 from finescale.data.demo.source import SumOfProducts, SurfaceWeather
 
 # The climate is a blend of two annual cycles, in mm/day: the coast's peaks in autumn, the interior's in summer.
@@ -34,7 +34,7 @@ def _monthly_means(land: Landscape) -> np.ndarray:
     """(month, cell) mm/day."""
     blend = RBFInterpolator(_BLEND[:, :2], np.log(_BLEND[:, 2:]), kernel="multiquadric", epsilon=0.1, degree=0)
     weights = np.exp(blend(np.column_stack([land.east, land.north])))
-    return mid_month_values(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
+    return mid_month(_CYCLES.T) @ weights.T * np.exp(0.55 * np.tanh(land.relief / 0.5))
 
 
 def _excess(threshold: np.ndarray | float) -> np.ndarray:
@@ -77,13 +77,9 @@ class SyntheticPrecipitation(SurfaceWeather):
         causes *= np.sqrt((1 - 0.3**2) / (causes**2).sum(axis=0))
         frontal = means * (1 - showery)
         threshold = 0.15 - 0.45 * np.log(frontal) - run.drizzle / 2
-        self._lift = SumOfProducts(
-            [
-                (np.column_stack([air.westerly, air.southerly, air.pressure, air.fronts]), causes[:4]),
-                (air.front_waves, causes[4] * wave_patterns(land.east, land.north)),
-                (months, -threshold),
-            ]
-        )
+        large_scale = np.column_stack([air.westerly, air.southerly, air.pressure, air.fronts]), causes[:4]
+        depressions = air.front_waves, causes[4] * wave_patterns(land.east, land.north)
+        self._lift = SumOfProducts([large_scale, depressions, (months, -threshold)])
 
         scale = np.where(land.missing, np.nan, frontal / _excess(threshold))
         self._frontal_scale = SumOfProducts([(months, scale)])
@@ -97,7 +93,7 @@ class SyntheticPrecipitation(SurfaceWeather):
         probes = rng.choice(np.flatnonzero(~land.missing), 40)
         chance = water * self._relative(probes, np.arange(len(days)))[0].mean(axis=1)
         water *= decadal_mean(months @ means[:, probes].mean(axis=1)) / decadal_mean(chance)
-        self._water = (water * run.wetting(days) * seasonal_cycle(run.precipitation_bias, days)).astype(np.float32)
+        self._water = (water * run.wetting(days) * annual_cycle(run.precipitation_bias, days)).astype(np.float32)
         self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
 
     def _relative(self, index: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

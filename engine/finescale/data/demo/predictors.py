@@ -7,7 +7,7 @@ import numpy as np
 from finescale.data.demo.atmosphere import atmosphere, wave_patterns
 from finescale.data.demo.noise import arma_noise, named_rng, waves
 from finescale.data.demo.region import PREDICTOR_GRID, places
-from finescale.data.demo.runs import OBSERVED, ClimateRun, seasonal_cycle
+from finescale.data.demo.runs import OBSERVED, ClimateRun, annual_cycle
 from finescale.data.demo.source import SyntheticSource
 from finescale.data.demo.temperature import air_mass
 
@@ -51,17 +51,14 @@ def _tables(run: ClimateRun) -> dict[str, np.ndarray]:
     def noise(shortest: float) -> np.ndarray:
         return arma_noise(rng, (20, len(days)), 0.55).T @ waves(rng, east, north, 10, shortest)
 
-    def daily(series: np.ndarray) -> np.ndarray:
-        return series[:, None]
-
     wind = np.outer(air.southerly + 0.4, east) - np.outer(air.westerly + 0.8, north)
     depth = np.outer(air.pressure - 0.25 * air.fronts, near) + 0.0014 * wind + 0.3 * noise(900)
-    pressure = 1010 - 12 * (np.mean(run.precipitation_bias) - 1) + daily(seasonal_cycle((13, 6.5), days)) * depth
+    pressure = 1010 - 12 * (np.mean(run.precipitation_bias) - 1) + annual_cycle((13, 6.5), days)[:, None] * depth
 
     overhead = 0.75 * air_mass(run) + 0.8 * air.stability
     anomaly = np.outer(overhead, near) + air.warmth_waves @ patterns + 1.3 * noise(500)
-    level = seasonal_cycle((-6.5, 6.5), days) + run.warming(days) + 0.8 * seasonal_cycle(run.temperature_bias, days)
-    temperature = daily(level) - 0.004 * north + daily(run.spread_bias * run.spread(days)) * anomaly
+    level = annual_cycle((-6.5, 6.5), days) + run.warming(days) + 0.8 * annual_cycle(run.temperature_bias, days)
+    temperature = level[:, None] - 0.004 * north + (run.spread_bias * run.spread(days))[:, None] * anomaly
 
     damp = 0.55 * air.fronts + 0.3 * air.westerly - 0.35 * air.pressure + 0.25 * air.moisture
     damp = np.outer(damp, near) + 0.4 * air.front_waves @ patterns + 0.55 * noise(400)

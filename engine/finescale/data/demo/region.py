@@ -77,13 +77,8 @@ def _rim(grid: Grid) -> Pair:
 
 def model_window(grid: Grid) -> Grid:
     """The smallest window of the EUR-11 grid that holds `grid`."""
-    crs = CRS.from_cf(
-        {
-            "grid_mapping_name": "rotated_latitude_longitude",
-            "grid_north_pole_latitude": 39.25,
-            "grid_north_pole_longitude": -162.0,
-        }
-    )
+    pole = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}
+    crs = CRS.from_cf({"grid_mapping_name": "rotated_latitude_longitude", **pole})
     europe = Grid(crs, np.round(-28.375 + 0.11 * np.arange(424), 3), np.round(-23.375 + 0.11 * np.arange(412), 3))
     rows, columns = Cells(europe, europe.around(*_rim(grid), margin=0)).rows_columns
     return Grid(crs, europe.x[np.unique(columns)], europe.y[np.unique(rows)])

@@ -21,12 +21,12 @@ WINTER = np.cos(2 * np.pi * (np.arange(1, 366) - 15) / 365)
 """By day of year: 1 in mid-January, −1 in mid-July."""
 
 
-def monthly_to_daily(monthly: ArrayLike, days: Days) -> np.ndarray:
+def to_daily(monthly: ArrayLike, days: Days) -> np.ndarray:
     """Twelve mid-month values, along the first axis, interpolated linearly to each of `days`."""
     return (MONTH_WEIGHTS @ np.asarray(monthly))[days.day_of_year - 1]
 
 
-def mid_month_values(monthly: ArrayLike) -> np.ndarray:
+def mid_month(monthly: ArrayLike) -> np.ndarray:
     """The mid-month values, along the first axis, whose interpolation has the given monthly means."""
     averaging = np.add.reduceat(MONTH_WEIGHTS, MONTH_STARTS) / MONTH_LENGTHS[:, None]
     return np.linalg.inv(averaging) @ np.asarray(monthly)
@@ -81,7 +81,7 @@ class ClimateRun:
         return 1 + self.wetting_rate * self._annual_warming(days)
 
 
-def seasonal_cycle(january_july: tuple[float, float], days: Days) -> np.ndarray:
+def annual_cycle(january_july: tuple[float, float], days: Days) -> np.ndarray:
     """A cosine through the year between a mid-January and a mid-July value, for each of `days`."""
     january, july = january_july
     return (january + july) / 2 + (january - july) / 2 * WINTER[days.day_of_year - 1]

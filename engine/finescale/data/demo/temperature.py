@@ -5,14 +5,7 @@ from scipy.special import expit
 
 from finescale.data.demo.atmosphere import Atmosphere, atmosphere, wave_patterns
 from finescale.data.demo.noise import NoiseTextures, named_rng, texture
-from finescale.data.demo.runs import (
-    MONTH_WEIGHTS,
-    WINTER,
-    ClimateRun,
-    mid_month_values,
-    monthly_to_daily,
-    seasonal_cycle,
-)
+from finescale.data.demo.runs import MONTH_WEIGHTS, WINTER, ClimateRun, annual_cycle, mid_month, to_daily
 from finescale.data.demo.source import SumOfProducts, SurfaceWeather
 
 # By month, fitted to the nine catchments' monthly means: °C at sea level by the open sea, and what is added far inland
@@ -33,7 +26,7 @@ def air_mass(run: ClimateRun) -> np.ndarray:
     """The daily anomaly inland, in °C, with a long cold tail in winter and a warm one in summer."""
     bounded = 4.4 * np.tanh(atmosphere(run).warmth / 4.2)
     bend = np.sqrt(0.45 + bounded**2)
-    return monthly_to_daily(_SPREAD, run.days) * (bounded + monthly_to_daily(_SKEW, run.days) * (bend - bend.mean()))
+    return to_daily(_SPREAD, run.days) * (bounded + to_daily(_SKEW, run.days) * (bend - bend.mean()))
 
 
 def _inversion(air: Atmosphere, winter: np.ndarray) -> np.ndarray:
@@ -59,7 +52,8 @@ class SyntheticTemperature(SurfaceWeather):
         self._patchiness = spread * (0.65 + 0.85 * winter)
 
         everywhere = np.ones(len(land.east))
-        climate = mid_month_values(np.column_stack([_COAST, _INLAND, _NORTHWARD, _LAPSE]))
+        climate = mid_month(np.column_stack([_COAST, _INLAND, _NORTHWARD, _LAPSE]))
+        climate_maps = np.array([everywhere, land.inland, (land.north - 160) / 100, land.height])
         # Soil, forest and aspect give each place an offset that no covariate explains.
         local = 0.2 * self._textures.read(self._textures.draws(rng, 1), np.arange(len(everywhere)))[0]
 
@@ -67,7 +61,7 @@ class SyntheticTemperature(SurfaceWeather):
         inversion = _inversion(air, winter)
         pools = np.column_stack([np.minimum(inversion, 3), np.maximum(inversion - 3, 0)])
         usual_pools = pools.reshape(-1, 365, 2).mean(axis=0)
-        usual_pools = monthly_to_daily(MONTH_WEIGHTS.T @ usual_pools / MONTH_WEIGHTS.sum(axis=0)[:, None], days)
+        usual_pools = to_daily(MONTH_WEIGHTS.T @ usual_pools / MONTH_WEIGHTS.sum(axis=0)[:, None], days)
         hollows = land.inland**2 * np.array([expit((land.hollow - 0.12) / 0.05), expit(land.hollow / 0.09) - 0.4])
 
         maritime = 0.15 + 0.4 * winter
@@ -81,19 +75,15 @@ class SyntheticTemperature(SurfaceWeather):
             (lee, -np.tanh(np.array([land.rise_east, land.rise_north]) / 0.02)),
             ((0.8 + 1.3 * winter)[:, None] * air.warmth_waves, wave_patterns(land.east, land.north)),
         ]
-        level = run.warming(days) + seasonal_cycle(run.temperature_bias, days)
-        self._sum = SumOfProducts(
-            [
-                (
-                    monthly_to_daily(climate, days),
-                    np.array([everywhere, land.inland, (land.north - 160) / 100, land.height]),
-                ),
-                (usual_pools, -hollows),
-                (level, everywhere),
-                (np.ones(len(days)), np.where(land.missing, np.nan, local)),
-                *(((spread * series.T).T, maps) for series, maps in weather),
-            ]
-        )
+        level = run.warming(days) + annual_cycle(run.temperature_bias, days)
+        terms = [
+            (to_daily(climate, days), climate_maps),
+            (usual_pools, -hollows),
+            (level, everywhere),
+            (np.ones(len(days)), np.where(land.missing, np.nan, local)),
+            *(((spread * series.T).T, maps) for series, maps in weather),
+        ]
+        self._sum = SumOfProducts(terms)
 
     def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
         values = self._sum.read(index, rows)

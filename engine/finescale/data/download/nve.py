@@ -68,9 +68,8 @@ def _features(answer: bytes) -> list[Feature]:
     try:
         document = json.loads(answer)
         if error := document.get("error"):  # ArcGIS sends its errors under status 200
-            raise TransientError(
-                f"answered with the error '{str(error.get('message'))[:200]}' (code {error.get('code')})"
-            )
+            message = str(error.get("message"))[:200]
+            raise TransientError(f"answered with the error '{message}' (code {error.get('code')})")
         return geojson_features(document)
     except (ValueError, TypeError, KeyError, AttributeError, IndexError):
         raise TransientError("gave an answer that is cut short or is not GeoJSON") from None

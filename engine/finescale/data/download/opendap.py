@@ -11,7 +11,7 @@ from urllib.parse import quote
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.data.download.web import NotFoundError, Service, TransientError
+from finescale.data.download.web import NotFound, Service, TransientError
 from finescale.data.reading.store import Array, Index, Store
 
 # Short integers travel as four bytes.
@@ -43,9 +43,7 @@ class RemoteStore(Store):
         text = answer.decode(errors="replace").strip()
         if text.startswith("Error"):
             if re.search(r"code\s*=\s*(404|2|1003)\s*;|not found|no such file", text, re.IGNORECASE):
-                raise NotFoundError(
-                    f"{self._service.name} has nothing at {self.origin}. Check the address of the service."
-                )
+                raise NotFound(f"{self._service.name} has nothing at {self.origin}. Check the address of the service.")
             raise TransientError(f"answered with an error ({' '.join(text.split())[:200]})")
         bare = re.sub(r'"(?:[^"\\]|\\.)*"', "", text)
         if not text.startswith(start) or not re.search(f"{end}$", text) or bare.count("{") != bare.count("}"):

@@ -20,7 +20,7 @@ from finescale.data.cells import Cells
 from finescale.data.days import Period
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.download.studies import ELEVATION_FILE, NAMES, write_studies, year_file
-from finescale.data.download.web import NotFoundError, Service
+from finescale.data.download.web import NotFound, Service
 from finescale.data.download.window import RemoteWindow, RequestedArea
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.times import read_stamps, time_axis
@@ -73,7 +73,7 @@ def fetch_senorge(
     area = RequestedArea.around(catchments)
     met = Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
     with activity("Asking MET Norway what it has"):
-        pending = _pending_files(met, folder, area, variables, years)
+        pending = _lacking(met, folder, area, variables, years)
     total = sum(file.size for file in pending)
     folder.mkdir(parents=True, exist_ok=True)
     if total > (free := shutil.disk_usage(folder).free):
@@ -117,7 +117,7 @@ def _check_request(folder: Path, catchments: list[Catchment], variables: Sequenc
         raise InputError(f"{folder} is a file. Name a folder for the download.")
 
 
-def _pending_files(
+def _lacking(
     met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period
 ) -> list[_PendingFile]:
     """The files that are still lacking. Every year is looked at first, so that a missing one is named at once."""
@@ -132,7 +132,7 @@ def _pending_files(
             continue
         try:
             store = RemoteStore(met, _YEAR_PATH.format(year))
-        except NotFoundError:
+        except NotFound:
             absent.append(str(year))
             continue
         for name, path in lacking.items():

@@ -25,7 +25,7 @@ _ANSWER_BYTES = 200_000_000
 _one_at_a_time = threading.Lock()  # MET Norway blocks those who make parallel requests
 
 
-class NotFoundError(InputError):
+class NotFound(InputError):
     """The service answers, but does not have what was asked for."""
 
 
@@ -120,7 +120,7 @@ class Service:
             with requests.get(url, headers=headers, timeout=timeouts, stream=True) as response:
                 status, answered = response.status_code, True
                 if status in (404, 410):
-                    raise NotFoundError(f"{self.name} has nothing at {where}. Check the address of the service.")
+                    raise NotFound(f"{self.name} has nothing at {where}. Check the address of the service.")
                 if status >= 500 or status in (408, 429):
                     raise TransientError(f"answered with status {status}")
                 if status != 200:

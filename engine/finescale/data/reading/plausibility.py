@@ -14,7 +14,7 @@ _SIDE = 24
 _QUICK, _THOROUGH = 2_000_000, 40_000_000  # values decompressed for each of three stretches of time
 
 
-def _without_gap_codes(part: FilePart, stored: np.ndarray) -> np.ndarray:
+def _decoded(part: FilePart, stored: np.ndarray) -> np.ndarray:
     """Decoded values with NaN for the usual codes for a gap."""
     values = part.array.decode(stored).astype(float)
     values[np.isin(values.round(3), _CODES) | (np.abs(values) > 1e15)] = np.nan
@@ -27,9 +27,7 @@ def _stretches(part: FilePart, window: Window, budget: int) -> list[tuple[slice,
     length = min(max(budget // part.decompressed_per_step(window), 1), 250, steps)
     starts = sorted({0, (steps - length) // 2, steps - length})
     spans = [slice(0, steps)] if steps <= 3 * length else [slice(start, start + length) for start in starts]
-    return [
-        (span, _without_gap_codes(part, part.slab(span, window)).reshape(span.stop - span.start, -1)) for span in spans
-    ]
+    return [(span, _decoded(part, part.slab(span, window)).reshape(span.stop - span.start, -1)) for span in spans]
 
 
 def _sample(part: FilePart, budget: int) -> list[tuple[slice, np.ndarray]]:
@@ -46,7 +44,7 @@ def _sample(part: FilePart, budget: int) -> list[tuple[slice, np.ndarray]]:
     strides = sizes // 200 + 1
     middle = stretches[len(stretches) // 2][0].start
     overview = part.slab(slice(middle, middle + 1), tuple(slice(None, None, int(stride)) for stride in strides))
-    with_data = np.argwhere(np.isfinite(_without_gap_codes(part, overview[0]))) * strides
+    with_data = np.argwhere(np.isfinite(_decoded(part, overview[0]))) * strides
     if not len(with_data):
         return stretches
     return _stretches(part, around(with_data[np.abs(with_data - sizes // 2).sum(axis=1).argmin()]), budget)

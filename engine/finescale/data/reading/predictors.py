@@ -22,16 +22,7 @@ from finescale.data.reading.recognition import variable_of
 from finescale.data.reading.record import Record, Segment
 from finescale.data.reading.store import Array, Store, origin_of
 from finescale.data.reading.times import TimeStamps, TimeStep, common_step, read_stamps, time_axis
-from finescale.data.reading.units import (
-    DAY,
-    GAP_CODES,
-    GRAVITY,
-    Conversion,
-    metres_in,
-    parse_units,
-    si_factor,
-    standard_spelling,
-)
+from finescale.data.reading.units import DAY, GAP_CODES, GRAVITY, Conversion, metres_in, parse_units, si_factor, tidied
 from finescale.data.source import Source
 
 _ALIASES = {
@@ -57,10 +48,8 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
             for array in data_arrays(store):
                 if (axis := time_axis(store, array)) is None or len(array.shape) - len(axis.shape) < 2:
                     continue
-                placement, stamps = (
-                    find_placement(store, array, axis.dimensions, known),
-                    read_stamps(store, array, axis),
-                )
+                placement = find_placement(store, array, axis.dimensions, known)
+                stamps = read_stamps(store, array, axis)
                 if not isinstance(placement.layout, Grid):
                     continue
                 for key, fixed in _levels(store, array, placement.other_dimensions(array, axis.dimensions)):
@@ -82,7 +71,8 @@ def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple
         quantity, in_name = array.name, ""
     quantity = _NAMES.get(quantity.lower(), quantity)
     candidates = (store.arrays.get(name) for name in [*dimensions, *array.text("coordinates").split()])
-    level = next((one for one in candidates if one and len(one.shape) <= 1 and _is_pressure(one)), None)
+    axes = (one for one in candidates if one and one.numeric and len(one.shape) <= 1)
+    level = next((axis for axis in axes if tidied(axis.text("units")) in _PRESSURES), None)
     if several := [name for name in dimensions if array.size(name) > 1 and not (level and name in level.dimensions)]:
         raise InputError(
             f"'{array.name}' in {store.origin} varies along '{several[0]}', which is not a pressure level. "
@@ -94,10 +84,6 @@ def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple
         return
     for index, hectopascals in enumerate(store.coordinate(level).ravel() * si_factor(level.text("units")) / 100):
         yield f"{quantity}{hectopascals:.0f}", fixed | dict.fromkeys(level.dimensions, index)
-
-
-def _is_pressure(array: Array) -> bool:
-    return array.numeric and standard_spelling(array.text("units")) in _PRESSURES
 
 
 def _source(key: str, found: list[tuple[FilePart, TimeStamps]]) -> Source:

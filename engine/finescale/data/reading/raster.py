@@ -63,9 +63,8 @@ def _open_field(path: Path, usual_names: set[str]) -> FilePart:
 
 def _choose_field(store: Store, usual_names: set[str]) -> Array:
     listed = data_arrays(store)
-    if not any(
-        coordinate_role(array) == "elevation" for array in listed
-    ):  # a file of weather may have it as a coordinate
+    # A file of weather may have the elevation as a coordinate.
+    if not any(coordinate_role(array) == "elevation" for array in listed):
         listed += [array for array in store.arrays.values() if coordinate_role(array) == "elevation"]
     arrays = {
         array.name: array

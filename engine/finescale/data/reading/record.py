@@ -71,11 +71,8 @@ class Record:
         middle = int(np.ravel_multi_index([len(order) // 2 for order in orders], [*map(len, orders)])) if orders else 0
         self.read(repeated[:3], np.arange(max(middle - 10, 0), middle + 1))
         first, last = (date_text(date) for date in self.dates[repeated[[0, -1]]])
-        notify(
-            "data",
-            f"{len(repeated):,} time steps from {first} to {last} occur more than once in {self.origin}; "
-            "each is used once.",
-        )
+        steps = f"{len(repeated):,} time steps from {first} to {last}"
+        notify("data", f"{steps} occur more than once in {self.origin}; each is used once.")
 
     def read(self, steps: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, int]:
         """Converted (step, cell) values for ascending `steps`, and the count of impossible ones that became NaN."""

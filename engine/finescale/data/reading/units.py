@@ -39,7 +39,7 @@ _METRES = {
 }
 
 
-def standard_spelling(units: str) -> str:
+def tidied(units: str) -> str:
     """One spelling of many: "kg m**-2 s^-1" and "kg/m²/s" are both "kg/m2/s"."""
     text = units.casefold().translate(str.maketrans("⁻−¹²º˚", "--12°°")).replace("℃", "°c").replace("℉", "°f")
     text = re.sub(r"\*\*|[\^{}()\[\]]|â(?=°)|of water( equivalent)?", "", text.replace("_", " "))
@@ -70,7 +70,7 @@ class Units:
 def parse_units(units: str) -> Units | None:
     """The meaning of a unit of temperature or precipitation; None for any other text."""
     fraction, rest = re.fullmatch(r"(0?\.0*1(?!\d))?(.*)", units.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-    factor, text = float(fraction or 1), standard_spelling(rest)
+    factor, text = float(fraction or 1), tidied(rest)
     if degrees := _DEGREES.get(re.sub(r"degrees?|deg\.?|grader|grad(?!e)|°|^o(?=[cf]$)", "", text)):
         return Units("temperature", factor * degrees[0], degrees[1], whole_numbers=bool(fraction))
     if not (match := re.fullmatch(r"(kg/m2|l/m2|[a-z]+?)s?(?:/(\d*)([a-zø]+?)s?)?", text)):
@@ -84,13 +84,13 @@ def parse_units(units: str) -> Units | None:
 
 def metres_in(units: str) -> float | None:
     """Metres in one unit of length or of geopotential."""
-    text = re.sub(r"east|north|abovesealevel|\.", "", standard_spelling(units))
+    text = re.sub(r"east|north|abovesealevel|\.", "", tidied(units))
     return _METRES.get(text) or _METRES.get(text.removesuffix("s"))
 
 
 def si_factor(units: str) -> float:
     """The factor from a unit of pressure, humidity or speed to SI; 1 for a unit that is SI already, or unknown."""
-    return _TO_SI.get(standard_spelling(units), 1.0)
+    return _TO_SI.get(tidied(units), 1.0)
 
 
 @dataclass(frozen=True)
