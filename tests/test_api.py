@@ -1,5 +1,6 @@
 """The public interface: its exact shape, its agreement with the command, and every example of it."""
 
+import doctest
 import inspect
 import re
 import runpy
@@ -224,3 +225,16 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output for output in outputs) == 2
     assert outputs[-1]["text/plain"] == "True"
+
+
+@pytest.mark.filterwarnings("ignore::finescale.NoticeWarning")
+def test_the_examples_in_the_docstrings_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner()
+    names = {"finescale": finescale, "np": np, "xr": xr, "Path": Path, "Study": finescale.Study}
+    # The example of `fit` makes the study that the others use.
+    for name in sorted(set(finescale.__all__) - {"__version__"}, key=lambda name: name != "fit"):
+        for example in finder.find(getattr(finescale, name), name, globs=names):
+            runner.run(example, clear_globs=False)
+            names.setdefault("study", example.globs.get("study"))
+    assert runner.tries > 15 and not runner.failures
