@@ -17,7 +17,7 @@ Names = Annotated[list[str] | None, Parameter(consume_multiple=True)]
 
 
 def say(text: str) -> None:
-    """On the error stream, and without markup: it may hold a user's text."""
+    """Print a line on the error stream, without markup: it may hold a user's text."""
     Console(stderr=True).print(text, markup=False, highlight=False, soft_wrap=True, emoji=False)
 
 
@@ -33,6 +33,7 @@ def progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Print rows of text and numbers, with an empty cell for NaN."""
     table = Table(*columns, box=None)
     for row in rows:
         table.add_row(*(cell if isinstance(cell, str) else "" if math.isnan(cell) else f"{cell:.4g}" for cell in row))

@@ -138,6 +138,3 @@ class Method:
     """One short sentence for someone who doesn't know the name."""
     fit_jointly: Callable[[dict[str, Case]], Stage[JointFit]] | None = None
     """For a method that links variables: from a case for each quantity. `fit` is then what it does to one alone."""
-
-
-BOTH: tuple[Variable, ...] = ("temperature", "precipitation")

@@ -67,11 +67,11 @@ def put_in_order(fields: Fields) -> tuple[Fields, int]:
             wrong = after[low] > after[high]
             after[low], after[high] = np.where(wrong, after[high], after[low]), np.where(wrong, after[low], after[high])
         for table, block, own, old, new in zip(tables, blocks, columns, before, after, strict=True):
-            changed += np.count_nonzero(np.abs(new - old) > 0)
+            changed += int(np.count_nonzero(np.abs(new - old) > 0))
             block[:, slice(None) if own.all() else own] = new
             table[rows] = block
     ordered = {name: replace(fields[name], values=table) for name, table in zip(names, tables, strict=True)}
-    return fields | ordered, int(changed)
+    return fields | ordered, changed
 
 
 @dataclass(frozen=True, eq=False)

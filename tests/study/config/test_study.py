@@ -32,7 +32,7 @@ def test_options_change_for_all_for_one_or_through_a_part():
     assert harmonics(study.changed(options={"harmonics": 1})) == [1, 1]
     assert harmonics(study.changed(options={"pr": {"harmonics": 1}})) == [3, 1]
     assert harmonics(study.of_variable("tasmin").changed(options={"harmonics": 1})) == [1, 3]
-    assert harmonics(study.changed(variables=["pr"])) == [3]
+    assert harmonics(study.changed(variables=["pr"], methods=["climatology"])) == [3]
 
 
 def test_choosing_one_variables_methods_keeps_the_others():

@@ -1,10 +1,10 @@
-"""The same study for the other variable."""
+"""For a study with `variable`: the same study for the other one."""
 
 from contextlib import suppress
 from pathlib import Path
 
 from finescale.common.errors import InputError
-from finescale.data.quantities import Variable
+from finescale.data.quantities import VARIABLES
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import load_study_as_of
 from finescale.study.config.upgrade import VERSION, with_defaults_of
@@ -17,7 +17,7 @@ def study_for_other_variable(
 
     What it leaves unsaid gets the defaults of `version`.
     """
-    variable: Variable = "temperature" if study.variable == "precipitation" else "precipitation"
+    variable = next(other for other in VARIABLES if other != study.variable)
 
     def outlines(one: Study) -> str | None:
         return one.catchments.file if one.catchments else None

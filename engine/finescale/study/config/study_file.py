@@ -18,7 +18,7 @@ _LARGEST_BYTES = 5_000_000
 
 
 def read_text(path: Path, kind: str = "study") -> str:
-    """Of a TOML file, however an editor saved it. `kind` is what the messages call the file."""
+    """The text of a TOML file, however an editor saved it. `kind` is what the messages call the file."""
     try:
         if path.stat().st_size > _LARGEST_BYTES:
             raise InputError(
@@ -35,6 +35,7 @@ def read_text(path: Path, kind: str = "study") -> str:
 
 
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
+    """The keys of a TOML text. `origin` is what an error calls it."""
     try:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except tomllib.TOMLDecodeError as error:
@@ -44,6 +45,7 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
 
 
 def parse_study(text: str, origin: str) -> Study:
+    """The study in a TOML text, with its paths as they are written."""
     return Study.of(parse_toml(text, origin), origin)
 
 
@@ -114,7 +116,7 @@ def resolve_paths(study: Study, folder: Path, origin: str, *, roots: tuple[Path,
 
 
 def read_study(path: Path) -> Study:
-    """With its paths as they are written."""
+    """The study in a file, with its paths as they are written."""
     return parse_study(read_text(path), path.name)
 
 
@@ -130,6 +132,6 @@ def load_study_as_of(version: int, path: Path, roots: tuple[Path, ...] | None = 
 
 
 def study_text(study: Study, *, synthetic: bool = False) -> str:
-    """TOML with every default filled in."""
+    """The whole study as TOML, with its version and every default filled in."""
     label = "# The observations of this study are synthetic.\n" if synthetic else ""
     return label + tomli_w.dumps(study.model_dump(mode="json", exclude_none=True))

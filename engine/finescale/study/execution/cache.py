@@ -49,13 +49,13 @@ class _Entry:
 
 
 class Cache:
-    """The least recently used results go first. An array that several results share is counted once."""
+    """The results of finished stages, by key. The least recently used go first; a shared array is counted once."""
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.size = 0
         self._entries: OrderedDict[str, _Entry] = OrderedDict()
-        self._holders: Counter[int] = Counter()
+        self._users: Counter[int] = Counter()
         self._running: dict[str, threading.Event] = {}
         self._lock = threading.Lock()
 
@@ -107,12 +107,12 @@ class Cache:
                 value = stage.call(result)
             entry = _Entry(value, notices, _arrays(value, {}, set()))
             with self._lock:
-                added = sum(size for array, size in entry.arrays.items() if not self._holders[array])
+                added = sum(size for array, size in entry.arrays.items() if not self._users[array])
                 if added > self.limit / 2:  # it would push out the data that it was made from
                     return entry
                 self._entries[stage.key] = entry
                 self.size += _OVERHEAD + added
-                self._holders.update(entry.arrays.keys())
+                self._users.update(entry.arrays.keys())
                 self._shrink(self.limit)
             return entry
         finally:
@@ -132,9 +132,9 @@ class Cache:
     def _drop(self, key: str) -> None:
         self.size -= _OVERHEAD
         for array, size in self._entries.pop(key).arrays.items():
-            self._holders[array] -= 1
-            if not self._holders[array]:
-                del self._holders[array]
+            self._users[array] -= 1
+            if not self._users[array]:
+                del self._users[array]
                 self.size -= size
 
 

@@ -43,7 +43,7 @@ def _finish(job: Job, *_realizations: None) -> None:
 def run_on_cluster(
     work: Sequence[tuple[Job, list[int]]], advance: Callable[[], None], *, workers: int | None, scheduler: str | None
 ) -> None:
-    """Each job with the realizations that it lacks. The scheduler gives the work of a lost worker to another."""
+    """Do each job and the realizations that it lacks. The scheduler gives the work of a lost worker to another."""
     from distributed import as_completed
 
     with _client(workers, scheduler) as client:

@@ -27,7 +27,7 @@ simulated = fitted.simulate(realizations=1)
 
 
 def python_script(study: Study, study_file: str) -> str:
-    """To be saved as UTF-8, beside the study under the name `study_file`. It uses only the public interface."""
+    """A script that repeats the study through the public interface. Save it as UTF-8, beside `study_file`."""
     study = study.whole
     method = study.methods[0]
     with collecting():  # the script raises them again

@@ -14,6 +14,7 @@ from finescale.data.reading import layout_in_words
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source
 from finescale.methods.several import on_shared_days
+from finescale.study.inputs.loading import without_empty_days
 
 
 class SomeStations(Source):
@@ -70,4 +71,5 @@ def shared_fields(fields: dict[str, Field]) -> dict[str, Field]:
         )
     if lost := len(reduce(np.union1d, (field.cells.index for field in fields.values()))) - len(shared):
         notify("data", f"{lost:,} cells are masked, since not all of {', '.join(fields)} have data there.")
-    return on_shared_days({name: one.select(cells=np.isin(one.cells.index, shared)) for name, one in fields.items()})
+    fields = {name: one.select(cells=np.isin(one.cells.index, shared)) for name, one in fields.items()}
+    return on_shared_days({name: without_empty_days(one) if lost else one for name, one in fields.items()})

@@ -153,7 +153,7 @@ class Area:
                 coarse.parent_model_cell,
             )
         return Case(
-            study.variable,
+            study.quantity.variable,
             study.options,
             self.training if training == self.training_years else Stage(loading.in_years, self.training, training),
             covariates(study, self.cells, names),

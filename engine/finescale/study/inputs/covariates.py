@@ -55,6 +55,8 @@ def _available(cells: Cells, found: dict[str, np.ndarray | None]) -> Covariates:
 
 
 def covariates(study: Study, cells: Stage[Cells], names: tuple[str, ...]) -> Stage[Covariates]:
+    """The named covariates on these cells, as (cell,) arrays. One that the study has no data for is left out."""
+
     def one(name: str) -> Stage[np.ndarray | None]:
         if name in ("lat", "lon", "coast"):
             return Stage(_position, cells, name)

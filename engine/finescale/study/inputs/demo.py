@@ -16,9 +16,8 @@ from finescale.data.areas import downscaling_area
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.grid import Grid
-from finescale.data.quantities import Variable
+from finescale.data.quantities import VARIABLES, Variable
 from finescale.data.source import Source
-from finescale.methods.base import BOTH
 from finescale.study.config.study import Study
 from finescale.study.inputs.sources import find_catchment
 
@@ -31,7 +30,7 @@ _SYNTHETIC = {"synthetic": "true", "source": "Finescale's synthetic Trøndelag; 
 
 
 def demo_study(variable: Variable = "temperature") -> Study:
-    """The papers' periods on the smallest catchment."""
+    """The demo's study of one variable: the papers' periods on the smallest catchment."""
     return Study.of(
         {
             "variable": variable,
@@ -85,7 +84,7 @@ def write_demo(
         folder / "elevation.nc", cells, world.elevation(cells), attributes={} if elevation else _SYNTHETIC
     )
     writing.write_catchments(folder / "catchments.geojson", chosen)
-    for variable, path in zip(BOTH, studies, strict=True):
+    for variable, path in zip(VARIABLES, studies, strict=True):
         _write(folder / f"synthetic_{variable}.nc", world.observations(variable), cells)
         for name in demo.MODELS:
             _write(folder / f"synthetic_{name}_{variable}.nc", world.model(name, variable), model_cells)

@@ -23,6 +23,7 @@ Months = tuple[int, ...]
 
 
 def days_of(source: Source, years: Years, months: Months) -> Days:
+    """The days that a source has in these years and calendar months."""
     return source.days[np.isin(source.days.year, years) & np.isin(source.days.month, months)]
 
 
@@ -117,6 +118,12 @@ def _load(source: Source, cells: Cells, days: Days, *, observed: bool) -> tuple[
     return field, counts, filled
 
 
+def without_empty_days(field: Field) -> Field:
+    """The days on which at least one cell has a value."""
+    blocks = slices(*field.values.shape)
+    return field.select(days=np.concatenate([~np.isnan(field.values[rows]).all(axis=1) for rows in blocks]))
+
+
 def _usable(source: Source, cells: Cells, days: Days, *, observed: bool) -> tuple[Field, int]:
     """The cells that have at least half of the days and the days that have any of those cells; and the gaps left."""
     field, counts, filled = _load(source, cells, days, observed=observed)
@@ -142,6 +149,7 @@ def _usable(source: Source, cells: Cells, days: Days, *, observed: bool) -> tupl
 
 
 def training_field(source: Source, cells: Cells, years: Years, months: Months) -> Field:
+    """The observations to fit: the cells with at least half of the days, in the months that at least two years have."""
     field, gaps = _usable(source, cells, days_of(source, years, months), observed=True)
     if gaps:
         notify(
@@ -173,7 +181,7 @@ def test_field(source: Source, cells: Cells, years: Years, months: Months) -> Fi
 
 
 def model_field(source: Source, cells: Cells, training: Years, target: Years, months: Months) -> Field:
-    """Both periods, on the cells that have data, with the odd gap filled so that no result has one."""
+    """A climate model in both periods, on the cells that have data, with the odd gap filled so that no result has one."""
     require_years(source, training, "train")
     require_years(source, target, "target")
     field, gaps = _usable(source, cells, days_of(source, (*training, *target), months), observed=False)
@@ -193,6 +201,7 @@ def model_field(source: Source, cells: Cells, training: Years, target: Years, mo
 
 
 def in_years(field: Field, years: Years) -> Field:
+    """The part of a field that lies in these years."""
     chosen = np.isin(field.days.year, years)
     if not chosen.any():
         raise InputError(f"There are no data in {years[0]}–{years[-1]}. Choose other years or folds.")
@@ -200,6 +209,7 @@ def in_years(field: Field, years: Years) -> Field:
 
 
 def target_days(cells: Cells, years: Years, months: Months) -> Days:
+    """Every day to simulate. Refuses more cells × days than the limit."""
     days = Days.of_years(years, months)
     refuse_beyond(CELL_DAYS, len(cells) * len(days), "cells × days to simulate", "Choose a shorter target period.")
     return days

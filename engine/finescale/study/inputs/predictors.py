@@ -38,6 +38,7 @@ def _opened(study: Study) -> dict[str, Source]:
 
 
 def chosen_fields(study: Study) -> list[str]:
+    """The names of the large-scale fields in use: those of `predictor_fields`, or else all."""
     return sorted(set(study.options.predictor_fields) or _opened(study))
 
 
@@ -49,6 +50,7 @@ def covers_target(study: Study) -> bool:
 
 
 def usable_months(observations: Source, models: list[Source], fields: dict[str, Source] | None, years: Years) -> Months:
+    """The calendar months that the observations, the models and the large-scale fields all have."""
     return loading.usable_months(observations, [*models, *(fields or {}).values()], years)
 
 

@@ -22,9 +22,9 @@ Window = tuple[int, int, int, int]
 
 
 def region_window(area: Cells) -> Window | None:
-    """None if the whole grid can serve as the region. Else rows and columns around the area, about Trøndelag's size.
+    """The rows and columns of the region whose observations make the model scale; None if that is the whole grid.
 
-    They are rounded, so that neighbouring catchments can share the work.
+    It is about Trøndelag's size, and its edges are rounded so that neighbouring catchments can share the work.
     """
     if area.grid is None or np.prod(area.grid.shape) <= REGION_CELLS:
         return None
@@ -62,11 +62,13 @@ def nearby_cells(area: Cells, model: Source) -> Cells:
 
 
 def overlap_with(fine: Cells, model: Source) -> Overlap:
+    """The areas that the fine cells share with the climate model's cells."""
     with activity("Upscaling"):
         return overlap(fine, model.layout)
 
 
 def covered_cells(found: Overlap) -> Cells:
+    """The model cells of which the observations cover at least half."""
     covered = found.coverage > 0.5 - 1e-3
     if not covered.any():
         notify(
@@ -88,6 +90,7 @@ class Upscaler:
 
 
 def upscale_field(upscaler: Upscaler, field: Field | None) -> Field | None:
+    """A fine field averaged over the model cells, by area."""
     if field is None:
         return None
     with activity("Upscaling"):
@@ -96,7 +99,7 @@ def upscale_field(upscaler: Upscaler, field: Field | None) -> Field | None:
 
 
 def upscale_source(upscaler: Upscaler, source: Source, fine: Cells, years: Years, months: Months) -> Field | None:
-    """A few days at a time, so that the region is never in memory."""
+    """Like `upscale_field`, but read a few days at a time, so that a large region is never in memory."""
     days, rain = days_of(source, years, months), source.quantity.intermittent
     if len(days) < 28:
         return None
@@ -108,11 +111,11 @@ def upscale_source(upscaler: Upscaler, source: Source, fine: Cells, years: Years
 
 
 def upscale_covariates(upscaler: Upscaler, fine: Covariates) -> Covariates:
-    """Positions are the model cells' own; the rest are averages, as the paper's elevation is."""
+    """Covariates on the model cells. Positions are their own; the rest are averages, as the paper's elevation is."""
     own = {"lon": upscaler.cells.longitudes, "lat": upscaler.cells.lonlat[1]} if upscaler.cells.located else {}
     return {name: own[name] if name in own else upscaler(values) for name, values in fine.items()}
 
 
 def on_parent_cells(field: Field | None, parent_model_cell: np.ndarray) -> Field | None:
-    """The part of a field at model scale that lies on the area."""
+    """A field at model scale on the model cells that hold a cell of the area."""
     return field and field.select(cells=np.isin(np.arange(len(field.cells)), parent_model_cell))

@@ -28,6 +28,7 @@ _ABSENT = "absent"
 
 
 def write_tree(path: Path, tree: Tree) -> None:
+    """Write a tree as a NetCDF file, which takes its name only once it is whole."""
     import netCDF4
 
     with replacing(path) as temporary, NETCDF_LOCK, netCDF4.Dataset(temporary.resolve(), "w") as dataset:
@@ -85,7 +86,7 @@ def _write_array(dataset: Any, name: str, values: Table, about: dict[str, str]) 
 
 
 def read_tree(store: Store) -> Tree:
-    """Raises KeyError, TypeError or ValueError where the file is not such a tree."""
+    """The tree in a file. Raises KeyError, TypeError or ValueError where the file is not such a tree."""
     branches = {"": _read_branch(store.attributes)}
     with store.opened():
         for name in sorted(store.arrays):  # a branch sorts before what it holds
