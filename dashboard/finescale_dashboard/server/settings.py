@@ -14,7 +14,7 @@ DEMO_ORIGINS = {version: f"demo-{version}" for version in range(1, upgrade.VERSI
 def opening_demo(version: int, variable: Variable = "temperature") -> Study:
     """The demo as it opened for the links and lessons of a version, showing one variable."""
     study = demo_study(variable) if version == upgrade.VERSION else Study.of(upgrade.release_1_demo(variable))
-    return study.parts()[0]
+    return next(part for part in study.parts() if part.variable == variable)
 
 
 @dataclass(frozen=True)

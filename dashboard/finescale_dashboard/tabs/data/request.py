@@ -72,7 +72,9 @@ class DataRequest:
             return StudyToOpen(opening_demo(upgrade.VERSION, self.current.study.quantity.variable), DEMO)
         if self.source == STUDY and files:
             if files[0] == SERVERS_STUDY and server.study:
-                return StudyToOpen(server.open(""), "")
+                study = server.open("")
+                other = None if study.variables else study_for_other_variable(study, server.study.parent)
+                return StudyToOpen(study, "", other)
             return open_study_file(Path(allowed.paths(listing, files)[0]), allowed)
         if self.source == FILES and (observations := given("observations")):
             model, elevation = given("model"), given("elevation")
