@@ -116,8 +116,8 @@ class RankingPanel(pn.viewable.Viewer):
 
     def _forget(self, *_: Any) -> None:
         """Clear the ranking when the data change, since it would mislead."""
-        data = {"variable", "train", "observations", "catchments", "models", "predictors"}
-        if self._searched.model_dump(include=data) != self._state.study.model_dump(include=data):
+        data = "quantity", "train", "observations", "catchments", "models", "predictors"
+        if any(getattr(self._searched, key) != getattr(self._state.study, key) for key in data):
             self._work.cancel("")
             self._rows, self._count, self._table.markup, self._status.object = [], "", "", ""
 
