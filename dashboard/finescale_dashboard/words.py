@@ -64,7 +64,7 @@ def changes_in_words(changes: dict[str, Any]) -> str:
 def run_in_words(run: MethodRun) -> str:
     """A run in one line: its method, climate model, preset and years, and the options that differ from the preset."""
     study, options = run.study, run.study.options
-    preset = Options(**preset_values(options.preset, study.variable))
+    preset = Options(**preset_values(options.preset, study.quantity.name))
     changed = {
         key: getattr(options, key) for key in run.method.options if getattr(options, key) != getattr(preset, key)
     }

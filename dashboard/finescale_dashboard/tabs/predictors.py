@@ -29,7 +29,7 @@ def _indices(view: View) -> dict[str, str]:
     """The titles of the indices whose change can be mapped, by name."""
     if not (view.study.target and _model(view) and view.mappable):
         return {}
-    indices = INDICES[view.study.variable]
+    indices = INDICES[view.quantity.variable]
     order = dict.fromkeys([*(name for name in ("r01", "sdii") if name in indices), *indices])
     return {name: indices[name].title for name in order if indices[name].aspect != "Spatial"}
 
@@ -91,7 +91,7 @@ def _changes(view: View, model: str) -> list[Card]:
     assert view.study.target is not None
     runs = [view.run(name, model=model) for name in shown_methods(view.study)]
     found = {run.method.title: evaluate(validation.projection(run)) for run in runs if run.model == model}
-    indices = INDICES[view.study.variable]
+    indices = INDICES[view.quantity.variable]
     periods = f"{style.years(view.study.train)} to {style.years(view.study.target)}"
     cards = []
     if view.mappable:

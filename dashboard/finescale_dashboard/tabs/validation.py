@@ -24,7 +24,7 @@ def _measures(view: View) -> dict[str, str]:
     if not view.scored:
         return {}
     had = {name for run in (view.subject, view.reference) for name in evaluate(validation.validation(run)).means}
-    measures = scorecard_measures(view.study.variable).values()
+    measures = scorecard_measures(view.quantity.variable).values()
     return {measure.name: measure.label for measure in measures if measure.name in had and measure.aspect != "Spatial"}
 
 
@@ -78,7 +78,7 @@ def _validated_methods(view: View) -> tuple[list[_ValidatedMethod], list[str]]:
 def _scorecard(view: View, entries: list[_ValidatedMethod]) -> Card:
     first, count = entries[0].result, len(entries[0].result.cells)
     card = Scorecard.of(
-        list(scorecard_measures(view.study.variable).values()),
+        list(scorecard_measures(view.quantity.variable).values()),
         first.observed_means,
         {entry.series.label: entry.result.means for entry in entries},
     )
@@ -141,7 +141,7 @@ def cards(view: View) -> list[Card]:
     if refusals:
         found.append(Card("refused", "Left out", Text(tuple(refusals)), span=6))
     if len(entries[0].result.cells) > 1:
-        found += _across_sites(view, entries, scorecard_measures(view.study.variable)[MEASURE.value(view)])
+        found += _across_sites(view, entries, scorecard_measures(view.quantity.variable)[MEASURE.value(view)])
     return [*found, _monthly(view, 6 - sum(card.span for card in found) % 6)]
 
 
