@@ -181,7 +181,7 @@ def test_field(source: Source, cells: Cells, years: Years, months: Months) -> Fi
 
 
 def model_field(source: Source, cells: Cells, training: Years, target: Years, months: Months) -> Field:
-    """A climate model in both periods, on the cells that have data, with the odd gap filled so that no result has one."""
+    """A climate model in both periods, on the cells that have data, with the odd gap filled so no result has one."""
     require_years(source, training, "train")
     require_years(source, target, "target")
     field, gaps = _usable(source, cells, days_of(source, (*training, *target), months), observed=False)
