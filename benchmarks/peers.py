@@ -24,8 +24,8 @@ import xarray as xr
 from measuring import answer_help, print_machine
 from pyproj import CRS
 
-from finescale.common.blocks import serial_algebra
-from finescale.common.stages import Given
+from finescale.common.blocks import single_threaded_blas
+from finescale.common.stages import ConstantStage
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
@@ -34,8 +34,8 @@ from finescale.methods.base import Case, TwoPeriods, seeded_rng
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.designs import build_design
 from finescale.methods.options import Options
-from finescale.stats.covariance import Covariance, Shape
-from finescale.stats.rain_regression import AMOUNT, OCCURRENCE, Link, fit_link
+from finescale.stats.covariance import Covariance, CovarianceShape
+from finescale.stats.rain_regression import AMOUNT, OCCURRENCE, RainGlm, fit_rain_glm
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.seasons import EVERY_DAY, harmonic_terms
 from finescale.stats.variogram import default_edges, monthly_semivariogram
@@ -64,7 +64,7 @@ def timed(work: Callable[[], np.ndarray | None]) -> Timing:
 
 
 def ours(work: Callable[[], np.ndarray | None]) -> Timing:
-    with serial_algebra():  # as in every study
+    with single_threaded_blas():  # as in every study
         work()
         return sorted((timed(work) for _ in range(3)), key=lambda timing: timing.seconds)[1]
 
@@ -97,7 +97,7 @@ def square(columns: int, rows: int) -> Cells:
 
 
 def draw(cells: Cells, ranges: np.ndarray, days: Days) -> np.ndarray:
-    covariance = Covariance(Shape("exponential"), np.zeros(365), np.ones(365), ranges)
+    covariance = Covariance(CovarianceShape("exponential"), np.zeros(365), np.ones(365), ranges)
     return RandomFields(cells.positions, covariance).draw(days.day_of_year, seeded_rng((1,)))
 
 
@@ -141,9 +141,11 @@ def semivariogram() -> Iterator[Row]:
 
 
 def by_finescale(method: str, fields: list[Field]) -> np.ndarray:
-    observed, past, future = (Given(field, str(number)) for number, field in enumerate(fields))
+    observed, past, future = (ConstantStage(field, str(number)) for number, field in enumerate(fields))
     options = Options(quantile_step=1 / QUANTILES, interpolation="linear", tails="constant")
-    case = Case("temperature", options, observed, Given({}, "none"), future.pick("days"), TwoPeriods(past, future))
+    case = Case(
+        "temperature", options, observed, ConstantStage({}, "none"), future.pick("days"), TwoPeriods(past, future)
+    )
     CACHE.clear()
     return evaluate(CATALOGUE[method].fit(case)).simulate((1,)).values
 
@@ -237,9 +239,9 @@ def regressions() -> Iterator[Row]:
     rain = (wet * random.gamma(0.8, 5 * np.exp(level))).astype(np.float32)
     field = Field("precipitation", rain.reshape(len(days), -1), days, cells)
 
-    def fit(link: Link, surface: str, rows: np.ndarray | slice) -> np.ndarray:
+    def fit(link: RainGlm, surface: str, rows: np.ndarray | slice) -> np.ndarray:
         design = build_design(field, covariates, harmonics=2, trend=True, surface=surface)
-        return fit_link(link, field.values, days, design).predictor.at(days, slice(None)).ravel()[rows]
+        return fit_rain_glm(link, field.values, days, design).predictor.at(days, slice(None)).ravel()[rows]
 
     def glm(probit: bool) -> Timing:
         import statsmodels.api as sm

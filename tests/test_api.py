@@ -42,7 +42,18 @@ SIGNATURES = {
     "Study.changed": "(self, *, options=None, **keys)",
 }
 CLASSES = {"FittedModel", "InputError", "NoticeWarning", "Study"}
-MEMBERS = {"variable", "variables", "method", "model", "catchment", "synthetic", "parameters", "notices", "simulate", "save"}
+MEMBERS = {
+    "variable",
+    "variables",
+    "method",
+    "model",
+    "catchment",
+    "synthetic",
+    "parameters",
+    "notices",
+    "simulate",
+    "save",
+}
 
 
 @pytest.fixture(scope="module")

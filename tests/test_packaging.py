@@ -12,7 +12,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from finescale.data.download.studies import ELEVATION_FILE, NAMES, year_file
+from finescale.data.download.studies import ELEVATION_FILE, SENORGE_NAMES, year_file
 from finescale.study.config.study_file import parse_study
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -76,4 +76,4 @@ def test_case_studies_are_the_papers_on_the_files_that_fetch_writes(name):
     assert (len(study.catchments.select), len(study.models)) == (9, 2)
     observations = study.observations
     assert observations.files == (year_file(study.variable, "*"),)
-    assert (observations.name, observations.elevation) == (NAMES[study.variable], ELEVATION_FILE)
+    assert (observations.name, observations.elevation) == (SENORGE_NAMES[study.variable], ELEVATION_FILE)

@@ -11,27 +11,27 @@ from panel.util import edit_readonly
 from finescale.study.analysis import Notice, collecting, credibility, evaluate
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
-from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.background import BackgroundRunner, Update
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import State
-from finescale_dashboard.tabs import TABS, export, learn
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.tabs import RESULT_TABS, export, learn
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.data import tab as data
-from finescale_dashboard.widgets.actions import Actions
 from finescale_dashboard.widgets.browser_patches import browser_patches
+from finescale_dashboard.widgets.button_html import ButtonHtml
 from finescale_dashboard.widgets.card_grid import CardGrid
 from finescale_dashboard.widgets.catchment_picker import CatchmentPicker, relief
 from finescale_dashboard.widgets.controls import Controls
 from finescale_dashboard.widgets.header import Header, data_name
 from finescale_dashboard.widgets.headline import headline
+from finescale_dashboard.widgets.helpers import counted, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.lesson_banner import LessonBanner
 from finescale_dashboard.widgets.live_figure import PLOT_THEME
-from finescale_dashboard.widgets.parts import counted, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.toolbar import Dropdown, Toolbar, dropdowns
 
-ALL_TABS = (*TABS, data.TAB, learn.TAB, export.TAB)
+ALL_TABS = (*RESULT_TABS, data.TAB, learn.TAB, export.TAB)
 
 _THEME = {
     "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
@@ -55,15 +55,15 @@ class Page:
     """Lays out the header, controls and tabs, and keeps them and the address bar in step with the state."""
 
     def __init__(self, server: ServerSettings) -> None:
-        state = self.state = State(server)
+        state = self.state = VisitorState(server)
         pn.state.curdoc.theme = PLOT_THEME
         self._location = pn.state.location
         links.follow(state, self._location.search)
         self._linked = state.study if self._location.search and not state.message else None
-        self._work = Background()
+        self._work = BackgroundRunner()
         self._header = Header(state, self._work)
         self._picker, self._controls, self._toolbar = CatchmentPicker(state), Controls(state), Toolbar(state)
-        self._headline, self._messages, self._notices = Actions(min_height=54), Actions(), Actions()
+        self._headline, self._messages, self._notices = ButtonHtml(min_height=54), ButtonHtml(), ButtonHtml()
         self._headline_markup = ""
         self._tabs = ui.TabMenu(
             margin=(4, 0, 0, 0),
@@ -104,7 +104,7 @@ class Page:
         # Cuts the page's tie to the server's busy flag, which would have every visitor's click update every page.
         with edit_readonly(self.layout):
             self.layout.busy = False
-        state.param.watch(self._refresh, list(State.VIEWED))
+        state.param.watch(self._refresh, list(VisitorState.VIEWED))
         state.param.watch(self._show_messages, "message")
         self._work.param.watch(self._show_messages, "error")
         pn.state.on_session_destroyed(lambda _: state.close())

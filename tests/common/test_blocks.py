@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from finescale.common.blocks import map_blocks, runs, slices
+from finescale.common.blocks import constant_runs, map_blocks, slices
 
 
 def test_slices_cover_every_item_once():
@@ -9,7 +9,7 @@ def test_slices_cover_every_item_once():
 
 
 def test_a_run_ends_where_the_label_changes():
-    assert runs(np.array([7, 7, 2, 7])) == [slice(0, 2), slice(2, 3), slice(3, 4)]
+    assert constant_runs(np.array([7, 7, 2, 7])) == [slice(0, 2), slice(2, 3), slice(3, 4)]
 
 
 @pytest.mark.parametrize("threads", ["1", "3"])

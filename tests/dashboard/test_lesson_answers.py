@@ -14,7 +14,7 @@ from finescale.study.inputs import sources
 from finescale_dashboard.plots.charts import Bars, Dots, Line
 from finescale_dashboard.state.lesson_files import read_lesson
 from finescale_dashboard.state.view import SEASONS
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs import RESULT_TABS
 from tests.dashboard.lessons import BUILT_IN
 
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
@@ -48,7 +48,7 @@ def changed(view, season=None, **keys):
 
 def shown(view, tab="fit"):
     """What the tab's cards hold, by title."""
-    return {card.title: card.content for card in next(each for each in TABS if each.key == tab).cards(view)}
+    return {card.title: card.content for card in next(each for each in RESULT_TABS if each.key == tab).cards(view)}
 
 
 def marks(chart, kind, label=None):
@@ -147,7 +147,7 @@ def arma_orders(view, answer):
 
 def blocks(view, answer):
     def top(view, data):
-        return evaluate(Stage(marginal.series, data.field, SEASONS["Summer"], None)).quantiles[-1]
+        return evaluate(Stage(marginal.summarize_series, data.field, SEASONS["Summer"], None)).quantiles[-1]
 
     def july(data):
         field = evaluate(data.field)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from finescale.common.notices import collecting
 from finescale.evaluation import credibility
-from finescale.evaluation.change_signal import Change, change, climate
+from finescale.evaluation.change_signal import ClimateChange, change, climate
 from finescale.evaluation.credibility import Trend
 from tests.methods.correction.worlds import SERIES, TRAINING, changed, truth
 
@@ -63,7 +63,7 @@ def test_inflation_is_measured_where_there_is_a_scale_gap(variable):
 
 @pytest.mark.parametrize(("after", "scatter", "raised"), [(3.5, 0, True), (3.25, 0, False), (3.5, 1, False)])
 def test_a_changed_signal_must_exceed_noise(after, scatter, raised):
-    raw, processed = (Change("°C", np.full(17, value), np.empty(0), np.full(12, 1 / 12)) for value in (3, after))
+    raw, processed = (ClimateChange("°C", np.full(17, value), np.empty(0), np.full(12, 1 / 12)) for value in (3, after))
     text = said(credibility.check_signal, raw, processed, "QM", "m", Trend(0, 0, 25, "°C", scatter))
     assert ("from +3.00 °C into +3.50 °C" in text) == bool(text) == raised
 

@@ -10,7 +10,7 @@ import pytest
 
 from finescale.data.cells import Cells
 from finescale.methods.catalogue import CATALOGUE
-from finescale.methods.correction.entries import COARSE, COARSE_FAMILY, FAMILY
+from finescale.methods.correction.entries import COARSE_FAMILY, COARSE_SUFFIX, FAMILY
 from tests.methods.correction.worlds import FINE, SERIES, TARGET, changed, truth, upscaled, world
 
 RESAMPLING = {"bcsd", "richardson"}
@@ -97,7 +97,7 @@ def test_a_known_bias_is_removed(name, variable):
     )
 
 
-@methods(lambda method, variable: method.name.removesuffix(COARSE) in KEEP_THE_MEAN_CHANGE[variable])
+@methods(lambda method, variable: method.name.removesuffix(COARSE_SUFFIX) in KEEP_THE_MEAN_CHANGE[variable])
 def test_the_mean_change_is_kept_by_those_that_claim_it(name, variable):
     before, after = mean(name, variable), mean(name, variable, True)
     if variable == "temperature":

@@ -91,11 +91,12 @@ def save(name, record):
 
 def main(folder):
     """Record everything, with the inputs in `folder`. Paths are made relative, and nothing else is edited."""
-    from finescale.study import saving
     from finescale.study.study_file import read_study, study_text
     from finescale.study.trial import trials
-    from finescale_dashboard.exports import EXPORTS
     from finescale_dashboard.view import View
+
+    from finescale.study import saving
+    from finescale_dashboard.exports import EXPORTS
 
     def keep(name, text, results):
         for place in (folder, STORED / "studies"):

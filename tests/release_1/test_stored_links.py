@@ -9,12 +9,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::finescale.NoticeWarning")
 
 def opened(source, folder):
     """What the dashboard shows for a link or a lesson file. Only this function may follow the dashboard's changes."""
-    from finescale_dashboard.lesson_files import read_lesson
-    from finescale_dashboard.links import follow
-    from finescale_dashboard.state import Site, State
+    from finescale_dashboard.server.settings import ServerSettings
+    from finescale_dashboard.state.lesson_files import read_lesson
+    from finescale_dashboard.state.links import follow
+    from finescale_dashboard.state.visitor import VisitorState
 
     if source.startswith("?"):
-        view = State(Site(data=folder))
+        view = VisitorState(ServerSettings(data=folder))
         follow(view, source)
         assert not view.message
         shown = {"tab": view.tab}

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from finescale.data.days import Days
-from finescale.stats.regression import Design, Space
+from finescale.stats.regression import Design, SpatialTerms
 from finescale.stats.variogram import monthly_semivariogram
 
 
@@ -21,7 +21,12 @@ def eobs(shared, name):
 
 def design(values, days, covariates, *, trend=True, harmonics=2, **more):
     return Design(
-        values.shape[1], baseline=Space(covariates), harmonics=harmonics, trend=trend, first_year=days.period[0], **more
+        values.shape[1],
+        baseline=SpatialTerms(covariates),
+        harmonics=harmonics,
+        trend=trend,
+        first_year=days.period[0],
+        **more,
     )
 
 

@@ -5,13 +5,13 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_acf
 
 from finescale.data.days import Days
-from finescale.stats.arma import Arma, contained, fit_order, lowest_aic
+from finescale.stats.arma import Arma, fit_order, lowest_aic, nested_orders
 
 
 def fit_orders(series, follows, largest):
     fits = {}
     for order in np.ndindex(largest[0] + 1, largest[1] + 1):
-        fits[order] = fit_order(series, follows, order, {smaller: fits[smaller] for smaller in contained(order)})
+        fits[order] = fit_order(series, follows, order, {smaller: fits[smaller] for smaller in nested_orders(order)})
     return fits
 
 

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 from scipy.stats import energy_distance
 
 from finescale.stats.iqd import iqd, yearly_products
-from finescale.stats.quantiles import ordered
+from finescale.stats.quantiles import sorted_samples
 
 samples = st.lists(st.integers(-40, 40).map(lambda quarter: quarter / 4), min_size=1, max_size=40)
 
 
 def sample(values):
-    return ordered(np.array(values, np.float32)[:, None])
+    return sorted_samples(np.array(values, np.float32)[:, None])
 
 
 @given(samples, samples)

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from finescale.stats.quantiles import delta_map, ordered, quantiles, transfer
+from finescale.stats.quantiles import delta_map, quantiles, sorted_samples, transfer
 
 samples = st.lists(st.integers(-40, 40).map(lambda quarter: quarter / 4), min_size=1, max_size=40)
 
 
 def sample(values):
-    return ordered(np.array(values, np.float32)[:, None])
+    return sorted_samples(np.array(values, np.float32)[:, None])
 
 
 @given(samples, st.floats(0, 1))

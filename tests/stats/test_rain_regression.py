@@ -4,12 +4,12 @@ import statsmodels.api as sm
 from scipy import stats
 
 from finescale.data.days import Days
-from finescale.stats.amounts import likeliest_gamma, pearson_gamma, summarize_ratios
+from finescale.stats.amounts import maximum_likelihood_gamma, pearson_gamma, summarize_ratios
 from finescale.stats.condensed import condense
 from finescale.stats.rain_regression import (
     AMOUNT,
     OCCURRENCE,
-    fit_link,
+    fit_rain_glm,
     occurrence_log_likelihood,
     refine_by_cell,
 )
@@ -30,8 +30,8 @@ def test_regressions_agree_with_glm(iberia, reference):
     expected = reference("precipitation_eobs")
     values, days, _ = iberia
     occurrence, amount = (
-        fit_link(OCCURRENCE, values, days, design(*iberia)),
-        fit_link(AMOUNT, values, days, design(*iberia)),
+        fit_rain_glm(OCCURRENCE, values, days, design(*iberia)),
+        fit_rain_glm(AMOUNT, values, days, design(*iberia)),
     )
     assert named(occurrence, occurrence.estimate.coefficients) == pytest.approx(expected["occurrence"], abs=1e-3)
     assert named(occurrence, np.sqrt(np.diag(occurrence.naive_covariance))) == pytest.approx(
@@ -42,7 +42,7 @@ def test_regressions_agree_with_glm(iberia, reference):
     assert ratios.count == expected["wet_cell_days"]
     assert ratios.deviance == pytest.approx(expected["amount_deviance"], rel=1e-5)
     assert pearson_gamma(ratios, 9).shape == pytest.approx(expected["shape_pearson"], abs=1e-3)
-    assert likeliest_gamma(ratios).shape == pytest.approx(expected["shape_mle"], abs=1e-3)
+    assert maximum_likelihood_gamma(ratios).shape == pytest.approx(expected["shape_mle"], abs=1e-3)
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,7 @@ def test_probit_agrees_with_statsmodels(small):
     values, days, covariates, matrix = small
     known = ~np.isnan(values.ravel())
     model = sm.GLM(values.ravel()[known] > 0, matrix[known], sm.families.Binomial(sm.families.links.Probit()))
-    expected, found = model.fit(), fit_link(OCCURRENCE, values, days, design(values, days, covariates))
+    expected, found = model.fit(), fit_rain_glm(OCCURRENCE, values, days, design(values, days, covariates))
     np.testing.assert_allclose(found.estimate.coefficients, expected.params, atol=1e-4)
     assert occurrence_log_likelihood(values, days, found.predictor) == pytest.approx(expected.llf, abs=0.05)
     clustered = model.fit(cov_type="cluster", cov_kwds={"groups": matrix[known, -1].round(3) * 10 // 0.99})
@@ -76,10 +76,10 @@ def test_gamma_agrees_with_statsmodels(small, with_offset):
         expected = sm.GLM(
             values.ravel()[wet], matrix[wet, 2:], family, offset=offset.at(days, slice(None)).ravel()[wet]
         ).fit()
-        found, free = fit_link(AMOUNT, values, days, design(values, days, {}), offset=offset), slice(1, None)
+        found, free = fit_rain_glm(AMOUNT, values, days, design(values, days, {}), offset=offset), slice(1, None)
     else:
         expected = sm.GLM(values.ravel()[wet], matrix[wet], family).fit()
-        found, free = fit_link(AMOUNT, values, days, design(values, days, covariates)), slice(None)
+        found, free = fit_rain_glm(AMOUNT, values, days, design(values, days, covariates)), slice(None)
     np.testing.assert_allclose(found.estimate.coefficients[free], expected.params, atol=2e-4)
     np.testing.assert_allclose(np.sqrt(np.diag(found.naive_covariance))[free], expected.bse, rtol=1e-3)
 
@@ -87,6 +87,6 @@ def test_gamma_agrees_with_statsmodels(small, with_offset):
 def test_each_cell_gets_its_own_wet_share_even_one_that_never_rains():
     days, shares = Days.of_years(range(1990, 2020)), np.array([0, 0.1, 0.5, 0.9])
     values = (np.random.default_rng(2).random((len(days), 4)) < shares).astype(np.float32)
-    shared = fit_link(OCCURRENCE, values, days, design(values, days, {}))
+    shared = fit_rain_glm(OCCURRENCE, values, days, design(values, days, {}))
     found = refine_by_cell(OCCURRENCE, values, days, condense(values, days), shared, np.zeros(4, bool))
     np.testing.assert_allclose(stats.norm.cdf(found.predictor.level(days)), shares, atol=0.01)

@@ -2,12 +2,18 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from finescale.stats.covariance import Covariance, Shape
+from finescale.stats.covariance import Covariance, CovarianceShape
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import monthly_semivariogram
 from tests.stats.samples import lattice
 
-SHAPES = [Shape("exponential"), Shape("spherical"), Shape("gaussian"), Shape("matern", 0.25), Shape("matern", 2.5)]
+SHAPES = [
+    CovarianceShape("exponential"),
+    CovarianceShape("spherical"),
+    CovarianceShape("gaussian"),
+    CovarianceShape("matern", 0.25),
+    CovarianceShape("matern", 2.5),
+]
 
 
 def worst_error(positions, shape, reach):
@@ -39,7 +45,7 @@ def test_scattered_points_do_as_well(shape, points):
 def test_drawn_fields_follow_the_parameters_of_their_day():
     positions, grid = lattice(20, 20)
     covariance = Covariance(
-        Shape("exponential"), np.linspace(0, 0.2, 365), np.linspace(50, 1, 365), np.geomspace(280, 2, 365)
+        CovarianceShape("exponential"), np.linspace(0, 0.2, 365), np.linspace(50, 1, 365), np.geomspace(280, 2, 365)
     )
     days = np.tile([1, 200, 365], 6000)
     fields = RandomFields(positions, covariance).draw(days, np.random.default_rng(2))
@@ -53,14 +59,14 @@ def test_drawn_fields_follow_the_parameters_of_their_day():
 
 @pytest.mark.parametrize("points", [2, 3, 6, 31])
 def test_a_few_points_name_no_neighbour_beyond_them(points):
-    covariance = Covariance(Shape("exponential"), np.zeros(365), np.ones(365), np.ones(365))
+    covariance = Covariance(CovarianceShape("exponential"), np.zeros(365), np.ones(365), np.ones(365))
     assert RandomFields(lattice(1, points)[0], covariance)._nearest.max() < points
 
 
 def test_a_rounding_error_in_the_positions_leaves_the_draw_as_it_is():
     positions, covariance = (
         lattice(12, 12)[0],
-        Covariance(Shape("exponential"), np.zeros(365), np.ones(365), np.full(365, 5.0)),
+        Covariance(CovarianceShape("exponential"), np.zeros(365), np.ones(365), np.full(365, 5.0)),
     )
     shaken = positions + 1e-12 * np.random.default_rng(4).standard_normal(positions.shape)
     first, second = (

@@ -26,5 +26,5 @@ def test_the_matching_power_gives_the_wanted_variation():
 def test_a_weighted_line_matches_numpy():
     x, y, weights = np.random.default_rng(2).random((3, 1, 50))
     np.testing.assert_allclose(
-        np.ravel(samples.line(x, y, weights)), np.polyfit(x[0], y[0], 1, w=np.sqrt(weights[0]))[::-1]
+        np.ravel(samples.fit_line(x, y, weights)), np.polyfit(x[0], y[0], 1, w=np.sqrt(weights[0]))[::-1]
     )

@@ -3,7 +3,7 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
-from finescale.stats.site_regression import generalised, linear
+from finescale.stats.site_regression import fit_glm, fit_linear
 from tests.stats.samples import regression_problem
 
 
@@ -15,7 +15,7 @@ def test_glms_match_statsmodels(family, sites):
         responses, peer = (random.logistic(size=link.shape) < link) + 0 * link, sm.families.Binomial()
     else:
         responses, peer = np.exp(link) * random.gamma(0.7, size=link.shape), sm.families.Gamma(sm.families.links.Log())
-    found, converged = generalised(predictors, responses, family)
+    found, converged = fit_glm(predictors, responses, family)
     assert converged.all()
     for site in range(sites):
         expected = sm.GLM(responses[:, site], sm.add_constant(predictors), peer, missing="drop").fit(tol=1e-12)
@@ -26,12 +26,12 @@ def test_separated_days_and_repeated_predictors_stay_finite():
     _, predictors, _ = regression_problem(1)
     predictors = np.hstack([predictors, predictors[:, :1], np.zeros((800, 1))])
     wet = np.column_stack([predictors[:, 0] > 5, np.zeros(800)])
-    found, _ = generalised(predictors, wet, "logistic")
+    found, _ = fit_glm(predictors, wet, "logistic")
     assert ((found[0] + predictors @ found[1:] > 0) == wet).mean() > 0.998
 
 
 def test_least_squares_matches_statsmodels():
     random, predictors, link = regression_problem(3)
     responses = link + random.standard_normal(link.shape)
-    for found, values in zip(linear(predictors, responses).T, responses.T, strict=True):
+    for found, values in zip(fit_linear(predictors, responses).T, responses.T, strict=True):
         assert_allclose(found, sm.OLS(values, sm.add_constant(predictors.astype(float)), missing="drop").fit().params)

@@ -1,19 +1,22 @@
 import numpy as np
 import pytest
 
-from finescale.stats.covariance import Covariance, Shape
+from finescale.stats.covariance import Covariance, CovarianceShape
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import default_edges
-from finescale.stats.variogram_fit import Curve, Rules, fit_variogram
+from finescale.stats.variogram_fit import EmpiricalCurve, VariogramConstraints, fit_variogram
 from tests.stats.samples import january, lattice
 
 
 @pytest.mark.parametrize("family", ["exponential", "spherical", "gaussian"])
 def test_fit_is_no_worse_than_gstat(reference, family):
     expected = reference("variogram_senorge_gaulfoss")
-    curve = Curve(*(np.array(expected[key]) for key in ("mean_distance_km", "semivariance", "pairs_per_day")))
+    curve = EmpiricalCurve(*(np.array(expected[key]) for key in ("mean_distance_km", "semivariance", "pairs_per_day")))
     # gstat has no bound on the range, so ours is lifted past its answer.
-    assert curve.fit(Shape(family), Rules(longest_range=1e4))[3] <= expected["fits"][family]["weighted_sse"]
+    assert (
+        curve.fit(CovarianceShape(family), VariogramConstraints(longest_range=1e4))[3]
+        <= expected["fits"][family]["weighted_sse"]
+    )
 
 
 def refit(truth, **settings):
@@ -21,11 +24,19 @@ def refit(truth, **settings):
     covariance = Covariance(truth, np.full(365, 0.1), np.full(365, 1.0), np.full(365, 4.0))
     fields = RandomFields(positions, covariance).draw(np.ones(2000, int), np.random.default_rng(2))
     return fit_variogram(
-        january(fields, positions, grid, default_edges(positions)), truth.family, Rules(400), **settings
+        january(fields, positions, grid, default_edges(positions)), truth.family, VariogramConstraints(400), **settings
     )
 
 
-@pytest.mark.parametrize("truth", [Shape("exponential"), Shape("spherical"), Shape("gaussian"), Shape("matern", 1.5)])
+@pytest.mark.parametrize(
+    "truth",
+    [
+        CovarianceShape("exponential"),
+        CovarianceShape("spherical"),
+        CovarianceShape("gaussian"),
+        CovarianceShape("matern", 1.5),
+    ],
+)
 def test_known_parameters_are_recovered(truth):
     found = refit(truth).daily
     assert (found.sill[0], found.range[0], found.shape.smoothness) == pytest.approx((1, 4, truth.smoothness), rel=0.1)
@@ -33,7 +44,7 @@ def test_known_parameters_are_recovered(truth):
 
 
 def test_known_anisotropy_is_recovered():
-    found = refit(Shape("exponential", ratio=2.0, angle=1.0), anisotropy=True).daily
+    found = refit(CovarianceShape("exponential", ratio=2.0, angle=1.0), anisotropy=True).daily
     assert (found.shape.ratio, found.shape.angle, found.range[0]) == pytest.approx((2, 1, 4), rel=0.1)
 
 
@@ -41,7 +52,9 @@ def test_a_curve_with_no_sill_stops_at_the_bound_and_keeps_its_slope():
     positions, grid = lattice(1, 60)
     walks = np.random.default_rng(3).standard_normal((4000, 60)).cumsum(axis=1) + 0.05 * np.arange(60)
     found = fit_variogram(
-        january(walks.astype(np.float32), positions, grid, default_edges(positions)), "exponential", Rules(590)
+        january(walks.astype(np.float32), positions, grid, default_edges(positions)),
+        "exponential",
+        VariogramConstraints(590),
     )
     assert found.at_bound.tolist() == [1]
     assert found.daily.semivariance(np.array([5.0]))[0, 0] == pytest.approx(2.5 + 0.25**2 / 2, rel=0.03)

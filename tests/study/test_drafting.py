@@ -8,7 +8,7 @@ from finescale.common.notices import collecting
 from finescale.data.catchment import Catchment
 from finescale.data.writing import write_catchments
 from finescale.study.analysis import preview
-from finescale.study.config.study import Catchments, DataFiles
+from finescale.study.config.tables import Catchments, DataFiles
 from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 

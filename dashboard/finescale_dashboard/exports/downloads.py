@@ -37,11 +37,11 @@ def _written(write: Callable[[Path], None]) -> bytes:
 
 
 def _study(view: View) -> bytes:
-    return study_text(view.portable, synthetic=view.synthetic).encode()
+    return study_text(view.portable_study, synthetic=view.synthetic).encode()
 
 
 def _script(view: View) -> bytes:
-    return python_script(view.portable, file_name(view, "study.toml")).encode()
+    return python_script(view.portable_study, file_name(view, "study.toml")).encode()
 
 
 def _simulation(view: View) -> bytes:
@@ -49,7 +49,7 @@ def _simulation(view: View) -> bytes:
     values = len(joint.runs) * joint.realizations * len(evaluate(view.area.cells)) * 365 * len(view.area.target_years)
     refuse_beyond(DOWNLOAD_VALUES, values, "values to download", "Download the study file and use finescale run.")
     fields = (joint.simulate(number).fields for number in range(joint.realizations))
-    return _written(lambda path: write_fields(path, fields, joint.header(view.portable)))
+    return _written(lambda path: write_fields(path, fields, joint.header(view.portable_study)))
 
 
 def _series_rows(view: View) -> list[tables.Row]:

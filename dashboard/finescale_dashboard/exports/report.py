@@ -19,7 +19,7 @@ from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.static import picture
 from finescale_dashboard.plots.style import years
 from finescale_dashboard.state.view import View
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs import RESULT_TABS
 
 _STYLE = """
 body {
@@ -40,7 +40,7 @@ _SCORES = (
 
 def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
     """The title and cards of each tab that shows results."""
-    for tab in TABS:
+    for tab in RESULT_TABS:
         if tab.offered(view.study) and tab.panel is None:
             yield tab.title, tab.cards(view)
 
@@ -114,7 +114,7 @@ def report(view: View) -> str:
     citations += ["IQD: Thorarinsdottir et al. (2013)", f"Software: Finescale {__version__}"]
     for title, items in (("Notices", notes or ["None."]), ("Citations", citations)):
         parts[title] = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
-    parts["Settings"] = f"<pre>{escape(study_text(view.portable))}</pre>"
+    parts["Settings"] = f"<pre>{escape(study_text(view.portable_study))}</pre>"
     title = escape(f"{', '.join(each.quantity.title for each in views).capitalize()} in {view.area.name}")
     label = '<p class="synthetic">Everything here comes from synthetic data.</p>' if view.synthetic else ""
     return (

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from finescale.study.analysis.signals import CHANGE_LEVELS, SEASONS, Change, Ensemble, ErrorCurves, inflation
+from finescale.study.analysis.signals import CHANGE_LEVELS, SEASONS, ClimateChange, Ensemble, ErrorCurves, inflation
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Table
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, Mark, category_ticks, dodged
@@ -35,18 +35,18 @@ def _zero(x: Sequence[float] | np.ndarray) -> Line:
     return Line(GUIDE, [np.nanmin(x), np.nanmax(x)], [0, 0], 1.5)
 
 
-def _lines(changes: Mapping[Series, Change], x: np.ndarray, values: Sequence[np.ndarray]) -> list[Mark]:
+def _lines(changes: Mapping[Series, ClimateChange], x: np.ndarray, values: Sequence[np.ndarray]) -> list[Mark]:
     return [Line(series, x, y) for series, y in zip(changes, values, strict=True)]
 
 
-def monthly_change(changes: Mapping[Series, Change]) -> Chart:
+def monthly_change(changes: Mapping[Series, ClimateChange]) -> Chart:
     """Each data set's change in the mean, month by month."""
     values, unit = [each.mean[:12] for each in changes.values()], next(iter(changes.values())).unit
     dots = [Dots(series.variant(), MONTHS, y, 4) for series, y in zip(changes, values, strict=True)]
     return Chart([_zero(MONTHS), *_lines(changes, MONTHS, values), *dots], "Month", f"Change ({unit})", MONTH_TICKS)
 
 
-def quantile_change(changes: Mapping[Series, Change], row: int) -> Chart:
+def quantile_change(changes: Mapping[Series, ClimateChange], row: int) -> Chart:
     """Each data set's change in one season, percentile by percentile."""
     values, unit = [each.quantiles[row] for each in changes.values()], next(iter(changes.values())).unit
     levels = 100 * CHANGE_LEVELS

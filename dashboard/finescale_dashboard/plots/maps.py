@@ -11,7 +11,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from finescale.study.analysis import Cells, Plane, Quantity
+from finescale.study.analysis import Cells, MapPlane, Quantity
 from finescale.study.analysis.geography import Box, padded, world
 from finescale_dashboard.plots.style import digest
 
@@ -73,8 +73,8 @@ class Map:
     """The longitude and latitude of a chosen cell."""
 
     @cached_property
-    def plane(self) -> Plane:
-        return Plane.of(self.cells)
+    def plane(self) -> MapPlane:
+        return MapPlane.of(self.cells)
 
     @cached_property
     def points(self) -> np.ndarray:

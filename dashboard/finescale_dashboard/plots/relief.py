@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
 
-from finescale.study.analysis import Catchment, Plane
+from finescale.study.analysis import Catchment, MapPlane
 from finescale.study.analysis.geography import Box, Surroundings
 from finescale_dashboard.plots.maps import outline_layer
 from finescale_dashboard.plots.style import SIMULATED, digest
@@ -51,7 +51,7 @@ class Relief:
     chosen: tuple[str, ...]
 
     @property
-    def plane(self) -> Plane:
+    def plane(self) -> MapPlane:
         return self.surroundings.frame.plane
 
     @property

@@ -12,7 +12,7 @@ import shapely
 
 from finescale.study.analysis import Cells
 from finescale.study.analysis.geography import world
-from finescale.study.analysis.validation import Measure, Spread
+from finescale.study.analysis.validation import Measure, SiteDistribution
 from finescale_dashboard.plots import maps
 from finescale_dashboard.plots.cards import Table
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark, category_ticks
@@ -130,7 +130,7 @@ class Scorecard(Table):
         return f'{_STYLE}<div class="scroll" style="max-height:none" tabindex="0">{bands}</div>'
 
 
-def violins(spreads: Sequence[tuple[Series, Spread]], measure: Measure) -> Chart:
+def violins(spreads: Sequence[tuple[Series, SiteDistribution]], measure: Measure) -> Chart:
     """A measure's distribution over the sites for each method: outline, quartiles, and the sites if they are few."""
     marks: list[Mark] = []
     if measure.signed:

@@ -18,7 +18,7 @@ Update = Callable[[], None]
 _log = logging.getLogger("finescale")
 
 
-class Background(param.Parameterized):
+class BackgroundRunner(param.Parameterized):
     """Runs one task at a time for one part of a visitor's page. A new task cancels the one before."""
 
     busy = param.Boolean(False)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from finescale.study.analysis import InputError, collecting
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state.view import View
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.tabs import RESULT_TABS
 from finescale_dashboard.widgets.catchment_picker import relief
 from finescale_dashboard.widgets.headline import headline
 
@@ -15,5 +15,5 @@ def warm_up(server: ServerSettings) -> None:
     with collecting(), suppress(InputError):  # the page will meet the same error, and show it
         view = View(server.open(""))
         relief(view)
-        TABS[0].cards(view)
+        RESULT_TABS[0].cards(view)
         headline(view)

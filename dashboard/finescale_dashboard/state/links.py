@@ -13,7 +13,7 @@ from finescale.study.analysis.studies import upgrade
 from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.server.settings import DEMO_ORIGINS
 from finescale_dashboard.state.view import Pin, variable_name, variable_titles
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.visitor import VisitorState
 
 _STUDY_KEYS = ("train", "target", "folds", "methods", "realizations", "seed")
 _VIEW_KEYS = {"tab": "tab", "focus": "catchment", "model": "model"}
@@ -38,7 +38,7 @@ def _option_differences(study: Study, opened: Study) -> dict[str, Any]:
     return found | {key: value for key, value in study.options if value != getattr(opened.options, key)}
 
 
-def _differences(state: State, study: Study, opened: Study) -> dict[str, Any]:
+def _differences(state: VisitorState, study: Study, opened: Study) -> dict[str, Any]:
     """The settings that turn `opened` into `study`."""
     name = variable_name(study)
     found: dict[str, Any] = {"variable": name} if name != variable_name(opened) else {}
@@ -53,7 +53,7 @@ def _differences(state: State, study: Study, opened: Study) -> dict[str, Any]:
     return found
 
 
-def _applied(state: State, opened: Study, settings: dict[str, Any], version: int) -> Study:
+def _applied(state: VisitorState, opened: Study, settings: dict[str, Any], version: int) -> Study:
     """The study that a link of some version means by these settings."""
     for_one = {f"{name}.{key}": (name, key) for name in opened.variables or () for key in Options.model_fields}
     known = (*_STUDY_KEYS, "variable", "catchments", *Options.model_fields, *for_one)
@@ -73,7 +73,7 @@ def _applied(state: State, opened: Study, settings: dict[str, Any], version: int
     return study.of_variable(name) if study.variables else study
 
 
-def link(state: State) -> str:
+def link(state: VisitorState) -> str:
     """The query that leads back to this view; empty for the opening view, and for uploads, which have no link."""
     if state.origin is None:
         return ""
@@ -96,7 +96,7 @@ def link(state: State) -> str:
     return "?" + urlencode({"v": upgrade.VERSION} | {key: _encoded(value) for key, value in pairs.items()}, safe=",:[]")
 
 
-def _follow(state: State, pairs: dict[str, str]) -> None:
+def _follow(state: VisitorState, pairs: dict[str, str]) -> None:
     version = {str(known): known for known in DEMO_ORIGINS}.get(pairs.pop("v", "1"))
     if version is None:
         raise InputError("It was made by a newer version of Finescale.")
@@ -125,7 +125,7 @@ def _follow(state: State, pairs: dict[str, str]) -> None:
     state.param.update(study=_applied(state, opened, settings, version), **values)
 
 
-def follow(state: State, query: str) -> None:
+def follow(state: VisitorState, query: str) -> None:
     """Set a new visitor's state from a link. A bad one leaves the defaults, and a message."""
     pairs = {key: text for key, text in parse_qsl(query.removeprefix("?")) if not key.startswith(_IGNORED)}
     try:
@@ -135,7 +135,7 @@ def follow(state: State, query: str) -> None:
         refuse(state, str(error))
 
 
-def refuse(state: State, reason: str) -> None:
+def refuse(state: VisitorState, reason: str) -> None:
     """Go back to the opening study, and say why a link could not be followed."""
     state.param.update(
         study=state.server.open(""), origin="", catchment=None, model=None, place=None, pins=(),

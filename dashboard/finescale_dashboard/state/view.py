@@ -53,7 +53,7 @@ def variable_titles(study: Study) -> dict[str, str]:
     return {name: quantity_of(name).title for name in names}
 
 
-def shown_methods(study: Study) -> tuple[str, str]:
+def compared_methods(study: Study) -> tuple[str, str]:
     """The method in focus and its reference: the study's first two fine-scale methods, or else defaults."""
     fine = [name for name in dict.fromkeys(study.methods) if CATALOGUE[name].scale == "fine"]
     fine = fine or study.usable_methods()[:1]
@@ -71,7 +71,7 @@ class Pin:
 
 
 @dataclass(frozen=True)
-class Shown:
+class PlottedData:
     """A data set on the plots: its label and colour, its values, and the run that simulated them, if any."""
 
     series: Series
@@ -113,18 +113,18 @@ class View:
     @property
     def models(self) -> list[str | None]:
         """The climate models to choose from; None is the reanalysis, for perfect prognosis."""
-        driven = [name for name in shown_methods(self.study) if CATALOGUE[name].needs == "predictors"]
+        driven = [name for name in compared_methods(self.study) if CATALOGUE[name].needs == "predictors"]
         return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
 
     @lazy
     def subject(self) -> MethodRun:
         """The run of the method in focus."""
-        return self.run(shown_methods(self.study)[0])
+        return self.run(compared_methods(self.study)[0])
 
     @lazy
     def reference(self) -> MethodRun:
         """The run that the method in focus is compared with."""
-        return self.run(shown_methods(self.study)[1])
+        return self.run(compared_methods(self.study)[1])
 
     @lazy
     def scored(self) -> bool:
@@ -132,36 +132,38 @@ class View:
         return evaluate(Stage(bool, self.area.test))
 
     @lazy
-    def observed(self) -> Shown:
+    def observed(self) -> PlottedData:
         """The observations of the target years where there are any, else of the training years."""
         label = evaluate(self.area.observations).label
         if self.scored:
-            return Shown(Series(label, style.OBSERVED), self.subject.observed)
-        return Shown(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
+            return PlottedData(Series(label, style.OBSERVED), self.subject.observed)
+        return PlottedData(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
 
     @lazy
-    def pinned(self) -> list[Shown]:
+    def pinned(self) -> list[PlottedData]:
         """The pinned models of this variable, simulated on the catchment and target period in focus."""
         shown = []
         own = [pin for pin in self.pins if pin.study.quantity is self.quantity]
         for pin, colour in zip(own, style.PINNED, strict=False):
             study = pin.study.changed(**self.study.model_dump(include={"catchments", "target", "folds"}))
-            run = self.run(shown_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
-            shown.append(Shown(Series(pin.name, colour, faint=True), run.simulated, run))
+            run = self.run(compared_methods(study)[0], area=Area(study, self.area.name), model=pin.model)
+            shown.append(PlottedData(Series(pin.name, colour, faint=True), run.simulated, run))
         return shown
 
     @lazy
-    def simulated(self) -> list[Shown]:
+    def simulated(self) -> list[PlottedData]:
         """The method in focus, its reference, and then the pinned models."""
         pairs = (self.subject, style.SIMULATED), (self.reference, style.REFERENCE)
-        return [Shown(Series(run.method.title, colour), run.simulated, run) for run, colour in pairs] + self.pinned
+        return [
+            PlottedData(Series(run.method.title, colour), run.simulated, run) for run, colour in pairs
+        ] + self.pinned
 
     @property
-    def everything(self) -> list[Shown]:
+    def everything(self) -> list[PlottedData]:
         return [self.observed, *self.simulated]
 
     @property
-    def portable(self) -> Study:
+    def portable_study(self) -> Study:
         """The whole study with its files named from their common folder, so that it tells nothing of the server."""
         study = self.study.whole
         folder = os.path.commonpath([Path(name).parent for name in paths_of(study)] or [Path()])

@@ -14,10 +14,10 @@ from finescale.study.analysis.studies import demo_study
 from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.server.settings import DEMO_ORIGINS, ServerSettings
 from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson
-from finescale_dashboard.state.view import Pin, View, shown_methods, variable_name, variable_titles
+from finescale_dashboard.state.view import Pin, View, compared_methods, variable_name, variable_titles
 
 
-class State(param.Parameterized):
+class VisitorState(param.Parameterized):
     """A visitor's study and choices. Widgets change it, and the page redraws when any of `VIEWED` changes.
 
     `study` always has one variable in view. With `variables` it is that part of the whole study.
@@ -75,7 +75,7 @@ class State(param.Parameterized):
 
     def compare(self, method: str, reference: str) -> None:
         """Put two methods on the page in place of the two that are there."""
-        former = shown_methods(self.study)
+        former = compared_methods(self.study)
         if method == reference:  # the one that was displaced takes the other's place
             method, reference = former[::-1]
         rest = [name for name in self.study.methods if name not in (*former, method, reference)]

@@ -5,4 +5,13 @@ The page adds Data, Learn and Export after them.
 
 from finescale_dashboard.tabs import change, compare, correction, fit, predictors, ranking, signal, validation
 
-TABS = (compare.TAB, fit.TAB, signal.TAB, correction.TAB, change.TAB, ranking.TAB, validation.TAB, predictors.TAB)
+RESULT_TABS = (
+    compare.TAB,
+    fit.TAB,
+    signal.TAB,
+    correction.TAB,
+    change.TAB,
+    ranking.TAB,
+    validation.TAB,
+    predictors.TAB,
+)

@@ -6,7 +6,7 @@ from finescale_dashboard.plots import change as plots
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.maps import Map, Scale
-from finescale_dashboard.state.view import View, shown_methods
+from finescale_dashboard.state.view import View, compared_methods
 from finescale_dashboard.tabs.base import SEASON, Tab
 
 
@@ -140,7 +140,7 @@ def cards(view: View) -> list[Card]:
 
 def _offered(study: Study) -> bool:
     """Only if the method in focus is a bias correction. The reference is one by default, so it doesn't count."""
-    return study.target is not None and corrects_bias(shown_methods(study)[0])
+    return study.target is not None and corrects_bias(compared_methods(study)[0])
 
 
 TAB = Tab("change", "Effect on change", cards, (SEASON,), _offered)

@@ -6,7 +6,7 @@ from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart, Dots, Line, Mark, diagonal
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
-from finescale_dashboard.state.view import Shown, View
+from finescale_dashboard.state.view import PlottedData, View
 from finescale_dashboard.tabs import compare_rain, compare_scores
 from finescale_dashboard.tabs.base import SEASON, Choice, Tab
 
@@ -67,7 +67,7 @@ def _semivariogram(view: View) -> list[Card]:
 def _autocorrelation(view: View) -> Card:
     shown = view.everything
     if view.area.models:
-        shown = [*shown, Shown(Series("Raw model", style.MODEL, dashed=True), view.run("raw").simulated)]
+        shown = [*shown, PlottedData(Series("Raw model", style.MODEL, dashed=True), view.run("raw").simulated)]
     marks = [
         (Dots if each is view.observed else Line)(each.series, *diagnostics.autocorrelation(each.field, 15))
         for each in shown

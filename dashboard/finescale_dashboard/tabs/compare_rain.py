@@ -5,7 +5,7 @@ from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, Mark, category_ticks, dodged
 from finescale_dashboard.plots.style import MONTH_TICKS, MONTHS, Series
-from finescale_dashboard.state.view import Shown, View
+from finescale_dashboard.state.view import PlottedData, View
 
 
 def correlation(view: View) -> list[Card]:
@@ -34,7 +34,7 @@ def day_pairs(view: View) -> Card:
     """How often each pattern of two wet or dry days occurs, with the training years as a yardstick."""
     shown = view.everything
     if view.scored and view.reference.method.name != "climatology" and view.study.target:
-        shown = [*shown, Shown(Series("Training years", style.MUTED), view.area.training)]
+        shown = [*shown, PlottedData(Series("Training years", style.MUTED), view.area.training)]
     marks = [
         Bars(each.series, places, 0, diagnostics.day_pairs(each.field), 0.7 / len(shown))
         for each, places in zip(shown, dodged(4, len(shown), 0.8), strict=True)

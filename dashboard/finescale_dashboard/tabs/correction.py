@@ -9,7 +9,7 @@ from finescale_dashboard.plots.cards import Card, message
 from finescale_dashboard.plots.charts import Chart, Dots, Line, Mark, diagonal
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import GUIDE, MONTH_TICKS, MONTHS, Series
-from finescale_dashboard.state.view import Shown, View
+from finescale_dashboard.state.view import PlottedData, View
 from finescale_dashboard.tabs.base import SEASON, Tab
 from finescale_dashboard.tabs.compare_scores import interval_chart
 from finescale_dashboard.tabs.signal import NO_MODEL
@@ -22,7 +22,7 @@ _UNSCORED = (
 )
 
 
-def _scores(view: View, shown: list[Shown]) -> Card:
+def _scores(view: View, shown: list[PlottedData]) -> Card:
     models = list(view.area.models)
     scores = [
         (each.series, [evaluate(view.run(each.run.method.name, model=model).distance())["iqd"] for model in models])
@@ -36,10 +36,10 @@ def _scores(view: View, shown: list[Shown]) -> Card:
     return Card("model-iqd", "IQD at model scale", chart, caption)
 
 
-def _maps(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:
+def _maps(view: View, observed: Stage, shown: list[PlottedData]) -> list[Card]:
     """The mean bias before and after correction; or, with no corrections to show, three biases of the raw model."""
 
-    def bias(of: Shown, name: str) -> np.ndarray:
+    def bias(of: PlottedData, name: str) -> np.ndarray:
         sides = view.statistic(of.field, name), view.statistic(observed, name)
         return diagnostics.bias(*sides, relative=view.quantity.intermittent)
 
@@ -56,7 +56,7 @@ def _maps(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:
     ]
 
 
-def _charts(view: View, observed: Stage, shown: list[Shown]) -> list[Card]:
+def _charts(view: View, observed: Stage, shown: list[PlottedData]) -> list[Card]:
     """The areal mean's quantiles and its bias month by month."""
     truth, relative = diagnostics.series_summary(observed, view.months), view.quantity.intermittent
     quantiles: list[Mark] = [diagonal(truth.quantiles)]
@@ -77,7 +77,7 @@ def cards(view: View) -> list[Card]:
     if (model := view.climate_model) is None:
         return [message("no-model", "Nothing to correct", NO_MODEL)]
     runs = [view.run(name) for name in _COLOURS if view.quantity.variable in CATALOGUE[name].variables]
-    shown = [Shown(Series(run.method.title, _COLOURS[run.method.name]), run.simulated, run) for run in runs]
+    shown = [PlottedData(Series(run.method.title, _COLOURS[run.method.name]), run.simulated, run) for run in runs]
     observed = runs[0].observed if view.scored else upscaled_training(view.area, model)
     cells = evaluate(observed.pick("cells"))
     return [

@@ -8,12 +8,12 @@ import panel as pn
 
 from finescale.study.analysis import collecting
 from finescale_dashboard.exports.downloads import EXPORTS, Export, file_name
-from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.background import BackgroundRunner, Update
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs.base import Tab
-from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.parts import html, paragraphs
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
+from finescale_dashboard.widgets.helpers import html, paragraphs
 
 _LINK = "To share this view, copy the address from the browser: it holds all the settings."
 
@@ -21,16 +21,16 @@ _LINK = "To share this view, copy the address from the browser: it holds all the
 class ExportPanel(pn.viewable.Viewer):
     """Makes a file in the background when its button is pressed, and hands it to the browser."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
-        self._state, self._work = state, Background()
+        self._state, self._work = state, BackgroundRunner()
         panels = "".join(
             f'<div class="panel"><h3>{export.title}</h3><p class="caption">{export.purpose}</p>'
             f"{button(export.ending, 'Download', 'Download ' + export.title)}</div>"
             for export in EXPORTS
         )
         self._actions, self._status = (
-            Actions(self._pressed, markup=f'<div class="panels">{panels}</div>'),
+            ButtonHtml(self._pressed, markup=f'<div class="panels">{panels}</div>'),
             html(margin=(8, 0)),
         )
         self._work.param.watch(self._show_work, ["busy", "progress", "error"])

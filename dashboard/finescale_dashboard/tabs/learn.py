@@ -8,14 +8,14 @@ from pathlib import Path
 import panel as pn
 
 from finescale.study.analysis import Area, InputError, evaluate, suggest
-from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.background import BackgroundRunner, Update
 from finescale_dashboard.state.lesson_files import Lesson, lesson_paths, read_lesson
-from finescale_dashboard.state.visitor import State
-from finescale_dashboard.tabs import TABS
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.tabs import RESULT_TABS
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.glossary import GLOSSARY
-from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.parts import paragraphs
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
+from finescale_dashboard.widgets.helpers import paragraphs
 
 _TABS_WITHOUT_RESULTS = ("data", "learn", "export")
 _INTRODUCTION = (
@@ -29,7 +29,7 @@ def _check_view(lesson: Lesson) -> None:
     view = lesson.view
     for name in view.catchments:
         evaluate(Area(view.study, name).cells)
-    tabs = [tab for tab in TABS if tab.offered(view.study)]
+    tabs = [tab for tab in RESULT_TABS if tab.offered(view.study)]
     if lesson.tab not in (keys := [*(tab.key for tab in tabs), *_TABS_WITHOUT_RESULTS]):
         raise InputError(f"there is no tab '{lesson.tab}' with these settings. {suggest(lesson.tab, keys)}")
     choices = {choice.key: choice for tab in tabs for choice in tab.choices}
@@ -68,11 +68,11 @@ def _glossary() -> str:
 class LessonList(pn.viewable.Viewer):
     """The lessons with a button to start each, those that could not be read, and the glossary."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
-        self._state, self._work = state, Background()
+        self._state, self._work = state, BackgroundRunner()
         self._lessons: dict[str, Lesson] = {}
-        self._actions = Actions(self._pressed, markup="<p>Reading the lessons…</p>")
+        self._actions = ButtonHtml(self._pressed, markup="<p>Reading the lessons…</p>")
         self._work.param.watch(lambda event: self._show({}, [event.new]) if event.new else None, "error")
         self._work.start(self._steps)
 
@@ -93,7 +93,7 @@ class LessonList(pn.viewable.Viewer):
         if key in self._lessons:
             self._state.start_lesson(self._lessons[key])
 
-    def __panel__(self) -> Actions:
+    def __panel__(self) -> ButtonHtml:
         return self._actions
 
 

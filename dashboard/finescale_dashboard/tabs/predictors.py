@@ -8,7 +8,7 @@ from finescale_dashboard.plots import maps, style
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.validation import predictor_map
-from finescale_dashboard.state.view import View, shown_methods
+from finescale_dashboard.state.view import View, compared_methods
 from finescale_dashboard.tabs.base import Choice, Tab
 
 _KS_CAPTIONS = (
@@ -89,7 +89,7 @@ def _row(projection: validation.Projection, index: Index) -> list[float | str]:
 def _changes(view: View, model: str) -> list[Card]:
     """A map of each method's change in the chosen index, and last the table of all indices."""
     assert view.study.target is not None
-    runs = [view.run(name, model=model) for name in shown_methods(view.study)]
+    runs = [view.run(name, model=model) for name in compared_methods(view.study)]
     found = {run.method.title: evaluate(validation.projection(run)) for run in runs if run.model == model}
     indices = INDICES[view.quantity.variable]
     periods = f"{style.years(view.study.train)} to {style.years(view.study.target)}"
@@ -132,7 +132,7 @@ def cards(view: View) -> list[Card]:
 
 
 def _offered(study: Study) -> bool:
-    return any(CATALOGUE[name].needs == "predictors" for name in shown_methods(study))
+    return any(CATALOGUE[name].needs == "predictors" for name in compared_methods(study))
 
 
 TAB = Tab("predictors", "Predictors", cards, (FIELD, INDEX), _offered)

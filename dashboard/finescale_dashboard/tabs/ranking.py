@@ -11,13 +11,13 @@ import panel_material_ui as ui
 from finescale.study.analysis import CATALOGUE, Study, collecting
 from finescale.study.analysis.search import FOLDS, Candidate, RankingRow, Search, ranking_metrics
 from finescale_dashboard.plots.style import number, years
-from finescale_dashboard.server.background import Background, Update
-from finescale_dashboard.state.view import View, shown_methods
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.server.background import BackgroundRunner, Update
+from finescale_dashboard.state.view import View, compared_methods
+from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs.base import Tab
-from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.option_widgets import SMALL
-from finescale_dashboard.widgets.parts import html, paragraphs
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
+from finescale_dashboard.widgets.helpers import html, paragraphs
+from finescale_dashboard.widgets.option_widgets import COMPACT_STYLE
 from finescale_dashboard.words import changes_in_words
 
 _METRICS = {
@@ -65,9 +65,9 @@ def _table(rows: list[RankingRow], start: Candidate, study: Study, area: str) ->
 class RankingPanel(pn.viewable.Viewer):
     """The button that starts or cancels a search, and the table that fills as it runs."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
-        self._state, self._work = state, Background()
+        self._state, self._work = state, BackgroundRunner()
         self._rows: list[RankingRow] = []
         self._searched, self._count = state.study, ""
         self._button = ui.Button(
@@ -79,9 +79,9 @@ class RankingPanel(pn.viewable.Viewer):
             on_click=self._pressed,
         )
         self._others = ui.Switch(
-            label="Rank the other methods too", size="small", sx=SMALL, margin=(0, 14, 0, 0), align="center"
+            label="Rank the other methods too", size="small", sx=COMPACT_STYLE, margin=(0, 14, 0, 0), align="center"
         )
-        self._status, self._messages, self._table = html(align="center"), html(), Actions(self._load, margin=(8, 0))
+        self._status, self._messages, self._table = html(align="center"), html(), ButtonHtml(self._load, margin=(8, 0))
         row = pn.Row(self._button, self._others, self._status, margin=(8, 0, 0, 0), sizing_mode="stretch_width")
         self._layout = pn.Column(
             html(f"<p>{_INTRODUCTION}</p>"), row, self._messages, self._table, margin=0, sizing_mode="stretch_width"
@@ -125,7 +125,7 @@ class RankingPanel(pn.viewable.Viewer):
         """Put a row's method and options in focus."""
         if position.isdecimal() and int(position) < len(self._rows):
             candidate, state = self._rows[int(position)].candidate, self._state
-            reference = next(name for name in reversed(shown_methods(state.study)) if name != candidate.method)
+            reference = next(name for name in reversed(compared_methods(state.study)) if name != candidate.method)
             state.change(
                 methods=[candidate.method, reference], options=self._searched.options.model_dump() | candidate.options
             )

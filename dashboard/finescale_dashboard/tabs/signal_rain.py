@@ -5,7 +5,7 @@ from math import hypot
 
 import numpy as np
 
-from finescale.study.analysis.signals import PARTS, Part, RainChange, Term
+from finescale.study.analysis.signals import PARTS, CoefficientChange, Part, RainChange
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Line, Mark
@@ -51,7 +51,7 @@ def _table(changes: dict[Series, RainChange], extrapolate: bool) -> Table:
     rows: list[list[str]] = []
     kept: set[tuple[int, int]] = set()
 
-    def add_tested(name: str, terms: list[Term], size: Callable[[np.ndarray], str]) -> None:
+    def add_tested(name: str, terms: list[CoefficientChange], size: Callable[[np.ndarray], str]) -> None:
         kept.update((len(rows), column) for column, term in enumerate(terms, 1) if term.kept.any())
         rows.append([name, *(f"{size(term.change)} (p = {term.p_value:.2f})" for term in terms)])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from finescale.study.analysis import CATALOGUE, InputError, MethodRun, evaluate, validation
 from finescale.study.analysis.diagnostics import place_name
-from finescale.study.analysis.validation import Measure, Validation, scorecard_measures, spread
+from finescale.study.analysis.validation import Measure, Validation, scorecard_measures, site_distribution
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text, message
 from finescale_dashboard.plots.charts import Chart, Line
@@ -99,7 +99,7 @@ def _across_sites(view: View, entries: list[_ValidatedMethod], measure: Measure)
     """One measure as a violin for each method, and as maps for the method in focus and its reference."""
     values = [(entry.series, entry.result.by_site.get(measure.name)) for entry in entries]
     known = [(series, own) for series, own in values if own is not None and np.isfinite(own).any()]
-    chart = violins([(series, spread(own)) for series, own in known[:_MOST_VIOLINS]], measure)
+    chart = violins([(series, site_distribution(own)) for series, own in known[:_MOST_VIOLINS]], measure)
     caption = "Wide where many sites lie; median and quartiles."
     if len(known) > _MOST_VIOLINS:
         caption += f" The first {_MOST_VIOLINS} methods are drawn."

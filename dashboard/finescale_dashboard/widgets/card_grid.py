@@ -9,8 +9,8 @@ from bokeh.models import Div, InlineStyleSheet, Pane
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.widgets.helpers import STYLESHEET
 from finescale_dashboard.widgets.live_figure import LiveFigure, OnTap, SharedZoom, isolated_pane
-from finescale_dashboard.widgets.parts import STYLESHEET
 
 CARD = {
     "background": "white",

@@ -8,10 +8,10 @@ from finescale.study.analysis import evaluate, geography
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.widgets.helpers import html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.live_figure import LiveFigure
 from finescale_dashboard.widgets.option_widgets import CHIPS
-from finescale_dashboard.widgets.parts import html, on_change, paragraphs, set_silently, show_only
 
 
 def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | None:
@@ -25,7 +25,7 @@ def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | 
 class CatchmentPicker(pn.viewable.Viewer):
     """A click on the map chooses a catchment, and Shift adds or removes one. The list does the same."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
         self._state = state
         self._figure: LiveFigure | None = None

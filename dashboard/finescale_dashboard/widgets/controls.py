@@ -9,10 +9,10 @@ import panel_material_ui as ui
 from finescale.study.analysis import CATALOGUE, Options
 from finescale.study.analysis.resources import REALIZATIONS
 from finescale.study.analysis.studies import BUILT_IN_COVARIATES, CorrectionOptions, PrognosisOptions
-from finescale_dashboard.state.view import shown_methods
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.view import compared_methods
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.widgets.helpers import counted, html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.option_widgets import LAYOUT, OptionWidget, option_widget, select, whole_number
-from finescale_dashboard.widgets.parts import counted, html, on_change, paragraphs, set_silently, show_only
 
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
@@ -54,7 +54,7 @@ class _Control:
 class Controls(pn.viewable.Viewer):
     """The sidebar's preset switch and its sections of settings, for the methods on the page."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
         self._state = state
         self._controls: dict[tuple[str, ...], _Control] = {}
@@ -113,7 +113,7 @@ class Controls(pn.viewable.Viewer):
     def applicable_keys(self) -> set[str]:
         """The study keys and options that apply to the data and to the two methods on the page."""
         study = self._state.study
-        methods = [CATALOGUE[name] for name in shown_methods(study)]
+        methods = [CATALOGUE[name] for name in compared_methods(study)]
         keys = {*_STUDY_KEY_HELP, "interval", *(key for method in methods for key in method.options)}
         applies = {
             **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, study.quantity.intermittent),
@@ -199,7 +199,7 @@ class Controls(pn.viewable.Viewer):
         state, keys = self._state, self.applicable_keys()
         set_silently(self._preset, value=state.study.options.preset)
         shown = [self._preset_row] if "preset" in keys else []
-        self._open_for(CATALOGUE[shown_methods(state.study)[0]].family)
+        self._open_for(CATALOGUE[compared_methods(state.study)[0]].family)
         for title, section in self._sections.items():
             own = [key for key in SECTIONS[title] if key in keys]
             count = sum(notice.topic in own for notice in state.notices)

@@ -8,11 +8,11 @@ import panel_material_ui as ui
 
 from finescale.study.analysis import Study, evaluate
 from finescale.study.analysis.studies import sources
-from finescale_dashboard.server.background import Background
+from finescale_dashboard.server.background import BackgroundRunner
 from finescale_dashboard.state.view import variable_name, variable_titles
-from finescale_dashboard.state.visitor import State
-from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.parts import html, on_change, set_silently
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
+from finescale_dashboard.widgets.helpers import html, on_change, set_silently
 
 ON_DARK = {"color": "white", "borderColor": "rgba(255,255,255,0.45)", "textTransform": "none"}
 
@@ -28,7 +28,7 @@ def data_name(study: Study) -> str:
 class Header(pn.viewable.Viewer):
     """The name of the data, the switch between variables, the progress bar and the buttons for pins."""
 
-    def __init__(self, state: State, work: Background) -> None:
+    def __init__(self, state: VisitorState, work: BackgroundRunner) -> None:
         super().__init__()
         self._state, self._work, self._finished = state, work, 0
         centred: dict[str, Any] = {"align": "center", "margin": (0, 8)}
@@ -39,8 +39,8 @@ class Header(pn.viewable.Viewer):
             size="small", sx={"& .MuiToggleButton-root": buttons, "& .Mui-selected": chosen}, **centred
         )
         on_change(self._variable, state.switch)
-        self._status = Actions(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
-        self._cancel = Actions(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
+        self._status = ButtonHtml(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
+        self._cancel = ButtonHtml(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
         self._pin = ui.Button(
             label="Pin this model",
             icon="push_pin",

@@ -7,7 +7,7 @@ import numpy as np
 from finescale.study.analysis import WHOLE, MethodRun, Score, evaluate
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
-from finescale_dashboard.widgets.parts import counted
+from finescale_dashboard.widgets.helpers import counted
 
 
 def _tile(label: str, value: str, detail: str, tone: str = "") -> str:

@@ -7,9 +7,9 @@ import panel as pn
 
 from finescale.study.analysis import InputError, suggest
 from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson, lesson_paths, read_lesson
-from finescale_dashboard.state.visitor import State
-from finescale_dashboard.widgets.actions import Actions, button
-from finescale_dashboard.widgets.parts import paragraphs
+from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
+from finescale_dashboard.widgets.helpers import paragraphs
 
 _STICKY = {"position": "sticky", "top": "0", "z-index": "20"}
 _STYLE = """
@@ -39,13 +39,13 @@ def _markup(lesson: Lesson, answered: bool) -> str:
 class LessonBanner(pn.viewable.Viewer):
     """The question and steps of the open lesson, with buttons to show the answer, reset and close it."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
         self._state = state
         self._key: str | None = None
         self._lesson: Lesson | None = None
         self._answered = False
-        self._actions = Actions(self._pressed, styles=_STICKY, stylesheets=[_STYLE])
+        self._actions = ButtonHtml(self._pressed, styles=_STICKY, stylesheets=[_STYLE])
         state.param.watch(self._follow, ["choices", "study"])
         self._follow()
 
@@ -80,5 +80,5 @@ class LessonBanner(pn.viewable.Viewer):
             if action == "reset":
                 state.start_lesson(self._lesson)
 
-    def __panel__(self) -> Actions:
+    def __panel__(self) -> ButtonHtml:
         return self._actions

@@ -8,15 +8,15 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.study.analysis import Options
-from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, on_change, set_silently
+from finescale_dashboard.widgets.helpers import GRID_ITEMS_ONLY, on_change, set_silently
 from finescale_dashboard.words import key_label, value_label
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
-SMALL = {
+COMPACT_STYLE = {
     "& .MuiFormControlLabel-label": {"fontSize": "13px", "whiteSpace": "nowrap"},
     "& .MuiInputBase-root, & .MuiSelect-select, & .MuiSelect-select .MuiTypography-root": {"fontSize": "13.5px"},
 }
-CHIPS = SMALL | {
+CHIPS = COMPACT_STYLE | {
     "& .MuiChip-root": {"height": "21px", "fontSize": "12px"},
     "& .MuiSelect-select": {"padding": "8px 12px", "minHeight": "21px !important"},
 }
@@ -32,13 +32,19 @@ class OptionWidget:
 
 def select(label: str, options: dict[str, Any], **layout: Any) -> ui.Select:
     """A drop-down in the page's style. `options` are values by label."""
-    return ui.Select(label=label, options=options, size="small", sx=SMALL, **(LAYOUT | layout))
+    return ui.Select(label=label, options=options, size="small", sx=COMPACT_STYLE, **(LAYOUT | layout))
 
 
 def whole_number(label: str, low: float | None, high: float | None, **layout: Any) -> ui.IntInput:
     """A box for an integer in the page's style; None is no bound."""
     return ui.IntInput(
-        label=label, value=low or 0, start=low, end=high, size="small", sx=SMALL, **(LAYOUT | {"format": "0"} | layout)
+        label=label,
+        value=low or 0,
+        start=low,
+        end=high,
+        size="small",
+        sx=COMPACT_STYLE,
+        **(LAYOUT | {"format": "0"} | layout),
     )
 
 
@@ -68,7 +74,7 @@ def checkboxes(
         name: ui.Checkbox(
             label=words(name),
             size="small",
-            sx=SMALL | {"& .MuiCheckbox-root": {"padding": "3px 4px 3px 9px"}},
+            sx=COMPACT_STYLE | {"& .MuiCheckbox-root": {"padding": "3px 4px 3px 9px"}},
             margin=0,
         )
         for name in names
@@ -101,7 +107,7 @@ def option_widget(key: str, handle: Callable[[Any], None], names: list[str] | No
         return checkboxes(label, offered, handle, words=str if key == "predictor_fields" else value_label)
     low, high = _bounds(key)
     if kind is bool:
-        widget = ui.Switch(label=label, size="small", sx=SMALL, **(LAYOUT | {"margin": (8, 0, 0, 4)}))
+        widget = ui.Switch(label=label, size="small", sx=COMPACT_STYLE, **(LAYOUT | {"margin": (8, 0, 0, 4)}))
     elif get_origin(kind) is Literal:
         widget = select(label, {value_label(value): value for value in get_args(kind)})
     elif kind is int and low is not None and high is not None and high - low <= 12:
@@ -110,6 +116,6 @@ def option_widget(key: str, handle: Callable[[Any], None], names: list[str] | No
         widget = whole_number(label, low, high)
     else:
         widget = ui.FloatInput(
-            label=label, value=low or 0, start=low, end=high, step=0.01, size="small", sx=SMALL, **LAYOUT
+            label=label, value=low or 0, start=low, end=high, step=0.01, size="small", sx=COMPACT_STYLE, **LAYOUT
         )
     return OptionWidget(on_change(widget, handle), lambda value: set_silently(widget, value=value))

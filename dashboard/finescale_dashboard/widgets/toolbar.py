@@ -10,11 +10,11 @@ import panel_material_ui as ui
 
 from finescale.study.analysis import CATALOGUE
 from finescale.study.analysis.geography import landmarks
-from finescale_dashboard.state.view import View, shown_methods
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.view import View, compared_methods
+from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs.base import Tab
+from finescale_dashboard.widgets.helpers import on_change, set_silently, show_only
 from finescale_dashboard.widgets.option_widgets import select
-from finescale_dashboard.widgets.parts import on_change, set_silently, show_only
 
 _MARGIN = (8, 6, 0, 0)
 
@@ -49,7 +49,7 @@ def dropdowns(tab: Tab, view: View) -> list[Dropdown]:
 class Toolbar(pn.viewable.Viewer):
     """The row of drop-downs. It writes the visitor's choices to the state."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
         self._state = state
         self._methods = [
@@ -65,7 +65,7 @@ class Toolbar(pn.viewable.Viewer):
         groups: dict[str, dict[str, str]] = {}
         for name in state.study.usable_methods():
             groups.setdefault(CATALOGUE[name].family, {})[CATALOGUE[name].title] = name
-        for widget, name in zip(self._methods, shown_methods(state.study), strict=True):
+        for widget, name in zip(self._methods, compared_methods(state.study), strict=True):
             set_silently(widget, groups=groups, value=name)
         shown: list[Any] = list(self._methods) if tab.compares else []
         for key, label, options, value in offered:

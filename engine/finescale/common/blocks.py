@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -42,7 +42,7 @@ def seeded_sample(length: int, most: int) -> np.ndarray:
     return np.sort(np.random.default_rng(0).permutation(length)[:most])
 
 
-def runs(labels: np.ndarray) -> list[slice]:
+def constant_runs(labels: np.ndarray) -> list[slice]:
     """The stretches over which `labels` stays the same."""
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
     return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
@@ -55,14 +55,14 @@ def map_blocks(function: Callable[[Block], Result], blocks: Iterable[Block]) -> 
     workers = min(thread_count() // max(len(_working), 1), len(blocks))
     if workers <= 1:
         for done, block in enumerate(blocks):
-            report(done / len(blocks))
+            report_progress(done / len(blocks))
             yield function(block)
         return
     pool = ThreadPoolExecutor(workers)
     try:
         waiting: deque[Future[Result]] = deque(pool.submit(function, block) for block in blocks[:workers])
         for done in range(len(blocks)):
-            report(done / len(blocks))
+            report_progress(done / len(blocks))
             if done + workers < len(blocks):
                 waiting.append(pool.submit(function, blocks[done + workers]))
             yield waiting.popleft().result()
@@ -97,7 +97,7 @@ _limits: list[Any] = []
 
 
 @contextmanager
-def serial_algebra() -> Iterator[None]:
+def single_threaded_blas() -> Iterator[None]:
     """Hold BLAS to one thread: its own threads would fight those of `map_blocks` and change the last digits."""
     # The limit is process-wide, so the first to enter sets it and the last to leave lifts it.
     with _limit_lock:

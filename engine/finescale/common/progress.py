@@ -31,13 +31,13 @@ def activity(label: str) -> Iterator[None]:
     """Name the work inside the block."""
     token = _activity.set(label)
     try:
-        report(0.0)
+        report_progress(0.0)
         yield
     finally:
         _activity.reset(token)
 
 
-def report(finished: float) -> None:
+def report_progress(finished: float) -> None:
     """Tell how far the current activity has come. Call it at least twice a second: work can only stop here."""
     if callback := _callback.get():
         callback(_activity.get(), finished)

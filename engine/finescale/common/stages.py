@@ -48,7 +48,7 @@ class Stage(Generic[Result]):
         return self.function(*resolved(self.arguments), **resolved(self.settings))
 
 
-class Given(Stage[Result]):
+class ConstantStage(Stage[Result]):
     """A stage that holds a ready value. The caller must see to it that `key` changes whenever the value does."""
 
     def __init__(self, value: Result, key: str) -> None:

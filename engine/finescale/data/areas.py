@@ -43,7 +43,7 @@ def downscaling_area(catchment: Cells, models: Sequence[Grid | Stations]) -> Cel
     return Cells(catchment.layout, np.unique(np.concatenate(index)))
 
 
-class Upscaled(Source):
+class UpscaledSource(Source):
     """A perfect model: gridded observations averaged over blocks of `factor` × `factor` cells."""
 
     def __init__(self, observations: Source, factor: int) -> None:

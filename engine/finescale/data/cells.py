@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyproj import Proj
 
-from finescale.data.grid import Grid, Pair, wrap
+from finescale.data.grid import Grid, Pair, wrap_longitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ class Cells:
         if not self.located:
             return np.zeros((len(self), 2))
         lon, lat = self.lonlat
-        plane = Proj(proj="aeqd", lon_0=wrap(lon, lon[0]).mean(), lat_0=lat.mean(), ellps="WGS84", units="km")
+        plane = Proj(proj="aeqd", lon_0=wrap_longitude(lon, lon[0]).mean(), lat_0=lat.mean(), ellps="WGS84", units="km")
         return np.column_stack(plane(lon, lat))
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from finescale.common.blocks import runs
+from finescale.common.blocks import constant_runs
 
 MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_STARTS = np.cumsum(MONTH_LENGTHS) - MONTH_LENGTHS
@@ -78,7 +78,7 @@ class Days:
     def year_blocks(self) -> list[slice]:
         """The rows of each calendar year, and of each realization where several are pooled."""
         restarts = np.cumsum(np.diff(self.number, prepend=self.number[:1] - 1) <= 0)
-        return runs(self.year + restarts * 100_000)
+        return constant_runs(self.year + restarts * 100_000)
 
     @property
     def period(self) -> Period:

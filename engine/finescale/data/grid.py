@@ -14,13 +14,13 @@ EARTH_RADIUS_KM = 6371.0
 Pair = tuple[np.ndarray, np.ndarray]
 
 
-def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+def to_cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """Cartesian positions in km from the Earth's centre, along a new last axis, for degrees on a sphere."""
     lon, lat = np.radians(lon), np.radians(lat)
     return EARTH_RADIUS_KM * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def wrap(lon: np.ndarray, around: np.ndarray | float = 0.0) -> np.ndarray:
+def wrap_longitude(lon: np.ndarray, around: np.ndarray | float = 0.0) -> np.ndarray:
     """The same longitudes within 180° of `around`."""
     return lon - 360.0 * np.round((lon - around) / 360.0)
 
@@ -69,12 +69,12 @@ class Grid:
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> Pair:
         """From the grid's own coordinates to longitude (−180 to 180) and latitude."""
         lon, lat = self._transformer.transform(x, y)
-        return wrap(np.asarray(lon)), np.asarray(lat)
+        return wrap_longitude(np.asarray(lon)), np.asarray(lat)
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
         """From longitude and latitude to the grid's own coordinates."""
         x, y = map(np.asarray, self._transformer.transform(lon, lat, direction="INVERSE"))
-        return (wrap(x, (self.x[0] + self.x[-1]) / 2) if self.wraps else x), y
+        return (wrap_longitude(x, (self.x[0] + self.x[-1]) / 2) if self.wraps else x), y
 
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The index of the cell that holds each point; −1 outside the grid."""
@@ -92,7 +92,7 @@ class Grid:
 
     def areas(self, index: np.ndarray) -> np.ndarray:
         """The area of each cell on the globe, in km²."""
-        corner = on_sphere(*self.corners(index))
+        corner = to_cartesian(*self.corners(index))
         return np.linalg.norm(np.cross(corner[:, 2] - corner[:, 0], corner[:, 3] - corner[:, 1]), axis=1) / 2
 
     def around(self, lon: np.ndarray, lat: np.ndarray, margin: int = 1) -> np.ndarray:
@@ -122,7 +122,7 @@ class CurvilinearGrid(Grid):
     def from_centres(cls, lon: np.ndarray, lat: np.ndarray) -> "CurvilinearGrid":
         """The grid with these (row, column) longitudes and latitudes, at least two of each."""
         rows, columns = lon.shape
-        lon = wrap(lon.astype(float), float(lon[rows // 2, columns // 2]))
+        lon = wrap_longitude(lon.astype(float), float(lon[rows // 2, columns // 2]))
         return cls(LONLAT, np.arange(columns, dtype=float), np.arange(rows, dtype=float), lon, lat.astype(float))
 
     @property
@@ -136,16 +136,16 @@ class CurvilinearGrid(Grid):
 
     @cached_property
     def _tree(self) -> KDTree:
-        return KDTree(on_sphere(self.lon, self.lat).reshape(-1, 3))
+        return KDTree(to_cartesian(self.lon, self.lat).reshape(-1, 3))
 
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> Pair:
         place = self._interpolate((y, x))
-        return wrap(place[..., 0]), place[..., 1]
+        return wrap_longitude(place[..., 0]), place[..., 1]
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
         """The fractional column and row of each point, by Newton's method from the nearest centre."""
-        wanted = np.stack([wrap(np.asarray(lon), self.lon.mean()), lat], axis=-1)
-        y, x = np.divmod(np.asarray(self._tree.query(on_sphere(lon, lat))[1], float), len(self.x))
+        wanted = np.stack([wrap_longitude(np.asarray(lon), self.lon.mean()), lat], axis=-1)
+        y, x = np.divmod(np.asarray(self._tree.query(to_cartesian(lon, lat))[1], float), len(self.x))
         for _ in range(4):
             here = self._interpolate((y, x))
             slopes = np.stack([self._interpolate((y, x + 0.01)) - here, self._interpolate((y + 0.01, x)) - here], -1)

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from finescale.data.cells import Cells
-from finescale.data.grid import CurvilinearGrid, Grid, Pair, wrap
+from finescale.data.grid import CurvilinearGrid, Grid, Pair, wrap_longitude
 
 
 @dataclass(frozen=True, eq=False)
-class Plane:
+class MapPlane:
     """Map coordinates: a grid's own (in km if it is projected), or without a grid longitude and latitude.
 
     Where x is an angle, it is multiplied by the cosine of `y_centre`, so that shapes look right.
@@ -21,16 +21,16 @@ class Plane:
     y_centre: float = 0.0
 
     @classmethod
-    def of(cls, cells: Cells) -> "Plane":
+    def of(cls, cells: Cells) -> "MapPlane":
         """The plane on which the cells are rectangles."""
         if cells.grid is None:
             return cls.around(*cells.lonlat)
         return cls(cells.grid, 0.0, float(cells.grid.y[cells.rows_columns[0]].mean()))
 
     @classmethod
-    def around(cls, lon: np.ndarray, lat: np.ndarray) -> "Plane":
+    def around(cls, lon: np.ndarray, lat: np.ndarray) -> "MapPlane":
         """The plane of longitude and latitude that is centred on some points; north is up."""
-        return cls(None, float(wrap(lon, lon[0]).mean()), float(lat.mean()))
+        return cls(None, float(wrap_longitude(lon, lon[0]).mean()), float(lat.mean()))
 
     @property
     def scales(self) -> tuple[float, float]:
@@ -41,13 +41,13 @@ class Plane:
 
     def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
         """From degrees to x and y on the plane."""
-        x, y = (wrap(lon, self.x_centre), lat) if self.grid is None else self.grid.from_lonlat(lon, lat)
+        x, y = (wrap_longitude(lon, self.x_centre), lat) if self.grid is None else self.grid.from_lonlat(lon, lat)
         return x * self.scales[0], y * self.scales[1]
 
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> Pair:
         """From x and y on the plane to degrees."""
         x, y = x / self.scales[0], y / self.scales[1]
-        return (wrap(x), np.clip(y, -90, 90)) if self.grid is None else self.grid.to_lonlat(x, y)
+        return (wrap_longitude(x), np.clip(y, -90, 90)) if self.grid is None else self.grid.to_lonlat(x, y)
 
     def lines(self, geometry: shapely.Geometry) -> np.ndarray:
         """The outlines of a geometry in longitude and latitude as (point, 2), with a NaN row after each."""

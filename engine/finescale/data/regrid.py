@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from finescale.common.blocks import slices
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.data.cells import Cells, Stations
-from finescale.data.grid import Grid, Pair, on_sphere, wrap
+from finescale.data.grid import Grid, Pair, to_cartesian, wrap_longitude
 
 _SLIVER = 1e-4
 """An overlap under this share of the smaller cell is the rounding error of a shared edge."""
@@ -40,11 +40,11 @@ class Overlap:
             return ((self._weights @ np.where(gaps, 0, values).T) / (self._weights @ (~gaps).astype(np.float32).T)).T
 
 
-def nearest(cells: Cells, others: Cells) -> np.ndarray:
+def nearest_cells(cells: Cells, others: Cells) -> np.ndarray:
     """For each of `cells`, the position in `others` of the closest."""
     if len(others) == 1:
         return np.zeros(len(cells), int)
-    return KDTree(on_sphere(*others.lonlat)).query(on_sphere(*cells.lonlat))[1]
+    return KDTree(to_cartesian(*others.lonlat)).query(to_cartesian(*cells.lonlat))[1]
 
 
 def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -54,7 +54,7 @@ def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np
     """
     x, y = coarse.from_lonlat(*fine.corners(index))
     if coarse.wraps:
-        x = wrap(x, x[:, :1])
+        x = wrap_longitude(x, x[:, :1])
     mapped = np.flatnonzero(np.isfinite(x + y).all(axis=1))
     x, y = x[mapped], y[mapped]
 
@@ -90,7 +90,7 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
     cell, areas = np.arange(len(fine)), np.ones(len(fine))
     if isinstance(coarse, Stations):
         if fine.located and Cells.all_of(coarse).located:
-            index = nearest(fine, Cells.all_of(coarse))
+            index = nearest_cells(fine, Cells.all_of(coarse))
         else:  # without positions, one model series serves all, and several are matched by name
             place = {name: number for number, name in enumerate(coarse.names)}
             index = np.array([0 if len(place) == 1 else place.get(fine.name(one), -1) for one in range(len(fine))])
@@ -99,7 +99,7 @@ def overlap(fine: Cells, coarse: Grid | Stations) -> Overlap:
     else:
         parts = []
         for block in slices(len(fine), 100):
-            report(block.start / len(fine))
+            report_progress(block.start / len(fine))
             position, index, share = _shares(fine.grid, fine.index[block], coarse)
             parts.append((block.start + position, index, share * fine.grid.areas(fine.index[block])[position]))
         cell, index, areas = map(np.concatenate, zip(*parts, strict=True))
@@ -133,7 +133,7 @@ def bilinear(fine: Cells, coarse: Cells) -> sparse.csr_array:
     place = np.minimum(np.searchsorted(coarse.index, index), len(coarse) - 1)
     weights[coarse.index[place] != index] = 0
     if (alone := weights.sum(axis=1) < 1e-9).any():
-        place[alone], weights[alone] = nearest(fine[alone], coarse)[:, None], 1
+        place[alone], weights[alone] = nearest_cells(fine[alone], coarse)[:, None], 1
     weights /= weights.sum(axis=1, keepdims=True)
     cell = np.nonzero(weights)[0]
     return sparse.csr_array((weights[weights > 0], (cell, place[weights > 0])), (len(fine), len(coarse)), np.float32)
@@ -147,5 +147,5 @@ def largest_overlap(fine: Cells, coarse: Cells) -> np.ndarray:
     alone = areas.sum(axis=1) == 0
     result = np.zeros(len(fine), int) if alone.all() else place[areas.argmax(axis=1)]
     if alone.any():
-        result[alone] = nearest(fine[alone], coarse)
+        result[alone] = nearest_cells(fine[alone], coarse)
     return result

@@ -7,7 +7,7 @@ import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.common.limits import CELL_DAYS, refuse_beyond
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
@@ -54,7 +54,7 @@ class Source(ABC):
         for year in days.year_blocks:
             for part in slices(year.stop - year.start, *self._block_cost(cells)):
                 rows = slice(year.start + part.start, year.start + part.stop)
-                report(rows.start / len(days))
+                report_progress(rows.start / len(days))
                 yield rows, self.read(cells, days[rows])
 
     def _block_cost(self, cells: Cells) -> tuple[int, int]:

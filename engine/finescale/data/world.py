@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from finescale.data.grid import EARTH_RADIUS_KM, on_sphere
+from finescale.data.grid import EARTH_RADIUS_KM, to_cartesian
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in degrees. Longitudes may run beyond ±180."""
@@ -95,14 +95,14 @@ def _coast() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Land that crosses the date line or holds the pole is stored in halves. The cuts are no coast.
     on_cut = (np.abs(lon) == 180) | ((lon == 0) & (lat < -60))
     first = np.flatnonzero(begins[:-1] & ~(on_cut[:-1] & on_cut[1:]) & (np.minimum(lat[:-1], lat[1:]) > -89))
-    places = on_sphere(lon, lat)
+    places = to_cartesian(lon, lat)
     steps = places[first + 1] - places[first]
     return places[first], steps, np.linalg.norm(steps, axis=1)
 
 
 def coast_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """Kilometres to the nearest sea coast, from land or from sea; NaN where the position is unknown."""
-    places = on_sphere(*np.broadcast_arrays(np.asarray(lon, float), np.asarray(lat, float)))
+    places = to_cartesian(*np.broadcast_arrays(np.asarray(lon, float), np.asarray(lat, float)))
     known = np.isfinite(places).all(axis=-1)
     distance = np.full(known.shape, np.nan)
     if not known.any():

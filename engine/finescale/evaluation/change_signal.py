@@ -13,7 +13,7 @@ from finescale.data.cells import Cells
 from finescale.data.days import MONTH_LENGTHS, MONTH_NAMES
 from finescale.data.field import Field
 from finescale.stats import samples
-from finescale.stats.quantiles import ordered, quantiles
+from finescale.stats.quantiles import quantiles, sorted_samples
 
 SEASONS: dict[str, tuple[int, ...]] = {
     **{name: (number,) for number, name in enumerate(MONTH_NAMES, 1)},
@@ -43,7 +43,9 @@ def _by_month(field: Field, levels: np.ndarray | None = None) -> np.ndarray:
         values = field.values[:, cells]
         for month in field.days.months:
             part = values[field.days.month == month]
-            found[month - 1, cells] = samples.mean(part.T) if levels is None else quantiles(ordered(part), levels)
+            found[month - 1, cells] = (
+                samples.mean(part.T) if levels is None else quantiles(sorted_samples(part), levels)
+            )
     return found
 
 
@@ -204,7 +206,7 @@ def ensemble(models: dict[str, ModelSignal]) -> Ensemble:
 
 
 @dataclass(frozen=True, eq=False)
-class Climate:
+class ClimateSummary:
     """The statistics of single cells, averaged over some cells."""
 
     rain: bool
@@ -215,7 +217,7 @@ class Climate:
     """(season, level) at `CHANGE_LEVELS`."""
 
 
-def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> Climate:
+def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> ClimateSummary:
     """The seasonal means and quantiles of the cells in `columns`, averaged; a cell counts as often as it is listed.
 
     With `means_only` the quantiles are NaN.
@@ -228,13 +230,13 @@ def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> C
             sample = values[chosen]
             by_cell = samples.mean(sample.T)
             if not means_only:
-                by_cell = np.hstack([by_cell, quantiles(ordered(sample), CHANGE_LEVELS)])
+                by_cell = np.hstack([by_cell, quantiles(sorted_samples(sample), CHANGE_LEVELS)])
             found[row, : by_cell.shape[1]] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
-    return Climate(field.quantity.intermittent, found[:, 0], found[:, 1:])
+    return ClimateSummary(field.quantity.intermittent, found[:, 0], found[:, 1:])
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class ClimateChange:
     """The change in the (season,) mean and the (season, level) quantiles from the training to the target years."""
 
     unit: str
@@ -244,12 +246,12 @@ class Change:
     """(12,): what each month counts for in the change of the year; for rain, its share of the total."""
 
 
-def change(before: Climate, after: Climate) -> Change:
+def change(before: ClimateSummary, after: ClimateSummary) -> ClimateChange:
     """The difference in °C, or for precipitation the change in percent, which is NaN for quantiles under 1 mm."""
     weights = np.nan_to_num(MONTH_LENGTHS * (before.mean[:12] if before.rain else np.isfinite(before.mean[:12])))
     weights = samples.quotient(weights, weights.sum(), 0)
     if not before.rain:
-        return Change("°C", after.mean - before.mean, after.quantiles - before.quantiles, weights)
+        return ClimateChange("°C", after.mean - before.mean, after.quantiles - before.quantiles, weights)
     heavy = np.where(before.quantiles >= _LIGHT_RAIN, before.quantiles, 0)
     ratios = samples.quotient(after.mean, before.mean, np.nan), samples.quotient(after.quantiles, heavy, np.nan)
-    return Change("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights)
+    return ClimateChange("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights)

@@ -9,7 +9,7 @@ from finescale.common.blocks import slices
 from finescale.common.notices import notify
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.evaluation.change_signal import Change
+from finescale.evaluation.change_signal import ClimateChange
 from finescale.evaluation.pairing import areal_mean
 
 WIDE_GAP = 9
@@ -146,7 +146,9 @@ def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.nda
         )
 
 
-def check_signal(raw: Change, processed: Change, method: str, model: str, noise: Trend | None = None) -> None:
+def check_signal(
+    raw: ClimateChange, processed: ClimateChange, method: str, model: str, noise: Trend | None = None
+) -> None:
     """Give a notice if a method alters the model's change in the yearly mean by more than a random method's `noise`."""
     before, after = raw.mean[-1], processed.mean[-1]
     chance = 0.0 if noise is None else np.nan_to_num(3 * noise.scatter / np.sqrt(noise.years))

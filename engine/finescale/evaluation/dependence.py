@@ -7,7 +7,7 @@ import numpy as np
 from finescale.common.progress import activity
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.evaluation.pairing import areal_mean, some_cells
+from finescale.evaluation.pairing import areal_mean, sample_cells
 from finescale.stats.regression import cell_information, cell_step
 from finescale.stats.seasons import harmonic_terms, supported_harmonics
 from finescale.stats.variogram import Semivariogram, default_edges, diameter, monthly_semivariogram
@@ -45,7 +45,7 @@ def yearly_means(series: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Temporal:
+class TemporalDiagnostics:
     """A field's overall mean, its persistence, and its variability from day to day and from year to year."""
 
     mean: float
@@ -63,16 +63,18 @@ class Temporal:
         return float(self.yearly_means.std(ddof=1)) if len(self.years) > 1 else np.nan
 
 
-def temporal(field: Field) -> Temporal:
+def temporal_diagnostics(field: Field) -> TemporalDiagnostics:
     """Measure a field's persistence and variability, as departures from its seasonal cycle."""
     with activity("Measuring persistence"):
         series, days = areal_mean(field), field.days
         areal = anomalies(series[:, None], days)
-        sample = some_cells(field, min(100, max(10, 20_000_000 // len(days))))
+        sample = sample_cells(field, min(100, max(10, 20_000_000 // len(days))))
         lag_one = autocorrelation(anomalies(sample, days), days, 1)[1]
         in_cell = float(np.nanmean(lag_one)) if np.isfinite(lag_one).any() else np.nan
         acf = autocorrelation(areal, days)[:, 0]
-        return Temporal(float(np.nanmean(series)), acf, in_cell, float(np.nanstd(areal)), *yearly_means(series, days))
+        return TemporalDiagnostics(
+            float(np.nanmean(series)), acf, in_cell, float(np.nanstd(areal)), *yearly_means(series, days)
+        )
 
 
 def spans_space(field: Field) -> bool:

@@ -9,11 +9,11 @@ from finescale.common.blocks import map_blocks
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.evaluation.dependence import autocorrelation
-from finescale.evaluation.pairing import some_cells
+from finescale.evaluation.pairing import sample_cells
 from finescale.stats.amounts import Amounts
 from finescale.stats.covariance import Covariance
 from finescale.stats.moments import MomentFit
-from finescale.stats.rain_regression import LinkFit
+from finescale.stats.rain_regression import RainGlmFit
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import EVERY_DAY, day_blocks
 from finescale.stats.split_normal import SplitNormal
@@ -23,7 +23,7 @@ BOX_LEVELS = np.array([0.01, 0.25, 0.5, 0.75, 0.99])
 _YEAR = Days.of_years([0])
 
 
-def covered(daily: np.ndarray, days: Days) -> np.ndarray:
+def mask_missing_months(daily: np.ndarray, days: Days) -> np.ndarray:
     """365 daily values, with NaN in the months that the data lack."""
     return np.where(np.isin(_YEAR.month, days.months), daily, np.nan)
 
@@ -42,18 +42,18 @@ def _mid_period(predictor: LinearPredictor, days: Days) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class AnnualCycle:
     """An observed and a fitted annual cycle: 365 daily values each, averaged over the cells."""
 
     observed: np.ndarray
     fitted: np.ndarray
 
 
-def _cycle(values: np.ndarray, fitted: np.ndarray, days: Days) -> Cycle:
-    return Cycle(_by_calendar_day(values, days), covered(fitted, days))
+def _cycle(values: np.ndarray, fitted: np.ndarray, days: Days) -> AnnualCycle:
+    return AnnualCycle(_by_calendar_day(values, days), mask_missing_months(fitted, days))
 
 
-def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
+def temperature_cycles(field: Field, fit: MomentFit) -> tuple[AnnualCycle, AnnualCycle]:
     """The annual cycles of the mean and of the standard deviation about the fitted mean, in °C."""
     days, moments = field.days, fit.moments
 
@@ -66,20 +66,20 @@ def temperature_cycles(field: Field, fit: MomentFit) -> tuple[Cycle, Cycle]:
     spread = np.sqrt((moments.sd(_YEAR, slice(None)) ** 2).mean(axis=1))
     return (
         _cycle(means[:, None], _mid_period(moments.mean, days).mean(axis=1), days),
-        Cycle(np.sqrt(_by_calendar_day(squares[:, None], days)), covered(spread, days)),
+        AnnualCycle(np.sqrt(_by_calendar_day(squares[:, None], days)), mask_missing_months(spread, days)),
     )
 
 
-def rain_cycles(field: Field, occurrence: LinkFit, amount: LinkFit) -> tuple[Cycle, Cycle]:
+def rain_cycles(field: Field, occurrence: RainGlmFit, amount: RainGlmFit) -> tuple[AnnualCycle, AnnualCycle]:
     """The annual cycles of the share of wet days and of the mean amount on them, in mm."""
-    values, days = some_cells(field), field.days
+    values, days = sample_cells(field), field.days
     share, mean = ndtr(_mid_period(occurrence.predictor, days)), np.exp(_mid_period(amount.predictor, days))
     wet_mean = (share * mean).sum(axis=1) / np.maximum(share.sum(axis=1), 1e-12)
     amounts = np.where(values > 0, values, np.nan)
     return _cycle(np.sign(values), share.mean(axis=1), days), _cycle(amounts, wet_mean, days)
 
 
-def fitted_wet_mean(days: Days, occurrence: LinkFit, amount: LinkFit) -> np.ndarray:
+def fitted_wet_mean(days: Days, occurrence: RainGlmFit, amount: RainGlmFit) -> np.ndarray:
     """Each cell's fitted mean amount on wet days, in mm."""
     chosen = np.isin(_YEAR.month, days.months)
     share = ndtr(_mid_period(occurrence.predictor, days)[chosen])
@@ -92,7 +92,7 @@ def fitted_mean(days: Days, fit: MomentFit) -> np.ndarray:
     return fit.moments.mean.level(days)
 
 
-def amount_quantiles(field: Field, amount: LinkFit, distribution: Amounts) -> tuple[np.ndarray, np.ndarray]:
+def amount_quantiles(field: Field, amount: RainGlmFit, distribution: Amounts) -> tuple[np.ndarray, np.ndarray]:
     """Observed and fitted quantiles of amount / fitted mean."""
     days, step = field.days, max(1, len(field.cells) // 200)
     blocks = day_blocks(days, len(field.cells))
@@ -112,7 +112,7 @@ def residual_boxes(areal: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarra
 def marginal_quantiles(marginal: SplitNormal, days: Days) -> np.ndarray:
     """The split normal's quantiles at `BOX_LEVELS` as (level, 365); NaN in the months that `days` lack."""
     curves = [marginal.from_normal(np.full(365, score), EVERY_DAY) for score in ndtri(BOX_LEVELS)]
-    return covered(np.array(curves), days)
+    return mask_missing_months(np.array(curves), days)
 
 
 def score_autocorrelation(scores: np.ndarray, days: Days) -> np.ndarray:

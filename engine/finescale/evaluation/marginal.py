@@ -8,9 +8,9 @@ from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
 from finescale.data.cells import Cells
 from finescale.data.field import WET, Field
-from finescale.data.grid import on_sphere
+from finescale.data.grid import to_cartesian
 from finescale.evaluation.pairing import areal_mean
-from finescale.stats.quantiles import ordered, percentile, quantiles
+from finescale.stats.quantiles import percentile, quantiles, sorted_samples
 from finescale.stats.seasons import day_blocks, month_means
 
 QQ_LEVELS = np.concatenate([[0.001, 0.002, 0.005], np.linspace(0.01, 0.99, 50), [0.995, 0.998, 0.999]])
@@ -78,10 +78,10 @@ class SeriesSummary:
 
 def cell_at(cells: Cells, place: tuple[float, float]) -> int:
     """The cell nearest to a longitude and latitude."""
-    return int(np.linalg.norm(on_sphere(*cells.lonlat) - on_sphere(*np.array(place)), axis=1).argmin())
+    return int(np.linalg.norm(to_cartesian(*cells.lonlat) - to_cartesian(*np.array(place)), axis=1).argmin())
 
 
-def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> SeriesSummary:
+def summarize_series(field: Field, months: tuple[int, ...], place: tuple[float, float] | None) -> SeriesSummary:
     """Summarize the series of the cell nearest to a longitude and latitude, or with no `place` of the areal mean."""
     cell = None if place is None else cell_at(field.cells, place)
     values, days = areal_mean(field) if cell is None else np.asarray(field.values[:, cell], float), field.days
@@ -90,5 +90,5 @@ def series(field: Field, months: tuple[int, ...], place: tuple[float, float] | N
     first_year[days.day_of_year[rows] - 1] = values[rows]
     known = ~np.isnan(values)
     monthly = month_means(values[known], days.month[known])
-    in_months = ordered(values[np.isin(days.month, months), None])
+    in_months = sorted_samples(values[np.isin(days.month, months), None])
     return SeriesSummary(quantiles(in_months, QQ_LEVELS)[0], monthly, first_year)

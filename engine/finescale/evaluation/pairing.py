@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from finescale.common.blocks import map_blocks, seeded_sample, slices
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
@@ -28,7 +28,7 @@ def pool(realizations: Iterable[Field], count: int, observed: Field | None) -> F
             values = allocate(count * len(rows), len(field.cells))
             pooled = Field(field.variable, values, Days(np.tile(field.days.number[rows], count)), field.cells)
         for block in slices(len(rows), len(field.cells)):
-            report((number + block.start / len(rows)) / count)
+            report_progress((number + block.start / len(rows)) / count)
             part = field.values[rows[block]]
             if masked is not None:
                 same_days = np.searchsorted(masked.days.number, field.days.number[rows[block]])
@@ -55,7 +55,7 @@ def areal_mean(field: Field) -> np.ndarray:
     return np.concatenate(list(means)).astype(float)
 
 
-def some_cells(field: Field, most: int = 300) -> np.ndarray:
+def sample_cells(field: Field, most: int = 300) -> np.ndarray:
     """The (day, cell) values of a seeded sample of the cells, the same for every field on these cells."""
     cells = seeded_sample(len(field.cells), most)
     return np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])

@@ -7,7 +7,7 @@ import numpy as np
 from finescale.common.progress import activity
 from finescale.data.field import WET, Field
 from finescale.evaluation.dependence import spans_space
-from finescale.evaluation.pairing import areal_mean, some_cells
+from finescale.evaluation.pairing import areal_mean, sample_cells
 from finescale.evaluation.value.sample import Spells
 from finescale.stats import latent
 from finescale.stats.variogram import Semivariogram, default_edges
@@ -26,7 +26,7 @@ def mean_length(counts: np.ndarray) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Occurrence:
+class OccurrenceDiagnostics:
     """How often it rains and in what sequences, over up to 300 seeded cells. Spells are counted by length."""
 
     wet_share: float
@@ -39,14 +39,14 @@ class Occurrence:
     """The 99th percentile of the areal mean."""
 
 
-def occurrence(field: Field) -> Occurrence:
+def occurrence(field: Field) -> OccurrenceDiagnostics:
     """Count a field's wet days, pairs of days and spells. A gap ends a spell."""
     with activity("Counting wet days"):
-        values, follows = some_cells(field), field.days.follows
+        values, follows = sample_cells(field), field.days.follows
         wet, dry = values >= WET, values < WET
         both = (first[:-1] & second[1:] for first in (dry, wet) for second in (dry, wet))
         pairs = np.array([pattern[follows[1:]].sum() for pattern in both])
-        return Occurrence(
+        return OccurrenceDiagnostics(
             float(wet.sum() / (wet | dry).sum()),
             float(values[wet].mean(dtype=float)) if wet.any() else np.nan,
             pairs / max(pairs.sum(), 1),
@@ -59,7 +59,7 @@ def occurrence(field: Field) -> Occurrence:
 def lag_one(field: Field) -> np.ndarray:
     """The latent correlation sin(πτ/2) of consecutive days in each of the 12 months, as a median over the cells."""
     with activity("Measuring persistence"):
-        return latent.lag_one(some_cells(field, 100), field.days, latent.from_kendall)
+        return latent.lag_one(sample_cells(field, 100), field.days, latent.from_kendall)
 
 
 def correlogram(field: Field, pairs: int = 10) -> Semivariogram | None:

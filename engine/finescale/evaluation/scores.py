@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from finescale.evaluation.dependence import Temporal
-from finescale.evaluation.distance import METRICS, Distance
-from finescale.evaluation.rain import Occurrence, mean_length
+from finescale.evaluation.dependence import TemporalDiagnostics
+from finescale.evaluation.distance import METRICS, IqdScores
+from finescale.evaluation.rain import OccurrenceDiagnostics, mean_length
 
 
 class Score(NamedTuple):
@@ -26,12 +26,12 @@ def _ratio(simulated: float, observed: float) -> Score:
     return Score(simulated / observed if observed else np.nan)
 
 
-def distance_scores(distance: Distance) -> Scores:
+def distance_scores(distance: IqdScores) -> Scores:
     """The four IQD metrics, with their intervals."""
     return dict(zip(METRICS, map(Score, distance.value, distance.lower, distance.upper), strict=True))
 
 
-def temporal_scores(simulated: Temporal, observed: Temporal) -> Scores:
+def temporal_scores(simulated: TemporalDiagnostics, observed: TemporalDiagnostics) -> Scores:
     """The bias, the errors of lag-1 correlations (simulated − observed) and the ratios of standard deviations."""
     return {
         "bias": Score(simulated.mean - observed.mean),
@@ -42,7 +42,7 @@ def temporal_scores(simulated: Temporal, observed: Temporal) -> Scores:
     }
 
 
-def rain_scores(simulated: Occurrence, observed: Occurrence) -> Scores:
+def rain_scores(simulated: OccurrenceDiagnostics, observed: OccurrenceDiagnostics) -> Scores:
     """The errors (simulated − observed) and ratios (simulated / observed) of wet days, spells and areal extremes."""
     return {
         "wet_share_error": Score(simulated.wet_share - observed.wet_share),
@@ -54,7 +54,7 @@ def rain_scores(simulated: Occurrence, observed: Occurrence) -> Scores:
     }
 
 
-def merged(*groups: Scores, **values: float) -> Scores:
+def merge_scores(*groups: Scores, **values: float) -> Scores:
     """Join scores and named values, leaving out those that can't be had, such as a semivariogram of one series."""
     scores = {name: score for group in groups for name, score in group.items()}
     scores |= {name: Score(value) for name, value in values.items()}

@@ -4,12 +4,12 @@ from typing import Literal
 
 import numpy as np
 
-from finescale.common.blocks import runs
+from finescale.common.blocks import constant_runs
 from finescale.common.notices import notify
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.methods.base import Covariates, Parameter
-from finescale.stats.regression import Design, Estimate, Space, independent_covariates
+from finescale.stats.regression import Design, Estimate, SpatialTerms, independent_covariates
 from finescale.stats.seasons import supported_harmonics
 from finescale.stats.splines import thin_plate
 
@@ -18,7 +18,7 @@ _POSITION_BASIS, _ELEVATION_BASIS = 30, 10
 """The sizes of the splines, as in mgcv."""
 
 
-def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str) -> Space:
+def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str) -> SpatialTerms:
     """The terms that vary over the map: the covariates that aren't redundant, and any thin-plate splines."""
     smooth = surface != "linear" and cells.located and len(cells) >= 10
     if surface != "linear" and not smooth and len(cells) > 1:
@@ -40,7 +40,7 @@ def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str
         terms |= {f"{name}.{number}": column for number, column in enumerate(basis.T)}
         if len(penalty):
             penalties[f"{name}.0"] = penalty
-    return Space(terms, penalties)
+    return SpatialTerms(terms, penalties)
 
 
 def build_design(
@@ -73,7 +73,7 @@ def build_design(
 def lacking_a_month(field: Field) -> np.ndarray:
     """Mark the cells with no data in some calendar month, whose own seasonal cycle would be arbitrary there."""
     seen = np.zeros((13, len(field.cells)), bool)
-    for rows in runs(field.days.month):
+    for rows in constant_runs(field.days.month):
         if not seen[month := field.days.month[rows.start]].all():
             seen[month] |= ~np.isnan(field.values[rows]).all(axis=0)
     lacking = seen.sum(axis=0) < len(field.days.months)

@@ -14,7 +14,7 @@ from finescale.methods.base import Parameter
 from finescale.stats.covariance import Covariance, Family
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import Semivariogram, default_edges, diameter
-from finescale.stats.variogram_fit import Rules, VariogramFit, fit_variogram
+from finescale.stats.variogram_fit import VariogramConstraints, VariogramFit, fit_variogram
 
 SEASONAL_TERMS = 5
 """The coefficients of a parameter that varies smoothly over the year: a mean and two pairs of harmonics."""
@@ -49,7 +49,7 @@ def fit_covariance(
         raise InputError(
             "No two cells vary on the same days, so the spatial model can't be fitted. Choose a larger area."
         )
-    rules = Rules(10 * diameter(cells.positions), nugget, unit_sill)
+    rules = VariogramConstraints(10 * diameter(cells.positions), nugget, unit_sill)
     if anisotropy and len(cells) < 20:
         notify("anisotropy", "Fewer than 20 cells can't show a direction, so the range is the same in all.")
         anisotropy = False
@@ -83,7 +83,7 @@ def covariance_rows(component: str, fit: VariogramFit | None) -> list[Parameter]
 
 
 @dataclass(frozen=True, eq=False)
-class FieldModel:
+class FieldSampler:
     """Draws the daily random fields; for a lone cell, which has no covariance, standard normal numbers."""
 
     cells: Cells
@@ -99,16 +99,16 @@ class FieldModel:
             return rng.standard_normal((len(day_of_year), 1), np.float32)
         return self._fields.draw(day_of_year, rng)
 
-    def prepared(self) -> "FieldModel":
+    def prepared(self) -> "FieldSampler":
         """Factorize the covariance now, once for all realizations, and return this sampler."""
         with activity("Preparing the random fields"):
             self._fields  # noqa: B018
         return self
 
 
-def field_sampler(cells: Cells, fit: VariogramFit | None) -> FieldModel:
+def field_sampler(cells: Cells, fit: VariogramFit | None) -> FieldSampler:
     """A sampler of random fields with the fitted covariance, ready to draw."""
-    return FieldModel(cells, None if fit is None else fit.daily).prepared()
+    return FieldSampler(cells, None if fit is None else fit.daily).prepared()
 
 
 def covariance_parameter_count(fit: VariogramFit | None) -> int:

@@ -23,7 +23,7 @@ _LOG_PHI = log_ndtr(np.arange(-_Z_LIMIT * _STEPS, _Z_LIMIT * _STEPS + 2) / _STEP
 
 
 @dataclass(frozen=True, eq=False)
-class Ratios:
+class AmountRatios:
     """Sums and a histogram of the ratio amount / fitted mean over all wet cell-days: all that the fits below need."""
 
     count: float
@@ -42,7 +42,7 @@ class Ratios:
         return 2 * (self.total - self.count - self.log_total)
 
 
-def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> Ratios:
+def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> AmountRatios:
     """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps."""
 
     def block(rows: slice) -> np.ndarray:
@@ -56,7 +56,7 @@ def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> 
         return np.concatenate([[len(wet)], sums, histogram])
 
     sums = np.sum(list(map_blocks(block, day_blocks(dates, values.shape[1]))), axis=0)
-    return Ratios(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5:])
+    return AmountRatios(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class Amounts:
         """The distribution with the same mean and `factor` times the shape."""
         return replace(self, shape=float(np.clip(self.shape * factor, *SHAPE_BOUNDS)))
 
-    def log_likelihood(self, ratios: Ratios) -> float:
+    def log_likelihood(self, ratios: AmountRatios) -> float:
         """The log likelihood of the amounts in mm, from the summary of their ratios."""
         total = ratios.total
         if self.power != 1:
@@ -153,13 +153,13 @@ def _rain(
             means[i] = 0
 
 
-def pearson_gamma(ratios: Ratios, parameters: float) -> Amounts:
+def pearson_gamma(ratios: AmountRatios, parameters: float) -> Amounts:
     """The gamma whose shape is (n − `parameters`) / Σ (ratio − 1)², one over the dispersion that R's glm reports."""
     dispersion = ratios.pearson_sum / max(ratios.count - parameters, 1)
     return Amounts(float(np.clip(1 / max(dispersion, 1e-9), *SHAPE_BOUNDS)))
 
 
-def likeliest_gamma(ratios: Ratios) -> Amounts:
+def maximum_likelihood_gamma(ratios: AmountRatios) -> Amounts:
     """The maximum-likelihood gamma, whose shape k solves log k − ψ(k) = deviance / 2n."""
 
     def gap(shape: float) -> float:
@@ -169,7 +169,7 @@ def likeliest_gamma(ratios: Ratios) -> Amounts:
     return Amounts(brentq(lambda shape: gap(shape) - wanted, *SHAPE_BOUNDS))
 
 
-def empirical(ratios: Ratios) -> EmpiricalAmounts:
+def empirical_amounts(ratios: AmountRatios) -> EmpiricalAmounts:
     """The ratios' own quantiles. The top 30, or the top thousandth, become an exponential tail with their mean."""
     filled = np.flatnonzero(ratios.histogram)
     counts = ratios.histogram[filled[0] : filled[-1] + 1]
@@ -184,10 +184,10 @@ def empirical(ratios: Ratios) -> EmpiricalAmounts:
     excess = counts @ np.maximum((edges[1:] + edges[:-1]) / 2 - start, 0) / (tail * ratios.count)
     depth = _ROOTS**2 + np.log(tail)
     quantiles = np.where(depth > 0, start + excess * depth, observed(np.exp(-(_ROOTS**2))))
-    return EmpiricalAmounts(likeliest_gamma(ratios).shape, quantiles=quantiles)
+    return EmpiricalAmounts(maximum_likelihood_gamma(ratios).shape, quantiles=quantiles)
 
 
-def heavy_tailed(ratios: Ratios) -> Amounts:
+def generalized_gamma(ratios: AmountRatios) -> Amounts:
     """The generalized gamma that has the ratios' variance and mean logarithm.
 
     The plain gamma can match only one of the two. The full likelihood would do no better: it is ruled by the smallest

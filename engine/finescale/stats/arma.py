@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from finescale.common.blocks import runs
+from finescale.common.blocks import constant_runs
 
 Order = tuple[int, int]
 _MAX_PARTIAL = 0.99999
@@ -101,7 +101,7 @@ class Arma:
         ar, loading, stationary = _state_space(self.ar, self.ma)
         variances, axes = np.linalg.eigh(stationary - np.outer(loading, loading))
         series = rng.standard_normal(len(follows))
-        for stretch in runs(np.cumsum(~follows)):
+        for stretch in constant_runs(np.cumsum(~follows)):
             memory = axes @ (np.sqrt(np.maximum(variances, 0)) * rng.standard_normal(len(ar)))
             shocks = np.convolve(series[stretch], loading)
             shocks[: len(memory)] += memory
@@ -165,7 +165,7 @@ def _maximize_likelihood(series: np.ndarray, follows: np.ndarray, ar: np.ndarray
     return Arma(_constrain(free[:split]), -_constrain(free[split:]), variance, likelihood)
 
 
-def contained(order: Order) -> list[Order]:
+def nested_orders(order: Order) -> list[Order]:
     """The orders one smaller in p, q or both, whose fits `fit_order` starts from."""
     p, q = order
     return [smaller for smaller in ((p - 1, q), (p, q - 1), (p - 1, q - 1)) if min(smaller) >= 0]

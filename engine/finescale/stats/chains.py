@@ -34,7 +34,7 @@ def _ar1_steps(series: np.ndarray, correlation: np.ndarray, follows: np.ndarray)
                 today[column] = np.sqrt(np.float32(1) - rho * rho) * today[column] + rho * yesterday[column]
 
 
-def persist(noise: np.ndarray, correlation: np.ndarray, follows: np.ndarray, previous: np.ndarray | None) -> None:
+def apply_ar1(noise: np.ndarray, correlation: np.ndarray, follows: np.ndarray, previous: np.ndarray | None) -> None:
     """Turn (day, column) noise that is independent from day to day into AR(1) series of the same variance, in place.
 
     εₜ = ρₜ εₜ₋₁ + √(1 − ρₜ²) ηₜ (Yuan et al. 2021, eq. 11), with ρ the `correlation`, of shape (day,) or (day, column).

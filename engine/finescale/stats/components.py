@@ -6,7 +6,7 @@ from scipy.linalg import eigh
 _INITIAL_COUNT = 250
 
 
-def leading_patterns(centred: np.ndarray, *, share: float = 1.0, count: int = 0) -> np.ndarray:
+def principal_components(centred: np.ndarray, *, share: float = 1.0, count: int = 0) -> np.ndarray:
     """The leading eigenvectors of XᵀX for centred (day, column) values X, as (column, component) unit vectors.
 
     There are `count` of them, or with no count the fewest that explain `share` of the variance. Signs are arbitrary.

@@ -16,7 +16,7 @@ _NODES_PER_MONTH, _YEAR_NODES = 4, 3
 
 
 @dataclass(frozen=True, eq=False)
-class Condensed:
+class CondensedRecord:
     """The (node,) dates, which lie between whole days and years, and four (node, cell) weighted sums.
 
     These are of the days with data, the wet days, the amounts and the squared amounts.
@@ -39,7 +39,7 @@ def _interpolation(places: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
     return middle + half * nodes, weights
 
 
-def condense(values: Table, dates: Dates) -> Condensed:
+def condense(values: Table, dates: Dates) -> CondensedRecord:
     """Condense (day, cell) precipitation, with dry days as zeros and gaps as NaN, in one pass."""
     years, by_year = _interpolation(dates.year, _YEAR_NODES)
     days, by_day = [], []
@@ -64,4 +64,4 @@ def condense(values: Table, dates: Dates) -> Condensed:
         for node, weight in enumerate(by_year[:, rows.start].astype(np.float32)):
             sums[:, node, used] += weight * parts
     node_days, node_years = np.tile(day_of_year, len(years)), np.repeat(years, len(day_of_year))
-    return Condensed(node_days, node_years, *sums.reshape(4, -1, values.shape[1]))
+    return CondensedRecord(node_days, node_years, *sums.reshape(4, -1, values.shape[1]))

@@ -38,7 +38,7 @@ _FAMILIES: dict[Family, Callable[[np.ndarray, float], np.ndarray]] = {
 
 
 @dataclass(frozen=True)
-class Shape:
+class CovarianceShape:
     """What stays the same all year in a covariance: its family, Matérn's ν and the geometric anisotropy.
 
     The range is `ratio` times as long towards `angle` (radians, anticlockwise from the x axis) as across it.
@@ -66,7 +66,7 @@ class Covariance:
     The exponential family is eqs. 12–13 of Yuan et al. (2019), and the Matérn is eq. 9 of Yuan et al. (2021).
     """
 
-    shape: Shape
+    shape: CovarianceShape
     nugget: np.ndarray
     sill: np.ndarray
     """The partial sill."""

@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from finescale.common.blocks import each_block, map_blocks, slices
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.common.storage import Table
 from finescale.stats.regression import (
     Design,
@@ -196,7 +196,7 @@ def fit_moments(sums: DailySums, mean_design: Design, sd_design: Design) -> Mome
     used = slice(None if mean_design.trend else -1)
     converged = False
     for iteration in range(100):
-        report(1 - 0.7**iteration)
+        report_progress(1 - 0.7**iteration)
         found = _derivatives(sums, Moments(mean.predictor, log_sd.predictor))
         mean.step(found.mean_gradient[used], found.mean_information[used, used])
         if iteration == 1:  # with least squares done, start from the residual variance
@@ -220,7 +220,7 @@ def fit_by_cell(sums: DailySums, shared: MomentFit, level_only: np.ndarray) -> M
     mean_prior, sd_prior = cell_prior(10, 10, size, level_only), cell_prior(1, 1, size, level_only)
     converged = False
     for iteration in range(60):
-        report(1 - 0.7**iteration)
+        report_progress(1 - 0.7**iteration)
         found = _derivatives(sums, moments)
         mean, log_sd = moments.mean.by_cell, moments.log_sd.by_cell
         mean_offset, sd_offset = mean - shared.moments.mean.by_cell, log_sd - shared.moments.log_sd.by_cell

@@ -16,7 +16,7 @@ _CONSTANT, _LINEAR, _CLAMPED, _RATIO = range(4)
 _TAIL_CODES = {"constant": _CONSTANT, "linear": _LINEAR, "clamped": _CLAMPED, "ratio": _RATIO}
 
 
-def ordered(values: np.ndarray) -> np.ndarray:
+def sorted_samples(values: np.ndarray) -> np.ndarray:
     """Transpose (day, cell) values to a new (cell, day) array, with each row sorted and NaN last."""
     samples = np.array(values.T, order="C")
     samples.sort(axis=1)
@@ -39,7 +39,7 @@ def quantiles(samples: np.ndarray, probabilities: np.ndarray, *, median_unbiased
 
 def percentile(values: np.ndarray, level: float) -> np.ndarray:
     """Each cell's percentile, with `level` from 0 to 100, of unsorted (day, cell) values; NaN is left out."""
-    return quantiles(ordered(values), np.array([level / 100]))[:, 0]
+    return quantiles(sorted_samples(values), np.array([level / 100]))[:, 0]
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

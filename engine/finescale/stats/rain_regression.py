@@ -14,7 +14,7 @@ from scipy.special import log_ndtr, ndtri
 
 from finescale.common.blocks import map_blocks, slices
 from finescale.common.storage import Table
-from finescale.stats.condensed import Condensed, condense
+from finescale.stats.condensed import CondensedRecord, condense
 from finescale.stats.regression import (
     Design,
     Estimate,
@@ -52,7 +52,7 @@ def _probit_by_day(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, 
     return linear, weights
 
 
-def _probit_by_node(record: Condensed, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+def _probit_by_node(record: CondensedRecord, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     known, wet = record.known[:, cells], record.wet[:, cells]
     if_dry = _probit_by_day(np.zeros_like(linear), linear.copy())[0]
     if_wet, weights = _probit_by_day(np.ones_like(linear), linear)
@@ -67,22 +67,22 @@ def _gamma_by_day(values: np.ndarray, linear: np.ndarray) -> tuple[np.ndarray, n
     return ratios, wet
 
 
-def _gamma_by_node(record: Condensed, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+def _gamma_by_node(record: CondensedRecord, cells: slice, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     inverse, wet = np.exp(-np.clip(linear, -15, 15)), record.wet[:, cells]
     ratios = record.amounts[:, cells] * inverse
     return ratios - wet, wet, float((record.squares[:, cells] * inverse**2 - 2 * ratios + wet).sum())
 
 
-def _probit_start(record: Condensed) -> float:
+def _probit_start(record: CondensedRecord) -> float:
     return float(ndtri(np.clip(record.wet.sum() / record.known.sum(), 0.001, 0.999)))
 
 
-def _gamma_start(record: Condensed) -> float:
+def _gamma_start(record: CondensedRecord) -> float:
     return float(np.log(record.amounts.sum() / record.wet.sum())) if record.wet.any() else 0.0
 
 
 @dataclass(frozen=True)
-class Link:
+class RainGlm:
     """One of the two generalized linear models of precipitation, given by its scores and its first intercept.
 
     Both kinds of score take the linear predictor, which they may overwrite. `dispersed` says whether the dispersion is
@@ -91,14 +91,14 @@ class Link:
 
     by_day: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
     """Each value's score and Fisher weight."""
-    by_node: Callable[[Condensed, slice, np.ndarray], tuple[np.ndarray, np.ndarray, float]]
+    by_node: Callable[[CondensedRecord, slice, np.ndarray], tuple[np.ndarray, np.ndarray, float]]
     """The same for some cells of a condensed record, and the sum of the squared scores."""
-    start: Callable[[Condensed], float]
+    start: Callable[[CondensedRecord], float]
     dispersed: bool
 
 
-OCCURRENCE = Link(_probit_by_day, _probit_by_node, _probit_start, dispersed=False)
-AMOUNT = Link(_gamma_by_day, _gamma_by_node, _gamma_start, dispersed=True)
+OCCURRENCE = RainGlm(_probit_by_day, _probit_by_node, _probit_start, dispersed=False)
+AMOUNT = RainGlm(_gamma_by_day, _gamma_by_node, _gamma_start, dispersed=True)
 """The log of the mean amount on wet days."""
 
 
@@ -112,7 +112,7 @@ class _ScoreSums:
     block_gradients: np.ndarray | None = None
 
 
-def _over_nodes(link: Link, record: Condensed, design: Design, predictor: LinearPredictor) -> _ScoreSums:
+def _over_nodes(link: RainGlm, record: CondensedRecord, design: Design, predictor: LinearPredictor) -> _ScoreSums:
     terms = design.time_terms(record, slice(None))
 
     def block(cells: slice) -> tuple[np.ndarray, np.ndarray, float]:
@@ -125,7 +125,7 @@ def _over_nodes(link: Link, record: Condensed, design: Design, predictor: Linear
     return _ScoreSums(np.concatenate(gradients, axis=-1), np.concatenate(informations, axis=-1), sum(squares))
 
 
-def _over_days(link: Link, values: Table, dates: Dates, design: Design, predictor: LinearPredictor) -> _ScoreSums:
+def _over_days(link: RainGlm, values: Table, dates: Dates, design: Design, predictor: LinearPredictor) -> _ScoreSums:
     def block(rows: slice) -> tuple[np.ndarray, np.ndarray, float]:
         terms = design.time_terms(dates, rows).astype(np.float32)
         score, weights = link.by_day(values[rows], predictor.at(dates, rows))
@@ -143,7 +143,7 @@ def _over_days(link: Link, values: Table, dates: Dates, design: Design, predicto
 
 
 @dataclass(frozen=True, eq=False)
-class LinkFit:
+class RainGlmFit:
     """A fitted regression of occurrence or amount, with the covariances of its coefficients."""
 
     estimate: Estimate
@@ -156,15 +156,15 @@ class LinkFit:
     converged: bool
 
 
-def fit_link(
-    link: Link,
+def fit_rain_glm(
+    link: RainGlm,
     values: Table,
     dates: Dates,
     design: Design,
     *,
     offset: LinearPredictor | None = None,
-    record: Condensed | None = None,
-) -> LinkFit:
+    record: CondensedRecord | None = None,
+) -> RainGlmFit:
     """Fit `OCCURRENCE`, P(wet) = Φ(predictor), or `AMOUNT`, mean = exp(predictor), to (day, cell) values in mm.
 
     With an `offset`, its baseline is kept and the coefficients are changes to its harmonics and trend. `record` saves
@@ -201,12 +201,12 @@ def fit_link(
     year = dates.year[[rows.start for rows in day_blocks(dates, values.shape[1])]]
     clustered = estimate.clustered_covariance(found.block_gradients, year)
     naive = dispersion * estimate.inverse_information
-    return LinkFit(estimate, predictor(newton), naive, clustered, float(estimate.freedom.sum()), converged)
+    return RainGlmFit(estimate, predictor(newton), naive, clustered, float(estimate.freedom.sum()), converged)
 
 
 def refine_by_cell(
-    link: Link, values: Table, dates: Dates, record: Condensed, shared: LinkFit, level_only: np.ndarray
-) -> LinkFit:
+    link: RainGlm, values: Table, dates: Dates, record: CondensedRecord, shared: RainGlmFit, level_only: np.ndarray
+) -> RainGlmFit:
     """Give each cell a level and seasonal cycle of its own, under the shared trend.
 
     A prior (sd 1 for the level, 0.3 for each harmonic) keeps a cell with few wet days near the shared fit. Cells

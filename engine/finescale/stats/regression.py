@@ -58,7 +58,7 @@ class LinearPredictor:
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class SpatialTerms:
     """Named (cell,) terms in space. Each penalty is a matrix on a run of them, which starts at its key."""
 
     terms: dict[str, np.ndarray]
@@ -84,7 +84,7 @@ class Design:
         self,
         cells: int,
         *,
-        baseline: Space,
+        baseline: SpatialTerms,
         harmonics: int,
         trend: bool,
         first_year: int,

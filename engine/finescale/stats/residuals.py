@@ -41,7 +41,7 @@ def leading_patterns(fields: Fields, days: int, cells: int, count: int) -> np.nd
     return (patterns * np.sign(largest) * np.sqrt(cells)).astype(np.float32)
 
 
-def split(fields: np.ndarray, patterns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def remove_mean_and_patterns(fields: np.ndarray, patterns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Subtract the areal mean η and the (pattern, cell) patterns from (day, cell) fields, in place.
 
     Returns η and the (day, pattern) amplitudes.
@@ -91,7 +91,7 @@ def decompose(fields: Fields, dates: Dates, maps: np.ndarray) -> Decomposition:
 
     def block(rows: slice) -> tuple[np.ndarray, ...]:
         rest = fields(rows)
-        areal, amplitudes = split(rest, maps)
+        areal, amplitudes = remove_mean_and_patterns(rest, maps)
         rest = _gaps_as_zero(rest)
         products = np.append(np.nan, np.einsum("ij,ij->i", rest[1:], rest[:-1]))
         return areal, amplitudes, products, np.einsum("ij,ij->i", rest, rest)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import digamma, expit, polygamma
 
-SHAPES = 0.1, 50.0
+GAMMA_SHAPE_BOUNDS = 0.1, 50.0
 POWERS = 0.25, 3.0
 
 
@@ -50,7 +50,7 @@ def gamma_shape(amounts: np.ndarray) -> np.ndarray:
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     for _ in range(2):
         shape -= (np.log(shape) - digamma(shape) - gap) / (1 / shape - polygamma(1, shape))
-    return np.clip(shape, *SHAPES)
+    return np.clip(shape, *GAMMA_SHAPE_BOUNDS)
 
 
 def matching_power(values: np.ndarray, variation: np.ndarray) -> np.ndarray:
@@ -67,7 +67,7 @@ def matching_power(values: np.ndarray, variation: np.ndarray) -> np.ndarray:
     return power
 
 
-def line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fit_line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The weighted least-squares intercept and slope of arrays without NaN; no slope where x is constant."""
 
     def average(values: np.ndarray) -> np.ndarray:
@@ -81,7 +81,7 @@ def line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray,
     return level - slope * centre, slope
 
 
-def logistic_line(x: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fit_logistic_line(x: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's intercept and slope in P(happened) = expit(intercept + slope · x).
 
     The outcomes are held a hair from 0 and 1, so that perfect separation has a solution.
@@ -91,19 +91,19 @@ def logistic_line(x: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.n
     for _ in range(12):
         chance = expit(np.clip(intercept + slope * x, -12, 12))
         weights = chance * (1 - chance)
-        steps = line(x, (outcome - chance) / weights, weights)
+        steps = fit_line(x, (outcome - chance) / weights, weights)
         intercept, slope = intercept + np.clip(steps[0], -4, 4), slope + np.clip(steps[1], -2, 2)
         if max(np.abs(step).max() for step in steps) < 1e-2:
             break
     return intercept, slope
 
 
-def amount_line(x: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def fit_amount_line(x: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The intercept, slope and scale of gamma amounts whose mean is a rising line in x and variance scale × mean."""
     known, filled = (~np.isnan(amounts)).astype(np.float32), np.nan_to_num(amounts)
     expected = 1 + x
     for _ in range(4):
-        intercept, slope = line(x, filled, known / expected)
+        intercept, slope = fit_line(x, filled, known / expected)
         intercept, slope = np.maximum(intercept, np.float32(1e-6)), np.maximum(slope, np.float32(0))
         expected = np.maximum(intercept + slope * x, np.float32(0.05))
     residuals = amounts - (intercept + slope * x)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finescale.common.blocks import runs
-from finescale.stats.components import leading_patterns
+from finescale.common.blocks import constant_runs
+from finescale.stats.components import principal_components
 
 _FACTORS = 40
 _DAYS = 2000
@@ -37,10 +37,10 @@ class SiteNoise:
         early, late = np.nan_to_num(residuals).astype(np.float32)
         early, late = (day / np.maximum(np.linalg.norm(day, axis=0), 1e-20) for day in (early, late))
         if late.shape[1] <= len(late):
-            days = late @ leading_patterns(late, count=_FACTORS)
+            days = late @ principal_components(late, count=_FACTORS)
             days /= np.maximum(np.linalg.norm(days, axis=0), 1e-3)
         else:
-            days = leading_patterns(late.T, count=_FACTORS)
+            days = principal_components(late.T, count=_FACTORS)
         return cls(days.T @ late, float(np.clip((early * late).sum(axis=0).mean(), 0, 0.99)))
 
     def series(self, rng: np.random.Generator, follows: np.ndarray, count: int) -> np.ndarray:
@@ -50,7 +50,7 @@ class SiteNoise:
         values = rng.standard_normal((len(follows), count), np.float32)
         if self.persistence and count:
             values[follows] *= np.sqrt(1 - self.persistence**2)
-            for rows in runs(np.cumsum(~follows)):
+            for rows in constant_runs(np.cumsum(~follows)):
                 values[rows] = lfilter([1], [1, -self.persistence], values[rows], axis=0)
         return values
 

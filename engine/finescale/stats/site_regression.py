@@ -12,14 +12,14 @@ from finescale.stats.regression import cell_information
 from finescale.stats.selection import lasso, stepwise
 
 Selection = Literal["none", "stepwise", "lasso"]
-Family = Literal["logistic", "gamma"]
+GlmFamily = Literal["logistic", "gamma"]
 
 _RIDGE = 1e-3
 """Too weak to move a fit that the data determine, but it keeps perfectly separated wet and dry days finite."""
 _ITERATIONS = 100
 
 
-def linear(
+def fit_linear(
     predictors: np.ndarray, responses: np.ndarray, *, selection: Selection = "none", penalty: float = 0.0
 ) -> np.ndarray:
     """Fit each site by least squares, on all terms or a `selection` of them.
@@ -82,7 +82,7 @@ def _information(terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _likelihood(
-    family: Family, eta: np.ndarray, values: np.ndarray, known: np.ndarray
+    family: GlmFamily, eta: np.ndarray, values: np.ndarray, known: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each site's negative log likelihood, and each day's score and weight."""
     eta = np.clip(eta, -30, 30)
@@ -96,7 +96,7 @@ def _likelihood(
     return loss, values - expected, expected * chance * odds
 
 
-def generalised(predictors: np.ndarray, responses: np.ndarray, family: Family) -> tuple[np.ndarray, np.ndarray]:
+def fit_glm(predictors: np.ndarray, responses: np.ndarray, family: GlmFamily) -> tuple[np.ndarray, np.ndarray]:
     """Logistic regression of zeros and ones, or gamma regression with a log link, by Newton's method.
 
     Also returns which sites converged.

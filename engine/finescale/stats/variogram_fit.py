@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from finescale.common.progress import report
-from finescale.stats.covariance import Covariance, Family, Shape
+from finescale.common.progress import report_progress
+from finescale.stats.covariance import Covariance, CovarianceShape, Family
 from finescale.stats.seasons import MID_MONTH, smooth_months, smooth_variances
 from finescale.stats.variogram import Semivariogram
 
 SMOOTHNESS_BOUNDS = (0.25, 2.5)
-MOST_ANISOTROPY = 4.0
+MAX_ANISOTROPY = 4.0
 
 
 @dataclass(frozen=True)
-class Rules:
+class VariogramConstraints:
     """The constraints on every month's fit: the longest range in km, and whether there is a nugget."""
 
     longest_range: float
@@ -25,14 +25,14 @@ class Rules:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class EmpiricalCurve:
     """One empirical semivariogram: the mean distance in km, the semivariance and the pair count of each class."""
 
     distance: np.ndarray
     semivariance: np.ndarray
     pairs: np.ndarray
 
-    def at_ranges(self, shape: Shape, ranges: np.ndarray, rules: Rules) -> np.ndarray:
+    def at_ranges(self, shape: CovarianceShape, ranges: np.ndarray, rules: VariogramConstraints) -> np.ndarray:
         """For each given range the best nugget and sill that aren't negative, and their weighted error."""
         weights, values = self.pairs / self.distance**2, self.semivariance
         unit = shape.unit(self.distance / ranges[:, None])
@@ -54,7 +54,7 @@ class Curve:
         error = (nugget[:, None] + sill[:, None] * unit - values) ** 2 @ weights
         return np.array([nugget, sill, ranges, error])
 
-    def fit(self, shape: Shape, rules: Rules) -> np.ndarray:
+    def fit(self, shape: CovarianceShape, rules: VariogramConstraints) -> np.ndarray:
         """Nugget, partial sill, range and weighted error. A scan finds the range, so no start can go wrong."""
         low, high = min(self.distance.min() / 4, rules.longest_range), rules.longest_range
         for _ in range(4):
@@ -65,28 +65,28 @@ class Curve:
         return fits[:, best]
 
 
-def _directional(variogram: Semivariogram, months: int | slice, shape: Shape) -> Curve:
+def _directional(variogram: Semivariogram, months: int | slice, shape: CovarianceShape) -> EmpiricalCurve:
     """The classes of every direction, at their distances on the shape's isotropic plane."""
     tables = variogram.pairs, variogram.halved_squares, variogram.distances
     pairs, squares, distances = (sums[months].reshape(-1, *variogram.angle.shape).sum(axis=0) for sums in tables)
     filled = pairs > 0
     angle = variogram.angle[filled]
     stretch = np.hypot(*shape.isotropic(np.column_stack([np.cos(angle), np.sin(angle)])).T)
-    return Curve(stretch * distances[filled] / pairs[filled], squares[filled] / pairs[filled], pairs[filled])
+    return EmpiricalCurve(stretch * distances[filled] / pairs[filled], squares[filled] / pairs[filled], pairs[filled])
 
 
-def _with_anisotropy(variogram: Semivariogram, shape: Shape, rules: Rules) -> Shape:
+def _with_anisotropy(variogram: Semivariogram, shape: CovarianceShape, rules: VariogramConstraints) -> CovarianceShape:
     """One ratio and direction for the year, from all months together."""
 
-    def turned(vector: np.ndarray) -> Shape:
-        ratio = min(float(np.exp(np.hypot(*vector))), MOST_ANISOTROPY)
+    def turned(vector: np.ndarray) -> CovarianceShape:
+        ratio = min(float(np.exp(np.hypot(*vector))), MAX_ANISOTROPY)
         return replace(shape, ratio=ratio, angle=float(np.arctan2(vector[1], vector[0]) / 2 % np.pi))
 
     # The weights keep to the true distances, or else stretching the plane would lower the error by itself.
     plain = _directional(variogram, slice(None), shape)
 
     def error(vector: np.ndarray) -> float:
-        report(0.5)
+        report_progress(0.5)
         curve = _directional(variogram, slice(None), turned(vector))
         return float(replace(curve, pairs=curve.pairs * (curve.distance / plain.distance) ** 2).fit(shape, rules)[3])
 
@@ -108,19 +108,22 @@ class VariogramFit:
     """The months, from 1, whose range reached its bound."""
 
 
-def fit_variogram(variogram: Semivariogram, family: Family, rules: Rules, *, anisotropy: bool = False) -> VariogramFit:
+def fit_variogram(
+    variogram: Semivariogram, family: Family, rules: VariogramConstraints, *, anisotropy: bool = False
+) -> VariogramFit:
     """Fit every month that has pairs, with one smoothness for the year, and smooth the parameters over the days."""
     months = np.flatnonzero(variogram.pairs.sum(axis=(1, 2)) > 0).tolist()
-    shape = Shape(family)
+    shape = CovarianceShape(family)
     if anisotropy:
-        shape = _with_anisotropy(variogram, Shape("exponential") if family == "matern" else shape, rules)
+        shape = _with_anisotropy(variogram, CovarianceShape("exponential") if family == "matern" else shape, rules)
         shape = replace(shape, family=family)
     curves = [
-        _directional(variogram, month, shape) if anisotropy else Curve(*variogram.curve(month)) for month in months
+        _directional(variogram, month, shape) if anisotropy else EmpiricalCurve(*variogram.curve(month))
+        for month in months
     ]
 
     def total_error(log_smoothness: float) -> float:
-        report(0.5)
+        report_progress(0.5)
         return sum(curve.fit(replace(shape, smoothness=np.exp(log_smoothness)), rules)[3] for curve in curves)
 
     if family == "matern":
@@ -133,7 +136,9 @@ def fit_variogram(variogram: Semivariogram, family: Family, rules: Rules, *, ani
     return VariogramFit(variogram, monthly, _daily(monthly, months, curves, rules), float(np.nansum(fits[3])), at_bound)
 
 
-def _daily(monthly: Covariance, months: list[int], curves: list[Curve], rules: Rules) -> Covariance:
+def _daily(
+    monthly: Covariance, months: list[int], curves: list[EmpiricalCurve], rules: VariogramConstraints
+) -> Covariance:
     """Where a curve has no sill, range and sill run off together and can't be smoothed apart.
 
     So the range is smoothed first, each month is fitted again at that range, and the sill is smoothed by way of the

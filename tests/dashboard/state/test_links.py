@@ -7,25 +7,25 @@ from hypothesis import strategies as st
 from finescale.study.inputs.demo import demo_study
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.visitor import VisitorState
 from tests.dashboard.several import write_study
 
 
 def test_a_link_restores_settings_view_and_pins():
-    state = State(ServerSettings())
+    state = VisitorState(ServerSettings())
     state.change(options={"preset": "published", "arma": [2, 1]}, seed=4)
     state.pin()
     state.switch("precipitation")
     state.select(["Aamot", "Trangen"])
     state.change(options={"covariates": []}, target=[2071, 2100])
     state.param.update(tab="fit", model="warm", place=(11.5, 63.25), choices={"season": "July"})
-    other = State(ServerSettings())
+    other = VisitorState(ServerSettings())
     links.follow(other, links.link(state))
     assert (other.view(), other.tab, other.message) == (state.view(), "fit", "")
 
 
 def test_a_link_of_the_first_format_still_opens():
-    state = State(ServerSettings())
+    state = VisitorState(ServerSettings())
     links.follow(
         state,
         '?v=1&study=demo&catchments=["Aamot"]&preset=published&arma=[2,1]&tab=fit&show.season=July'
@@ -48,14 +48,14 @@ def test_a_link_of_the_first_format_still_opens():
     | st.sampled_from(["[[1,2,3]]", "null", "{}", "[1]", "../x.toml", "/etc/hosts", '[["a",null,{"x":1}]]']),
 )
 def test_no_link_crashes_or_reaches_other_data(version, key, value):
-    state = State(ServerSettings())
+    state = VisitorState(ServerSettings())
     links.follow(state, f"?v={version}&{key}={value}")
     assert state.study.observations.demo
     assert not state.message or state.study == demo_study()
 
 
 def followed(query, server=None):
-    state = State(server or ServerSettings())
+    state = VisitorState(server or ServerSettings())
     links.follow(state, query)
     assert state.message == ""
     return state
@@ -86,7 +86,7 @@ def test_an_old_link_keeps_its_meaning_when_the_defaults_change(query, tmp_path,
 
 def test_a_link_holds_the_settings_of_every_variable(tmp_path):
     server = ServerSettings(write_study(tmp_path))
-    state = State(server)
+    state = VisitorState(server)
     state.change(options={"harmonics": 1})
     state.pin()
     state.switch("pr")

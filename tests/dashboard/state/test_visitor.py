@@ -2,19 +2,19 @@
 
 from finescale.study.inputs.demo import demo_study
 from finescale_dashboard.server.settings import ServerSettings
-from finescale_dashboard.state.view import shown_methods
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.view import compared_methods
+from finescale_dashboard.state.visitor import VisitorState
 from tests.dashboard.several import write_study
 
 
 def test_an_invalid_change_leaves_the_study_and_says_why():
-    state = State(ServerSettings())
+    state = VisitorState(ServerSettings())
     state.change(realizations=10**6)
     assert (state.study, "1000" in state.message) == (demo_study(), True)
 
 
 def test_the_demo_comes_back_to_its_opening_model_after_the_published_one():
-    state = State(ServerSettings())
+    state = VisitorState(ServerSettings())
     opening = state.study
     state.set_preset("published")
     assert state.study.options.climate == "shared"
@@ -23,7 +23,7 @@ def test_the_demo_comes_back_to_its_opening_model_after_the_published_one():
 
 
 def test_each_of_several_variables_keeps_its_own_options_and_pins(tmp_path):
-    state = State(ServerSettings(write_study(tmp_path)))
+    state = VisitorState(ServerSettings(write_study(tmp_path)))
     state.change(options={"harmonics": 1}, seed=9)
     state.pin()
     state.switch("tasmax")
@@ -34,7 +34,7 @@ def test_each_of_several_variables_keeps_its_own_options_and_pins(tmp_path):
 
 
 def test_comparing_other_methods_leaves_those_of_another_variable_in_focus(tmp_path):
-    state = State(ServerSettings(write_study(tmp_path)))
+    state = VisitorState(ServerSettings(write_study(tmp_path)))
     state.compare("climatology", "xstar")
     state.switch("pr")
-    assert shown_methods(state.study) == ("wg-stationary", "climatology")
+    assert compared_methods(state.study) == ("wg-stationary", "climatology")

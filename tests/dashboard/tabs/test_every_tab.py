@@ -10,7 +10,7 @@ from finescale_dashboard.exports.report import sections
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.state.view import Pin, View
-from finescale_dashboard.tabs import TABS, compare
+from finescale_dashboard.tabs import RESULT_TABS, compare
 from finescale_dashboard.widgets.headline import headline
 from tests.studies import germany, winter
 from tests.study.analysis.small_studies import small_study
@@ -66,7 +66,7 @@ def test_every_tab_has_numbers_on_every_plot(shared, name):
 def test_every_tab_has_cards_on_small_data(tmp_path, variable):
     view = View(small_study(tmp_path, variable, methods=["eqm"], options={"arma": [1, 0]}))
     with collecting():
-        found = {tab.key: tab.cards(view) for tab in TABS if tab.offered(view.study) and not tab.panel}
+        found = {tab.key: tab.cards(view) for tab in RESULT_TABS if tab.offered(view.study) and not tab.panel}
     assert set(found) == {"compare", "fit", "signal", "correction", "change", "validation"}
     for cards in found.values():
         plots = [card.content for card in cards if isinstance(card.content, Chart | Map)]

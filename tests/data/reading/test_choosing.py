@@ -4,7 +4,7 @@ import xarray as xr
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting
-from finescale.data.areas import Upscaled
+from finescale.data.areas import UpscaledSource
 from finescale.data.cells import Cells
 from finescale.data.reading import open_source, quantities_in
 from tests.data.reading.samples import everything, in_units, opened, plain, table
@@ -71,7 +71,7 @@ def test_hourly_values_give_the_statistic_that_is_asked_for(tmp_path):
 
 def test_a_perfect_model_keeps_the_quantity(shared):
     observed = open_source([shared / "data/iberia-all-year/eobs_tasmax.nc"], variable="temperature")
-    assert Upscaled(observed, 2).quantity.name == "tasmax"
+    assert UpscaledSource(observed, 2).quantity.name == "tasmax"
 
 
 def test_members_are_listed_and_chosen(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from finescale.evaluation.value.indices import indices
-from finescale.evaluation.value.validation import Validation, index_changes, monthly_series, spread
+from finescale.evaluation.value.validation import Validation, index_changes, monthly_series, site_distribution
 from tests.evaluation.value.series import field_of
 
 NAN = np.nan
@@ -19,10 +19,10 @@ def test_bias_ratio_and_change_by_hand():
 
 
 def test_spread_over_sites():
-    found = spread(np.array([1, 2, NAN, 2, 2, 9]))
+    found = site_distribution(np.array([1, 2, NAN, 2, 2, 9]))
     assert found.quartiles.tolist() == [2, 2, 2]
     assert found.levels[found.density.argmax()] == pytest.approx(1.8, abs=0.3)
-    assert len(spread(np.array([4.0, 4.0])).levels) == 0
+    assert len(site_distribution(np.array([4.0, 4.0])).levels) == 0
 
 
 def test_monthly_series_leaves_out_thin_months():

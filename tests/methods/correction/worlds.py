@@ -9,7 +9,7 @@ from pyproj import CRS
 from scipy.signal import lfilter
 
 from finescale.common.notices import collecting
-from finescale.common.stages import Given
+from finescale.common.stages import ConstantStage
 from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
 from finescale.data.field import WET, Field
@@ -64,7 +64,7 @@ def truth(variable, cells=FINE):
 
 
 def given(value):
-    return Given(value, uuid4().hex)
+    return ConstantStage(value, uuid4().hex)
 
 
 @dataclass(frozen=True, eq=False)

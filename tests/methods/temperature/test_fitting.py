@@ -29,7 +29,7 @@ def test_yearly_variability_restores_the_spread_between_years(tmp_path):
     given = {"variable": "temperature", "train": [1901, 2000], "target": [2001, 2200]}
     given["observations"] = stored(tmp_path / "observed.nc", "temperature", values, square(2), 1901)
     on, off = (
-        dependence.temporal(
+        dependence.temporal_diagnostics(
             simulated(Study.of(given | {"options": {"arma": [0, 0], "yearly_variability": flag}}))
         ).yearly_sd
         for flag in (True, False)

@@ -41,7 +41,7 @@ def test_only_the_centred_field_keeps_the_areal_variance(known):
     study, values = known
     observed = dependence.anomalies(values.mean(axis=1, keepdims=True), DAYS).std()
     centred, plain = (
-        dependence.temporal(simulated(study.changed(realizations=3, options={"centre_field": on}))).areal_sd
+        dependence.temporal_diagnostics(simulated(study.changed(realizations=3, options={"centre_field": on}))).areal_sd
         for on in (True, False)
     )
     assert centred == pytest.approx(observed, rel=0.03)
@@ -78,7 +78,7 @@ def test_the_trend_is_corrected_as_in_a5(known, tmp_path):
 def test_xstar_trend_var_takes_the_change_in_spread(known, tmp_path):
     study = with_model(known, tmp_path, scaled_anomalies(1.3), "xstar-trend-var", trend=False)
     spreads = [
-        dependence.temporal(simulated(study.changed(methods=[name]))).areal_sd
+        dependence.temporal_diagnostics(simulated(study.changed(methods=[name]))).areal_sd
         for name in ("xstar-trend-var", "xstar-trend")
     ]
     assert spreads[0] / spreads[1] == pytest.approx(1.3, rel=0.01)

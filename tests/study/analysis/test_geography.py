@@ -3,7 +3,7 @@ import pytest
 
 from finescale.common.notices import collecting
 from finescale.study.analysis import geography
-from finescale.study.config.study import DataFiles
+from finescale.study.config.tables import DataFiles
 from finescale.study.inputs import drafting
 from tests.study.made_up import write_grid
 

@@ -16,8 +16,8 @@ from finescale.study.analysis.studies import Catchments, read_catchments
 from finescale_dashboard.server.allowed_files import AllowedFiles
 from finescale_dashboard.server.fair_queue import FairQueue
 from finescale_dashboard.tabs.data.file_picker import row, text_field
+from finescale_dashboard.widgets.helpers import html, paragraphs
 from finescale_dashboard.widgets.option_widgets import select, whole_number
-from finescale_dashboard.widgets.parts import html, paragraphs
 
 DOWNLOADS = FairQueue(1, turn_seconds=math.inf, share_cores=False)
 """One at a time on a server, as MET Norway asks. Waiting on the network takes no place in the queue of fits."""

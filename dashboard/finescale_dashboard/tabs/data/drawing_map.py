@@ -12,12 +12,12 @@ from bokeh.events import SelectionGeometry, Tap
 from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, ZoomInTool
 
 from finescale.study.analysis import InputError
-from finescale.study.analysis.geography import wrap
+from finescale.study.analysis.geography import wrap_longitude
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.plots.style import REFERENCE
 from finescale_dashboard.tabs.data.file_picker import row, text_field
+from finescale_dashboard.widgets.helpers import html, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.live_figure import LiveFigure
-from finescale_dashboard.widgets.parts import html, paragraphs, set_silently, show_only
 
 ASPECT = 1.8
 _HELP = "Drag a box, or click the corners of a polygon. The map's tools zoom and move it."
@@ -97,7 +97,7 @@ class DrawingMap(pn.viewable.Viewer):
     def _set(self, area: shapely.Polygon | None, corners: list[tuple[float, float]]) -> None:
         self.area, self._corners = area, corners
         bounds = () if area is None else np.round(area.bounds, 3)
-        set_silently(self._bounds, value=", ".join(f"{wrap(edge):g}" for edge in bounds))
+        set_silently(self._bounds, value=", ".join(f"{wrap_longitude(edge):g}" for edge in bounds))
         self._draw()
 
     def _drawn(self, shape: shapely.Polygon, corners: list[tuple[float, float]]) -> None:

@@ -9,8 +9,8 @@ import panel_material_ui as ui
 
 from finescale_dashboard.server.allowed_files import AllowedFiles, Listing, suitable_labels
 from finescale_dashboard.tabs.data.upload import Upload
-from finescale_dashboard.widgets.option_widgets import CHIPS, SMALL
-from finescale_dashboard.widgets.parts import on_change, set_silently
+from finescale_dashboard.widgets.helpers import on_change, set_silently
+from finescale_dashboard.widgets.option_widgets import CHIPS, COMPACT_STYLE
 
 _LIST = """
 label:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px) !important; }
@@ -28,7 +28,7 @@ class FileSelection:
 
 def text_field(label: str, changed: Callable[[Any], None], **settings: Any) -> ui.TextInput:
     settings = {"margin": (10, 0, 0, 0), "sizing_mode": "stretch_width", "min_width": 80, **settings}
-    return on_change(ui.TextInput(label=label, size="small", sx=SMALL, **settings), changed)
+    return on_change(ui.TextInput(label=label, size="small", sx=COMPACT_STYLE, **settings), changed)
 
 
 def row(*parts: Any, **settings: Any) -> pn.Row:

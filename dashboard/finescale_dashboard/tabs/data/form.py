@@ -30,8 +30,8 @@ from finescale_dashboard.tabs.data.request import (
     StudyToOpen,
 )
 from finescale_dashboard.widgets.card_grid import CARD
+from finescale_dashboard.widgets.helpers import GRID_ITEMS_ONLY, html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.option_widgets import LAYOUT, select
-from finescale_dashboard.widgets.parts import GRID_ITEMS_ONLY, html, on_change, paragraphs, set_silently, show_only
 
 _SOURCES = {"In use": CURRENT, "Demo": DEMO, "Study file": STUDY, "Your files": FILES, "Get seNorge": DOWNLOAD}
 _VARIABLES = {"All that the files hold": ""} | {quantity.title: name for name, quantity in QUANTITIES.items()}

@@ -16,10 +16,10 @@ from finescale.study.analysis.preview import check_inputs, preview
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.server.allowed_files import AllowedFiles
-from finescale_dashboard.server.background import Background, Update
+from finescale_dashboard.server.background import BackgroundRunner, Update
 from finescale_dashboard.server.settings import DEMO
 from finescale_dashboard.state.view import View
-from finescale_dashboard.state.visitor import State
+from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs.data.download import DOWNLOADS, NORWAY, DownloadOrder
 from finescale_dashboard.tabs.data.drawing_map import ASPECT
 from finescale_dashboard.tabs.data.form import DataForm
@@ -34,7 +34,7 @@ from finescale_dashboard.tabs.data.request import (
 from finescale_dashboard.tabs.data.summary import summary_cards
 from finescale_dashboard.widgets.card_grid import CardGrid
 from finescale_dashboard.widgets.catchment_picker import relief
-from finescale_dashboard.widgets.parts import html, paragraphs
+from finescale_dashboard.widgets.helpers import html, paragraphs
 
 _IN_USE = "These data are now in use; the Compare tab shows the fit."
 
@@ -47,10 +47,10 @@ class DataPanel(pn.viewable.Viewer):
 
     cards_wanted = param.Boolean(True, doc="False while picked data are described in place of those in use.")
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: VisitorState) -> None:
         super().__init__()
         self._state, self._allowed = state, AllowedFiles(state.server.data, state.uploads)
-        self._work, self._download = Background(), Background(DOWNLOADS)
+        self._work, self._download = BackgroundRunner(), BackgroundRunner(DOWNLOADS)
         self._rounds, self._ready = 0, False
         self._error = self._news = self._size = ""
         self._cards = CardGrid(lambda *_: None)

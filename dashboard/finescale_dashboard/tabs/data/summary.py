@@ -10,8 +10,8 @@ from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, Text
 from finescale_dashboard.plots.charts import Chart, Line
 from finescale_dashboard.plots.maps import Map, Scale
-from finescale_dashboard.state.view import View, shown_methods
-from finescale_dashboard.widgets.parts import paragraphs
+from finescale_dashboard.state.view import View, compared_methods
+from finescale_dashboard.widgets.helpers import paragraphs
 
 _LIST = "display:grid;grid-template-columns:auto 1fr;gap:3px 12px;margin:5px 0 0;font-size:12.5px;line-height:1.35"
 
@@ -47,7 +47,7 @@ def _study_card(view: View, preview: Preview) -> Card:
         "Area": f"{area}, {preview.cells or 0:,} cells" if preview.sample.cells.grid else area,
         "Variables": ", ".join(part.quantity.title for part in study.parts()).capitalize(),
         "Periods": f"train {style.years(study.train)}, {target}",
-        "Methods": " against ".join(CATALOGUE[name].title for name in shown_methods(study)),
+        "Methods": " against ".join(CATALOGUE[name].title for name in compared_methods(study)),
     }
     plan = "" if preview.refusal else _definition_list(terms)
     notices = paragraphs("notice", preview.notices) or "<p>No notices: nothing was assumed or left out.</p>"

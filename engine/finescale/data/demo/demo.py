@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from finescale.common.blocks import serial_algebra
+from finescale.common.blocks import single_threaded_blas
 from finescale.common.errors import InputError, suggest
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
@@ -52,7 +52,7 @@ class Demo:
     def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
         with self._lock:
             if key not in self._parts:
-                with serial_algebra():
+                with single_threaded_blas():
                     self._parts[key] = make()
             return self._parts[key]
 

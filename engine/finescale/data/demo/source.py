@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from finescale.common.blocks import serial_algebra, slices
+from finescale.common.blocks import single_threaded_blas, slices
 from finescale.common.errors import InputError
 from finescale.data.cells import Cells
 from finescale.data.days import Days
@@ -44,7 +44,7 @@ class SyntheticSource(Source):
             raise InputError(f"There are no data outside {first}–{last} in {self.origin}. Choose years within those.")
         values = np.empty((len(days), len(cells)), np.float32)
         # Tiles that fit in the processor's cache are faster than whole arrays.
-        with serial_algebra():
+        with single_threaded_blas():
             with self._lock:
                 if not self._prepared:
                     self._prepare()

@@ -14,12 +14,12 @@ from finescale.common import limits
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
 from finescale.common.files import replacing
-from finescale.common.progress import activity, report
+from finescale.common.progress import activity, report_progress
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
 from finescale.data.days import Period
 from finescale.data.download.opendap import RemoteStore
-from finescale.data.download.studies import ELEVATION_FILE, NAMES, write_studies, year_file
+from finescale.data.download.studies import ELEVATION_FILE, SENORGE_NAMES, write_studies, year_file
 from finescale.data.download.web import NotFound, Service
 from finescale.data.download.window import RemoteWindow, RequestedArea
 from finescale.data.reading.netcdf import NetcdfStore
@@ -64,12 +64,12 @@ def fetch_senorge(
 ) -> list[Path]:
     """Fetch what `folder` still lacks, and return a study file for each variable, then one for all if several.
 
-    `variables` are keys of `NAMES`. `region` is west, south, east and north in degrees. `announce` is told the
+    `variables` are keys of `SENORGE_NAMES`. `region` is west, south, east and north in degrees. `announce` is told the
     size before any data are fetched.
     """
     catchments = [*catchments, *([] if region is None else [_region(*region)])]
     _check_request(folder, catchments, variables, years)
-    variables = list({NAMES[variable]: variable for variable in variables}.values())  # "tas" is "temperature"
+    variables = list({SENORGE_NAMES[variable]: variable for variable in variables}.values())  # "tas" is "temperature"
     area = RequestedArea.around(catchments)
     met = Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
     with activity("Asking MET Norway what it has"):
@@ -85,7 +85,7 @@ def fetch_senorge(
         nonlocal done
         done += size
         met.finished = done / total
-        report(met.finished)
+        report_progress(met.finished)
 
     met.finished = 0.0
     with activity("Downloading seNorge"):
@@ -106,7 +106,7 @@ def _region(west: float, south: float, east: float, north: float) -> Catchment:
 def _check_request(folder: Path, catchments: list[Catchment], variables: Sequence[str], years: Period) -> None:
     if not catchments:
         raise InputError("No area was given for the download. Name a catchment or a region.")
-    if not variables or not set(variables) <= NAMES.keys():
+    if not variables or not set(variables) <= SENORGE_NAMES.keys():
         raise InputError("seNorge has temperature and precipitation: tas, tasmin, tasmax and pr. Choose one or more.")
     if not FIRST_YEAR <= years[0] <= years[1] < date.today().year:
         raise InputError(
@@ -127,7 +127,7 @@ def _lacking(
     pending, absent = [], []
     for year in range(years[0], years[1] + 1):
         met.finished = (year - years[0]) / (years[1] - years[0] + 1)
-        paths = {NAMES[variable]: folder / year_file(variable, year) for variable in variables}
+        paths = {SENORGE_NAMES[variable]: folder / year_file(variable, year) for variable in variables}
         if not (lacking := {name: path for name, path in paths.items() if not path.exists()}):
             continue
         try:

@@ -15,7 +15,7 @@ from finescale.data.days import Period
 from finescale.data.quantities import quantity_of
 from finescale.data.writing import write_catchments
 
-NAMES = {"temperature": "tg", "precipitation": "rr", "tas": "tg", "tasmin": "tn", "tasmax": "tx", "pr": "rr"}
+SENORGE_NAMES = {"temperature": "tg", "precipitation": "rr", "tas": "tg", "tasmin": "tn", "tasmax": "tx", "pr": "rr"}
 """What seNorge calls each variable and quantity."""
 ELEVATION_FILE = "senorge/elevation.nc"
 
@@ -30,7 +30,7 @@ _HEADER = """\
 
 def year_file(variable: str, year: int | str) -> str:
     """Where one year of a variable or a quantity is kept, relative to the download's folder."""
-    return f"senorge/{NAMES[variable]}_{year}.nc"
+    return f"senorge/{SENORGE_NAMES[variable]}_{year}.nc"
 
 
 def write_studies(folder: Path, catchments: Sequence[Catchment], variables: Sequence[str], years: Period) -> list[Path]:
@@ -61,7 +61,7 @@ def write_studies(folder: Path, catchments: Sequence[Catchment], variables: Sequ
 
     quantities, paths = [quantity_of(name) for name in variables], []
     for name, quantity in zip(variables, quantities, strict=True):
-        observations = {"files": year_file(name, "*"), "name": NAMES[name]}
+        observations = {"files": year_file(name, "*"), "name": SENORGE_NAMES[name]}
         paths.append(write(name, {"variable": quantity.variable}, _METHODS[quantity.variable], observations))
     if len(quantities) > 1:
         methods = list(dict.fromkeys(method for quantity in quantities for method in _METHODS[quantity.variable]))

@@ -10,7 +10,7 @@ from typing import TypeVar
 from urllib.parse import urlsplit
 
 from finescale.common.errors import InputError
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.version import __version__
 
 Answer = TypeVar("Answer")
@@ -86,7 +86,7 @@ class Service:
         """Wait for a future, reporting progress so that a cancellation is noticed; whether it finished in time."""
         deadline = time.monotonic() + seconds
         while not future.done() and (left := deadline - time.monotonic()) > 0:
-            report(self.finished)
+            report_progress(self.finished)
             wait([future], min(left, 0.2))
         return future.done()
 
@@ -102,7 +102,7 @@ class Service:
             except Exception as error:
                 future.set_exception(error)
 
-        report(self.finished)
+        report_progress(self.finished)
         threading.Thread(target=work, daemon=True).start()
         try:
             if not self._wait(future, REQUEST_SECONDS):

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from finescale.common import limits
 from finescale.common.errors import InputError
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.common.storage import cache_folder
 
 ZIP_SIGNATURE = b"PK"
@@ -58,4 +58,4 @@ class UnpackedZip:
             with archive.open(member) as packed, self.files[name].open("wb") as file:
                 while piece := packed.read(_PIECE_BYTES):
                     done += file.write(piece)
-                    report(done / size)
+                    report_progress(done / size)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from finescale.common.blocks import runs, slices
+from finescale.common.blocks import constant_runs, slices
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.cells import Cells
@@ -123,7 +123,7 @@ def gaps_in(days: Days) -> str:
     absent = Days(np.setdiff1d(expected[(expected > days.number[0]) & (expected < days.number[-1])], days.number))
     findings = []
     if len(absent_years):
-        spans = (absent_years[run] for run in runs(absent_years - np.arange(len(absent_years))))
+        spans = (absent_years[run] for run in constant_runs(absent_years - np.arange(len(absent_years))))
         named = ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans)
         findings.append(f"the years {named}" if len(absent_years) > 1 else f"the year {named}")
     if len(absent):

@@ -10,7 +10,7 @@ from finescale.common import limits
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
 from finescale.common.notices import Notice, collecting, notify
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.data.cells import Cells, Stations
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.data.quantities import Variable
@@ -156,7 +156,7 @@ def _tally(record: Record) -> tuple[np.ndarray, float, int]:
     for cells in slices(size, 1, _BLOCK_VALUES):
         index = np.arange(cells.start, cells.stop)
         for block in slices(len(steps), len(index), _BLOCK_VALUES):
-            report((cells.start + len(index) * block.start / len(steps)) / size)
+            report_progress((cells.start + len(index) * block.start / len(steps)) / size)
             values, count = record.read(steps[block], index)
             present = ~np.isnan(values)
             counts[cells] += present.sum(axis=0, dtype=np.int32)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from finescale.common.blocks import runs, slices
+from finescale.common.blocks import constant_runs, slices
 from finescale.data.reading.placement import Placement
 from finescale.data.reading.store import Array, Store
 
@@ -81,7 +81,7 @@ class FilePart:
         within = np.ravel_multi_index(offsets, shape) if window else np.zeros(len(index), int)
         taken = np.empty((len(steps), len(index)), self.array.dtype)
         # A short gap, such as 29 February, is read through; a long one starts a new read.
-        for run in runs(np.cumsum(np.diff(steps, prepend=steps[0]) > 32)):
+        for run in constant_runs(np.cumsum(np.diff(steps, prepend=steps[0]) > 32)):
             first = steps[run.start]
             for piece in slices(int(steps[run.stop - 1] - first) + 1, prod(shape), SLAB_VALUES):
                 start, stop = np.searchsorted(steps, [first + piece.start, first + piece.stop])

@@ -9,7 +9,7 @@ import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.data.quantities import QUANTITIES, Quantity, Variable, quantity_of
 from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, series_in, stores_for
 from finescale.data.reading.daily import FileSource
@@ -105,7 +105,7 @@ def _parts(stores: Sequence[Store], name: str, member: str | None) -> list[tuple
     by_member: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     without = []
     for done, store in enumerate(stores):
-        report(done / len(stores))
+        report_progress(done / len(stores))
         if (array := store.arrays.get(name)) is None or (axis := time_axis(store, array)) is None:
             without.append(store)
             continue

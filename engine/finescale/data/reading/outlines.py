@@ -11,7 +11,7 @@ from shapely.affinity import translate
 from finescale.common.errors import InputError, suggest
 from finescale.common.notices import notify
 from finescale.data.catchment import Catchment
-from finescale.data.grid import LONLAT, wrap
+from finescale.data.grid import LONLAT, wrap_longitude
 from finescale.data.reading.projections import parse_crs
 from finescale.data.reading.vectors import Feature, limit_vertices, read_features
 
@@ -76,7 +76,7 @@ def _outline(feature: Feature, system: Transformer | None, name: str, origin: st
     if not outline.is_valid:
         notify("catchments", f"The outline of '{name}' in {origin} crosses or overlaps itself and was repaired.")
         outline = shapely.make_valid(outline, method="structure", keep_collapsed=False)
-    if lon.max() > 180 or lon.min() < -180 or (np.ptp(lon) > 180 and np.ptp(wrap(lon, lon[0])) < 90):
+    if lon.max() > 180 or lon.min() < -180 or (np.ptp(lon) > 180 and np.ptp(wrap_longitude(lon, lon[0])) < 90):
         outline = _within_date_line(outline, float(lon[0]))
     if not (parts := _polygons(outline)):
         raise InputError(f"The outline of '{name}' in {origin} encloses no area. Draw it again.")
@@ -85,7 +85,7 @@ def _outline(feature: Feature, system: Transformer | None, name: str, origin: st
 
 def _within_date_line(outline: shapely.Geometry, near: float) -> shapely.Geometry:
     """The same area in longitudes from −180 to 180, cut in two if it lies across the date line."""
-    whole = shapely.make_valid(shapely.transform(outline, lambda x, y: (wrap(x, near), y), interleaved=False))
+    whole = shapely.make_valid(shapely.transform(outline, lambda x, y: (wrap_longitude(x, near), y), interleaved=False))
     turns = (translate(whole, xoff=turn) for turn in (-360, 0, 360))
     return shapely.union_all([turned & shapely.box(-180, -90, 180, 90) for turned in turns])
 

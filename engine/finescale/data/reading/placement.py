@@ -8,7 +8,7 @@ import numpy as np
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
 from finescale.data.cells import Stations
-from finescale.data.grid import LONLAT, CurvilinearGrid, Grid, on_sphere, wrap
+from finescale.data.grid import LONLAT, CurvilinearGrid, Grid, to_cartesian, wrap_longitude
 from finescale.data.reading.coordinates import coordinate_role
 from finescale.data.reading.projections import UNDECLARED, declaration, declared_crs
 from finescale.data.reading.store import Array, Store
@@ -113,9 +113,9 @@ def _agrees(store: Store, grid: Grid, x: Array, y: Array, lon: Array, lat: Array
     """Whether the projection puts two corners within half a cell, or a datum shift, of where the file says."""
     if set(lon.dimensions) != {*x.dimensions, *y.dimensions}:
         return True
-    stated = on_sphere(*_corners(store, lon, lat))
+    stated = to_cartesian(*_corners(store, lon, lat))
     with np.errstate(invalid="ignore"):
-        corners = on_sphere(*grid.to_lonlat(grid.x[[0, -1]], grid.y[[0, -1]]))
+        corners = to_cartesian(*grid.to_lonlat(grid.x[[0, -1]], grid.y[[0, -1]]))
     if not np.isfinite(corners).all():
         return False
     cell = np.linalg.norm(corners[1] - corners[0]) / max(1.0, np.hypot(len(grid.x) - 1, len(grid.y) - 1))
@@ -158,8 +158,8 @@ def _curvilinear(store: Store, lon: Array, lat: Array) -> Placement:
 
 def _points(lon: np.ndarray, lat: np.ndarray) -> Stations:
     """Too few cells to make a grid, named by where they lie."""
-    places = zip(wrap(lon), lat, strict=True)
-    return Stations(tuple(f"{north:.3f}, {east:.3f}" for east, north in places), wrap(lon), lat)
+    places = zip(wrap_longitude(lon), lat, strict=True)
+    return Stations(tuple(f"{north:.3f}, {east:.3f}" for east, north in places), wrap_longitude(lon), lat)
 
 
 def _stations(store: Store, array: Array, space: set[str], found: dict[str | None, Array]) -> Placement:
@@ -187,7 +187,7 @@ def _stations(store: Store, array: Array, space: set[str], found: dict[str | Non
         raise InputError(f"{store.origin} has stations beyond the poles. Give longitudes and latitudes in degrees.")
     if elevation is not None:
         elevation = np.where(elevation > -500, elevation * (metres_in(found["elevation"].text("units")) or 1), np.nan)
-    stations = Stations(_station_names(store, dimensions, count), wrap(lon), lat, elevation)
+    stations = Stations(_station_names(store, dimensions, count), wrap_longitude(lon), lat, elevation)
     return Placement(stations, dimensions, (np.arange(count),) if dimensions else ())
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.data.cells import Cells
-from finescale.data.grid import Grid, on_sphere
+from finescale.data.grid import Grid, to_cartesian
 from finescale.data.reading.choosing import data_arrays
 from finescale.data.reading.coordinates import coordinate_role
 from finescale.data.reading.file_part import FilePart
@@ -113,7 +113,7 @@ def _on_cells(part: FilePart, conversion: Conversion, cells: Cells, topic: str) 
     if cells.grid is not None:
         area = float(np.median(cells.grid.areas(cells.index[inside][:100])))
         ratio = area / float(np.median(raster.areas(parents[inside][:100])))
-        shifts = on_sphere(*Cells(raster, parents[inside]).lonlat) - on_sphere(*cells.lonlat)[inside]
+        shifts = to_cartesian(*Cells(raster, parents[inside]).lonlat) - to_cartesian(*cells.lonlat)[inside]
         if abs(ratio - 1) < 0.05 and np.linalg.norm(shifts, axis=1).max() < 0.02 * area**0.5:
             return values_at(parents)  # another window of the same grid
     if cells.grid is None or ratio < 2:
@@ -136,7 +136,7 @@ def _averaged(raster: Grid, values_at: Callable[[np.ndarray], np.ndarray], cells
     x, y = raster.from_lonlat(*(corner.ravel() for corner in cells.grid.corners(cells.index)))
     rows, columns = _spanned(raster.y_edges, y), _spanned(raster.x_edges, x)
     for band in slices(len(rows), len(columns), 500_000):
-        report(band.start / len(rows))
+        report_progress(band.start / len(rows))
         fine = Cells(raster, (rows[band, None] * len(raster.x) + columns).ravel())
         parents, values = cells.grid.locate(*fine.lonlat), values_at(fine.index)
         positions = np.searchsorted(cells.index, parents).clip(max=len(cells) - 1)

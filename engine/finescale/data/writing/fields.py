@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from finescale.common.blocks import runs
+from finescale.common.blocks import constant_runs
 from finescale.common.files import replacing
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
@@ -156,7 +156,7 @@ def _strips(frame: Frame, tile: tuple[int, ...]) -> Iterator[tuple[dict[str, sli
     counts = [size // side + 2 for size, side in zip(frame.sizes.values(), tile, strict=True)]  # a spare ends each row
     tiles = np.ravel_multi_index([along // side for along, side in zip(frame.positions, tile, strict=True)], counts)
     order = np.argsort(tiles, kind="stable")
-    for run in runs(np.cumsum(np.diff(tiles[order], prepend=0) > 1)):
+    for run in constant_runs(np.cumsum(np.diff(tiles[order], prepend=0) > 1)):
         cells = order[run]
         window = {
             name: slice(int(along[cells].min()) // side * side, min((int(along[cells].max()) // side + 1) * side, size))
@@ -175,7 +175,7 @@ def _stream(field: Field, frame: Frame, plan: FilePlan, put: Callable[..., None]
     width = max(len(field.cells), *(len(column) for _, _, column in strips))
     length = plan.chunks[0] * max(1, _BLOCK_VALUES // (width * plan.chunks[0]))
     for start in range(0, len(field.days), length):
-        report(start / len(field.days))
+        report_progress(start / len(field.days))
         rows = slice(start, min(start + length, len(field.days)))
         values = np.full((rows.stop - start, len(field.cells) + 1), np.nan, np.float32)  # column −1 is the filling
         values[:, :-1] = field.values[rows]

@@ -10,8 +10,8 @@ from finescale.common.blocks import map_blocks, slices
 from finescale.common.progress import activity
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
-from finescale.evaluation.value.sample import Sample, column_means, divided
-from finescale.evaluation.value.spatial import Network
+from finescale.evaluation.value.sample import SiteSeries, column_means, divide_or_nan
+from finescale.evaluation.value.spatial import SitePairs
 from finescale.stats.quantiles import percentile
 
 Aspect = Literal["Marginal", "Temporal", "Spatial"]
@@ -28,7 +28,7 @@ class Index:
     unit: str
     aspect: Aspect
     compute: Callable[[Any], Any]
-    """Of a `Network` for the spatial aspect, else of a `Sample`."""
+    """Of a `SitePairs` for the spatial aspect, else of a `SiteSeries`."""
     large_bias: float | None = None
     """For an index that is compared by difference, a bias that is clearly bad. The others are compared by ratio."""
 
@@ -62,7 +62,7 @@ def _lag(lag: int) -> Index:
 
 def _common_indices(unit: str, large: float | None) -> dict[str, Index]:
     """The indices that both variables have in their own unit."""
-    rows: list[tuple[str, str, Aspect, Callable[[Sample], np.ndarray]]] = [
+    rows: list[tuple[str, str, Aspect, Callable[[SiteSeries], np.ndarray]]] = [
         ("mean", "Mean", "Marginal", lambda s: s.mean),
         ("p98", "98th percentile", "Marginal", lambda s: s.percentile(98)),
         ("return_level", "20-year maximum", "Marginal", lambda s: s.return_level(20)),
@@ -74,9 +74,9 @@ def _common_indices(unit: str, large: float | None) -> dict[str, Index]:
 
 _IN_MM, _IN_DEGREES = _common_indices("mm/day", None), _common_indices("°C", 3.0)
 _SPATIAL = [
-    Index("decorrelation_length", "Decorrelation length", "km", "Spatial", Network.decorrelation_length),
-    Index("variogram_range", "Variogram range", "km", "Spatial", Network.variogram_range),
-    Index("tail_length", "Tail-dependence length", "km", "Spatial", Network.tail_length),
+    Index("decorrelation_length", "Decorrelation length", "km", "Spatial", SitePairs.decorrelation_length),
+    Index("variogram_range", "Variogram range", "km", "Spatial", SitePairs.variogram_range),
+    Index("tail_length", "Tail-dependence length", "km", "Spatial", SitePairs.tail_length),
 ]
 _PRECIPITATION = [
     _IN_MM["mean"],
@@ -100,7 +100,7 @@ _PRECIPITATION = [
         "Annual cycle: relative amplitude",
         "%",
         "Temporal",
-        lambda s: 100 * divided(s.amplitude, column_means(s.cycle)),
+        lambda s: 100 * divide_or_nan(s.amplitude, column_means(s.cycle)),
     ),
     *_SPATIAL,
 ]
@@ -133,12 +133,12 @@ def indices(field: Field) -> Indices:
     everything = INDICES[field.variable].values()
 
     def block(sites: slice) -> Indices:
-        sample = Sample(np.ascontiguousarray(field.values[:, sites]), field.days)
+        sample = SiteSeries(np.ascontiguousarray(field.values[:, sites]), field.days)
         return {index.name: index.compute(sample) for index in everything if index.aspect != "Spatial"}
 
     with activity("Computing the indices"):
         parts = list(map_blocks(block, slices(len(field.cells), len(field.days), 1_000_000)))
-        network = Network(field)
+        network = SitePairs(field)
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} | {
             index.name: np.array([index.compute(network)]) for index in _SPATIAL
         }

@@ -10,15 +10,15 @@ from finescale.common.progress import activity
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies, autocorrelation
-from finescale.evaluation.value.sample import WET_DAY, Sample, column_means, divided
-from finescale.stats.quantiles import ordered
+from finescale.evaluation.value.sample import WET_DAY, SiteSeries, column_means, divide_or_nan
+from finescale.stats.quantiles import sorted_samples
 
 
 def pearson(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
     """Each site's Pearson correlation between (day, site) series with the same gaps; NaN for a constant one."""
     first, second = simulated - column_means(simulated), observed - column_means(observed)
     norm = np.sqrt(column_means(first**2) * column_means(second**2))
-    return divided(column_means(first * second), np.where(norm > 1e-12, norm, 0))
+    return divide_or_nan(column_means(first * second), np.where(norm > 1e-12, norm, 0))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
@@ -59,9 +59,9 @@ def _ks_statistic(first: np.ndarray, second: np.ndarray) -> float:
     )
 
 
-def kolmogorov_smirnov(first: Sample, second: Sample) -> tuple[np.ndarray, np.ndarray]:
+def kolmogorov_smirnov(first: SiteSeries, second: SiteSeries) -> tuple[np.ndarray, np.ndarray]:
     """The two-sample statistic, and its asymptotic p-value with both sizes corrected for autocorrelation."""
-    statistic = np.array(list(map(_ks_statistic, ordered(first.values), ordered(second.values))))
+    statistic = np.array(list(map(_ks_statistic, sorted_samples(first.values), sorted_samples(second.values))))
     one, other = (effective_size(sample.values, sample.days) for sample in (first, second))
     return statistic, kolmogorov(statistic * np.sqrt(one * other / (one + other)))
 
@@ -75,7 +75,9 @@ def compare_series(simulated: Field, observed: Field, *, paired: bool) -> dict[s
     rows = np.searchsorted(observed.days.number, simulated.days.number[shared])
 
     def block(sites: slice) -> dict[str, np.ndarray]:
-        found, seen = (Sample(np.ascontiguousarray(side.values[:, sites]), side.days) for side in (simulated, observed))
+        found, seen = (
+            SiteSeries(np.ascontiguousarray(side.values[:, sites]), side.days) for side in (simulated, observed)
+        )
         statistic, p_value = kolmogorov_smirnov(found, seen)
         daily = {}
         if paired:
@@ -83,7 +85,11 @@ def compare_series(simulated: Field, observed: Field, *, paired: bool) -> dict[s
             if observed.quantity.intermittent:
                 sides = [np.where(side < WET_DAY, 0, side) for side in sides]
             daily = day_by_day(sides[0], sides[1], simulated.days[shared])
-        return daily | {"variance_ratio": divided(found.variance, seen.variance), "ks": statistic, "ks_p": p_value}
+        return daily | {
+            "variance_ratio": divide_or_nan(found.variance, seen.variance),
+            "ks": statistic,
+            "ks_p": p_value,
+        }
 
     paired = paired and bool(shared.any())
     with activity("Comparing the series"):

@@ -9,7 +9,7 @@ from scipy.special import gamma
 from finescale.common.lazy import lazy
 from finescale.data.days import MONTH_STARTS, Days
 from finescale.evaluation.dependence import anomalies, autocorrelation
-from finescale.stats.quantiles import ordered, percentile, quantiles
+from finescale.stats.quantiles import percentile, quantiles, sorted_samples
 
 WET_DAY = 0.9999
 """1 mm or more, however it was rounded."""
@@ -18,7 +18,7 @@ _COMPLETE = 0.8
 _FEWEST_YEARS = 5
 
 
-def divided(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+def divide_or_nan(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """`top` / `bottom`, with NaN where `bottom` is zero."""
     return top / np.where(bottom == 0, np.nan, bottom)
 
@@ -26,7 +26,7 @@ def divided(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 def column_means(values: np.ndarray) -> np.ndarray:
     """The mean of each column without its NaN; NaN, and no warning, for an empty one."""
     known = ~np.isnan(values)
-    return divided(np.sum(values, axis=0, where=known, dtype=float), np.count_nonzero(known, axis=0))
+    return divide_or_nan(np.sum(values, axis=0, where=known, dtype=float), np.count_nonzero(known, axis=0))
 
 
 def year_starts(days: Days) -> np.ndarray:
@@ -51,7 +51,7 @@ def return_level(maxima: np.ndarray, period: float) -> np.ndarray:
     )
     spread = 2 * second - first
     constant = spread <= 1e-9 * np.abs(first)
-    skew = divided(spread, np.where(constant, 0, 3 * third - first)) - np.log(2) / np.log(3)
+    skew = divide_or_nan(spread, np.where(constant, 0, 3 * third - first)) - np.log(2) / np.log(3)
     shape = 7.8590 * skew + 2.9554 * skew**2
     growth = (gamma(1 + shape) - (-np.log1p(-1 / period)) ** shape) / (gamma(1 + shape) * (1 - 2**-shape))
     return np.where(constant, first, first + spread * growth)
@@ -79,7 +79,9 @@ class Spells:
 
     @property
     def mean(self) -> np.ndarray:
-        return divided(np.bincount(self.site, self.length, self.sites), np.bincount(self.site, minlength=self.sites))
+        return divide_or_nan(
+            np.bincount(self.site, self.length, self.sites), np.bincount(self.site, minlength=self.sites)
+        )
 
     def percentile(self, level: float) -> np.ndarray:
         counts = np.bincount(self.site, minlength=self.sites)
@@ -88,7 +90,7 @@ class Spells:
         return percentile(table, level)
 
 
-class Sample:
+class SiteSeries:
     """(day, site) values with NaN for gaps, and their statistics, which are (site,) unless they say otherwise."""
 
     def __init__(self, values: np.ndarray, days: Days) -> None:
@@ -108,22 +110,22 @@ class Sample:
 
     @property
     def variance(self) -> np.ndarray:
-        return divided(self._moments[0] * self.count, np.maximum(self.count - 1, 0))
+        return divide_or_nan(self._moments[0] * self.count, np.maximum(self.count - 1, 0))
 
     @property
     def skewness(self) -> np.ndarray:
-        return divided(self._moments[1], self._moments[0] ** 1.5)
+        return divide_or_nan(self._moments[1], self._moments[0] ** 1.5)
 
     @lazy
     def _sorted(self) -> np.ndarray:
-        return ordered(self.values)
+        return sorted_samples(self.values)
 
     def percentile(self, level: float) -> np.ndarray:
         return quantiles(self._sorted, np.array([level / 100]))[:, 0]
 
     def share(self, chosen: np.ndarray) -> np.ndarray:
         """The share of each site's known days that the (day, site) mask picks."""
-        return divided(np.count_nonzero(chosen, axis=0), self.count)
+        return divide_or_nan(np.count_nonzero(chosen, axis=0), self.count)
 
     @lazy
     def wet_values(self) -> np.ndarray:
@@ -139,7 +141,7 @@ class Sample:
         """The share of all pairs of consecutive days that are of these two kinds."""
         follows = self.days.follows[1:, None]
         found = self.kind(first)[:-1] & self.kind(second)[1:] & follows
-        return divided(found.sum(axis=0), (self.known[:-1] & self.known[1:] & follows).sum(axis=0))
+        return divide_or_nan(found.sum(axis=0), (self.known[:-1] & self.known[1:] & follows).sum(axis=0))
 
     def spells(self, kind: str) -> Spells:
         if kind not in self._spells:
@@ -188,7 +190,7 @@ class Sample:
             uniform_filter1d(part, 61, axis=0, mode="wrap")
             for part in (sums / np.maximum(counts, 1), 1.0 * (counts > 0))
         )
-        return divided(total, np.where(counts > 0, weight, 0))
+        return divide_or_nan(total, np.where(counts > 0, weight, 0))
 
     @property
     def cycle_range(self) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies
 from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.value.measures import kolmogorov_smirnov, pearson
-from finescale.evaluation.value.sample import Sample
+from finescale.evaluation.value.sample import SiteSeries
 
 FORMS = ("raw", "centred", "standardized")
 SIGNIFICANCE = 0.05
@@ -33,10 +33,10 @@ class Similarity:
         return self.rejected.mean(axis=1)
 
 
-def _forms(field: Field) -> list[Sample]:
-    raw = Sample(field.values[:], field.days)
+def _forms(field: Field) -> list[SiteSeries]:
+    raw = SiteSeries(field.values[:], field.days)
     centred, spread = raw.values - raw.mean, np.sqrt(raw.variance)
-    return [raw, Sample(centred, field.days), Sample(centred / np.where(spread > 0, spread, 1), field.days)]
+    return [raw, SiteSeries(centred, field.days), SiteSeries(centred / np.where(spread > 0, spread, 1), field.days)]
 
 
 def similarity(modelled: Field, reanalysis: Field) -> Similarity:

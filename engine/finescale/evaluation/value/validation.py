@@ -13,7 +13,7 @@ from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Score, Scores
 from finescale.evaluation.value.indices import INDICES, Index, Indices
 from finescale.evaluation.value.measures import SERIES_MEASURES, Measure
-from finescale.evaluation.value.sample import column_means, divided
+from finescale.evaluation.value.sample import column_means, divide_or_nan
 
 
 def _index_measure(index: Index) -> Measure:
@@ -51,7 +51,7 @@ class Validation:
         found = dict(self.series)
         for name, observed in self.observed.items():
             found[f"{name}_bias"] = self.simulated[name] - observed
-            found.setdefault(f"{name}_ratio", divided(self.simulated[name], observed))
+            found.setdefault(f"{name}_ratio", divide_or_nan(self.simulated[name], observed))
         return found
 
     @property
@@ -65,7 +65,7 @@ class Validation:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class SiteDistribution:
     """How a measure is distributed over the sites: the numbers of a violin."""
 
     values: np.ndarray
@@ -76,17 +76,17 @@ class Spread:
     """At `levels`, with a maximum of one."""
 
 
-def spread(by_site: np.ndarray) -> Spread:
+def site_distribution(by_site: np.ndarray) -> SiteDistribution:
     """The quartiles and the kernel density of a measure's finite (site,) values."""
     from scipy.stats import gaussian_kde  # slow to import
 
     values = by_site[np.isfinite(by_site)].astype(float)
     quartiles = np.quantile(values, [0.25, 0.5, 0.75]) if len(values) else np.full(3, np.nan)
     if len(np.unique(values)) < 3:
-        return Spread(values, quartiles, np.empty(0), np.empty(0))
+        return SiteDistribution(values, quartiles, np.empty(0), np.empty(0))
     levels = np.linspace(values.min(), values.max(), 40)
     density = gaussian_kde(values)(levels)
-    return Spread(values, quartiles, levels, density / density.max())
+    return SiteDistribution(values, quartiles, levels, density / density.max())
 
 
 def score_rows(validation: Validation) -> Scores:
@@ -98,13 +98,15 @@ def score_rows(validation: Validation) -> Scores:
 def index_changes(future: Indices, past: Indices, variable: Variable) -> Indices:
     """The change in every index: in percent for one that is compared by ratio, else as a difference."""
     return {
-        name: 100 * divided(future[name] - past[name], past[name]) if index.relative else future[name] - past[name]
+        name: 100 * divide_or_nan(future[name] - past[name], past[name])
+        if index.relative
+        else future[name] - past[name]
         for name, index in INDICES[variable].items()
     }
 
 
 @dataclass(frozen=True, eq=False)
-class Monthly:
+class MonthlySeries:
     """A series of monthly means."""
 
     time: np.ndarray
@@ -113,7 +115,7 @@ class Monthly:
     """NaN for a month with under half of its days."""
 
 
-def monthly_series(field: Field, place: tuple[float, float] | None) -> Monthly:
+def monthly_series(field: Field, place: tuple[float, float] | None) -> MonthlySeries:
     """The monthly means at the site nearest to a longitude and latitude, or of the mean over all sites.
 
     Several realizations are averaged in either case.
@@ -124,4 +126,4 @@ def monthly_series(field: Field, place: tuple[float, float] | None) -> Monthly:
     counts, sums = (np.bincount(month[known] - months[0], weights, len(months)) for weights in (None, values[known]))
     realizations = len(month) / len(np.unique(field.days.number))
     enough = counts >= realizations * MONTH_LENGTHS[months % 12] / 2
-    return Monthly((months + 0.5) / 12, divided(sums, np.where(enough, counts, 0)))
+    return MonthlySeries((months + 0.5) / 12, divide_or_nan(sums, np.where(enough, counts, 0)))

@@ -60,7 +60,7 @@ class Samples:
 
 
 @dataclass(frozen=True, eq=False)
-class Aligned:
+class CorrectionInputs:
     """What a correction works on: the observations, and the model in the training and the target years.
 
     `weights` is (observed cell, model cell) and regrids the model, a block of cells at a time.
@@ -156,26 +156,26 @@ def regrid_weights(fine: Cells, coarse: Cells, regridding: Regridding) -> sparse
     return sparse.csr_array((ones, place), (len(fine), len(coarse)))
 
 
-def align(observed: Field, past: Field, future: Field, regridding: Regridding = "nearest") -> Aligned:
+def align(observed: Field, past: Field, future: Field, regridding: Regridding = "nearest") -> CorrectionInputs:
     """Pair the observations with a climate model, filling only the months in which a cell has next to no data."""
-    return Aligned(
+    return CorrectionInputs(
         fill_gaps(observed, everywhere=False), past, future, regrid_weights(observed.cells, past.cells, regridding)
     )
 
 
-def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[Aligned]:
+def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[CorrectionInputs]:
     """The stage that pairs the area's observations with the model, regridded to their cells."""
     assert case.nearby is not None
     return Stage(align, case.observed, case.nearby.past, case.nearby.future, regridding)
 
 
-def _on_parent_cells(fields: list[Field], parent_model_cell: np.ndarray) -> Aligned:
+def _on_parent_cells(fields: list[Field], parent_model_cell: np.ndarray) -> CorrectionInputs:
     in_area = np.isin(np.arange(len(fields[0].cells)), parent_model_cell)
     observed, past, future = (field.select(cells=in_area) for field in fields)
     return align(replace(observed, cells=past.cells), past, future)
 
 
-def at_model_scale(case: Case) -> Stage[Aligned]:
+def at_model_scale(case: Case) -> Stage[CorrectionInputs]:
     """The stage that pairs the model's cells in the area with the observations averaged over them."""
     assert case.scale is not None
     fields = [case.scale.observed, case.scale.model.past, case.scale.model.future]

@@ -6,17 +6,17 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from finescale.common.blocks import each_block, runs, slices
-from finescale.common.progress import activity, report
+from finescale.common.blocks import constant_runs, each_block, slices
+from finescale.common.progress import activity, report_progress
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_OF_DAY, Days
 from finescale.data.field import Field
 from finescale.methods.base import Seed, seeded_rng
-from finescale.methods.correction.cellwise import Aligned, bounded_factor, regrid_weights
+from finescale.methods.correction.cellwise import CorrectionInputs, bounded_factor, regrid_weights
 from finescale.methods.correction.quantile_mapping import detrended, empirical
 from finescale.methods.correction.record import days_apart, fill_gaps, rows_by_date
-from finescale.stats.quantiles import Tails, ordered, quantiles, transfer
+from finescale.stats.quantiles import Tails, quantiles, sorted_samples, transfer
 
 _SEASON_DAYS = 45
 """Analogs come from within this many days of the date."""
@@ -43,7 +43,7 @@ def _adjusted(
 
 
 def _months(days: Days) -> list[slice]:
-    return runs(days.year * 12 + days.month)
+    return constant_runs(days.year * 12 + days.month)
 
 
 def _monthly_means(field: Field) -> tuple[np.ndarray, np.ndarray]:
@@ -54,7 +54,7 @@ def _monthly_means(field: Field) -> tuple[np.ndarray, np.ndarray]:
 
 
 @dataclass(frozen=True, eq=False)
-class Resampler:
+class MonthlyResampler:
     """Fitted BCSD: each target month is a random observed one, adjusted to the model's corrected monthly mean."""
 
     observed: Field
@@ -70,7 +70,7 @@ class Resampler:
         dates, weights = rows_by_date(observed.days), regrid_weights(observed.cells, self.coarse, "bilinear")
         values = allocate(len(self.target), len(observed.cells))
         for rows, wanted in zip(_months(self.target), self.wanted, strict=True):
-            report(rows.start / len(values))
+            report_progress(rows.start / len(values))
             means = self.observed_means[:, self.target.month[rows.start] - 1]
             # A dry month scaled up to a wet one would put all its rain on a day or two.
             areal = means.mean(axis=1)
@@ -81,7 +81,7 @@ class Resampler:
         return Field(observed.variable, values, self.target, observed.cells)
 
 
-def monthly_resampling(observed: Field, coarse: Aligned) -> Resampler:
+def monthly_resampling(observed: Field, coarse: CorrectionInputs) -> MonthlyResampler:
     """Fit BCSD, bias correction and spatial disaggregation (Wood et al. 2004).
 
     The model's monthly means are quantile-mapped to those of the upscaled observations. For temperature the mean change
@@ -97,11 +97,11 @@ def monthly_resampling(observed: Field, coarse: Aligned) -> Resampler:
         before, after = past[past_month == month], wanted[target_month == month]
         change = 0 if intermittent else after.mean(axis=0) - before.mean(axis=0)
         levels = np.linspace(0, 1, max(len(before), 2))
-        source, target = (quantiles(ordered(part), levels) for part in (before, seen[:, month - 1]))
+        source, target = (quantiles(sorted_samples(part), levels) for part in (before, seen[:, month - 1]))
         tails: Tails = "ratio" if intermittent else "constant"
         mapped = transfer((after - change).T, source, target, spline=False, tails=tails).T
         wanted[target_month == month] = np.maximum(mapped, 0) if intermittent else mapped + change
-    return Resampler(fine, upscaled.cells, seen, wanted, coarse.future.days)
+    return MonthlyResampler(fine, upscaled.cells, seen, wanted, coarse.future.days)
 
 
 def _analog_weights(
@@ -119,7 +119,7 @@ def _analog_weights(
     return chosen, 1 / count + extra[..., 0]
 
 
-def constructed_analogs(observed: Field, coarse: Aligned, *, analog_days: int) -> Field:
+def constructed_analogs(observed: Field, coarse: CorrectionInputs, *, analog_days: int) -> Field:
     """BCCA (Maurer et al. 2010): the blend of observed days that rebuilds the corrected model's day, at fine scale.
 
     Analogs of temperature are sought without the mean change, for which the record has none. That and whatever else

@@ -10,14 +10,14 @@ from finescale.common.stages import Stage
 from finescale.data.quantities import VARIABLES, Variable
 from finescale.methods.base import Case, Fitted, Fixed, Method
 from finescale.methods.correction import disaggregation, moments, quantile_mapping, regression, richardson
-from finescale.methods.correction.cellwise import Aligned, at_fine_scale, at_model_scale
+from finescale.methods.correction.cellwise import CorrectionInputs, at_fine_scale, at_model_scale
 from finescale.methods.correction.record import fill_gaps
 from finescale.methods.correction.shuffle import Shuffled, shuffled
 
 FAMILY, COARSE_FAMILY = "Bias correction", "Bias correction at model scale"
-COARSE = "-coarse"
+COARSE_SUFFIX = "-coarse"
 
-STRETCHING = frozenset({"variance", "variance-detrended", "power", "eqm", "pqm", "dqm", "qdm"})
+INFLATING = frozenset({"variance", "variance-detrended", "power", "eqm", "pqm", "dqm", "qdm"})
 """These give a model cell the variability of a fine one, and so inflate areal extremes."""
 EXTRAPOLATING = frozenset({"variance", "power", "eqm", "pqm", "qm-regression"})
 """These apply a curve from the training years to the target's values as they are."""
@@ -26,22 +26,22 @@ _TEMPERATURE: tuple[Variable, ...] = ("temperature",)
 _PRECIPITATION: tuple[Variable, ...] = ("precipitation",)
 _BOOK = "Maraun and Widmann (2018)"
 
-Inputs = Callable[[Case], tuple[Stage[Any], Stage[Aligned]] | tuple[Stage[Aligned]]]
+Inputs = Callable[[Case], tuple[Stage[Any], Stage[CorrectionInputs]] | tuple[Stage[CorrectionInputs]]]
 
 
-def _nearest(case: Case) -> tuple[Stage[Aligned]]:
+def _nearest(case: Case) -> tuple[Stage[CorrectionInputs]]:
     return (at_fine_scale(case),)
 
 
-def _interpolated(case: Case) -> tuple[Stage[Aligned]]:
+def _interpolated(case: Case) -> tuple[Stage[CorrectionInputs]]:
     return (at_fine_scale(case, "bilinear"),)
 
 
-def _coarse(case: Case) -> tuple[Stage[Aligned]]:
+def _coarse(case: Case) -> tuple[Stage[CorrectionInputs]]:
     return (at_model_scale(case),)
 
 
-def _both_scales(case: Case) -> tuple[Stage[Any], Stage[Aligned]]:
+def _both_scales(case: Case) -> tuple[Stage[Any], Stage[CorrectionInputs]]:
     return case.observed, at_model_scale(case)
 
 
@@ -76,7 +76,9 @@ def _entry(
     method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options, summary=summary)
     if random or inputs is _both_scales:
         return [method]
-    twin = replace(method, name=name + COARSE, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model")
+    twin = replace(
+        method, name=name + COARSE_SUFFIX, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model"
+    )
     return [method, replace(twin, fit=partial(_fit, function, _coarse, random))]
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.data.field import WET, Field
-from finescale.methods.correction.cellwise import Aligned, Samples, bounded_factor
+from finescale.methods.correction.cellwise import CorrectionInputs, Samples, bounded_factor
 from finescale.methods.correction.record import fill_gaps, repeated_over
 from finescale.methods.correction.wet_days import wet_days
 from finescale.stats.samples import anomalies, matching_power, mean, quotient, sd
 
 
-def delta_change(data: Aligned) -> Field:
+def delta_change(data: CorrectionInputs) -> Field:
     """The observed days, moved by the model's change in the monthly mean (the book's eqs. 12.2 and 12.3).
 
     That is y + mean(f) − mean(x), or y · mean(f) / mean(x) for precipitation. A target of another length than the
@@ -39,12 +39,12 @@ def delta_change(data: Aligned) -> Field:
     return result
 
 
-def additive(data: Aligned) -> Field:
+def additive(data: CorrectionInputs) -> Field:
     """The model less its monthly bias: f + mean(y) − mean(x) (Maraun and Widmann 2018, eq. 12.4)."""
     return data.corrected(lambda month: month.future + (mean(month.observed) - mean(month.past)).astype(np.float32))
 
 
-def scaling(data: Aligned) -> Field:
+def scaling(data: CorrectionInputs) -> Field:
     """The model scaled to the observed mean: f · mean(y) / mean(x).
 
     Maraun and Widmann (2018), eq. 12.5, which prints the fraction upside down.
@@ -60,7 +60,7 @@ def rescaled(month: Samples) -> np.ndarray:
     return mean(month.observed) + (month.future - mean(month.past)) * month.factor(sd(month.observed), sd(month.past))
 
 
-def variance(data: Aligned) -> Field:
+def variance(data: CorrectionInputs) -> Field:
     """Give the model the observed monthly mean and spread (Maraun and Widmann 2018, eq. 12.6).
 
     The model's change in the mean is scaled too, by sd(y) / sd(x).
@@ -68,7 +68,7 @@ def variance(data: Aligned) -> Field:
     return data.corrected(rescaled)
 
 
-def detrended_variance(data: Aligned) -> Field:
+def detrended_variance(data: CorrectionInputs) -> Field:
     """Correct the mean and spread but keep the model's mean change (Maraun and Widmann 2018, eq. 12.7).
 
     The result is mean(y) + mean(f) − mean(x) + (f − mean(f)) · sd(y) / sd(x).
@@ -81,7 +81,7 @@ def detrended_variance(data: Aligned) -> Field:
     return data.corrected(correct)
 
 
-def local_intensity(data: Aligned, *, wet_day_correction: bool) -> Field:
+def local_intensity(data: CorrectionInputs, *, wet_day_correction: bool) -> Field:
     """Local intensity scaling (Schmidli et al. 2006).
 
     A threshold on the model sets how often it rains, and a factor on the excess over it sets how much.
@@ -95,7 +95,7 @@ def local_intensity(data: Aligned, *, wet_day_correction: bool) -> Field:
     return data.corrected(correct)
 
 
-def power_transform(data: Aligned) -> Field:
+def power_transform(data: CorrectionInputs) -> Field:
     """Leander and Buishand (2007): a·xᵇ, with b for the observed coefficient of variation and a for the mean.
 
     Above the model's wettest training day the curve goes on as a straight line, since a power would run away.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr
 
 from finescale.data.field import TRACE, WET, Field
-from finescale.methods.correction.cellwise import Aligned, Samples
+from finescale.methods.correction.cellwise import CorrectionInputs, Samples
 from finescale.methods.correction.moments import rescaled
 from finescale.methods.correction.options import TailChoice, Window
 from finescale.methods.correction.wet_days import wet_days, wet_threshold
@@ -42,7 +42,7 @@ def _empirical_mapping(
 
 
 def empirical(
-    data: Aligned,
+    data: CorrectionInputs,
     *,
     quantile_step: float = 0.01,
     interpolation: str = "linear",
@@ -58,7 +58,7 @@ def empirical(
 
 
 def detrended(
-    data: Aligned,
+    data: CorrectionInputs,
     *,
     quantile_step: float = 0.01,
     interpolation: str = "linear",
@@ -88,7 +88,7 @@ def _gamma_quantiles(amounts: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return gammaincinv(shape, levels) * mean(amounts) / shape
 
 
-def parametric(data: Aligned, *, wet_day_correction: bool = True) -> Field:
+def parametric(data: CorrectionInputs, *, wet_day_correction: bool = True) -> Field:
     """Quantile mapping between two fitted normal distributions, or gammas of wet-day amounts (Piani et al. 2010)."""
 
     def gamma(month: Samples) -> np.ndarray:
@@ -105,7 +105,7 @@ def parametric(data: Aligned, *, wet_day_correction: bool = True) -> Field:
     return data.corrected(gamma if data.observed.quantity.intermittent else rescaled)
 
 
-def quantile_delta(data: Aligned, *, wet_day_correction: bool, rain_change: str) -> Field:
+def quantile_delta(data: CorrectionInputs, *, wet_day_correction: bool, rain_change: str) -> Field:
     """Quantile delta mapping: the observed quantile, with the model's change in it (Cannon et al. 2015).
 
     A value f of rank τ in the target years becomes F_observed⁻¹(τ) + f − F_model⁻¹(τ), with both distributions from the

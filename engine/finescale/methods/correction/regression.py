@@ -11,10 +11,10 @@ from finescale.data.cells import Cells
 from finescale.data.field import TRACE, WET, Field
 from finescale.data.regrid import largest_overlap
 from finescale.methods.base import Seed, seeded_rng
-from finescale.methods.correction.cellwise import Aligned, Samples, align
+from finescale.methods.correction.cellwise import CorrectionInputs, Samples, align
 from finescale.methods.correction.disaggregation import both_scales
 from finescale.methods.correction.quantile_mapping import parametric
-from finescale.stats.samples import amount_line, line, logistic_line, sd
+from finescale.stats.samples import fit_amount_line, fit_line, fit_logistic_line, sd
 
 
 def _excess(amounts: np.ndarray) -> np.ndarray:
@@ -27,7 +27,7 @@ def _wetness(amounts: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class StochasticRegression:
     """A fitted regression that draws each cell by itself, given the corrected value of its parent model cell."""
 
     corrected: Field
@@ -59,14 +59,14 @@ def _coefficients(month: Samples) -> list[np.ndarray]:
     """One month's regression of the fine values on the upscaled ones, in the order of the stored coefficients."""
     fine, coarse = month.observed, month.past
     if not month.intermittent:
-        intercept, slope = line(coarse, fine, np.ones_like(fine))
+        intercept, slope = fit_line(coarse, fine, np.ones_like(fine))
         return [intercept, slope, sd(fine - slope * coarse)]
     wet = fine >= WET
     excess = np.where(wet, _excess(fine), np.float32(np.nan))
-    return [*amount_line(_excess(coarse), excess), *logistic_line(_wetness(coarse), wet)]
+    return [*fit_amount_line(_excess(coarse), excess), *fit_logistic_line(_wetness(coarse), wet)]
 
 
-def stochastic_regression(observed: Field, coarse: Aligned) -> Regression:
+def stochastic_regression(observed: Field, coarse: CorrectionInputs) -> StochasticRegression:
     """Correct the model by parametric quantile mapping, and fit a regression to each cell and month.
 
     The regression is of the fine observations on their own upscaled values, so it never sees the model. Temperature is
@@ -75,4 +75,4 @@ def stochastic_regression(observed: Field, coarse: Aligned) -> Regression:
     fine, upscaled = both_scales(observed, coarse.observed)
     corrected = parametric(coarse)
     coefficients = align(fine, upscaled, corrected).monthly(_coefficients)
-    return Regression(corrected, fine.cells, largest_overlap(fine.cells, corrected.cells), coefficients)
+    return StochasticRegression(corrected, fine.cells, largest_overlap(fine.cells, corrected.cells), coefficients)

@@ -11,14 +11,14 @@ from finescale.data.days import Days
 from finescale.data.field import TRACE, WET, Field
 from finescale.data.quantities import Variable
 from finescale.methods.base import Seed, seeded_rng
-from finescale.methods.correction.cellwise import Aligned, Samples
+from finescale.methods.correction.cellwise import CorrectionInputs, Samples
 from finescale.methods.correction.wet_days import wet_threshold
-from finescale.stats.chains import persist, wet_days
-from finescale.stats.samples import SHAPES, count, lag_one, mean, quotient, sd
+from finescale.stats.chains import apply_ar1, wet_days
+from finescale.stats.samples import GAMMA_SHAPE_BOUNDS, count, lag_one, mean, quotient, sd
 
 
 @dataclass(frozen=True, eq=False)
-class SingleSites:
+class RichardsonGenerator:
     """A weather generator for each cell by itself, with (12, cell) parameters for the target years.
 
     Temperature is an AR(1) series. Rain is a Markov chain of wet and dry days with gamma amounts.
@@ -44,7 +44,7 @@ class SingleSites:
             level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
             if self.wet_share is None:
                 noise = rng.standard_normal(level.shape, np.float32)
-                persist(noise, persistence[month - 1], follows, None)
+                apply_ar1(noise, persistence[month - 1], follows, None)
                 values[:, cells] = level + spread * noise
                 return
             uniform, amounts = rng.random(level.shape, np.float32), np.zeros_like(level)
@@ -89,20 +89,23 @@ def _chain_parameters(month: Samples) -> list[np.ndarray]:
     share = seen * odds_ratio / (1 - seen + seen * odds_ratio)
     total = mean(month.observed) * month.factor(mean(month.future), mean(month.past))
     share = np.minimum(share, total / TRACE)
-    shapes = [np.where(count(wet) >= 5, np.clip(quotient(mean(wet), sd(wet), 1) ** 2, *SHAPES), 1) for wet in excess]
+    shapes = [
+        np.where(count(wet) >= 5, np.clip(quotient(mean(wet), sd(wet), 1) ** 2, *GAMMA_SHAPE_BOUNDS), 1)
+        for wet in excess
+    ]
     return [
         _persistence(month, *states),
         np.maximum(quotient(total, share, 0) - TRACE, 0),
-        np.clip(shapes[0] * shapes[2] / shapes[1], *SHAPES),
+        np.clip(shapes[0] * shapes[2] / shapes[1], *GAMMA_SHAPE_BOUNDS),
         share,
     ]
 
 
-def change_factors(data: Aligned) -> SingleSites:
+def change_factors(data: CorrectionInputs) -> RichardsonGenerator:
     """Fit Richardson's generator to each cell and month, and change each parameter as the model's own changes.
 
     The change is a difference or a ratio (Maraun and Widmann 2018, eqs. 13.13 and 13.14).
     """
     observed = data.observed
     found = data.monthly(_chain_parameters if observed.quantity.intermittent else _normal_parameters)
-    return SingleSites(observed.variable, data.future.days, observed.cells, *found)
+    return RichardsonGenerator(observed.variable, data.future.days, observed.cells, *found)

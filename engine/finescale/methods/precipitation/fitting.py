@@ -24,9 +24,9 @@ from finescale.methods.space import (
     lag_edges,
 )
 from finescale.stats import amounts, latent, rain_regression
-from finescale.stats.amounts import Amounts, Ratios
-from finescale.stats.condensed import Condensed, condense
-from finescale.stats.rain_regression import LinkFit
+from finescale.stats.amounts import AmountRatios, Amounts
+from finescale.stats.condensed import CondensedRecord, condense
+from finescale.stats.rain_regression import RainGlmFit
 from finescale.stats.residuals import yearly_excess
 from finescale.stats.seasons import day_blocks, smooth_months
 from finescale.stats.variogram import Semivariogram, daily_mean
@@ -66,7 +66,7 @@ def checked_largest_amount(field: Field, whose: str) -> float:
     return float(np.nanmax(largest))
 
 
-def condensed(field: Field, _largest: float) -> Condensed:
+def condensed(field: Field, _largest: float) -> CondensedRecord:
     """Reduce a record to a few weighted days, on which a regression iterates quickly.
 
     `_largest` is unused: as a stage's input it makes `checked_largest_amount` refuse a dry record first.
@@ -75,41 +75,45 @@ def condensed(field: Field, _largest: float) -> Condensed:
         return condense(field.values, field.days)
 
 
-def _noting_convergence(part: Part, fit: LinkFit) -> LinkFit:
+def _noting_convergence(part: Part, fit: RainGlmFit) -> RainGlmFit:
     if not fit.converged:
         notify("climate", f"The fit of the {part} did not converge, as happens where it always or never rains.")
     return fit
 
 
-def fit_part(part: Part, field: Field, record: Condensed, covariates: Covariates, **terms: Any) -> LinkFit:
+def fit_part(part: Part, field: Field, record: CondensedRecord, covariates: Covariates, **terms: Any) -> RainGlmFit:
     """Fit the probit regression of wet days, or the log-link gamma regression of their amounts (eqs. 1–8).
 
     `terms` are the keyword arguments of `build_design`.
     """
     with activity(f"Fitting the {part}"):
         design = build_design(field, covariates, **terms)
-        fit = rain_regression.fit_link(LINKS[part], field.values, field.days, design, record=record)
+        fit = rain_regression.fit_rain_glm(LINKS[part], field.values, field.days, design, record=record)
         return _noting_convergence(part, fit)
 
 
-def _by_cell(part: Part, field: Field, record: Condensed, shared: LinkFit) -> LinkFit:
+def _by_cell(part: Part, field: Field, record: CondensedRecord, shared: RainGlmFit) -> RainGlmFit:
     with activity(f"Fitting each cell's {part}"):
         lacking = lacking_a_month(field)
         fit = rain_regression.refine_by_cell(LINKS[part], field.values, field.days, record, shared, lacking)
         return _noting_convergence(part, fit)
 
 
-def summarize_ratios(field: Field, amount: LinkFit) -> Ratios:
+def summarize_ratios(field: Field, amount: RainGlmFit) -> AmountRatios:
     """Summarize the wet-day amounts over their fitted means, from which their distribution is fitted."""
     with activity("Fitting the spread of amounts"):
         return amounts.summarize_ratios(field.values, field.days, amount.predictor)
 
 
-def fit_distribution(ratios: Ratios, amount: LinkFit, kind: str) -> Amounts:
+def fit_distribution(ratios: AmountRatios, amount: RainGlmFit, kind: str) -> Amounts:
     """The distribution of a wet-day amount over its mean. `kind` is a value of the option `amount_distribution`."""
     if kind == "gamma-pearson":
         return amounts.pearson_gamma(ratios, amount.parameters)
-    fits = {"gamma": amounts.likeliest_gamma, "heavy-tailed": amounts.heavy_tailed, "empirical": amounts.empirical}
+    fits = {
+        "gamma": amounts.maximum_likelihood_gamma,
+        "heavy-tailed": amounts.generalized_gamma,
+        "empirical": amounts.empirical_amounts,
+    }
     return fits[kind](ratios)
 
 
@@ -149,7 +153,7 @@ def estimate_correlogram(field: Field, kind: str) -> Semivariogram | None:
         return latent.correlogram(field.values, field.days, field.cells.positions, lag_edges(field.cells), estimator)
 
 
-def _yearly_share(field: Field, occurrence: LinkFit, persistence: Persistence) -> float:
+def _yearly_share(field: Field, occurrence: RainGlmFit, persistence: Persistence) -> float:
     """The share of the latent variance, at most 0.3, that lies between years and that daily persistence misses.
 
     It comes from the areal share of wet cells, to first order a multiple of the latent field's areal mean.
@@ -172,9 +176,9 @@ class RainStages:
     """The stages of one precipitation fit. Each is cached on its own settings and those before it."""
 
     largest: Stage[float]
-    occurrence: Stage[LinkFit]
-    amount: Stage[LinkFit]
-    ratios: Stage[Ratios]
+    occurrence: Stage[RainGlmFit]
+    amount: Stage[RainGlmFit]
+    ratios: Stage[AmountRatios]
     distribution: Stage[Amounts]
     persistence: Stage[Persistence]
     yearly_share: Stage[float] | float
@@ -193,7 +197,7 @@ def fit_stages(case: Case) -> RainStages:
     record = Stage(condensed, field, largest)
     surfaces = options.climate == "surfaces"
 
-    def link(part: Part, surface: Surface) -> Stage[LinkFit]:
+    def link(part: Part, surface: Surface) -> Stage[RainGlmFit]:
         shared = Stage(
             fit_part, part, field, record, case.covariates, harmonics=options.harmonics, trend=options.trend,
             surface=surface, seasonal_covariates=surfaces,
@@ -213,7 +217,7 @@ def fit_stages(case: Case) -> RainStages:
 
 
 def _parameter_rows(
-    occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts, persistence: Persistence,
+    occurrence: RainGlmFit, amount: RainGlmFit, ratios: AmountRatios, distribution: Amounts, persistence: Persistence,
     yearly_share: float, space: VariogramFit | None,
 ) -> list[Parameter]:  # fmt: skip
     months = np.flatnonzero(np.isfinite(persistence.monthly))
@@ -238,7 +242,9 @@ def parameters(case: Case) -> Stage[list[Parameter]]:
     )  # fmt: skip
 
 
-def _regression_size(field: Field, occurrence: LinkFit, amount: LinkFit, ratios: Ratios, distribution: Amounts) -> Size:
+def _regression_size(
+    field: Field, occurrence: RainGlmFit, amount: RainGlmFit, ratios: AmountRatios, distribution: Amounts
+) -> Size:
     shape_parameters = 1 if distribution.power == 1 else 2  # a gamma's shape, and a heavier tail's power
     count = occurrence.parameters + amount.parameters + shape_parameters
     likelihood = rain_regression.occurrence_log_likelihood(field.values, field.days, occurrence.predictor)

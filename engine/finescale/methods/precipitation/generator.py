@@ -17,10 +17,10 @@ from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined
 from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import LARGEST_PERSISTENCE, Part, Persistence
 from finescale.methods.precipitation.signal import LinkChange
-from finescale.methods.space import FieldModel, field_sampler
+from finescale.methods.space import FieldSampler, field_sampler
 from finescale.stats.amounts import Amounts
-from finescale.stats.chains import persist
-from finescale.stats.rain_regression import LinkFit
+from finescale.stats.chains import apply_ar1
+from finescale.stats.rain_regression import RainGlmFit
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.seasons import day_blocks
 
@@ -33,7 +33,7 @@ class RainGenerator:
     latent field's (365,) lag-1 correlation.
     """
 
-    space: FieldModel
+    space: FieldSampler
     occurrence: LinearPredictor
     amount: LinearPredictor
     distribution: Amounts
@@ -63,7 +63,7 @@ class RainGenerator:
             previous = None
             for rows, drawn in zip(days.year_blocks, map_blocks(draw, days.year_blocks), strict=True):
                 latent = drawn[:-1]
-                persist(latent, persistence[days.day_of_year[rows] - 1], days.follows[rows], previous)
+                apply_ar1(latent, persistence[days.day_of_year[rows] - 1], days.follows[rows], previous)
                 previous = latent[-1].copy()
                 if share:
                     latent *= (1 - share) ** 0.5
@@ -75,7 +75,7 @@ class RainGenerator:
 
 def _projected(
     part: Part,
-    fit: LinkFit,
+    fit: RainGlmFit,
     training: Days,
     target: Days,
     change: LinkChange | None,
@@ -136,7 +136,7 @@ def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
     stages, options = fitting.fit_stages(case), case.options
     model_signal = signal.model_signal(case) if parts else None
 
-    def projected(part: Part, link: Stage[LinkFit]) -> Stage[LinearPredictor]:
+    def projected(part: Part, link: Stage[RainGlmFit]) -> Stage[LinearPredictor]:
         terms = ("level", "season", "trend") if part in parts else ()
         taken = tuple(term for term in terms if f"{part}-{term}" in options.signal)
         change, parents = None, None

@@ -15,17 +15,17 @@ from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting
 from finescale.methods.precipitation.fitting import Part, Persistence
 from finescale.stats.amounts import Amounts
-from finescale.stats.rain_regression import LinkFit, fit_link
-from finescale.stats.regression import Design, LinearPredictor, Space, invert
+from finescale.stats.rain_regression import RainGlmFit, fit_rain_glm
+from finescale.stats.regression import Design, LinearPredictor, SpatialTerms, invert
 from finescale.stats.seasons import harmonic_names
 
-LEVEL = 0.05
+SIGNIFICANCE_LEVEL = 0.05
 """The significance level of the tests of a change."""
 _FEWEST_WET_DAYS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class CoefficientChange:
     """A change in some coefficients, and the p-value of the joint test that it is zero."""
 
     change: np.ndarray
@@ -34,7 +34,7 @@ class Term:
     @property
     def kept(self) -> np.ndarray:
         """The change if it is significant, and zeros otherwise."""
-        return self.change if self.p_value < LEVEL else np.zeros_like(self.change)
+        return self.change if self.p_value < SIGNIFICANCE_LEVEL else np.zeros_like(self.change)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,29 +45,31 @@ class LinkChange:
     future: LinearPredictor
     level: np.ndarray
     """For each model cell. It is always estimated freely and never tested, so that the mean change is the model's."""
-    season: Term
-    trend: Term
-    future_trend: Term
+    season: CoefficientChange
+    trend: CoefficientChange
+    future_trend: CoefficientChange
     """The trend within the later period itself."""
 
 
-def _wald_test(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> Term:
+def _wald_test(change: np.ndarray, covariance: np.ndarray, significance: str, years: int) -> CoefficientChange:
     """Test that a change in some coefficients is zero. `significance` is a value of the option of that name."""
     if significance == "none" or len(change) == 0:
-        return Term(change, 0.0)
+        return CoefficientChange(change, 0.0)
     if np.isnan(covariance).any():
-        return Term(change, 1.0)
+        return CoefficientChange(change, 1.0)
     wald, size = change @ invert(covariance) @ change, len(change)
     if significance == "independent":
-        return Term(change, float(chdtrc(size, max(wald, 0))))
+        return CoefficientChange(change, float(chdtrc(size, max(wald, 0))))
     if years <= size:
-        return Term(change, 1.0)
+        return CoefficientChange(change, 1.0)
     # A covariance from few years is itself uncertain: Hotelling's T², not χ².
-    return Term(change, float(fdtrc(size, years - size, max(wald, 0) * (years - size) / (size * (years - 1)))))
+    return CoefficientChange(
+        change, float(fdtrc(size, years - size, max(wald, 0) * (years - size) / (size * (years - 1))))
+    )
 
 
 def _change(
-    part: Part, past: LinkFit, future: LinkFit, field: Field, training: Days, target: Days, *, significance: str
+    part: Part, past: RainGlmFit, future: RainGlmFit, field: Field, training: Days, target: Days, *, significance: str
 ) -> LinkChange:
     """The change between two fits of occurrence or amount. `field` is the data of the later one."""
     design = future.estimate.design
@@ -77,7 +79,7 @@ def _change(
     if design.trend:
         years -= 1  # the trend takes a degree of freedom
 
-    def estimates(fit: LinkFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    def estimates(fit: RainGlmFit, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
         index = [fit.estimate.design.names.index(name) for name in names]
         covariance = fit.clustered_covariance if significance == "years" else fit.naive_covariance
         return fit.estimate.coefficients[index], covariance[np.ix_(index, index)]
@@ -88,8 +90,8 @@ def _change(
         offset = replace(past.predictor, by_cell=past.predictor.by_cell.copy(), first_year=design.first_year)
         offset.by_cell[0] += past.predictor.trend * past.predictor.decades(np.array(design.first_year))
         in_time: dict[str, Any] = {"harmonics": design.harmonics, "trend": design.trend}
-        steps = Design(len(field.cells), baseline=Space({}), first_year=design.first_year, **in_time)
-        stepped = fit_link(fitting.LINKS[part], field.values, field.days, steps, offset=offset)
+        steps = Design(len(field.cells), baseline=SpatialTerms({}), first_year=design.first_year, **in_time)
+        stepped = fit_rain_glm(fitting.LINKS[part], field.values, field.days, steps, offset=offset)
         changes = [estimates(stepped, names) for names in (season, trend)]
     else:
         pairs = [(estimates(future, names), estimates(past, names)) for names in (season, trend)]
@@ -118,7 +120,9 @@ def _estimable_harmonics(fields: list[Field], wanted: int, whose: str) -> int:
     return wanted
 
 
-def link_stage(case: Case, part: Part, field: Stage[Field], whose: str, harmonics: Stage[int] | int) -> Stage[LinkFit]:
+def link_stage(
+    case: Case, part: Part, field: Stage[Field], whose: str, harmonics: Stage[int] | int
+) -> Stage[RainGlmFit]:
     """The stage that fits occurrence or amount to a field at model scale, whose traces must already be zero."""
     assert case.scale is not None
     record = Stage(fitting.condensed, field, Stage(fitting.checked_largest_amount, field, whose))

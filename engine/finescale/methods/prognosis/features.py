@@ -14,10 +14,10 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.data.grid import on_sphere
+from finescale.data.grid import to_cartesian
 from finescale.methods.base import Case
 from finescale.methods.prognosis.options import PrognosisOptions, Scaling, Spatial
-from finescale.stats.components import leading_patterns
+from finescale.stats.components import principal_components
 
 _FEWEST_DAYS = 50
 
@@ -119,7 +119,7 @@ def _shared(fields: list[np.ndarray], training_days: int, choice: PredictorChoic
         return np.hstack(fields)
 
     def components(values: np.ndarray) -> np.ndarray:
-        return values @ leading_patterns(values[:training_days], share=choice.share, count=choice.count)
+        return values @ principal_components(values[:training_days], share=choice.share, count=choice.count)
 
     return np.hstack(list(map_blocks(components, fields if choice.spatial == "components" else [np.hstack(fields)])))
 
@@ -136,7 +136,7 @@ def _nearest(sites: Cells, grids: list[Cells], count: int) -> np.ndarray:
     found, start = [], 0
     for cells in grids:
         ranks = range(1, min(count, len(cells)) + 1)
-        found.append(start + np.sort(KDTree(on_sphere(*cells.lonlat)).query(on_sphere(*sites.lonlat), ranks)[1]))
+        found.append(start + np.sort(KDTree(to_cartesian(*cells.lonlat)).query(to_cartesian(*sites.lonlat), ranks)[1]))
         start += len(cells)
     return np.hstack(found)
 

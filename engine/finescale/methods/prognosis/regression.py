@@ -58,7 +58,7 @@ class _Regression:
 
 
 @dataclass(frozen=True, eq=False)
-class Linear(_Regression):
+class LinearRegression(_Regression):
     """A fitted linear regression of temperature at each site, in °C, with normal noise in its random form."""
 
     coefficients: np.ndarray
@@ -74,7 +74,7 @@ class Linear(_Regression):
 
 
 @dataclass(frozen=True, eq=False)
-class TwoStage(_Regression):
+class TwoStageGlm(_Regression):
     """A fitted GLM of precipitation at each site: logistic for a wet day, then gamma with a log link for its mm."""
 
     occurrence: np.ndarray
@@ -123,7 +123,7 @@ def _noise(residuals: np.ndarray, *, random: bool, coherent: bool) -> SiteNoise 
 
 def fit_linear(
     data: Features, *, selection: site_regression.Selection, penalty: float, random: bool, coherent: bool
-) -> Linear:
+) -> LinearRegression:
     """Regress each site's temperature on its predictors, dropping weak ones as `selection` says.
 
     With `random` it simulates with noise, which if `coherent` is correlated as the residuals are.
@@ -136,7 +136,9 @@ def fit_linear(
 
     def block(sites: np.ndarray) -> None:
         terms, values = training.of_sites(sites), data.observed.values[:, sites]
-        coefficients[:, sites] = fitted = site_regression.linear(terms, values, selection=selection, penalty=penalty)
+        coefficients[:, sites] = fitted = site_regression.fit_linear(
+            terms, values, selection=selection, penalty=penalty
+        )
         errors = values - _linear_predictor(terms, fitted)
         freedom = (~np.isnan(errors)).sum(axis=0) - np.count_nonzero(fitted, axis=0)
         spread[sites] = np.sqrt(np.nansum(errors**2, axis=0, dtype=float) / np.maximum(freedom, 1))
@@ -145,7 +147,7 @@ def fit_linear(
     with activity("Fitting the regressions"):
         each_block(block, training.blocks())
         noise = _noise(residuals, random=random, coherent=coherent)
-    return Linear(data.target, data.observed.cells, noise, coefficients, spread)
+    return LinearRegression(data.target, data.observed.cells, noise, coefficients, spread)
 
 
 def _wet_cutoff(odds: np.ndarray, wet: np.ndarray) -> np.ndarray:
@@ -157,14 +159,14 @@ def _wet_cutoff(odds: np.ndarray, wet: np.ndarray) -> np.ndarray:
 
 
 def _normal_scores(odds: np.ndarray, wet: np.ndarray, ratio: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """The normal values from which `TwoStage.simulate` would have made these days; for a dry day, their mean."""
+    """The normal values from which `TwoStageGlm.simulate` would have made these days; for a dry day, their mean."""
     chance = np.clip(expit(odds.astype(float)), 1e-6, 1 - 1e-6)
     dry = -np.exp(-(ndtri(chance) ** 2) / 2) / np.sqrt(2 * np.pi) / (1 - chance)
     exceeded = ndtr((1 - 1 / (9 * shape) - np.cbrt(ratio)) * np.sqrt(9 * shape))  # Wilson and Hilferty (1931)
     return np.where(wet == 0, dry, -ndtri(np.maximum(chance * exceeded, 1e-9)))
 
 
-def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: bool) -> TwoStage:
+def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: bool) -> TwoStageGlm:
     """Fit each site's GLMs of wet days, those with at least `threshold` mm, and of their amounts.
 
     The random form fits the excess over the threshold, or else many of its wet days would come out dry.
@@ -180,7 +182,7 @@ def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: b
     def block(sites: np.ndarray) -> None:
         terms, values = training.of_sites(sites), data.observed.values[:, sites]
         wet = np.where(np.isnan(values), values, values >= threshold - 1e-4)
-        occurrence[:, sites], converged[sites] = site_regression.generalised(terms, wet, "logistic")
+        occurrence[:, sites], converged[sites] = site_regression.fit_glm(terms, wet, "logistic")
         odds = _linear_predictor(terms, occurrence[:, sites])
         cut[sites] = _wet_cutoff(odds, wet)
 
@@ -189,7 +191,7 @@ def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: b
         scarce[sites] = few = count < _DAYS_PER_TERM * (1 + training.terms)
         amount[0, sites] = np.log(np.maximum(np.nansum(excess, axis=0) / np.maximum(count, 1), 0.01))
         if not few.all():
-            amount[:, sites[~few]], amount_converged = site_regression.generalised(terms, excess[:, ~few], "gamma")
+            amount[:, sites[~few]], amount_converged = site_regression.fit_glm(terms, excess[:, ~few], "gamma")
             converged[sites[~few]] &= amount_converged
         ratio = excess / _mean_amount(terms, amount[:, sites])
         freedom = np.maximum(count - np.where(few, 1, 1 + training.terms), 1)
@@ -206,4 +208,4 @@ def fit_two_stage(data: Features, *, threshold: float, random: bool, coherent: b
         if flagged.any():
             first = cells.name(int(flagged.argmax()))
             notify("predictor_fields", f"{flagged.sum():,} of {len(cells):,} sites (the first is {first}) {text}.")
-    return TwoStage(data.target, cells, noise, occurrence, cut, amount, shape, base)
+    return TwoStageGlm(data.target, cells, noise, occurrence, cut, amount, shape, base)

@@ -24,9 +24,15 @@ from finescale.methods.space import (
     lag_edges,
 )
 from finescale.stats import moments as gaussian
-from finescale.stats.arma import Arma, Order, contained, fit_order, lowest_aic
+from finescale.stats.arma import Arma, Order, fit_order, lowest_aic, nested_orders
 from finescale.stats.moments import DailySums, MomentFit
-from finescale.stats.residuals import Decomposition, decompose, leading_patterns, split, yearly_excess
+from finescale.stats.residuals import (
+    Decomposition,
+    decompose,
+    leading_patterns,
+    remove_mean_and_patterns,
+    yearly_excess,
+)
 from finescale.stats.seasons import harmonic_names, supported_harmonics
 from finescale.stats.split_normal import SplitNormal, fit_split_normal
 from finescale.stats.variogram import Semivariogram, monthly_semivariogram
@@ -109,7 +115,7 @@ def _arma_stages(days: Stage[Days], scores: Stage[np.ndarray], largest: Order) -
     stages: dict[Order, Stage[Arma]] = {}
     for order in product(range(largest[0] + 1), range(largest[1] + 1)):
         stages[order] = Stage(
-            _fit_arma, days, scores, order, {smaller: stages[smaller] for smaller in contained(order)}
+            _fit_arma, days, scores, order, {smaller: stages[smaller] for smaller in nested_orders(order)}
         )
     return stages
 
@@ -134,7 +140,7 @@ def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Se
 
     def remainder(rows: np.ndarray) -> np.ndarray:
         fields = standardized(rows)
-        split(fields, residuals.patterns.maps)
+        remove_mean_and_patterns(fields, residuals.patterns.maps)
         return fields
 
     cells, edges = field.cells, lag_edges(field.cells)

@@ -12,11 +12,11 @@ from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
-from finescale.methods.space import FieldModel, field_sampler
+from finescale.methods.space import FieldSampler, field_sampler
 from finescale.methods.temperature import fitting, model_scale
 from finescale.methods.temperature.model_scale import TemperatureSignal
 from finescale.stats.arma import Arma
-from finescale.stats.chains import persist
+from finescale.stats.chains import apply_ar1
 from finescale.stats.moments import MomentFit, Moments
 from finescale.stats.residuals import Decomposition, Patterns
 from finescale.stats.split_normal import SplitNormal
@@ -26,13 +26,13 @@ _AREAL, _YEARS, _PATTERNS, _FIELDS = range(4)
 
 
 @dataclass(frozen=True, eq=False)
-class Weather:
+class ResidualSampler:
     """Draws the standardized residual Z = η + ν: an areal mean and a local field (Yuan et al. 2019, eqs. 8–12).
 
     The refinements add a shift for each year, recurring patterns, and a (365,) lag-1 `persistence` of ν.
     """
 
-    space: FieldModel
+    space: FieldSampler
     marginal: SplitNormal
     arma: Arma
     yearly_share: float
@@ -52,7 +52,7 @@ class Weather:
         patterns, day = self.patterns, days.day_of_year - 1
         noise = seeded_rng(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
         if len(patterns.maps):
-            persist(noise, patterns.persistence.T[day], days.follows, None)
+            apply_ar1(noise, patterns.persistence.T[day], days.follows, None)
         return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
 
     def local(self, days: Days, seed: Seed) -> np.ndarray:
@@ -67,7 +67,7 @@ class Weather:
 class TemperatureGenerator:
     """A fitted generator of daily temperature X = μ + σZ, with μ and σ in `climate` and Z from `weather`."""
 
-    weather: Weather
+    weather: ResidualSampler
     climate: Moments
     days: Days
     spread_ratio: np.ndarray | None = None
@@ -86,7 +86,7 @@ class TemperatureGenerator:
             for rows, z in zip(days.year_blocks, drawn, strict=True):
                 day = days.day_of_year[rows] - 1
                 if weather.persistence.any():
-                    persist(z, weather.persistence[day], days.follows[rows], previous)
+                    apply_ar1(z, weather.persistence[day], days.follows[rows], previous)
                     previous = z[-1].copy()
                 z += areal[rows, None].astype(np.float32)
                 if amplitudes.shape[1]:
@@ -100,17 +100,17 @@ class TemperatureGenerator:
 
 
 def _residual_weather(
-    space: FieldModel, residuals: Decomposition, marginal: SplitNormal, arma: Arma, yearly_share: float,
+    space: FieldSampler, residuals: Decomposition, marginal: SplitNormal, arma: Arma, yearly_share: float,
     *, centred: bool, persistent: bool,
-) -> Weather:  # fmt: skip
+) -> ResidualSampler:  # fmt: skip
     patterns, persistence = residuals.patterns, residuals.persistence
     if not persistent:
         patterns = replace(patterns, persistence=np.zeros_like(patterns.persistence))
         persistence = np.zeros_like(persistence)
-    return Weather(space, marginal, arma, yearly_share, patterns, persistence, centred)
+    return ResidualSampler(space, marginal, arma, yearly_share, patterns, persistence, centred)
 
 
-def _stationary(weather: Weather, fit: MomentFit, training: Days, target: Days) -> TemperatureGenerator:
+def _stationary(weather: ResidualSampler, fit: MomentFit, training: Days, target: Days) -> TemperatureGenerator:
     """Xstar: the training period's mean, without its trend."""
     mean = replace(fit.moments.mean, trend=0.0).with_level(fit.moments.mean.level(training), target)
     return TemperatureGenerator(weather, replace(fit.moments, mean=mean), target)

@@ -20,7 +20,7 @@ from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
 from finescale.data.days import MONTH_NAMES, MONTH_STARTS
 from finescale.data.field import Field
-from finescale.data.plane import Plane
+from finescale.data.plane import MapPlane
 from finescale.data.quantities import QUANTITIES, Quantity, Variable, quantity_of
 
 # Methods, their options and their results

@@ -12,11 +12,11 @@ from xarray import DataArray, Dataset
 
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
-from finescale.common.stages import Given, Stage
+from finescale.common.stages import ConstantStage, Stage
 from finescale.data import reading
 from finescale.data.cells import Cells, Stations
 from finescale.data.field import Field
-from finescale.data.grid import on_sphere
+from finescale.data.grid import to_cartesian
 from finescale.data.quantities import QUANTITIES, VARIABLES, Variable
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.placement import same_layout
@@ -31,7 +31,7 @@ from finescale.study.inputs import loading, sources
 
 def _given(value: Any) -> Stage[Any]:
     """Under a new key each time, since the caller may change an array between two calls."""
-    return Given(value, uuid4().hex)
+    return ConstantStage(value, uuid4().hex)
 
 
 def _checked(array: DataArray, role: str) -> DataArray:
@@ -146,7 +146,7 @@ def _places(simulated: Cells, observed: Source) -> np.ndarray:
     elif simulated.located:
         index = layout.locate(*simulated.lonlat)
     if (index >= 0).all() and len(set(index)) == len(index):
-        shifts = on_sphere(*Cells(layout, index).lonlat) - on_sphere(*simulated.lonlat)
+        shifts = to_cartesian(*Cells(layout, index).lonlat) - to_cartesian(*simulated.lonlat)
         if not (np.linalg.norm(shifts, axis=1) > 0.05).any():  # km
             return index
     raise InputError(

@@ -12,9 +12,9 @@ from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.regrid import largest_overlap
 from finescale.evaluation import change_signal
-from finescale.evaluation.change_signal import Change, Climate, Ensemble, ModelSignal
+from finescale.evaluation.change_signal import ClimateChange, ClimateSummary, Ensemble, ModelSignal
 from finescale.methods.base import Case, Fitted, Seed, TwoPeriods
-from finescale.methods.correction.cellwise import Aligned, at_model_scale
+from finescale.methods.correction.cellwise import CorrectionInputs, at_model_scale
 from finescale.methods.correction.quantile_mapping import empirical
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun, realize
@@ -24,7 +24,7 @@ from finescale.study.inputs.area import Area
 _MOST_CELLS = 200
 
 
-def _model_signal(data: Aligned) -> ModelSignal:
+def _model_signal(data: CorrectionInputs) -> ModelSignal:
     """With the paper's quantile mapping: a 31-day window, and a constant correction beyond the training range."""
     before, after = (
         empirical(replace(data, future=period), tails="constant", window="31-day")
@@ -104,7 +104,7 @@ def _sample(count: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
 
 
-def _climate(field: Field, parent_model_cell: np.ndarray | None = None, *, quick: bool = False) -> Climate:
+def _climate(field: Field, parent_model_cell: np.ndarray | None = None, *, quick: bool = False) -> ClimateSummary:
     """Of a sample of the field's cells, or of the model cells that hold the same sample of finer ones."""
     columns = (
         _sample(len(field.cells)) if parent_model_cell is None else parent_model_cell[_sample(len(parent_model_cell))]
@@ -112,10 +112,12 @@ def _climate(field: Field, parent_model_cell: np.ndarray | None = None, *, quick
     return change_signal.climate(field, columns, means_only=quick)
 
 
-def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> Climate:
+def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> ClimateSummary:
     """The mean over realizations, none of which is kept."""
     each = [_climate(realize(fits, seed, number)) for number in range(count)]
-    return Climate(each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0))
+    return ClimateSummary(
+        each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0)
+    )
 
 
 def parent_model_cells(run: MethodRun) -> Stage[np.ndarray]:
@@ -126,7 +128,7 @@ def parent_model_cells(run: MethodRun) -> Stage[np.ndarray]:
     return Stage(largest_overlap, run.area.cells, cells)
 
 
-def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
+def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateChange]:
     """The climate model's own change, on the cells of the method's result; if `quick`, in the mean only."""
     _require_change(run.area, run.model)
     case = run.cases[0]
@@ -145,7 +147,7 @@ def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
     return Stage(change_signal.change, *climates)
 
 
-def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[Change]:
+def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateChange]:
     """From the method's result for the training years to that for the target.
 
     If `quick`, in the mean only; and for a random method, of one realization against the observations.

@@ -6,7 +6,7 @@ import numpy as np
 
 from finescale.common.stages import Stage
 from finescale.evaluation import credibility
-from finescale.methods.correction.entries import COARSE, EXTRAPOLATING, STRETCHING
+from finescale.methods.correction.entries import COARSE_SUFFIX, EXTRAPOLATING, INFLATING
 from finescale.study.analysis import change
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.realizations import Realization, RepairCount
@@ -27,11 +27,11 @@ def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> l
         Stage(upscaling.on_parent_cells, field, parent_model_cell) for field in (case.nearby.past, case.nearby.future)
     )
     found: list[Stage[Any]] = []
-    if method.name.removesuffix(COARSE) in EXTRAPOLATING:
+    if method.name.removesuffix(COARSE_SUFFIX) in EXTRAPOLATING:
         options, heat = case.options, not run.study.quantity.intermittent
         straight = options.tails == "linear" or (heat and (options.tails, options.interpolation) == ("auto", "spline"))
         found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
-    if method.name in STRETCHING and not run.study.options.shuffle:
+    if method.name in INFLATING and not run.study.options.shuffle:
         corrected = change.first_hindcast(run)
         found.append(
             Stage(

@@ -28,7 +28,7 @@ def cell_statistic(field: FieldStage, name: str, months: Months) -> np.ndarray:
 
 def series_summary(field: FieldStage, months: Months, place: Place = None) -> marginal.SeriesSummary:
     """The quantiles in some months, the monthly means and the first year of the daily series at a place."""
-    return evaluate(Stage(marginal.series, field, months, place))
+    return evaluate(Stage(marginal.summarize_series, field, months, place))
 
 
 def place_name(cells: Cells, place: Place) -> str | None:
@@ -55,12 +55,12 @@ def correlogram(field: FieldStage, months: Months) -> Curve | None:
 def autocorrelation(field: FieldStage, longest: int) -> Curve:
     """The lags from 1 to `longest` days, and the autocorrelation of the areal mean's anomalies at each."""
     lags = np.arange(1, longest + 1)
-    return lags, evaluate(Stage(dependence.temporal, field)).autocorrelation[lags]
+    return lags, evaluate(Stage(dependence.temporal_diagnostics, field)).autocorrelation[lags]
 
 
 def yearly_means(field: FieldStage) -> tuple[Curve, float]:
     """The years and their areal means in the first realization, and the standard deviation between years in all."""
-    found = evaluate(Stage(dependence.temporal, field))
+    found = evaluate(Stage(dependence.temporal_diagnostics, field))
     years, first = np.unique(found.years, return_index=True)
     return (years, found.yearly_means[first]), found.yearly_sd
 

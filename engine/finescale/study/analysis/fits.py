@@ -37,7 +37,7 @@ class GeneratorFit(ABC):
         self.options, self.training, self.days = case.options, case.observed, evaluate(case.observed.pick("days"))
 
     @abstractmethod
-    def cycles(self) -> tuple[fit_checks.Cycle, fit_checks.Cycle]:
+    def cycles(self) -> tuple[fit_checks.AnnualCycle, fit_checks.AnnualCycle]:
         """The observed and fitted seasonal cycle of each of the two regressions, averaged over the cells."""
 
     @abstractmethod
@@ -58,7 +58,7 @@ class GeneratorFit(ABC):
     def daily_variogram(self) -> list[np.ndarray]:
         """The daily partial sill, nugget and range in km."""
         daily = evaluate(self._stages.space).daily
-        return [fit_checks.covered(values, self.days) for values in (daily.sill, daily.nugget, daily.range)]
+        return [fit_checks.mask_missing_months(values, self.days) for values in (daily.sill, daily.nugget, daily.range)]
 
 
 class TemperatureFit(GeneratorFit):
@@ -66,7 +66,7 @@ class TemperatureFit(GeneratorFit):
 
     _fitting = temperature_fitting
 
-    def cycles(self) -> tuple[fit_checks.Cycle, fit_checks.Cycle]:
+    def cycles(self) -> tuple[fit_checks.AnnualCycle, fit_checks.AnnualCycle]:
         """Of the mean and of the standard deviation."""
         return evaluate(Stage(fit_checks.temperature_cycles, self.training, self._stages.moments))
 
@@ -85,7 +85,10 @@ class TemperatureFit(GeneratorFit):
 
     def marginal_parameters(self) -> list[np.ndarray]:
         """The daily mode of that distribution, and its scales below and above the mode."""
-        return [fit_checks.covered(values, self.days) for values in evaluate(self._stages.marginal).at(EVERY_DAY)]
+        return [
+            fit_checks.mask_missing_months(values, self.days)
+            for values in evaluate(self._stages.marginal).at(EVERY_DAY)
+        ]
 
     def autocorrelation(self, longest: int) -> tuple[np.ndarray, np.ndarray]:
         """At lags of 1 to `longest` days, that of η on the normal scale and that of the fitted ARMA model."""
@@ -105,7 +108,7 @@ class RainFit(GeneratorFit):
 
     _fitting = rain_fitting
 
-    def cycles(self) -> tuple[fit_checks.Cycle, fit_checks.Cycle]:
+    def cycles(self) -> tuple[fit_checks.AnnualCycle, fit_checks.AnnualCycle]:
         """Of the share of wet days and of the mean amount on them."""
         return evaluate(Stage(fit_checks.rain_cycles, self.training, self._stages.occurrence, self._stages.amount))
 
@@ -123,7 +126,7 @@ class RainFit(GeneratorFit):
     def persistence(self) -> tuple[np.ndarray, np.ndarray]:
         """The latent field's lag-1 correlation, as estimated for each month and as smoothed for each day."""
         found = evaluate(self._stages.persistence)
-        return found.monthly, fit_checks.covered(found.daily, self.days)
+        return found.monthly, fit_checks.mask_missing_months(found.daily, self.days)
 
 
 def generator_fit(run: MethodRun) -> GeneratorFit:

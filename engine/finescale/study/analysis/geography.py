@@ -10,8 +10,8 @@ from finescale.common.stages import Stage
 from finescale.data import world
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
-from finescale.data.grid import Grid, wrap
-from finescale.data.plane import Plane, cell_outlines
+from finescale.data.grid import Grid, wrap_longitude
+from finescale.data.plane import MapPlane, cell_outlines
 from finescale.data.source import Source
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
@@ -25,7 +25,7 @@ _PIXELS = 420
 class MapFrame:
     """The part of a plane that a map shows, and the longitude and latitude of its pixels, bottom row first."""
 
-    plane: Plane
+    plane: MapPlane
     box: Box
     lon: np.ndarray
     lat: np.ndarray
@@ -84,18 +84,18 @@ def _frame(observations: Source, catchments: list[Catchment] | None, aspect: flo
         lon, lat = np.add.outer(layout.lon, [-0.3, 0.3]).ravel(), np.add.outer(layout.lat, [-0.3, 0.3]).ravel()
     else:
         return None
-    plane = Plane(layout) if isinstance(layout, Grid) and layout.crs.is_projected else Plane.around(lon, lat)
+    plane = MapPlane(layout) if isinstance(layout, Grid) and layout.crs.is_projected else MapPlane.around(lon, lat)
     margin = 0.05 if catchments and not whole else 0.09  # no station under the tools at the edge
     return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, margin), aspect)
 
 
 def _frame_between(lon: np.ndarray, lat: np.ndarray, aspect: float) -> MapFrame:
     """The frame from `lon` (west, east) and `lat` (south, north)."""
-    plane = Plane(None, float(lon.mean()), float(lat.mean()))
+    plane = MapPlane(None, float(lon.mean()), float(lat.mean()))
     return _pixels(plane, padded(lon * plane.scales[0], lat, aspect, 0.05), aspect)
 
 
-def _pixels(plane: Plane, box: Box, aspect: float) -> MapFrame:
+def _pixels(plane: MapPlane, box: Box, aspect: float) -> MapFrame:
     across, up = (np.arange(count) / count + 0.5 / count for count in (round(_PIXELS * aspect), _PIXELS))
     return MapFrame(
         plane, box, *plane.to_lonlat(*np.meshgrid(box[0] + across * (box[2] - box[0]), box[1] + up * (box[3] - box[1])))
@@ -123,7 +123,7 @@ def _surroundings(
     plane, layout, nothing = frame.plane, observations and observations.layout, np.empty((0, 2))
     middle = float(frame.lon[_PIXELS // 2, frame.lon.shape[1] // 2])
     known = np.isfinite(frame.lon) & np.isfinite(frame.lat)
-    unbroken = wrap(np.where(known, frame.lon, middle), middle)  # across the date line
+    unbroken = wrap_longitude(np.where(known, frame.lon, middle), middle)  # across the date line
     lon, lat = unbroken[known], frame.lat[known]
     west, east = max(lon.min() - 0.5, middle - 179.99), min(lon.max() + 0.5, middle + 179.99)
     bounds = west, max(lat.min() - 0.5, -90), east, min(lat.max() + 0.5, 90)

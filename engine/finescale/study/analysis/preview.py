@@ -15,7 +15,8 @@ from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.data.reading.daily import gaps_in
 from finescale.data.source import Source
-from finescale.study.config.study import DataFiles, Study
+from finescale.study.config.study import Study
+from finescale.study.config.tables import DataFiles
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 from finescale.study.inputs.area import Area, area_names

@@ -11,14 +11,14 @@ import numpy as np
 from finescale.common.stages import Stage
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.evaluation.change_signal import CHANGE_LEVELS, SEASONS, Change, Ensemble, ErrorCurves, inflation  # noqa: F401
-from finescale.evaluation.fit_checks import covered
+from finescale.evaluation.change_signal import CHANGE_LEVELS, SEASONS, ClimateChange, Ensemble, ErrorCurves, inflation  # noqa: F401
+from finescale.evaluation.fit_checks import mask_missing_months
 from finescale.methods.base import TwoPeriods
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.correction.entries import FAMILY
 from finescale.methods.precipitation import fitting, generator, signal
 from finescale.methods.precipitation.fitting import PARTS, Part  # noqa: F401
-from finescale.methods.precipitation.signal import Term  # noqa: F401
+from finescale.methods.precipitation.signal import CoefficientChange  # noqa: F401
 from finescale.methods.temperature import model_scale
 from finescale.stats.regression import LinearPredictor
 from finescale.study.analysis.diagnostics import Curve, FieldStage
@@ -104,7 +104,7 @@ class TemperatureChange(ChangeSignal):
     def spread_ratio(self) -> np.ndarray:
         """The daily standard deviation in the target years over that in the training years."""
         ratio = evaluate(Stage(model_scale.spread_ratio, model_scale.signal_stage(self._case)))
-        return covered(ratio.mean(axis=1), self._fits().target)
+        return mask_missing_months(ratio.mean(axis=1), self._fits().target)
 
 
 class RainChange(ChangeSignal):
@@ -140,7 +140,7 @@ class RainChange(ChangeSignal):
             later = fitting.persistence_of(cast("Stage[Field]", self._observed_target), self._case.options).pick(
                 "daily"
             )
-        return covered(evaluate(fitted).daily, training), covered(evaluate(later), target)
+        return mask_missing_months(evaluate(fitted).daily, training), mask_missing_months(evaluate(later), target)
 
     def observed_at_both_scales(self, part: Part) -> list[tuple[np.ndarray, float]]:
         """One regression's daily seasonal effect and trend per decade, in the fine and the upscaled observations."""

@@ -7,7 +7,6 @@ from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.study.config import upgrade
 from finescale.study.config.other_variable import study_for_other_variable
-from finescale.study.config.study import BUILT_IN_COVARIATES, Catchments, DataFiles, Names, TomlTable
 from finescale.study.config.study_file import (
     load_study,
     load_study_as_of,
@@ -19,5 +18,6 @@ from finescale.study.config.study_file import (
     study_text,
     with_paths,
 )
+from finescale.study.config.tables import BUILT_IN_COVARIATES, Catchments, DataFiles, Names, TomlTable
 from finescale.study.inputs import drafting, sources
 from finescale.study.inputs.demo import demo_study

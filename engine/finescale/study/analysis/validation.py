@@ -8,20 +8,20 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
-from finescale.evaluation.scores import Scores, merged
+from finescale.evaluation.scores import Scores, merge_scores
 from finescale.evaluation.value.indices import INDICES, Index, Indices, indices  # noqa: F401
 from finescale.evaluation.value.measures import Measure, compare_series  # noqa: F401
 from finescale.evaluation.value.similarity import FORMS, Similarity, informativeness, similarity  # noqa: F401
 from finescale.evaluation.value.validation import (  # noqa: F401
-    Monthly,
-    Spread,
+    MonthlySeries,
+    SiteDistribution,
     Validation,
     index_changes,
     monthly_series,
     score_rows,
     scorecard_measures,
+    site_distribution,
     site_mean,
-    spread,
 )
 from finescale.study.execution.method_run import MethodRun, pooled
 from finescale.study.inputs.area import Area
@@ -57,7 +57,7 @@ def value_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage
     return Stage(score_rows, validation(run, simulated))
 
 
-def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[Monthly]:
+def monthly(field: Stage[Field | None], place: tuple[float, float] | None = None) -> Stage[MonthlySeries]:
     """The series of monthly means at a (longitude, latitude), or of the mean over the sites."""
     return Stage(monthly_series, field, place)
 
@@ -117,4 +117,4 @@ def all_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[S
     """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
     if run.method.needs != "predictors" and run.study.folds is None:
         return run.scores(simulated)
-    return Stage(merged, value_scores(run, simulated), run.scores(simulated))
+    return Stage(merge_scores, value_scores(run, simulated), run.scores(simulated))

@@ -24,7 +24,6 @@ from finescale.study.config.tables import (
     BUILT_IN_COVARIATES,
     Catchments,
     ClimateModel,
-    DataFiles,  # noqa: F401
     DataSet,
     Names,
     Observations,

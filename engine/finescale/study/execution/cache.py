@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from finescale.common.blocks import serial_algebra
+from finescale.common.blocks import single_threaded_blas
 from finescale.common.notices import Notice, collecting, notify
-from finescale.common.progress import activity, report
-from finescale.common.stages import Given, Stage
+from finescale.common.progress import activity, report_progress
+from finescale.common.stages import ConstantStage, Stage
 from finescale.common.storage import DiskTable
 from finescale.data.source import Source
 
@@ -71,7 +71,7 @@ class Cache:
         in_use: dict[str, _Entry] = {}  # so that nothing is computed twice in one call, however small the cache
 
         def result(wanted: Stage[Any]) -> Any:
-            if isinstance(wanted, Given):
+            if isinstance(wanted, ConstantStage):
                 return wanted.function()
             if wanted.key not in in_use:
                 in_use[wanted.key] = self._find(wanted.key) or self._compute(wanted, result)
@@ -80,7 +80,7 @@ class Cache:
             return in_use[wanted.key].value
 
         try:
-            with serial_algebra():
+            with single_threaded_blas():
                 return result(stage)
         finally:
             in_use.clear()  # `result` refers to itself, so this would otherwise wait for the garbage collector
@@ -98,11 +98,11 @@ class Cache:
                 finished = self._running[key]
             with activity(WAITING):
                 while not finished.wait(0.1):
-                    report(0.0)
+                    report_progress(0.0)
 
     def _compute(self, stage: Stage[Any], result: Any) -> _Entry:
         try:
-            report(0.0)
+            report_progress(0.0)
             with collecting() as notices:
                 value = stage.call(result)
             entry = _Entry(value, notices, _arrays(value, {}, set()))

@@ -13,7 +13,7 @@ from finescale.common.blocks import slices
 from finescale.common.files import remove, replacing
 from finescale.common.notices import collecting
 from finescale.common.progress import activity
-from finescale.common.stages import Given
+from finescale.common.stages import ConstantStage
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
@@ -100,7 +100,7 @@ class Job:
         name = run.study.quantity.name
         fields = (realization.fields[name] for realization in self._realizations(joint, name))
         pooled = pool(fields, run.realizations, observed if run.method.dated else None)
-        return tables.score_rows(run, evaluate(all_scores(run, Given(pooled, uuid4().hex))))
+        return tables.score_rows(run, evaluate(all_scores(run, ConstantStage(pooled, uuid4().hex))))
 
     def finish(self) -> None:
         """Write the result file and score it."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from finescale.common.blocks import serial_algebra
+from finescale.common.blocks import single_threaded_blas
 from finescale.common.files import safe_name
 from finescale.common.lazy import lazy
 from finescale.common.notices import Notice, collecting, notify
@@ -69,7 +69,7 @@ class JointRun:
     def simulate(self, number: int) -> Realization:
         """Not cached: an ensemble passes through memory one realization at a time."""
         fits = [evaluate(fit) for fit in self.fits]
-        with serial_algebra():
+        with single_threaded_blas():
             return realize_together(fits, self.seed, number)
 
     def for_each_variable(self, work: Callable[[MethodRun], Result]) -> dict[str, Result]:

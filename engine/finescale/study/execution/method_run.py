@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain
 from operator import getitem
 
-from finescale.common.blocks import serial_algebra
+from finescale.common.blocks import single_threaded_blas
 from finescale.common.lazy import lazy
 from finescale.common.notices import notify
 from finescale.common.stages import Stage
@@ -57,15 +57,15 @@ def score_stage(
         Stage(
             scores.distance_scores, Stage(distance.distance, *sides, interval=None if quick else study.options.interval)
         ),
-        Stage(scores.temporal_scores, *(Stage(dependence.temporal, side) for side in sides)),
+        Stage(scores.temporal_scores, *(Stage(dependence.temporal_diagnostics, side) for side in sides)),
     ]
     if study.quantity.intermittent:
         groups.append(Stage(scores.rain_scores, *(Stage(rain.occurrence, side) for side in sides)))
         spatial = Stage(dependence.semivariogram_error, *(Stage(rain.correlogram, side) for side in sides))
-        return Stage(scores.merged, *groups, correlogram_error=spatial)
+        return Stage(scores.merge_scores, *groups, correlogram_error=spatial)
     spatial = Stage(dependence.semivariogram_error, *(Stage(dependence.semivariogram, side) for side in sides))
     return Stage(
-        scores.merged,
+        scores.merge_scores,
         *groups,
         iqd_unbiased=math.nan if quick else Stage(distance.unbiased_iqd, *sides),
         semivariogram_error=spatial,
@@ -150,7 +150,7 @@ class MethodRun:
     def simulate(self, number: int) -> Field:
         """One realization, not cached: an ensemble passes through memory one at a time."""
         fits = [evaluate(fit) for fit in self.fits]
-        with serial_algebra():
+        with single_threaded_blas():
             return realize(fits, self.seed, number)
 
     @lazy

@@ -8,7 +8,7 @@ from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data import world
 from finescale.data.cells import Cells
-from finescale.data.regrid import nearest
+from finescale.data.regrid import nearest_cells
 from finescale.methods.base import Covariates
 from finescale.study.config.study import Study
 from finescale.study.inputs import sources
@@ -25,7 +25,7 @@ def _filled(cells: Cells, values: np.ndarray | None, name: str) -> np.ndarray | 
         )
     notify("covariates", f"{gaps.sum()} of {len(cells)} cells have no {name}; each takes that of the nearest cell.")
     filled = values.copy()
-    filled[gaps] = values[~gaps][nearest(cells[gaps], cells[~gaps])]
+    filled[gaps] = values[~gaps][nearest_cells(cells[gaps], cells[~gaps])]
     return filled
 
 

@@ -14,7 +14,8 @@ from finescale.data.catchment import Catchment
 from finescale.data.days import Period
 from finescale.data.quantities import Variable, quantity_of
 from finescale.data.source import Source
-from finescale.study.config.study import Catchments, DataFiles, Study
+from finescale.study.config.study import Study
+from finescale.study.config.tables import Catchments, DataFiles
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 

@@ -10,7 +10,7 @@ from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
-from finescale.data.grid import on_sphere
+from finescale.data.grid import to_cartesian
 from finescale.data.regrid import bilinear
 from finescale.data.source import Source
 from finescale.methods.base import TwoPeriods
@@ -65,7 +65,7 @@ def _named(fields: dict[str, Source], name: str, model: str | None) -> Source:
 
 def _distances(cells: Cells, others: Cells) -> np.ndarray:
     """In km, from each of `cells` to the closest of `others`."""
-    return KDTree(on_sphere(*others.lonlat)).query(on_sphere(*cells.lonlat))[0]
+    return KDTree(to_cartesian(*others.lonlat)).query(to_cartesian(*cells.lonlat))[0]
 
 
 def _domain(source: Source, sites: Cells, reach: int) -> Cells:

@@ -12,7 +12,7 @@ from finescale.common.errors import InputError, suggest
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.data import demo, reading
-from finescale.data.areas import Upscaled
+from finescale.data.areas import UpscaledSource
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
 from finescale.data.quantities import quantity_of
@@ -104,7 +104,7 @@ def model(study: Study, name: str) -> Stage[Source]:
     """One variable of a climate model."""
     given = study.models[name].of_variable(study.quantity.name)
     if given.upscale:
-        return Stage(Upscaled, _measured(study), given.upscale)
+        return Stage(UpscaledSource, _measured(study), given.upscale)
     return Stage(_demo_source, given.demo, study.quantity.name) if given.demo else file_source(given, _wanted(study))
 
 

@@ -16,21 +16,21 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.methods.base import Fixed
-from finescale.methods.correction.disaggregation import Resampler
-from finescale.methods.correction.regression import Regression
-from finescale.methods.correction.richardson import SingleSites
+from finescale.methods.correction.disaggregation import MonthlyResampler
+from finescale.methods.correction.regression import StochasticRegression
+from finescale.methods.correction.richardson import RichardsonGenerator
 from finescale.methods.correction.shuffle import Shuffled
 from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.prognosis.analogs import Analogs
 from finescale.methods.prognosis.features import Predictors
-from finescale.methods.prognosis.regression import Linear, TwoStage
+from finescale.methods.prognosis.regression import LinearRegression, TwoStageGlm
 from finescale.methods.prognosis.weather_types import WeatherTypes
 from finescale.methods.several import SeparateFits
-from finescale.methods.space import FieldModel
-from finescale.methods.temperature.generator import TemperatureGenerator, Weather
+from finescale.methods.space import FieldSampler
+from finescale.methods.temperature.generator import ResidualSampler, TemperatureGenerator
 from finescale.stats.amounts import Amounts, EmpiricalAmounts
 from finescale.stats.arma import Arma
-from finescale.stats.covariance import Covariance, Shape
+from finescale.stats.covariance import Covariance, CovarianceShape
 from finescale.stats.moments import Moments
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.residuals import Patterns
@@ -49,25 +49,25 @@ KINDS: dict[str, type] = {
     "fixed": Fixed,
     "separate_fits": SeparateFits,
     "temperature_generator": TemperatureGenerator,
-    "weather": Weather,
+    "weather": ResidualSampler,
     "moments": Moments,
     "seasonal_predictor": LinearPredictor,
     "split_normal": SplitNormal,
     "arma": Arma,
     "patterns": Patterns,
-    "random_field": FieldModel,
+    "random_field": FieldSampler,
     "covariance": Covariance,
-    "covariance_shape": Shape,
+    "covariance_shape": CovarianceShape,
     "precipitation_generator": RainGenerator,
     "amounts": Amounts,
     "empirical_amounts": EmpiricalAmounts,
-    "monthly_resampler": Resampler,
-    "stochastic_regression": Regression,
-    "single_site_generators": SingleSites,
+    "monthly_resampler": MonthlyResampler,
+    "stochastic_regression": StochasticRegression,
+    "single_site_generators": RichardsonGenerator,
     "shuffled": Shuffled,
     "large_scale_predictors": Predictors,
-    "linear_regression": Linear,
-    "two_stage_regression": TwoStage,
+    "linear_regression": LinearRegression,
+    "two_stage_regression": TwoStageGlm,
     "site_noise": SiteNoise,
     "analogs": Analogs,
     "weather_types": WeatherTypes,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
-from finescale.common.blocks import serial_algebra
+from finescale.common.blocks import single_threaded_blas
 from finescale.common.errors import InputError
 from finescale.common.limits import REALIZATIONS
 from finescale.common.notices import Notice, collecting, notify
@@ -86,7 +86,7 @@ class SavedModel:
         repairs.tell()
 
     def _realization(self, seed: Seed, number: int) -> Realization:
-        with serial_algebra():
+        with single_threaded_blas():
             return realize_together(self.fits, seed, number)
 
     def write_simulations(self, path: Path, *, realizations: int | None = None, seed: int | None = None) -> None:

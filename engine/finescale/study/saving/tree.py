@@ -16,7 +16,7 @@ import numpy as np
 from finescale.common.blocks import slices
 from finescale.common.files import replacing
 from finescale.common.limits import CELL_DAYS, refuse_beyond
-from finescale.common.progress import report
+from finescale.common.progress import report_progress
 from finescale.common.storage import DiskTable, Table, allocate
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.store import Array, Store
@@ -63,7 +63,7 @@ def _storable(value: Table | np.generic | tuple[str, ...]) -> tuple[Table, dict[
 
 def _blocks(shape: tuple[int, ...]) -> Iterator[Any]:
     for rows in slices(shape[0], prod(shape[1:])) if shape else [...]:
-        report(rows.start / shape[0] if isinstance(rows, slice) else 0.0)
+        report_progress(rows.start / shape[0] if isinstance(rows, slice) else 0.0)
         yield rows
 
 

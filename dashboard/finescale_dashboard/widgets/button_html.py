@@ -10,7 +10,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from finescale_dashboard.widgets.parts import STYLESHEET
+from finescale_dashboard.widgets.helpers import STYLESHEET
 
 _SCRIPT = """
 export function render({model, el}) {
@@ -55,7 +55,7 @@ def button(value: str, text: str, name: str = "") -> str:
     return f'<button value="{escape(value)}" aria-label="{escape(name or text)}">{escape(text)}</button>'
 
 
-class Actions(JSComponent):
+class ButtonHtml(JSComponent):
     """Shows HTML, and reports presses of the buttons in it."""
 
     markup = param.String("", doc="All users' text in it must have been escaped.")
