@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from finescale.common.stages import Stage
+from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
@@ -17,6 +18,8 @@ Covariates = dict[str, np.ndarray]
 Fields = dict[str, Field]
 """Several variables on the same days, by the names of their quantities."""
 Seed = tuple[int, ...]
+Normals = Callable[[], np.ndarray]
+"""Each call gives (day,) standard normal numbers, evenly spread and independent of those of the other calls."""
 
 
 def seeded_rng(seed: Seed, *stream: int) -> np.random.Generator:
@@ -78,6 +81,23 @@ class JointFit(Protocol):
     """Like `Fitted`, for several variables at once."""
 
     def simulate(self, seed: Seed) -> Fields: ...
+
+
+class WeatherGenerator(Fitted, Protocol):
+    """A fit that can be scored without the luck of a realization. A `JointFit` may offer the same two methods.
+
+    tests/methods/test_shortcuts.py checks both against full simulations, for every method that has them.
+    """
+
+    def at_cells(self, chosen: Cells) -> "WeatherGenerator":
+        """The same generator on those of its cells that are among `chosen`, where realizations cost little."""
+
+    def draw_days(self, days: Days, normals: Normals) -> Field:
+        """A draw from each cell's distribution on each of some target days, which may repeat.
+
+        Dependence between days and between cells doesn't matter here. Call `normals` once for each independent source
+        of chance, the largest first, and finish with the same transform as `simulate`.
+        """
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,18 @@ import zlib
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import combinations
+from typing import Any, cast
 
 import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.common.notices import notify
 from finescale.common.storage import allocate
+from finescale.data.cells import Cells
+from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.quantities import QUANTITIES
-from finescale.methods.base import Fields, Fitted, JointFit, Seed
+from finescale.methods.base import Fields, Fitted, JointFit, Normals, Seed, WeatherGenerator
 
 
 def variable_seed(seed: Seed, name: str) -> Seed:
@@ -39,6 +42,13 @@ class SeparateFits:
     def simulate(self, seed: Seed) -> Fields:
         seeds = {name: variable_seed(seed, name) if self.own_streams else seed for name in self.fits}
         return on_shared_days({name: fit.simulate(seeds[name]) for name, fit in self.fits.items()})
+
+    def at_cells(self, chosen: Cells) -> "SeparateFits":
+        fits = cast(dict[str, WeatherGenerator], self.fits)
+        return replace(self, fits={name: fit.at_cells(chosen) for name, fit in fits.items()})
+
+    def draw_days(self, days: Days, normals: Normals) -> Fields:
+        return {name: cast(WeatherGenerator, fit).draw_days(days, normals) for name, fit in self.fits.items()}
 
 
 def ordered_names(names: list[str]) -> list[str]:
@@ -83,3 +93,18 @@ class OneVariable:
 
     def simulate(self, seed: Seed) -> Field:
         return put_in_order(self.together.simulate(seed))[0][self.name]
+
+    def at_cells(self, chosen: Cells) -> "OneVariable":
+        return replace(self, together=cast(Any, self.together).at_cells(chosen))
+
+    def draw_days(self, days: Days, normals: Normals) -> Field:
+        return put_in_order(cast(Any, self.together).draw_days(days, normals))[0][self.name]
+
+
+def offers(fit: object, shortcut: str) -> bool:
+    """Whether a fit has "at_cells" or "draw_days" of a `WeatherGenerator`. A wrapper has what all its parts have."""
+    if isinstance(fit, OneVariable):
+        return offers(fit.together, shortcut)
+    if isinstance(fit, SeparateFits):
+        return all(offers(part, shortcut) for part in fit.fits.values())
+    return hasattr(fit, shortcut)

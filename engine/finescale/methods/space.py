@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
+from finescale.common.blocks import seeded_sample
 from finescale.common.errors import InputError
 from finescale.common.lazy import lazy
 from finescale.common.notices import notify
@@ -98,6 +100,25 @@ class FieldSampler:
         if self._fields is None:
             return rng.standard_normal((len(day_of_year), 1), np.float32)
         return self._fields.draw(day_of_year, rng)
+
+    def at_cells(self, kept: np.ndarray) -> "FieldSampler":
+        """The sampler of the cells that a mask keeps, which must be two or more unless there is only one."""
+        return self if kept.all() else FieldSampler(self.cells[kept], self.covariance)
+
+    @lazy
+    def centred_variance(self) -> np.ndarray:
+        """The (365, cell) variance of a field less its areal mean: 2 γ̄(cell, area) − γ̄(area, area)."""
+        if self.covariance is None:
+            return np.zeros((365, 1))
+        positions = self.covariance.shape.isotropic(self.cells.positions)
+        area, classes = seeded_sample(len(positions), 400), 200
+        distances = cdist(positions, positions[area])
+        step = distances.max() / (classes - 1)
+        place = np.rint(distances / step).astype(int) + classes * np.arange(len(positions))[:, None]
+        counts = np.bincount(place.ravel(), minlength=classes * len(positions)).reshape(-1, classes)
+        counts[area, 0] -= 1  # a cell doesn't differ from itself, even by the nugget
+        to_area = self.covariance.semivariance(step * np.arange(classes)) @ counts.T / len(area)
+        return np.maximum(2 * to_area - to_area[:, area].mean(axis=1, keepdims=True), 0)
 
     def prepared(self) -> "FieldSampler":
         """Factorize the covariance now, once for all realizations, and return this sampler."""

@@ -40,6 +40,10 @@ class LinearPredictor:
             values += (self.trend * self.decades(dates.year[rows])).astype(np.float32)[:, None]
         return values
 
+    def at_cells(self, kept: np.ndarray) -> "LinearPredictor":
+        """The predictor of the cells that a mask or an index keeps."""
+        return replace(self, by_cell=self.by_cell[:, kept])
+
     def level(self, dates: Dates) -> np.ndarray:
         """Each cell's mean over `dates`. Over part of a year the harmonics don't average zero, so they count too."""
         terms = harmonic_terms(dates.day_of_year, self.harmonics).mean(axis=0)

@@ -11,9 +11,10 @@ from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.common.storage import allocate
+from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import TRACE, Field
-from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
+from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined, seeded_rng
 from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import LARGEST_PERSISTENCE, Part, Persistence
 from finescale.methods.precipitation.signal import LinkChange
@@ -55,9 +56,8 @@ class RainGenerator:
             day = days.day_of_year[rows]
             return space.draw(np.append(day, day[len(day) // 2]), seeded_rng(seed, int(days.year[rows.start])))
 
-        def to_rain(rows: slice) -> None:
-            log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
-            values[rows] = self.distribution.rain(values[rows], self.occurrence.at(days, rows), log_mean, TRACE)
+        def finish(rows: slice) -> None:
+            values[rows] = self.to_rain(values[rows], days, rows)
 
         with activity("Simulating"):
             previous = None
@@ -69,8 +69,24 @@ class RainGenerator:
                     latent *= (1 - share) ** 0.5
                     latent += share**0.5 * drawn[-1]
                 values[rows] = latent
-            each_block(to_rain, day_blocks(days, len(space.cells)))
+            each_block(finish, day_blocks(days, len(space.cells)))
         return Field("precipitation", values, days, space.cells)
+
+    def to_rain(self, latent: np.ndarray, days: Days, rows: slice) -> np.ndarray:
+        """Turn a (day, cell) standard normal field on some rows of `days` into mm/day."""
+        log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
+        return self.distribution.rain(latent, self.occurrence.at(days, rows), log_mean, TRACE)
+
+    def draw_days(self, days: Days, normals: Normals) -> Field:
+        """A draw from each cell's distribution on each of these days: see `WeatherGenerator`."""
+        latent = np.repeat(normals()[:, None].astype(np.float32), len(self.space.cells), axis=1)
+        return Field("precipitation", self.to_rain(latent, days, slice(None)), days, self.space.cells)
+
+    def at_cells(self, chosen: Cells) -> "RainGenerator":
+        """The same generator on some of its cells. Every array that runs over cells has to be cut here."""
+        kept = np.isin(self.space.cells.index, chosen.index)
+        occurrence, amount = self.occurrence.at_cells(kept), self.amount.at_cells(kept)
+        return replace(self, space=self.space.at_cells(kept), occurrence=occurrence, amount=amount)
 
 
 def _projected(

@@ -9,9 +9,10 @@ from finescale.common.blocks import map_blocks
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.common.storage import allocate
+from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.methods.base import Case, Fitted, Method, Parameter, Seed, joined, seeded_rng
+from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined, seeded_rng
 from finescale.methods.space import FieldSampler, field_sampler
 from finescale.methods.temperature import fitting, model_scale
 from finescale.methods.temperature.model_scale import TemperatureSignal
@@ -62,6 +63,23 @@ class ResidualSampler:
             fields -= fields.mean(axis=1, keepdims=True)
         return fields
 
+    def at_cells(self, kept: np.ndarray) -> "ResidualSampler":
+        """The sampler of the cells that a mask keeps."""
+        patterns = replace(self.patterns, maps=self.patterns.maps[:, kept])
+        return replace(self, space=self.space.at_cells(kept), patterns=patterns)
+
+    def draw_days(self, days: Days, normals: Normals) -> np.ndarray:
+        """(day, cell) draws of Z with each cell's distribution. Given η, all the rest adds up to one normal term."""
+        patterns, covariance, day = self.patterns, self.space.covariance, days.day_of_year - 1
+        areal = self.marginal.from_normal(normals(), days.day_of_year)
+        if self.centred or covariance is None:
+            variance = self.space.centred_variance
+        else:
+            variance = (covariance.nugget + covariance.sill)[:, None]
+        sd = np.sqrt(variance + patterns.sd.T**2 @ patterns.maps**2, dtype=np.float32)
+        slope = (1 + patterns.slope.T @ patterns.maps).astype(np.float32)
+        return slope[day] * areal[:, None].astype(np.float32) + sd[day] * normals()[:, None].astype(np.float32)
+
 
 @dataclass(frozen=True, eq=False)
 class TemperatureGenerator:
@@ -91,12 +109,28 @@ class TemperatureGenerator:
                 z += areal[rows, None].astype(np.float32)
                 if amplitudes.shape[1]:
                     z += amplitudes[rows] @ weather.patterns.maps
-                z *= self.climate.sd(days, rows)
-                if self.spread_ratio is not None:
-                    z *= self.spread_ratio[day].take(self.parent_model_cell, axis=1)
-                z += self.climate.mean.at(days, rows)
-                values[rows] = z
+                values[rows] = self.to_temperature(z, days, rows)
         return Field("temperature", values, days, cells)
+
+    def to_temperature(self, z: np.ndarray, days: Days, rows: slice) -> np.ndarray:
+        """Turn (day, cell) residuals Z on some rows of `days` into °C, in place."""
+        z *= self.climate.sd(days, rows)
+        if self.spread_ratio is not None:
+            z *= self.spread_ratio[days.day_of_year[rows] - 1].take(self.parent_model_cell, axis=1)
+        z += self.climate.mean.at(days, rows)
+        return z
+
+    def draw_days(self, days: Days, normals: Normals) -> Field:
+        """A draw from each cell's distribution on each of these days: see `WeatherGenerator`."""
+        values = self.to_temperature(self.weather.draw_days(days, normals), days, slice(None))
+        return Field("temperature", values, days, self.weather.space.cells)
+
+    def at_cells(self, chosen: Cells) -> "TemperatureGenerator":
+        """The same generator on some of its cells. Every array that runs over cells has to be cut here."""
+        kept = np.isin(self.weather.space.cells.index, chosen.index)
+        climate = Moments(self.climate.mean.at_cells(kept), self.climate.log_sd.at_cells(kept))
+        parents = None if self.parent_model_cell is None else self.parent_model_cell[kept]
+        return replace(self, weather=self.weather.at_cells(kept), climate=climate, parent_model_cell=parents)
 
 
 def _residual_weather(
