@@ -28,6 +28,7 @@ _VALUES = {
     "shared": "Shared by all cells",
     "surfaces": "Smooth surfaces",
     "cell": "One for each cell",
+    "pooled": "Each cell's, pooled",
     "smooth": "Smooth in position",
     "smooth-elevation": "Smooth in position and elevation",
     "gamma-pearson": "Gamma, Pearson shape",

@@ -12,7 +12,7 @@ HEIGHT = np.random.default_rng(0).uniform(0, 1, CELLS)
 
 def pooled_levels(truth, years, seed, covariates=None, shared=0.0, memory=0.8):
     """Each cell's own and pooled mean of persistent noise about `truth`, of which `shared` is common to all."""
-    rng, days = np.random.default_rng(seed), Days.between(2001, 2000 + years)
+    rng, days = np.random.default_rng(seed), Days.of_years(range(2001, 2001 + years))
     noise = rng.standard_normal((len(days), len(truth) + 1))
     apply_ar1(noise, np.full(len(days), memory), days.follows, None)
     values = (truth + noise[:, 1:] + shared * noise[:, :1]).astype(np.float32)

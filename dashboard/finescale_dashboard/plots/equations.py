@@ -58,7 +58,7 @@ def equations(
     quantity: Quantity, rows: Sequence[Parameter], options: Options, covariance: Covariance | None, day: int, month: str
 ) -> Text:
     """A generator's equations, with the semivariogram of one `day`, which counts from 0 and lies in `month`."""
-    own = " Each cell then gets terms of its own." if options.climate == "cell" else ""
+    own = " Each cell then gets terms of its own." if options.climate in ("cell", "pooled") else ""
     key = f"ω = 2π/365, d is the day of the year, y counts decades, elevation is in km.{own}"
     if not quantity.intermittent:
         lines = [

@@ -10,7 +10,6 @@ import param
 
 from finescale.study.analysis import InputError, Study
 from finescale.study.analysis.resources import cache_folder
-from finescale.study.analysis.studies import demo_study
 from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.server.settings import DEMO_ORIGINS, ServerSettings
 from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson
@@ -57,10 +56,8 @@ class VisitorState(param.Parameterized):
             self.param.update({"message": ""} | ({"study": study} if study != self.study else {}))
 
     def set_preset(self, preset: str) -> None:
-        """Choose a preset for the variable in view. The demo's own brings back the climate that it opens with."""
-        opening = demo_study().options
-        own = {"climate": opening.climate} if self.study.observations.demo and preset == opening.preset else {}
-        self.change(options={"preset": preset, **own})
+        """Choose a preset for the variable in view."""
+        self.change(options={"preset": preset})
 
     def choose(self, key: str, value: str) -> None:
         """Set one of the drop-downs that change what is shown, such as the season."""

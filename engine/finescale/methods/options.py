@@ -10,7 +10,7 @@ from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.stats.covariance import Family
 
 Preset = Literal["refined", "published"]
-Climate = Literal["shared", "surfaces", "cell"]
+Climate = Literal["shared", "surfaces", "cell", "pooled"]
 SignalPart = Literal[
     "amount-level", "amount-season", "amount-trend",
     "occurrence-level", "occurrence-season", "occurrence-trend",
@@ -37,7 +37,8 @@ class Options(PrognosisOptions, CorrectionOptions):
     harmonics: int = Field(2, ge=0, le=4, description="Pairs of sine and cosine waves that shape the year.")
     trend: bool = Field(True, description="A straight-line change over the years.")
     climate: Climate = Field(
-        "shared", description="One seasonal cycle for all cells, smooth surfaces, or one for each cell."
+        "shared",
+        description="One for all cells, smooth surfaces, or one for each cell, which pooling pulls to the covariates.",
     )
     amount_surface: Literal["linear", "smooth", "smooth-elevation"] = Field(
         "smooth", description="How the mean wet-day amount varies over the map."
@@ -89,7 +90,7 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
     values: dict[str, Any] = {"preset": preset}
     if preset == "refined":
         values |= {
-            "climate": "cell",
+            "climate": "pooled",
             "amount_distribution": "empirical",
             "yearly_variability": True,
             "latent_correlation": "matched",

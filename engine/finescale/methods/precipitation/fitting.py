@@ -26,6 +26,7 @@ from finescale.methods.space import (
 from finescale.stats import amounts, latent, rain_regression
 from finescale.stats.amounts import AmountRatios, Amounts
 from finescale.stats.condensed import CondensedRecord, condense
+from finescale.stats.pooling import pool_rain_glm
 from finescale.stats.rain_regression import RainGlmFit
 from finescale.stats.residuals import yearly_excess
 from finescale.stats.seasons import day_blocks, smooth_months
@@ -97,6 +98,11 @@ def _by_cell(part: Part, field: Field, record: CondensedRecord, shared: RainGlmF
         lacking = lacking_a_month(field)
         fit = rain_regression.refine_by_cell(LINKS[part], field.values, field.days, record, shared, lacking)
         return _noting_convergence(part, fit)
+
+
+def _pooled(part: Part, field: Field, own: RainGlmFit, covariates: Covariates) -> RainGlmFit:
+    with activity(f"Pooling the cells' {part}"):
+        return pool_rain_glm(LINKS[part], field.values, field.days, own, covariates, lacking_a_month(field))
 
 
 def summarize_ratios(field: Field, amount: RainGlmFit) -> AmountRatios:
@@ -202,7 +208,8 @@ def fit_stages(case: Case) -> RainStages:
             fit_part, part, field, record, case.covariates, harmonics=options.harmonics, trend=options.trend,
             surface=surface, seasonal_covariates=surfaces,
         )  # fmt: skip
-        return Stage(_by_cell, part, field, record, shared) if options.climate == "cell" else shared
+        own = Stage(_by_cell, part, field, record, shared)
+        return {"cell": own, "pooled": Stage(_pooled, part, field, own, case.covariates)}.get(options.climate, shared)
 
     occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
     ratios = Stage(summarize_ratios, field, amount)

@@ -26,6 +26,7 @@ from finescale.methods.space import (
 from finescale.stats import moments as gaussian
 from finescale.stats.arma import Arma, Order, fit_order, lowest_aic, nested_orders
 from finescale.stats.moments import DailySums, MomentFit
+from finescale.stats.pooling import pool_moments
 from finescale.stats.residuals import (
     Decomposition,
     decompose,
@@ -68,6 +69,11 @@ def _by_cell(field: Field, sums: DailySums, shared: MomentFit) -> MomentFit:
         return _noting_convergence(gaussian.fit_by_cell(sums, shared, lacking_a_month(field)))
 
 
+def _pooled(field: Field, own: MomentFit, covariates: Covariates) -> MomentFit:
+    with activity("Pooling the cells' seasons"):
+        return pool_moments(field.values, field.days, own, covariates, lacking_a_month(field))
+
+
 def moments_stage(
     case: Case, field: Stage[Field], covariates: Stage[Covariates], *, at_model_scale: bool = False
 ) -> Stage[MomentFit]:
@@ -81,7 +87,8 @@ def moments_stage(
         _moments, field, sums, covariates, harmonics=options.harmonics, trend=options.trend,
         surfaces=climate == "surfaces", where="at model scale" if at_model_scale else "of the area",
     )  # fmt: skip
-    return Stage(_by_cell, field, sums, shared) if climate == "cell" else shared
+    own = Stage(_by_cell, field, sums, shared)
+    return {"cell": own, "pooled": Stage(_pooled, field, own, covariates)}.get(climate, shared)
 
 
 def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:

@@ -23,9 +23,8 @@ from finescale.study.inputs.sources import find_catchment
 
 FIRST_CATCHMENT = "Kjeldstad"
 _PERIODS = {"train": [1957, 1986], "target": [1987, 2005]}
-# The demo is made a catchment at a time, model scale included. With smooth surfaces the covariates matter, as they
-# don't when each cell has a climate of its own.
-_OPTIONS = {"model_area": "catchment", "climate": "surfaces"}
+# The demo is made a catchment at a time, model scale included.
+_OPTIONS = {"model_area": "catchment"}
 _SYNTHETIC = {"synthetic": "true", "source": "Finescale's synthetic Trøndelag; these are not measurements"}
 
 
