@@ -1,0 +1,90 @@
+"""The stages of the change that a case asks for, from its climate model or its what-if."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from finescale.common.stages import Stage
+from finescale.data.cells import Cells
+from finescale.data.days import Days
+from finescale.data.quantities import quantity_of
+from finescale.methods.base import Case, Parameter
+from finescale.methods.change.path import ChangePath, rain_path, warming_path, what_if_path
+from finescale.methods.change.rain import ImposedRain, rain_climate
+from finescale.methods.change.seasons import SEASON_NAMES, SEASON_OF_MONTH, month_weights
+from finescale.methods.change.space import ChangeMap, change_map, from_parents
+from finescale.methods.change.warming import ImposedWarming
+from finescale.methods.change.years import steady_target
+from finescale.methods.options import Options
+
+_USUAL_SIGNAL = set(Options.model_fields["signal"].default)
+
+
+def takes_path(case: Case) -> bool:
+    """Whether a generator takes the seasonal change rather than that of the papers' regressions.
+
+    `extrapolate_trend` and `signal` are terms of those regressions, so a study that asks for them gets them.
+    """
+    options = case.options
+    if case.what_if is not None:
+        return True
+    own_terms = quantity_of(case.variable).intermittent and set(options.signal) - {"persistence"} != _USUAL_SIGNAL
+    return options.model_change == "seasonal" and not options.extrapolate_trend and not own_terms
+
+
+def regression_target(case: Case) -> Stage[Days]:
+    """The target's days for the papers' change, which is one straight line and so refuses a long target."""
+    cure = 'use the refined preset, with model_change = "seasonal" and without extrapolate_trend or signal'
+    return Stage(steady_target, case.training, case.target, "the papers' change", cure)
+
+
+def path_stage(case: Case, parts: Sequence[str]) -> Stage[ChangePath]:
+    """The change on the model's cells in and around the area, with these of `change_parts`."""
+    intermittent = quantity_of(case.variable).intermittent
+    if case.what_if is not None:
+        return Stage(what_if_path, case.what_if, case.target, intermittent=intermittent)
+    assert case.nearby is not None
+    estimate = rain_path if intermittent else warming_path
+    return Stage(estimate, case.nearby.past, case.nearby.future, parts=sorted(set(parts) - {"smooth-map"}))
+
+
+def _everywhere(cells: Cells) -> ChangeMap:
+    return from_parents(np.zeros(len(cells), int))
+
+
+def map_stage(case: Case, parts: Sequence[str]) -> Stage[ChangeMap]:
+    """How the change of `path_stage` is laid on the fine cells."""
+    cells = case.observed.pick("cells")
+    if case.nearby is None:
+        return Stage(_everywhere, cells)
+    return Stage(change_map, cells, case.nearby.past.pick("cells"), smooth="smooth-map" in parts)
+
+
+def imposed_warming(case: Case, *, variance: bool) -> Stage[ImposedWarming]:
+    """The change for a temperature generator: in the mean, and with `variance` in spread and tails too."""
+    parts = [part for part in case.options.change_parts if variance or part not in ("spread", "tails")]
+    return Stage(ImposedWarming.of, path_stage(case, parts), map_stage(case, parts))
+
+
+def imposed_rain(case: Case, *, occurrence: bool) -> Stage[ImposedRain]:
+    """The change for a precipitation generator: in the amounts, and with `occurrence` in the wet days too."""
+    parts = case.options.change_parts if occurrence else (*case.options.change_parts, "wet-share")
+    inputs = path_stage(case, parts), map_stage(case, parts), Stage(rain_climate, case.observed)
+    return Stage(ImposedRain.of, *inputs, occurrence=occurrence, tails="tails" in parts and case.what_if is None)
+
+
+def _rows(path: ChangePath, on_map: ChangeMap, intermittent: bool) -> list[Parameter]:
+    monthly = path.mean.mean(axis=0)[:, on_map.parent_model_cell].mean(axis=1)
+    monthly = 100 * (monthly - 1) if intermittent else monthly
+    weights = month_weights(tuple(path.months)) * (np.arange(4)[:, None] == SEASON_OF_MONTH)
+    return [
+        Parameter("seasonal_change", name, float(np.average(monthly, weights=own)), of_model=True)
+        for name, own in zip(SEASON_NAMES, weights, strict=True)
+        if own.any()
+    ]
+
+
+def change_parameters(case: Case) -> Stage[list[Parameter]]:
+    """The area's change in each season, in °C or per cent, as rows of parameters.csv."""
+    parts = case.options.change_parts
+    return Stage(_rows, path_stage(case, parts), map_stage(case, parts), quantity_of(case.variable).intermittent)
