@@ -14,6 +14,8 @@ _KEYS = {
     "field_persistence": "Persistent field",
     "patterns": "Leading patterns",
     "extrapolate_trend": "Carry the trend on",
+    "model_change": "The model's change",
+    "change_parts": "Parts of the change",
     "signal": "Taken from the model",
     "significance": "Significance test",
     "wet_day_correction": "Wet-day correction",
@@ -38,6 +40,9 @@ _VALUES = {
     "matched": "Censored and matched",
     "empirical": "As observed",
     "independent": "Days as independent",
+    "regression": "As in the papers",
+    "seasonal": "By season and year",
+    "path": "Yearly path",
     "auto": "Automatic",
 }
 

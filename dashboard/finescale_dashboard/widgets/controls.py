@@ -21,7 +21,16 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "Space": ("variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
     "Bias correction": tuple(CorrectionOptions.model_fields),
     "Predictors": tuple(PrognosisOptions.model_fields),
-    "Signal and seed": ("signal", "significance", "extrapolate_trend", "seed", "realizations", "interval"),
+    "Signal and seed": (
+        "model_change",
+        "change_parts",
+        "signal",
+        "significance",
+        "extrapolate_trend",
+        "seed",
+        "realizations",
+        "interval",
+    ),
 }
 _SECTION_OF_FAMILY = {
     "Generators": "Mean and spread",

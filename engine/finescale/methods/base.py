@@ -64,6 +64,8 @@ class Case:
     scale: ModelScale | None = None
     predictors: dict[str, TwoPeriods] = field(default_factory=dict)
     """Large-scale fields by name: the reanalysis in the training years, and in the target years what drives them."""
+    what_if: tuple[float, ...] | None = None
+    """In place of a climate model: each month's change, in °C or for precipitation in per cent."""
 
     @property
     def training(self) -> Stage[Days]:
@@ -158,3 +160,5 @@ class Method:
     """One short sentence for someone who doesn't know the name."""
     fit_jointly: Callable[[dict[str, Case]], Stage[JointFit]] | None = None
     """For a method that links variables: from a case for each quantity. `fit` is then what it does to one alone."""
+    takes_what_if: bool = False
+    """Whether a change given in numbers can stand in for the climate model; not if it needs the model's days."""

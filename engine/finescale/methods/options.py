@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from finescale.data.quantities import quantity_of
+from finescale.methods.change.options import ChangeOptions
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.stats.covariance import Family
@@ -19,7 +20,7 @@ SignalPart = Literal[
 ArmaTerms = Annotated[int, Field(ge=0, le=5)]
 
 
-class Options(PrognosisOptions, CorrectionOptions):
+class Options(ChangeOptions, PrognosisOptions, CorrectionOptions):
     """Each default is the papers' model for temperature, and what the code did before the option existed.
 
     Stored studies rely on that: see study/config/upgrade.py. `preset_values` gives what a preset changes. Each
@@ -100,5 +101,6 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
             "patterns": 4,
             "extrapolate_trend": False,
             "significance": "years",
+            "model_change": "seasonal",
         }
     return values | dict(quantity_of(variable).preset_options.get(preset, {}))

@@ -137,7 +137,7 @@ class ImposedRain:
         probit = ndtri(before)
         shift = np.clip(ndtri(after) - probit, -1, 1)
         share = ndtr(probit + shift) / before
-        level = np.where(asked > 0, total / share, 0)
+        level = np.maximum(asked, 0) / share
 
         tilt = np.zeros_like(level)
         if self.tails:

@@ -28,7 +28,7 @@ def takes_path(case: Case) -> bool:
     options = case.options
     if case.what_if is not None:
         return True
-    own_terms = quantity_of(case.variable).intermittent and set(options.signal) - {"persistence"} != _USUAL_SIGNAL
+    own_terms = quantity_of(case.variable).intermittent and set(options.signal) != _USUAL_SIGNAL
     return options.model_change == "seasonal" and not options.extrapolate_trend and not own_terms
 
 

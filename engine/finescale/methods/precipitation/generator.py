@@ -15,6 +15,8 @@ from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import TRACE, Field
 from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined, seeded_rng
+from finescale.methods.change import stages as change_stages
+from finescale.methods.change.rain import ImposedRain
 from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import LARGEST_PERSISTENCE, Part, Persistence
 from finescale.methods.precipitation.signal import LinkChange
@@ -43,6 +45,8 @@ class RainGenerator:
     largest_mean: float
     """The wettest day observed. It caps the mean amount, which is otherwise unbounded in a season that never rains."""
     days: Days
+    change: ImposedRain | None = None
+    """The seasonal change. With it, all the rest describes the training years."""
 
     def simulate(self, seed: Seed) -> Field:
         """One realization of the target days, (day, cell) in mm/day."""
@@ -75,7 +79,11 @@ class RainGenerator:
     def to_rain(self, latent: np.ndarray, days: Days, rows: slice) -> np.ndarray:
         """Turn a (day, cell) standard normal field on some rows of `days` into mm/day."""
         log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
-        return self.distribution.rain(latent, self.occurrence.at(days, rows), log_mean, TRACE)
+        occurrence = self.occurrence.at(days, rows)
+        if self.change is not None:
+            occurrence += self.change.shift(days[rows])
+        rain = self.distribution.rain(latent, occurrence, log_mean, TRACE)
+        return rain if self.change is None else self.change.rescaled(rain, days[rows])
 
     def draw_days(self, days: Days, normals: Normals) -> Field:
         """A draw from each cell's distribution on each of these days: see `WeatherGenerator`."""
@@ -86,7 +94,8 @@ class RainGenerator:
         """The same generator on some of its cells. Every array that runs over cells has to be cut here."""
         kept = np.isin(self.space.cells.index, chosen.index)
         occurrence, amount = self.occurrence.at_cells(kept), self.amount.at_cells(kept)
-        return replace(self, space=self.space.at_cells(kept), occurrence=occurrence, amount=amount)
+        change = self.change and self.change.at_cells(kept)
+        return replace(self, space=self.space.at_cells(kept), occurrence=occurrence, amount=amount, change=change)
 
 
 def _projected(
@@ -145,10 +154,18 @@ def shifted_persistence(own: Persistence, past: Persistence, future: Persistence
 
 
 def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
-    """The stage of a fitted precipitation generator.
+    """The stage of a fitted precipitation generator. `parts` is what may change with the climate model."""
+    if not parts:
+        return _fit_with_regressions(case, parts)
+    if not change_stages.takes_path(case):
+        return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts)
+    steady = replace(case, options=case.options.model_copy(update={"extrapolate_trend": False}))
+    change = change_stages.imposed_rain(case, occurrence="occurrence" in parts)
+    return Stage(replace, _fit_with_regressions(steady, ()), change=change)
 
-    `parts` is what may change with the climate model; the option `signal` says how much of it does.
-    """
+
+def _fit_with_regressions(case: Case, parts: tuple[Part, ...]) -> Stage[Fitted]:
+    """The generator with the papers' change in `parts`, of which the option `signal` says how much is taken."""
     stages, options = fitting.fit_stages(case), case.options
     model_signal = signal.model_signal(case) if parts else None
 
@@ -174,6 +191,8 @@ def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
 
 
 def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
+    if change_stages.takes_path(case):
+        return Stage(joined, fitting.parameters(case), change_stages.change_parameters(case))
     return Stage(joined, fitting.parameters(case), Stage(signal.change_rows, signal.model_signal(case).changes))
 
 
@@ -189,7 +208,12 @@ _entry = partial(
     random=True,
     size=fitting.size,
 )
-_with_model = partial(_entry, options=(*_OPTIONS, "signal", "significance"), parameters=_parameters_at_both_scales)
+_with_model = partial(
+    _entry,
+    options=(*_OPTIONS, "model_change", "change_parts", "signal", "significance"),
+    parameters=_parameters_at_both_scales,
+    takes_what_if=True,
+)
 METHODS = (
     _entry(
         "wg-stationary",

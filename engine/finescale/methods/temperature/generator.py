@@ -13,6 +13,8 @@ from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined, seeded_rng
+from finescale.methods.change import stages as change_stages
+from finescale.methods.change.warming import ImposedWarming
 from finescale.methods.space import FieldSampler, field_sampler
 from finescale.methods.temperature import fitting, model_scale
 from finescale.methods.temperature.model_scale import TemperatureSignal
@@ -91,6 +93,8 @@ class TemperatureGenerator:
     spread_ratio: np.ndarray | None = None
     """(365, model cell): the factor on the standard deviation, for XstarTrendVar."""
     parent_model_cell: np.ndarray | None = None
+    change: ImposedWarming | None = None
+    """The seasonal change. With it, all the rest describes the training years."""
 
     def simulate(self, seed: Seed) -> Field:
         """One realization of the target days, (day, cell) in °C."""
@@ -114,7 +118,10 @@ class TemperatureGenerator:
 
     def to_temperature(self, z: np.ndarray, days: Days, rows: slice) -> np.ndarray:
         """Turn (day, cell) residuals Z on some rows of `days` into °C, in place."""
-        z *= self.climate.sd(days, rows)
+        sd = self.climate.sd(days, rows)
+        z *= sd
+        if self.change is not None:
+            z += self.change.added(z, sd, days[rows])
         if self.spread_ratio is not None:
             z *= self.spread_ratio[days.day_of_year[rows] - 1].take(self.parent_model_cell, axis=1)
         z += self.climate.mean.at(days, rows)
@@ -130,7 +137,8 @@ class TemperatureGenerator:
         kept = np.isin(self.weather.space.cells.index, chosen.index)
         climate = Moments(self.climate.mean.at_cells(kept), self.climate.log_sd.at_cells(kept))
         parents = None if self.parent_model_cell is None else self.parent_model_cell[kept]
-        return replace(self, weather=self.weather.at_cells(kept), climate=climate, parent_model_cell=parents)
+        weather, change = self.weather.at_cells(kept), self.change and self.change.at_cells(kept)
+        return replace(self, weather=weather, climate=climate, parent_model_cell=parents, change=change)
 
 
 def _residual_weather(
@@ -181,9 +189,13 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
         _residual_weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
         centred=options.centre_field, persistent=options.field_persistence,
     )  # fmt: skip
-    stationary = Stage(_stationary, weather, stages.moments, case.training, case.target)
+    regressions = mean and not change_stages.takes_path(case)
+    target = change_stages.regression_target(case) if regressions else case.target
+    stationary = Stage(_stationary, weather, stages.moments, case.training, target)
     if not mean:
         return stationary
+    if not regressions:
+        return Stage(replace, stationary, change=change_stages.imposed_warming(case, variance=variance))
     assert case.scale is not None
     signal = model_scale.signal_stage(case)
     ratio = Stage(model_scale.spread_ratio, signal) if variance else None
@@ -192,7 +204,8 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
 
 
 def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
-    return Stage(joined, fitting.parameters(case), model_scale.parameters(case))
+    of_change = change_stages.change_parameters if change_stages.takes_path(case) else model_scale.parameters
+    return Stage(joined, fitting.parameters(case), of_change(case))
 
 
 _OPTIONS = (
@@ -207,7 +220,12 @@ _entry = partial(
     random=True,
     size=fitting.size,
 )
-_with_model = partial(_entry, options=(*_OPTIONS, "extrapolate_trend"), parameters=_parameters_at_both_scales)
+_with_model = partial(
+    _entry,
+    options=(*_OPTIONS, "model_change", "change_parts", "extrapolate_trend"),
+    parameters=_parameters_at_both_scales,
+    takes_what_if=True,
+)
 METHODS = (
     _entry(
         "xstar",

@@ -16,6 +16,10 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.methods.base import Fixed
+from finescale.methods.change.path import ChangePath
+from finescale.methods.change.rain import ImposedRain, RainClimate
+from finescale.methods.change.space import NodeWeights
+from finescale.methods.change.warming import ImposedWarming
 from finescale.methods.correction.disaggregation import MonthlyResampler
 from finescale.methods.correction.regression import StochasticRegression
 from finescale.methods.correction.richardson import RichardsonGenerator
@@ -61,6 +65,11 @@ KINDS: dict[str, type] = {
     "precipitation_generator": RainGenerator,
     "amounts": Amounts,
     "empirical_amounts": EmpiricalAmounts,
+    "change_path": ChangePath,
+    "node_weights": NodeWeights,
+    "imposed_warming": ImposedWarming,
+    "imposed_rain": ImposedRain,
+    "rain_climate": RainClimate,
     "monthly_resampler": MonthlyResampler,
     "stochastic_regression": StochasticRegression,
     "single_site_generators": RichardsonGenerator,

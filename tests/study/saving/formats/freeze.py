@@ -26,6 +26,8 @@ SAMPLES = {
     "xstar-trend-var": ("temperature", "stations", {"preset": "published"}),
     "wg-full": ("precipitation", "stations", {"amount_distribution": "gamma", "latent_correlation": "censored"}),
     "wg-stationary": ("precipitation", "stations", {}),
+    "xstar-trend": ("temperature", "stations", {}),
+    "wg-amount": ("precipitation", "stations", {}),
     "eqm": ("temperature", "grid", {}),
     "climatology": ("precipitation", "curvilinear", {}),
     "bcsd": ("temperature", "stations", {"shuffle": True}),
