@@ -19,6 +19,7 @@ from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs import RESULT_TABS, export, learn
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.data import tab as data
+from finescale_dashboard.tabs.later import postponing
 from finescale_dashboard.widgets.browser_patches import browser_patches
 from finescale_dashboard.widgets.button_html import ButtonHtml
 from finescale_dashboard.widgets.card_grid import CardGrid
@@ -141,18 +142,23 @@ class Page:
             self._work.start(partial(self._steps, tab, state.view()))
 
     def _steps(self, tab: Tab, view: View) -> Iterator[Update]:
-        """The map first, then the cards, then the scores, which need a simulation that the cards may not."""
+        """The map first, then the cards, then the scores, and last the cards' slow parts, such as bands."""
         with collecting() as notices:
             name, plot = data_name(view.study), relief(view)
             predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
             yield partial(self._show_data, name, plot, predictors, view.models)
             view.check_size()
-            cards = tab.cards(view)
+            with postponing() as waiting:
+                cards = tab.cards(view)
             yield partial(self._show_cards, tab, dropdowns(tab, view), cards)
             yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
             for run in (view.subject, view.reference):
                 evaluate(credibility.checks(run))
         yield partial(self._show_notices, notices)
+        if waiting:
+            with collecting():  # the same notices again
+                cards = tab.cards(view)
+            yield partial(self._grids[tab.key].show, cards)
 
     def _show_data(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
         self._header.data.object = name

@@ -14,7 +14,7 @@ from finescale_dashboard.plots.equations import equations
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
 from finescale_dashboard.state.view import View
-from finescale_dashboard.tabs import fit_space, fit_time
+from finescale_dashboard.tabs import fit_covariates, fit_space, fit_time
 from finescale_dashboard.tabs.base import SEASON, Tab
 from finescale_dashboard.tabs.fits import DATA, FITTED, shown_fits
 
@@ -40,12 +40,17 @@ def _maps(view: View, fit: GeneratorFit) -> list[Card]:
     what, least = ("wet-day mean", 4) if quantity.intermittent else ("mean", 0.4)
     misfit_map = view.map(fit.training, misfit, Scale.of_bias([misfit], quantity, least=least))
     mean_map = view.map(fit.training, mean, Scale.over([mean], quantity.colours, view.unit))
+    caption = "A pattern here is something that the covariates miss."
+    if fit.options.climate in ("cell", "pooled"):
+        caption = (
+            "Little is left, as each cell has its own climate. A shared Seasonal cycle shows the covariates alone."
+        )
     cards = [
         Card(
             "misfit",
             f"Fitted less observed {what}",
             misfit_map,
-            "A pattern here is something that the covariates miss.",
+            caption,
         ),
         Card("climate", "Observed mean", mean_map, f"{quantity.title} over the training years."),
     ]
@@ -85,8 +90,10 @@ def cards(view: View) -> list[Card]:
     cycles, space = _cycles(view, fits), fit_space.cards(view, fits)
     places = _maps(view, fits[FITTED]) if view.mappable else []
     time = fit_time.rain(fits) if view.quantity.intermittent else [*fit_time.arma(fits), *fit_time.marginal(fits)]
-    first = (places or cycles).pop(0)
-    return [first, *space[:1], time[0], *cycles, *time[1:], *space[1:], *places, *_numbers(view, fits[FITTED])]
+    # A column for each of the three controls, two cards deep.
+    columns = [*fit_covariates.cards(view), *places, *cycles], space, time
+    first = [column[row] for row in range(2) for column in columns if row < len(column)]
+    return [*first, *time[2:], *columns[0][2:], *space[2:], *_numbers(view, fits[FITTED])]
 
 
 TAB = Tab("fit", "Fit", cards, (SEASON,))

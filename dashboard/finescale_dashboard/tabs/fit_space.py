@@ -5,9 +5,26 @@ import numpy as np
 from finescale.study.analysis.fits import MID_MONTH, GeneratorFit
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark
-from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
+from finescale_dashboard.plots.style import DAY_TICKS, DAYS, MODEL, OTHERS, Series
 from finescale_dashboard.state.view import View
 from finescale_dashboard.tabs.fits import DATA, FITTED
+from finescale_dashboard.tabs.later import later
+from finescale_dashboard.words import value_label
+
+_FAMILY_COLOURS = OTHERS[0], MODEL, OTHERS[2], OTHERS[3]
+
+
+def _families(view: View, fit: GeneratorFit, data: Mark, axis: str) -> Card:
+    """Every family's curve through the same dots, with its error in the legend."""
+    found = later(lambda: fit.variogram_families(view.months)) or {}
+    marks = [data] if found else [data, Line(FITTED.variant(), [], [])]
+    for (family, own), colour in zip(found.items(), _FAMILY_COLOURS, strict=False):
+        label, in_use = f"{value_label(family)} {own.error:.1%}", family == fit.options.variogram
+        look = FITTED.variant(label) if in_use else Series(label, colour)
+        values = 1 - own.semivariance if view.quantity.intermittent else own.semivariance
+        marks.append(Line(look, own.distance, values, 2.5 if in_use else 1.5))
+    caption = "The legend has each one's error, in which near cells weigh most. The thick line is in use."
+    return Card("families", "The four families", Chart(marks, "Distance (km)", axis, x_limits=(0, None)), caption)
 
 
 def cards(view: View, fits: dict[Series, GeneratorFit]) -> list[Card]:
@@ -44,6 +61,7 @@ def cards(view: View, fits: dict[Series, GeneratorFit]) -> list[Card]:
     sill_chart = Chart(sills, "Month", sill_axis, DAY_TICKS, y_limits=(0, None))
     return [
         Card("variogram-fit", title, curve_chart, "The band spans the days of the chosen months."),
+        _families(view, fits[FITTED], curves[0], axis),
         Card("sill", "Nugget and sill", sill_chart, "Fitted month by month, then smoothed."),
         Card("range", "Range", Chart(ranges, "Month", "Range (km)", DAY_TICKS, y_limits=(0, None)), range_caption),
     ]

@@ -1,6 +1,7 @@
 """The controls, in the order of the model. Those that don't apply are left out, and notices stand beside theirs."""
 
 from functools import partial
+from html import escape
 from typing import Any
 
 import panel as pn
@@ -14,11 +15,13 @@ from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.widgets.helpers import counted, html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.option_widgets import LAYOUT, OptionWidget, option_widget, select, whole_number
 
+MAIN = ("covariates", "variogram", "arma", "latent_correlation")
+"""Always in view, above the sections. The last two govern memory, and no generator has both."""
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
-    "Mean and spread": ("covariates", "harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
-    "Time": ("marginal", "arma", "latent_correlation", "yearly_variability"),
-    "Space": ("variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
+    "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
+    "Time": ("marginal", "yearly_variability"),
+    "Space": ("nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
     "Bias correction": tuple(CorrectionOptions.model_fields),
     "Predictors": tuple(PrognosisOptions.model_fields),
     "Signal and seed": (
@@ -32,18 +35,20 @@ SECTIONS: dict[str, tuple[str, ...]] = {
         "interval",
     ),
 }
-_SECTION_OF_FAMILY = {
-    "Generators": "Mean and spread",
-    "Bias correction": "Bias correction",
-    "Perfect prognosis": "Predictors",
+_SECTION_OF_FAMILY = {"Bias correction": "Bias correction", "Perfect prognosis": "Predictors"}
+_FOR_AN_AREA = {"covariates", "variogram", "climate", "amount_surface", *SECTIONS["Space"]}
+_MAIN_HELP = {
+    "covariates": "What sets cells apart. Judged on left-out cells.",
+    "variogram": "How cells grow unlike with distance. See Space.",
+    "arma": "The memory of the areal mean. See Time.",
+    "latent_correlation": "How the rain's memory is estimated. See Time.",
 }
-_FOR_AN_AREA = {"covariates", "climate", "amount_surface", *SECTIONS["Space"]}
 _STUDY_KEY_HELP = {
     "train": "The years that the methods learn from.",
     "target": "The years to simulate; scored where they were observed.",
     "model": "The run that supplies the change.",
     "seed": "The same seed gives the same weather.",
-    "realizations": "More of them make the scores steadier, and take longer.",
+    "realizations": "How many runs are simulated and exported.",
 }
 
 
@@ -52,16 +57,20 @@ class _Control:
 
     def __init__(self, key: str, made: OptionWidget) -> None:
         self.follow = made.follow
-        self._help = _STUDY_KEY_HELP.get(key) or Options.model_fields[key].description or ""
+        self._help = (_MAIN_HELP | _STUDY_KEY_HELP).get(key) or Options.model_fields[key].description or ""
+        self._folded = key in MAIN  # to one line, so that a notice can't push the next control out of sight
         self._words = html()
         self.layout = pn.Column(made.widget, self._words, margin=(0, 0, 2, 0), sizing_mode="stretch_width")
 
     def note(self, notices: list[str]) -> None:
-        self._words.object = paragraphs("help", [self._help]) + paragraphs("notice", notices)
+        told = paragraphs("notice", notices)
+        if notices and self._folded:
+            told = f'<details class="folded"><summary>{escape(notices[0])}</summary>{told}</details>'
+        self._words.object = paragraphs("help", [self._help]) + told
 
 
 class Controls(pn.viewable.Viewer):
-    """The sidebar's preset switch and its sections of settings, for the methods on the page."""
+    """The sidebar's main controls, preset switch and sections of settings, for the methods on the page."""
 
     def __init__(self, state: VisitorState) -> None:
         super().__init__()
@@ -80,7 +89,7 @@ class Controls(pn.viewable.Viewer):
         self._preset_row = pn.Column(
             self._preset,
             html(paragraphs("help", [Options.model_fields["preset"].description or ""])),
-            margin=(0, 0, 8, 0),
+            margin=(2, 0, 8, 0),
             sizing_mode="stretch_width",
         )
         look = {
@@ -193,7 +202,8 @@ class Controls(pn.viewable.Viewer):
 
     def _notes(self, key: str) -> list[str]:
         notes = [notice.text for notice in self._state.notices if notice.topic == key]
-        if key in ("covariates", "amount_surface") and self._state.study.options.climate == "cell":
+        idle = {"cell": ("covariates", "amount_surface"), "pooled": ("amount_surface",)}
+        if key in idle.get(self._state.study.options.climate, ()):
             notes += ["With a seasonal cycle for each cell this changes the coefficients, but hardly the simulation."]
         return notes
 
@@ -204,10 +214,18 @@ class Controls(pn.viewable.Viewer):
             if family in _SECTION_OF_FAMILY:
                 self._sections[_SECTION_OF_FAMILY[family]].collapsed = False
 
+    def _updated(self, key: str) -> pn.Column:
+        """The control of a key, showing the study's value and the notices on it."""
+        control = self._control(key)
+        control.follow(self._value(key))
+        control.note(self._notes(key))
+        return control.layout
+
     def _follow(self, *_: Any) -> None:
         state, keys = self._state, self.applicable_keys()
         set_silently(self._preset, value=state.study.options.preset)
-        shown = [self._preset_row] if "preset" in keys else []
+        shown = [self._updated(key) for key in MAIN if key in keys]
+        shown += [self._preset_row] if "preset" in keys else []
         self._open_for(CATALOGUE[compared_methods(state.study)[0]].family)
         for title, section in self._sections.items():
             own = [key for key in SECTIONS[title] if key in keys]
@@ -215,10 +233,7 @@ class Controls(pn.viewable.Viewer):
             section.title = f"{title} · {counted(count, 'notice')}" if count else title
             shown += [section] if own else []
             if not section.collapsed:  # a closed section costs nothing until it is opened
-                for key in own:
-                    self._control(key).follow(self._value(key))
-                    self._control(key).note(self._notes(key))
-                show_only(section, [self._control(key).layout for key in own])
+                show_only(section, [self._updated(key) for key in own])
         show_only(self._layout, shown)
 
     def __panel__(self) -> pn.Column:

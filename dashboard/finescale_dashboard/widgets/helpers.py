@@ -18,6 +18,7 @@ _PAGE_STYLE = """
 .notice { background: #fff6e0; border-left: 3px solid #e69f00; color: #5c4300; }
 .error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
 summary { cursor: pointer; font-size: 12px; color: #5c4300; }
+.folded summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; font-size: 11.5px; }
 .tiles { display: grid; grid-template-columns: repeat(5, minmax(0, auto)); gap: 10px; align-items: center; }
 .tiles > div { min-width: 0; }
 .tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }

@@ -86,12 +86,13 @@ def checkboxes(
 
     for box in boxes.values():
         on_change(box, lambda _: handle([name for name, box in boxes.items() if box.value]))
+    across = 3 if all(len(box.label) < 10 for box in list(boxes.values())[:3]) else 2
     title = ui.Typography(label, variant="caption", margin=0, sx={"color": "#59636e"})
     grid = pn.Column(
         *boxes.values(),
         margin=0,
         sizing_mode="stretch_width",
-        styles={"display": "grid", "grid-template-columns": "auto auto"},
+        styles={"display": "grid", "grid-template-columns": f"repeat({across}, auto)"},
         stylesheets=[GRID_ITEMS_ONLY],
     )
     return OptionWidget(pn.Column(title, grid, **LAYOUT), follow)

@@ -16,3 +16,12 @@ def test_the_rain_generator_finds_half_the_days_wet_and_no_persistence(runs):
     fit = generator_fit(runs["precipitation"])
     assert fit.cycles()[0].fitted == pytest.approx(0.5, abs=0.08)
     assert fit.persistence()[1].mean() == pytest.approx(0, abs=0.1)
+
+
+def test_each_family_has_its_own_curve_and_the_one_in_use_is_among_them(runs):
+    fit = generator_fit(runs["temperature"])
+    families = fit.variogram_families((1, 2))
+    assert set(families) == {"exponential", "spherical", "gaussian", "matern"}
+    own = families[fit.options.variogram]
+    assert own.semivariance == pytest.approx(fit.variogram_curves((1, 2), own.distance[-1])[1][1])
+    assert 0 < own.error < 0.2

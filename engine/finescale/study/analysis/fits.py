@@ -4,20 +4,24 @@ Daily values have the shape (365,), with NaN in the months that the data lack.
 """
 
 from abc import ABC, abstractmethod
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, get_args
 
 import numpy as np
 import shapely
 
+from finescale.common.notices import collecting
 from finescale.common.stages import Stage
 from finescale.data.areas import parent_cells
 from finescale.data.grid import Grid
 from finescale.data.plane import cell_outlines
-from finescale.evaluation import fit_checks
+from finescale.evaluation import arma_checks, fit_checks
+from finescale.evaluation.arma_checks import partial_autocorrelation as partial_autocorrelation
 from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting as rain_fitting
 from finescale.methods.temperature import fitting as temperature_fitting
 from finescale.stats.covariance import Covariance as Covariance
+from finescale.stats.covariance import Family
 from finescale.stats.seasons import EVERY_DAY
 from finescale.stats.seasons import MID_MONTH as MID_MONTH
 from finescale.stats.variogram_fit import VariogramFit
@@ -25,6 +29,16 @@ from finescale.study.analysis.diagnostics import Curve, Months, bias, cell_stati
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.inputs.area import Area
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyFit:
+    """One family's semivariogram over some months, and its error at the empirical one's distances."""
+
+    distance: np.ndarray
+    semivariance: np.ndarray
+    error: float
+    """The root mean square misfit over that of the semivariance itself, both weighted as in the fit."""
 
 
 class GeneratorFit(ABC):
@@ -54,6 +68,20 @@ class GeneratorFit(ABC):
     def variogram_curves(self, months: Months, longest: float) -> tuple[np.ndarray, np.ndarray]:
         """Distances up to `longest` km, and in three rows the months' lowest, mean and highest fitted semivariance."""
         return fit_checks.fitted_curves(evaluate(self._stages.space), months, longest)
+
+    def variogram_families(self, months: Months) -> dict[str, FamilyFit]:
+        """Each family of semivariograms, fitted with the other options as they are. The data must have an extent."""
+        found = {}
+        for family in get_args(Family):
+            case = replace(self._case, options=self.options.model_copy(update={"variogram": family}))
+            with collecting():  # a notice on a family that is not in use would only mislead
+                fit = evaluate(self._fitting.fit_stages(case).space)
+            distance, observed, pairs = fit.empirical.curve(np.array(months) - 1)
+            lags, (_, fitted, _) = fit_checks.fitted_curves(fit, months, distance.max() * 1.03)
+            misfit, weights = np.interp(distance, lags, fitted) - observed, pairs / distance**2
+            error = np.sqrt(misfit**2 @ weights / max(observed**2 @ weights, 1e-300))
+            found[family] = FamilyFit(lags, fitted, float(error))
+        return found
 
     def daily_variogram(self) -> list[np.ndarray]:
         """The daily partial sill, nugget and range in km."""
@@ -94,6 +122,11 @@ class TemperatureFit(GeneratorFit):
         """At lags of 1 to `longest` days, that of η on the normal scale and that of the fitted ARMA model."""
         observed = evaluate(Stage(fit_checks.score_autocorrelation, self._stages.scores, self.training.pick("days")))
         return observed[1 : longest + 1], evaluate(self._stages.arma).autocorrelation(longest)[1 : longest + 1]
+
+    def arma_check(self) -> arma_checks.ArmaCheck:
+        """The residuals' autocorrelation, their Ljung–Box test, and the coefficients with standard errors."""
+        stages = self._stages
+        return evaluate(Stage(arma_checks.check_arma, stages.scores, self.training.pick("days"), stages.arma))
 
     def arma_order(self) -> tuple[int, int]:
         return evaluate(self._stages.arma).order
