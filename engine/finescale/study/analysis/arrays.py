@@ -21,6 +21,7 @@ from finescale.data.quantities import QUANTITIES, VARIABLES, Variable
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source
+from finescale.evaluation.assessment import assess_fields, assessment_scores
 from finescale.evaluation.pairing import pool
 from finescale.evaluation.scores import Scores
 from finescale.study.config.study import Study
@@ -200,4 +201,5 @@ def scores_of(simulated: DataArray, observed: DataArray, interval: str) -> Score
         values = reading.source_from_array(member, variable=first.variable).load(own, first.days).values
         return Field(first.variable, values[:].take(order, axis=1), first.days, test.cells)
 
-    return evaluate(score_stage(study, _given(pool(map(field, members), len(members), test)), _given(test)))
+    pooled = pool(map(field, members), len(members), test)
+    return evaluate(score_stage(study, _given(pooled), _given(test))) | assessment_scores(assess_fields(pooled, test))

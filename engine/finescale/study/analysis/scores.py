@@ -1,11 +1,156 @@
-"""Figures of merit of a method's run, beyond those that `MethodRun` has itself."""
+"""The three scores of a run, free of one realization's luck: with verdicts, and in paired comparisons."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from finescale.common.stages import Stage
+from finescale.data.field import Field
+from finescale.evaluation import assessment, marginal
+from finescale.evaluation.assessment import THREE_SCORES as THREE_SCORES
+from finescale.evaluation.assessment import Fold
+from finescale.evaluation.cell_sample import on_cells
+from finescale.evaluation.chance import Assessment, Years, compare_paired, split_variances
+from finescale.evaluation.chance import Comparison as Comparison
 from finescale.evaluation.distance import distance
+from finescale.study.analysis import ensembles
+from finescale.study.analysis.ensembles import STREAM
+from finescale.study.analysis.hints import hint
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
+
+TITLES = dict(zip(THREE_SCORES, ("Distribution", "Time", "Space"), strict=True))
+GENERATED_YEARS = 400
+"""How many years a generator is run for, on a few cells, to find its dependence."""
+_INHERITED = {"iqd_expected": 1.0, "time_error": 0.6, "space_error": 0.9}
+"""The share of its training years' luck that a fitted generator keeps; found by benchmarks/selection.py."""
+
+Splits = Sequence[tuple[Years, Years]]
+Verdict = Literal["within chance", "off", "too few years"]
+
+
+def _observed_splits(splits: Splits, observed: Field) -> Splits:
+    seen = [(training, np.intersect1d(target, observed.days.year).tolist()) for training, target in splits]
+    return [split for split in seen if split[1]]
+
+
+def _folds(splits: Splits, dated: bool) -> list[Fold]:
+    return [Fold(test if dated else training, test) for training, test in splits]
+
+
+def _variances(splits: Splits, *, generated: bool, dated: bool, free_model: bool) -> dict[str, np.ndarray]:
+    """By metric, the variances of the errors that a perfect method of this kind can't avoid.
+
+    A climate model that runs free has its own luck in both periods, which goes into the change. A method that isn't a
+    generator has the dependence of one record, with that record's luck.
+    """
+    found = {metric: split_variances(splits, share if generated else 1.0) for metric, share in _INHERITED.items()}
+    if free_model:
+        found["iqd_expected"] *= 2
+    if dated and not generated:
+        found["time_error"] = found["space_error"] = 2 * split_variances(splits, 0.0)
+    return found
+
+
+def _assessed(
+    iqds: np.ndarray, expected: Field, observed: Field, realizations: Sequence[Field], sums: Sequence[dict],
+    splits: Splits, **kind: bool,
+) -> dict[str, Assessment]:  # fmt: skip
+    folds, variances = _folds(splits, kind["dated"]), _variances(splits, **kind)
+    first = assessment.assess_distribution(iqds, expected, observed, folds, variances["iqd_expected"], realizations)
+    others = assessment.assess_dependence(sums[0], sums[1], folds, variances, generated=kind["generated"])
+    return {"iqd_expected": first, **others}
+
+
+def _iqds(run: MethodRun, expected: Stage[Field]) -> Stage[np.ndarray]:
+    splits = Stage(_observed_splits, run.study.splits(), run.observed)
+    return Stage(assessment.expected_iqds, expected, run.observed, Stage(_folds, splits, run.method.dated))
+
+
+def assessments(
+    run: MethodRun, simulated: Stage[Field] | None = None, *, stream: int = STREAM, years: int = GENERATED_YEARS
+) -> Stage[dict[str, Assessment]]:
+    """The stage of the three scores of a run that has observations; `space_error` only for more than one place.
+
+    `simulated` stands in for the run's realizations where they have been made already. The run is fitted by this call.
+    """
+    cells, generated = ensembles.sample_of(run), ensembles.has_shortcut(run)
+    if generated:
+        length = sum(len(days.year_blocks) for days in ensembles.scored_days(run))
+        members = ensembles.small_realizations(run, cells, int(np.clip(-(-years // length), 4, 100)), stream)
+    else:
+        members = [Stage(on_cells, ensembles.averaged(run, simulated, stream), cells)]
+    seen, expected = Stage(on_cells, run.observed, cells), ensembles.expected(run, simulated, stream)
+    sums = [Stage(assessment.measure_dependence, side, seen) for side in (members, [seen])]
+    model = run.study.models.get(run.model or "")
+    return Stage(
+        _assessed, _iqds(run, expected), expected, run.observed, members if generated else (), sums,
+        Stage(_observed_splits, run.study.splits(), run.observed),
+        generated=generated, dated=run.method.dated, free_model=model is not None and not model.upscale,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """One of the three scores, as it is shown. Lower is better."""
+
+    title: str
+    value: float
+    limit: float
+    """A perfect model scores from 0 to this in nine of ten records of this length; NaN if they are too short."""
+    verdict: Verdict
+    parts: dict[str, float]
+    """For the distribution "bias" and "shape", which add up to it; for time "area", "cells" and "spells"."""
+    control: str
+    """If it is off, the key of the study to try; else empty."""
+    hint: str
+    """If it is off, one line of advice; else empty."""
+
+
+def verdict(value: float, limit: float) -> Verdict:
+    """A score in words, given the upper end of a perfect model's range."""
+    if np.isnan(limit):
+        return "too few years"
+    return "off" if value > limit else "within chance"
+
+
+def three_scores(run: MethodRun) -> dict[str, Judgement]:
+    """The scores of a run that has observations, by the names in `THREE_SCORES`. A lone series has no `space_error`."""
+    found = {}
+    for metric, own in evaluate(assessments(run)).items():
+        words = verdict(own.value, own.limit)
+        advice = hint(run, metric, own) if words == "off" else ("", "")
+        found[metric] = Judgement(TITLES[metric], own.value, own.limit, words, own.parts, *advice)
+    return found
+
+
+def compare(run: MethodRun, other: MethodRun) -> dict[str, Comparison]:
+    """Whether a run scores better or worse than another, by metric; empty unless they share their observations."""
+    first, second = evaluate(run.observed), evaluate(other.observed)
+    if first is None or second is None or run.study.quantity is not other.study.quantity:
+        return {}
+    if not np.array_equal(first.days.number, second.days.number) or first.values.shape != second.values.shape:
+        return {}
+    if first is not second and not np.array_equal(first.values[:30], second.values[:30], equal_nan=True):
+        return {}
+    own, others = evaluate(assessments(run)), evaluate(assessments(other))
+    return {metric: compare_paired(own[metric], others[metric]) for metric in own}
+
+
+def expected_map(run: MethodRun, months: tuple[int, ...], name: str = "mean") -> Stage[np.ndarray]:
+    """The stage of a statistic of `marginal.statistic` for each cell, as expected of the method.
+
+    The coldest, warmest and wettest day have no expectation, and are those of the first realization.
+    """
+    field = run.simulated if name.endswith("_day") else ensembles.expected(run)
+    return Stage(marginal.statistic, field, months, name)
+
+
+def expected_iqd_by_cell(run: MethodRun) -> np.ndarray:
+    """The (cell,) values of which `iqd_expected` is the mean."""
+    return evaluate(_iqds(run, ensembles.expected(run)))[:, 0]
 
 
 def iqd_by_cell(run: MethodRun) -> np.ndarray:

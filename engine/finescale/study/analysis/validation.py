@@ -8,6 +8,7 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.quantities import Variable
+from finescale.evaluation.assessment import assessment_scores
 from finescale.evaluation.scores import Scores, merge_scores
 from finescale.evaluation.value.indices import INDICES, Index, Indices, indices  # noqa: F401
 from finescale.evaluation.value.measures import Measure, compare_series  # noqa: F401
@@ -23,6 +24,7 @@ from finescale.evaluation.value.validation import (  # noqa: F401
     site_distribution,
     site_mean,
 )
+from finescale.study.analysis.scores import assessments
 from finescale.study.execution.method_run import MethodRun, pooled
 from finescale.study.inputs.area import Area
 from finescale.study.inputs.predictors import chosen_fields
@@ -115,6 +117,7 @@ def projection(run: MethodRun) -> Stage[Projection]:
 
 def all_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Scores]:
     """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
-    if run.method.needs != "predictors" and run.study.folds is None:
-        return run.scores(simulated)
-    return Stage(merge_scores, value_scores(run, simulated), run.scores(simulated))
+    groups = [run.scores(simulated), Stage(assessment_scores, assessments(run, simulated))]
+    if run.method.needs == "predictors" or run.study.folds is not None:
+        groups.insert(0, value_scores(run, simulated))
+    return Stage(merge_scores, *groups)

@@ -1,0 +1,55 @@
+"""Which control to try when a score is off."""
+
+from finescale.evaluation.chance import Assessment
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.method_run import MethodRun
+
+Hint = tuple[str, str]
+"""A key of the study, or "" if none can help, and one line of advice."""
+
+
+def _for_distribution(run: MethodRun, own: Assessment) -> list[Hint]:
+    options = run.study.options
+    if own.parts["bias"] > own.parts["shape"]:
+        if run.model:
+            return [("", "Mostly mean bias, from the climate model's change. Try another climate model.")]
+        return [("", "Mostly mean bias: these years differ from the training years, which no control mends.")]
+    hints = []
+    if options.climate in ("shared", "surfaces") and len(evaluate(run.area.cells)) > 1:
+        hints.append(("covariates", "Try other covariates, or let each cell have its own climate."))
+    if options.amount_distribution != "empirical":
+        hints.append(("amount_distribution", "Try the empirical distribution of amounts."))
+    if options.marginal == "gaussian":
+        hints.append(("marginal", "Try the split normal marginal."))
+    if options.harmonics < 4:
+        hints.append(("harmonics", "Try more harmonics."))
+    return hints
+
+
+def _for_time(run: MethodRun, own: Assessment) -> list[Hint]:
+    options, hints = run.study.options, []
+    if not options.field_persistence and own.parts["cells"] > own.parts["area"]:
+        hints.append(("field_persistence", "The cells forget too soon. Let local anomalies persist."))
+    if options.arma != "auto":
+        hints.append(("arma", "Try another ARMA order, or the automatic one."))
+    if options.latent_correlation == "kendall":
+        hints.append(("latent_correlation", "Try the matched latent correlation."))
+    if not options.yearly_variability:
+        hints.append(("yearly_variability", "Try adding yearly variability."))
+    return [*hints, ("arma", "The memory may differ between seasons, which no ARMA order follows.")]
+
+
+def _for_space(run: MethodRun, own: Assessment) -> list[Hint]:
+    options, hints = run.study.options, []
+    if options.latent_correlation == "kendall":
+        hints.append(("latent_correlation", "Try the matched latent correlation."))
+    if options.variogram != "matern":
+        hints.append(("variogram", "Try another semivariogram model; the Matérn is the most flexible."))
+    return [*hints, ("patterns", "Try more patterns."), ("nugget", "Try switching the nugget or the anisotropy.")]
+
+
+def hint(run: MethodRun, metric: str, own: Assessment) -> Hint:
+    """The first advice for a score that is off, among the controls that the run's method reads."""
+    advice = {"iqd_expected": _for_distribution, "time_error": _for_time, "space_error": _for_space}[metric](run, own)
+    usable = (one for one in advice if one[0] in ("", *run.method.options))
+    return next(usable, ("methods", "No control of this method mends it. Try another method."))
