@@ -1,6 +1,6 @@
 """A climate model's change on its own cells, by year and month. Nothing here depends on the observations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,11 +44,16 @@ class ChangePath:
     """(window, 2): the first and last years of the samples that `shape` comes from."""
     shape: np.ndarray
     """(window, 12, term, cell). For temperature, the change in the anomaly at each of `KNOTS`. For rain, the ratio of
-    the wet share, and those of the season's and the year's heavy rain over that of the total."""
+    the wet share, that of the season's heavy rain over that of its total, and that of the year's heavy rain."""
 
     def mean_in(self, year: int) -> np.ndarray:
         """The (12, cell) change in the mean in one of the years."""
         return self.mean[np.searchsorted(self.years, year)]
+
+    def window_mean(self, year: int) -> np.ndarray:
+        """The (12, cell) change in the mean over the same years as `shape_in` stands for."""
+        means = [self.mean[(self.years >= first) & (self.years <= last)].mean(axis=0) for first, last in self.windows]
+        return np.tensordot(window_weights(self.windows, np.array([year]))[0], means, 1)
 
     def shape_in(self, year: int) -> np.ndarray:
         """The (12, term, cell) change in shape in one of the years."""
@@ -69,12 +74,10 @@ def _smooth_paths(changes: np.ndarray, weights: np.ndarray, period: float) -> np
     return paths
 
 
-def _by_window(
-    past: Field, future: Field, compare: Callable[[np.ndarray], np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The target's windows, and what `compare` gives for the mask of each one's days, stacked."""
-    windows, year = moving_windows(past.days, future.days), future.days.year
-    return windows, np.array([compare((year >= first) & (year <= last)) for first, last in windows])
+def _windows(past: Field, future: Field, parts: Sequence[str]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The target's windows, and a mask of each one's days."""
+    windows = moving_windows(past.days, future.days) if "path" in parts else np.array([future.days.period])
+    return windows, [(future.days.year >= first) & (future.days.year <= last) for first, last in windows]
 
 
 def _anomaly_quantiles(anomalies: np.ndarray, days: Days, *, tails: bool) -> np.ndarray:
@@ -98,7 +101,9 @@ def warming_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangeP
     training, target = (np.isin(years, field.days.year) for field in (past, future))
     before, after = (period_means(means[own], counts[own]) for own in (training, target))
     paths = _smooth_paths(means - before, counts / MONTH_LENGTHS, _WARMING_PERIOD)
-    mean = after - before + (paths[target] - paths[target].mean(axis=0) if "path" in parts else 0 * paths[target])
+    mean = np.tile(after - before, (target.sum(), 1, 1))
+    if "path" in parts:
+        mean += paths[target] - paths[target].mean(axis=0)
     if "seasons" not in parts:
         mean[:] = np.einsum("m,ymc->yc", month_weights(months), mean)[:, None]
 
@@ -109,20 +114,18 @@ def warming_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangeP
             found[rows] -= daily[field.days.day_of_year[rows] - 1] @ climate.astype(np.float32)
         return found
 
-    if not {"spread", "tails"} & set(parts):
-        windows, shape = np.array([future.days.period]), np.zeros((1, 4, len(KNOTS), len(past.cells)))
-    else:
+    windows, masks = _windows(past, future, parts)
+    shape = np.zeros((len(windows), 4, len(KNOTS), len(past.cells)))
+    if {"spread", "tails"} & set(parts):
         earlier, later = anomalies(past), anomalies(future)
 
-        def changed(tails: bool) -> tuple[np.ndarray, np.ndarray]:
+        def changed(tails: bool) -> np.ndarray:
             usual = _anomaly_quantiles(earlier, past.days, tails=tails)
-            return _by_window(
-                past, future, lambda own: _anomaly_quantiles(later[own], future.days[own], tails=tails) - usual
-            )
+            return np.array([_anomaly_quantiles(later[own], future.days[own], tails=tails) - usual for own in masks])
 
-        windows, shape = changed("tails" in parts)
+        shape = changed("tails" in parts)
         if "spread" not in parts:
-            shape -= changed(False)[1]
+            shape -= changed(False)
     by_month = np.einsum("ms,wskc->wmkc", seasons.months_from_seasons(months), shape)
     return ChangePath(years[target], np.array(months), mean, windows, by_month)
 
@@ -152,11 +155,12 @@ def _rain_shape(before: np.ndarray, after: np.ndarray, parts: Sequence[str]) -> 
 
     share = ratio(after[1] * before[0], before[1] * after[0]) ** trust
     heavy = (ratio(after[3], before[3]) / ratio(after[2], before[2])) ** trust
+    yearly = np.tile(heavy[4] * ratio(after[2, 4], before[2, 4]), (4, 1))
     if "seasons" not in parts:
         share[:4], heavy[:4] = share[4], heavy[4]
     if "wet-share" not in parts:
         share[:] = 1
-    return np.stack([share[:4], heavy[:4], np.broadcast_to(heavy[4], heavy[:4].shape)], axis=1)
+    return np.stack([share[:4], heavy[:4], yearly], axis=1)
 
 
 def rain_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangePath:
@@ -191,9 +195,8 @@ def rain_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangePath
         course = np.maximum(_smooth_paths(ratios(means), weights, _RAIN_PERIOD)[target], np.maximum(asked / 4, 1e-9))
     mean = np.minimum(asked, LARGEST_FACTOR) * course / course.mean(axis=0)
     usual, later = _rain_summary(past.values[:], past.days), future.values[:]
-    windows, shape = _by_window(
-        past, future, lambda own: _rain_shape(usual, _rain_summary(later[own], future.days[own]), parts)
-    )
+    windows, masks = _windows(past, future, parts)
+    shape = np.array([_rain_shape(usual, _rain_summary(later[own], future.days[own]), parts) for own in masks])
     return ChangePath(years[target], np.array(months), mean[:, SEASON_OF_MONTH], windows, shape[:, SEASON_OF_MONTH])
 
 

@@ -46,8 +46,6 @@ class RainClimate:
     """The mean of min(amount / heavy, 1), weighted by the amount."""
     share_of_heavy: np.ndarray
     """The month's share of the days above the whole year's 99th percentile."""
-    share_of_total: np.ndarray
-    """The month's share of the year's rain."""
 
     def at_cells(self, cells: np.ndarray) -> "RainClimate":
         """The climate of some of the cells."""
@@ -61,14 +59,13 @@ def rain_climate(observed: Field) -> RainClimate:
     def block(cells: slice) -> np.ndarray:
         values = observed.values[:, cells]
         found = np.zeros((len(fields(RainClimate)), 12, values.shape[1]))
-        share, heavy, slope, ramp, of_heavy, of_total = found
+        share, heavy, slope, ramp, of_heavy = found
         yearly = heavy_rain(sorted_samples(values)).astype(np.float32)
         for month in days.months:
             sample = values[days.month == month]
             known = (~np.isnan(sample)).mean(axis=0)
             share[month - 1] = quotient((sample > 0).mean(axis=0), known, 0)
             of_heavy[month - 1] = quotient((sample > yearly).sum(axis=0), known, 0)
-            of_total[month - 1] = quotient(np.nansum(sample, axis=0), known, 0)
         for own in np.unique(season):
             ordered, months = sorted_samples(values[season == own]), own == SEASON_OF_MONTH
             top = heavy[months] = np.nan_to_num(heavy_rain(ordered))
@@ -76,8 +73,7 @@ def rain_climate(observed: Field) -> RainClimate:
             slope[months] = quotient((high - low) / 1.5, top, 0)
             amounts, end = np.nan_to_num(ordered), np.maximum(top, _LEAST_HEAVY).astype(np.float32)
             ramp[months] = quotient(np.vecdot(amounts, np.minimum(amounts, end[:, None])) / end, amounts.sum(axis=1), 0)
-        for shares in (of_heavy, of_total):
-            shares[:] = quotient(shares, shares.sum(axis=0), 0)
+        of_heavy[:] = quotient(of_heavy, of_heavy.sum(axis=0), 0)
         return found
 
     parts = map_blocks(block, slices(len(observed.cells), len(days)))
@@ -141,17 +137,17 @@ class ImposedRain:
 
         tilt = np.zeros_like(level)
         if self.tails:
-            heavy = total * shape[:, SEASON_TAIL]
+            usual = np.maximum(self.weights.on_fine_cells(self.path.window_mean(year)), LEAST_RATIO)
             # The year's heavy days may fall in other seasons than the model's, and should change as the model's do.
-            yearly = shape[:, YEAR_TAIL] * (climate.share_of_total * total).sum(axis=0)
-            heavy *= yearly / np.exp((climate.share_of_heavy * np.log(heavy)).sum(axis=0))
+            from_seasons = np.exp((climate.share_of_heavy * np.log(usual * shape[:, SEASON_TAIL])).sum(axis=0))
+            heavy = shape[:, SEASON_TAIL] * shape[:, YEAR_TAIL] / from_seasons
             # With more wet days, the 99th percentile falls on an amount that used to be rarer.
             source = np.maximum(1 + climate.tail_slope * np.log(share), 0.3)
             reach = np.maximum(np.minimum(source, 1) - climate.ramp_mean, 0.15)
-            tilt = np.clip((heavy / source * share / total - 1) / reach, *_TILT_BOUNDS)
+            tilt = np.clip((heavy / source * share - 1) / reach, *_TILT_BOUNDS)
             tilt *= climate.heavy >= _LEAST_HEAVY
         light = level * (1 - tilt * climate.ramp_mean)
-        return np.array([shift if self.occurrence else 0 * shift, light, level * tilt], np.float32)
+        return np.array([shift if self.occurrence else np.zeros_like(shift), light, level * tilt], np.float32)
 
 
 _monthly_terms = lru_cache(maxsize=8)(ImposedRain.monthly_terms)

@@ -1,6 +1,7 @@
 """From the change in each model cell to that in each fine cell, without the model cells' edges."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -21,10 +22,15 @@ class NodeWeights:
     """(fine cell, corner): positions among the model's cells."""
     weights: np.ndarray
 
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        starts = np.arange(len(self.nodes) + 1) * self.nodes.shape[1]
+        return sparse.csr_array((self.weights.flatten(), self.nodes.flatten(), starts))
+
     def on_fine_cells(self, values: np.ndarray) -> np.ndarray:
         """(…, node) values as float32 (…, fine cell)."""
-        values = values.astype(np.float32)
-        return np.einsum("...ck,ck->...c", values[..., self.nodes], self.weights)
+        by_node = values.reshape(-1, values.shape[-1]).T[: self._matrix.shape[1]].astype(np.float32, order="C")
+        return np.ascontiguousarray((self._matrix @ by_node).T).reshape(*values.shape[:-1], -1)
 
     def at_cells(self, cells: np.ndarray) -> "NodeWeights":
         """The weights of some of the fine cells."""

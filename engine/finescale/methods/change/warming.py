@@ -14,9 +14,10 @@ from finescale.methods.change.space import ChangeMap, NodeWeights
 
 _MOST_NARROWING = 0.7
 """The largest share of the observed distance between two quantiles that a change may remove."""
+_STARTS, _WIDTHS = KNOTS[:-1].astype(np.float32), np.diff(KNOTS).astype(np.float32)
 _SCORES = ndtri((np.arange(2000) + 0.5) / 2000)
-_KNOT_SHARES = np.array([np.interp(_SCORES, KNOTS, own).mean() for own in np.eye(len(KNOTS))], np.float32)
-"""What each knot counts for in the mean of a standard normal variable."""
+_PASSED = np.clip((_SCORES[:, None] - _STARTS) / _WIDTHS, 0, 1).mean(axis=0).astype(np.float32)
+"""How much of each stretch between two knots a standard normal variable passes on average."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,23 +51,30 @@ class ImposedWarming:
         found = self.mean(days)
         if not self.path.shape.any():
             return found
-        for rows in constant_runs(days.year * 12 + days.month):
-            at_knots = self.weights.on_fine_cells(self.path.shape_in(days.year[rows.start])[days.month[rows.start] - 1])
+        for rows in constant_runs(days.year):
+            month = days.month[rows] - 1
+            starts = np.flatnonzero(np.diff(month, prepend=-1))
+            at_knots = self.weights.on_fine_cells(self.path.shape_in(days.year[rows.start]))[month[starts]]
             # A model that varies far more than is observed could otherwise turn the order of the days around.
-            least = -_MOST_NARROWING * np.diff(KNOTS).astype(np.float32)[:, None] * sd[rows].min(axis=0)
-            at_knots[1:] = at_knots[0] + np.cumsum(np.maximum(np.diff(at_knots, axis=0), least), axis=0)
-            at_knots -= _KNOT_SHARES @ at_knots
-            _add_by_score(found[rows], anomaly[rows] / sd[rows], KNOTS.astype(np.float32), at_knots)
+            least = -_MOST_NARROWING * _WIDTHS[:, None] * sd[rows][starts, None]
+            rises = np.maximum(np.diff(at_knots, axis=1), least)
+            run = np.searchsorted(starts, np.arange(len(month)), side="right") - 1
+            _add_by_score(found[rows], anomaly[rows] / sd[rows], run, rises, _STARTS, _WIDTHS, _PASSED)
         return found
 
 
-@njit(nogil=True, cache=True)
-def _add_by_score(values: np.ndarray, scores: np.ndarray, knots: np.ndarray, at_knots: np.ndarray) -> None:
-    """Add to (day, cell) values the straight lines between (knot, cell) points, level beyond the outer knots."""
+@njit(nogil=True, cache=True, error_model="numpy")
+def _add_by_score(
+    values: np.ndarray, scores: np.ndarray, run: np.ndarray, rises: np.ndarray,
+    starts: np.ndarray, widths: np.ndarray, usual: np.ndarray,
+) -> None:  # fmt: skip
+    """Add to (day, cell) values a broken line in their scores that has a mean of zero and is level at both ends.
+
+    `rises` is (run of days, stretch between two knots, cell).
+    """
     for day in range(len(values)):
-        values[day] += at_knots[0]
-        for knot in range(len(knots) - 1):
-            start, width = knots[knot], knots[knot + 1] - knots[knot]
+        for stretch in range(len(starts)):
+            start, scale, rise = starts[stretch], np.float32(1) / widths[stretch], rises[run[day], stretch]
             for cell in range(values.shape[1]):
-                passed = min(max(scores[day, cell] - start, np.float32(0)), width) / width
-                values[day, cell] += passed * (at_knots[knot + 1, cell] - at_knots[knot, cell])
+                passed = min(max((scores[day, cell] - start) * scale, np.float32(0)), np.float32(1))
+                values[day, cell] += (passed - usual[stretch]) * rise[cell]

@@ -15,9 +15,10 @@ from finescale.common.stages import Stage
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.days import Days, month_list
-from finescale.data.field import Field
+from finescale.data.field import WET, Field
 from finescale.data.regrid import bilinear, largest_overlap
 from finescale.methods.base import Case, seeded_rng
+from finescale.methods.change.years import moving_windows, window_weights
 from finescale.methods.correction.options import Window
 from finescale.methods.correction.record import days_apart, fill_gaps
 from finescale.stats.quantiles import LARGEST_FACTOR
@@ -70,6 +71,8 @@ class CorrectionInputs:
     past: Field
     future: Field
     weights: sparse.csr_array
+    what_if: tuple[float, ...] | None = None
+    """Each month's change, if that is given in numbers. The model is then one cell in which nothing happens."""
 
     def _groups(self, window: Window) -> list[_Group]:
         """For each month or day to be corrected, its rows in the three fields."""
@@ -132,6 +135,32 @@ class CorrectionInputs:
         self._each_block(block, groups)
         return Field(self.observed.variable, values, self.future.days, self.observed.cells)
 
+    def corrected_in_windows(self, correct: Callable[[Samples], np.ndarray]) -> Field:
+        """Like `corrected`, for a correction that uses the target's own statistics.
+
+        A long target is corrected in overlapping windows of years, whose results fade into each other.
+        """
+        target, windows = self.future.days, moving_windows(self.past.days, self.future.days)
+        if len(windows) == 1:
+            return self.corrected(correct)
+        groups, shares = [], []
+        for (first, last), fade in zip(windows, window_weights(windows, target.year).T, strict=True):
+            for seen, modelled, wanted in self._groups("month"):
+                rows = wanted[(target.year[wanted] >= first) & (target.year[wanted] <= last)]
+                if len(rows):
+                    groups.append([seen, modelled, rows])
+                    shares.append(fade[rows, None].astype(np.float32))
+        values = allocate(len(target), len(self.observed.cells))
+
+        def block(cells: slice, samples: Iterator[Samples]) -> None:
+            result = np.zeros((len(values), cells.stop - cells.start), np.float32)
+            for rows, share, sample in zip(groups, shares, samples, strict=True):
+                result[rows[2]] += share * correct(sample).T
+            values[:, cells] = np.where(result < WET, 0, result) if sample.intermittent else result
+
+        self._each_block(block, groups)
+        return Field(self.observed.variable, values, target, self.observed.cells)
+
     def monthly(self, estimate: Callable[[Samples], Sequence[np.ndarray]]) -> np.ndarray:
         """(parameter, 12, cell): the (cell, 1) values that `estimate` finds in each month; zero if not simulated."""
         by_first_cell: dict[int, np.ndarray] = {}
@@ -163,8 +192,19 @@ def align(observed: Field, past: Field, future: Field, regridding: Regridding = 
     )
 
 
+def _with_what_if(observed: Field, target: Days, what_if: tuple[float, ...]) -> CorrectionInputs:
+    past, future = (
+        Field(observed.variable, np.zeros((len(days), 1), np.float32), days, observed.cells[:1])
+        for days in (observed.days, target)
+    )
+    weights = sparse.csr_array(np.ones((len(observed.cells), 1), np.float32))
+    return CorrectionInputs(fill_gaps(observed, everywhere=False), past, future, weights, what_if)
+
+
 def at_fine_scale(case: Case, regridding: Regridding = "nearest") -> Stage[CorrectionInputs]:
-    """The stage that pairs the area's observations with the model, regridded to their cells."""
+    """The stage that pairs the area's observations with the model, regridded to their cells, or with a what-if."""
+    if case.what_if is not None:
+        return Stage(_with_what_if, case.observed, case.target, case.what_if)
     assert case.nearby is not None
     return Stage(align, case.observed, case.nearby.past, case.nearby.future, regridding)
 

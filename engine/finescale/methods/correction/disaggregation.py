@@ -14,6 +14,7 @@ from finescale.data.days import MONTH_OF_DAY, Days
 from finescale.data.field import Field
 from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import CorrectionInputs, bounded_factor, regrid_weights
+from finescale.methods.correction.course import course_of, steadied
 from finescale.methods.correction.quantile_mapping import detrended, empirical
 from finescale.methods.correction.record import days_apart, fill_gaps, rows_by_date
 from finescale.stats.quantiles import Tails, quantiles, sorted_samples, transfer
@@ -85,13 +86,14 @@ def monthly_resampling(observed: Field, coarse: CorrectionInputs) -> MonthlyResa
     """Fit BCSD, bias correction and spatial disaggregation (Wood et al. 2004).
 
     The model's monthly means are quantile-mapped to those of the upscaled observations. For temperature the mean change
-    is set aside during the mapping.
+    is set aside during the mapping, and so is its course through a long target.
     """
     fine, upscaled = both_scales(observed, coarse.observed)
     intermittent, dates = fine.quantity.intermittent, rows_by_date(fine.days)
     seen = np.array(
         [[upscaled.values[year[month == MONTH_OF_DAY]].mean(axis=0) for month in range(1, 13)] for year in dates]
     )
+    coarse, course = (coarse, None) if intermittent else steadied(coarse)
     (past, past_month), (wanted, target_month) = _monthly_means(coarse.past), _monthly_means(coarse.future)
     for month in coarse.future.days.months:
         before, after = past[past_month == month], wanted[target_month == month]
@@ -101,6 +103,8 @@ def monthly_resampling(observed: Field, coarse: CorrectionInputs) -> MonthlyResa
         tails: Tails = "ratio" if intermittent else "constant"
         mapped = transfer((after - change).T, source, target, spline=False, tails=tails).T
         wanted[target_month == month] = np.maximum(mapped, 0) if intermittent else mapped + change
+    if course:
+        wanted += course.on_days(coarse.future.days[[rows.start for rows in _months(coarse.future.days)]])
     return MonthlyResampler(fine, upscaled.cells, seen, wanted, coarse.future.days)
 
 
@@ -128,11 +132,12 @@ def constructed_analogs(observed: Field, coarse: CorrectionInputs, *, analog_day
     fine, upscaled = both_scales(observed, coarse.observed)
     intermittent, target, library = fine.quantity.intermittent, coarse.future.days, upscaled.values[:]
     wanted = (empirical if intermittent else detrended)(coarse).values[:]
-    sought = wanted.copy()
+    course = None if intermittent else course_of(coarse)
+    sought = wanted - course.on_days(target) if course else wanted.copy()
     if not intermittent:
         for month in target.months:
             rows = target.month == month
-            sought[rows] += library[fine.days.month == month].mean(axis=0) - wanted[rows].mean(axis=0)
+            sought[rows] += library[fine.days.month == month].mean(axis=0) - sought[rows].mean(axis=0)
 
     dates = np.unique(target.day_of_year)
     seasons = [np.flatnonzero(days_apart(fine.days.day_of_year, day) <= _SEASON_DAYS) for day in dates]

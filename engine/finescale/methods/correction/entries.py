@@ -70,16 +70,18 @@ def _entry(
     summary: str,
     variables: tuple[Variable, ...] = VARIABLES,
     random: bool = False,
+    what_if: bool = False,
 ) -> list[Method]:
     """A method's entry, and for a correction that doesn't downscale, a second one that stays on the model's cells."""
     fit, options = partial(_fit, function, inputs, random), (*_option_keys(function), "shuffle")
     method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options, summary=summary)
+    with_what_if = replace(method, takes_what_if=what_if)
     if random or inputs is _both_scales:
-        return [method]
+        return [with_what_if]
     twin = replace(
         method, name=name + COARSE_SUFFIX, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model"
     )
-    return [method, replace(twin, fit=partial(_fit, function, _coarse, random))]
+    return [with_what_if, replace(twin, fit=partial(_fit, function, _coarse, random))]
 
 
 _ENTRIES = (
@@ -101,7 +103,7 @@ _ENTRIES = (
     ),
     *_entry(
         "delta", "Delta change", moments.delta_change, _BOOK,
-        summary="The observed days, moved by the model's monthly change.",
+        what_if=True, summary="The observed days, moved by the model's monthly change.",
     ),
     *_entry(
         "additive", "Additive correction", moments.additive, _BOOK,
@@ -142,7 +144,7 @@ _ENTRIES = (
     ),
     *_entry(
         "richardson", "Richardson generator", richardson.change_factors, "Richardson (1981)",
-        random=True, summary="Random weather for each cell by itself, with the model's changes.",
+        random=True, what_if=True, summary="Random weather for each cell by itself, with the model's changes.",
     ),
 )  # fmt: skip
 METHODS = tuple(sorted(_ENTRIES, key=lambda method: method.scale == "model"))

@@ -3,14 +3,33 @@
 In the formulas y is observed, x is the model in the training years and f the model in the target years.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from finescale.common.blocks import slices
+from finescale.common.storage import allocate
 from finescale.data.field import WET, Field
+from finescale.methods.change.seasons import monthly_means, period_means
+from finescale.methods.change.years import is_long
 from finescale.methods.correction.cellwise import CorrectionInputs, Samples, bounded_factor
+from finescale.methods.correction.course import course_of
 from finescale.methods.correction.record import fill_gaps, repeated_over
 from finescale.methods.correction.wet_days import wet_days
 from finescale.stats.samples import anomalies, matching_power, mean, quotient, sd
+
+
+def _without_trend(observed: Field) -> Field:
+    """Temperatures less the area's straight-line trend, which would drop back each time that the years start again."""
+    areal = np.concatenate([observed.values[rows].mean(axis=1, keepdims=True) for rows in slices(*observed.values.shape)])
+    years, means, counts = monthly_means((replace(observed, values=areal, cells=observed.cells[:1]),))
+    anomaly = areal[:, 0] - period_means(means, counts)[observed.days.month - 1, 0]
+    since = observed.days.year - years.mean()
+    drift = (since * (since @ anomaly) / max(since @ since, 1)).astype(np.float32)
+    values = allocate(*observed.values.shape)
+    for rows in slices(*values.shape):
+        values[rows] = observed.values[rows] - drift[rows, None]
+    return replace(observed, values=values)
 
 
 def delta_change(data: CorrectionInputs) -> Field:
@@ -18,7 +37,7 @@ def delta_change(data: CorrectionInputs) -> Field:
 
     That is y + mean(f) − mean(x), or y · mean(f) / mean(x) for precipitation. A target of another length than the
     training uses some years twice or not at all. The mean is set to that of all the observed years, so that the choice
-    of years adds nothing to the change.
+    of years adds nothing to the change. In a long target the change follows the model's smoothed path.
     """
 
     def changed_mean(month: Samples) -> list[np.ndarray]:
@@ -26,7 +45,10 @@ def delta_change(data: CorrectionInputs) -> Field:
         return [level * month.factor(after, before) if month.intermittent else level + after - before]
 
     (wanted,) = data.monthly(changed_mean)
-    result = repeated_over(fill_gaps(data.observed, everywhere=True), data.future.days)
+    observed = fill_gaps(data.observed, everywhere=True)
+    if is_long(observed.days, data.future.days) and not observed.quantity.intermittent:
+        observed = _without_trend(observed)
+    result = repeated_over(observed, data.future.days)
     for month in result.days.months:
         rows = np.flatnonzero(result.days.month == month)
         for cells in slices(len(result.cells), len(rows)):
@@ -36,6 +58,9 @@ def delta_change(data: CorrectionInputs) -> Field:
                 result.values[rows, cells] = values * bounded_factor(level, present)
             else:
                 result.values[rows, cells] = values + (level - present)
+    if course := course_of(data):
+        for rows in slices(*result.values.shape):
+            result.values[rows] = course.applied(result.values[rows], result.days[rows], slice(None))
     return result
 
 
@@ -78,7 +103,7 @@ def detrended_variance(data: CorrectionInputs) -> Field:
         level = mean(month.observed) + mean(month.future) - mean(month.past)
         return level + anomalies(month.future) * month.factor(sd(month.observed), sd(month.past))
 
-    return data.corrected(correct)
+    return data.corrected_in_windows(correct)
 
 
 def local_intensity(data: CorrectionInputs, *, wet_day_correction: bool) -> Field:

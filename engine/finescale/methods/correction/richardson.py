@@ -1,6 +1,6 @@
 """Richardson's (1981) single-site generator, with change factors (Maraun and Widmann 2018, 13.2.1 and 13.4.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from finescale.data.field import TRACE, WET, Field
 from finescale.data.quantities import Variable
 from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import CorrectionInputs, Samples
+from finescale.methods.correction.course import Course, steadied
 from finescale.methods.correction.wet_days import wet_threshold
 from finescale.stats.chains import apply_ar1, wet_days
 from finescale.stats.samples import GAMMA_SHAPE_BOUNDS, count, lag_one, mean, quotient, sd
@@ -34,23 +35,27 @@ class RichardsonGenerator:
     spread: np.ndarray
     """The standard deviation of temperature, or the gamma shape of that excess."""
     wet_share: np.ndarray | None = None
+    course: Course | None = None
+    """Moves the mean from year to year in a long target, or by a what-if."""
 
     def simulate(self, seed: Seed) -> Field:
         month, follows = self.days.month, self.days.follows
         values = allocate(len(self.days), len(self.cells))
 
-        def block(cells: slice) -> None:
+        def draw(cells: slice) -> np.ndarray:
             rng, persistence = seeded_rng(seed, cells.start), self.persistence[:, cells].copy()
             level, spread = self.level[month - 1, cells], self.spread[month - 1, cells]
             if self.wet_share is None:
                 noise = rng.standard_normal(level.shape, np.float32)
                 apply_ar1(noise, persistence[month - 1], follows, None)
-                values[:, cells] = level + spread * noise
-                return
+                return level + spread * noise
             uniform, amounts = rng.random(level.shape, np.float32), np.zeros_like(level)
             wet = wet_days(uniform, self.wet_share[:, cells].copy(), persistence, month, follows)
             amounts[wet] = TRACE + rng.gamma(spread[wet], level[wet] / spread[wet])
-            values[:, cells] = amounts
+            return amounts
+
+        def block(cells: slice) -> None:
+            values[:, cells] = self.course.applied(draw(cells), self.days, cells) if self.course else draw(cells)
 
         each_block(block, slices(len(self.cells), len(self.days)))
         return Field(self.variable, values, self.days, self.cells)
@@ -106,6 +111,6 @@ def change_factors(data: CorrectionInputs) -> RichardsonGenerator:
 
     The change is a difference or a ratio (Maraun and Widmann 2018, eqs. 13.13 and 13.14).
     """
-    observed = data.observed
+    observed, (data, course) = data.observed, steadied(data)
     found = data.monthly(_chain_parameters if observed.quantity.intermittent else _normal_parameters)
-    return RichardsonGenerator(observed.variable, data.future.days, observed.cells, *found)
+    return replace(RichardsonGenerator(observed.variable, data.future.days, observed.cells, *found), course=course)

@@ -11,6 +11,7 @@ from finescale.data.days import MONTH_OF_DAY, Days, month_list
 from finescale.data.field import Field
 from finescale.data.quantities import VARIABLES
 from finescale.methods.base import Case, Fitted, Fixed, Method, Parameter, joined
+from finescale.methods.change.years import steady_target
 from finescale.methods.temperature.fitting import moment_rows, moments_stage
 from finescale.stats.moments import MomentFit, Moments
 from finescale.stats.regression import LinearPredictor
@@ -123,7 +124,8 @@ def _fit(name: str, case: Case) -> Stage[Fitted]:
     if name == "raw":
         return Stage(_raw, run.future, scale.parent_model_cell)
     if name == "corr":
-        signal = signal_stage(case)
+        target = Stage(steady_target, case.training, case.target, "the method 'corr'", "use local-simple or qdm-coarse")
+        signal = signal_stage(replace(case, target=target))
         return Stage(_corr, run.future, signal, Stage(spread_ratio, signal), scale.parent_model_cell)
     return Stage(_simple, scale.observed, run.past, run.future, scale.parent_model_cell, local=name == "local-simple")
 

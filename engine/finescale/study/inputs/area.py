@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from finescale.common.lazy import lazy
+from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -46,7 +47,8 @@ class Area:
     """The data of one variable in one catchment's downscaling area; of the first, if given a study of several.
 
     `extent` is the area with its sea, and `cells` what has data. `training` and `test` are the observations in the
-    training and the target years.
+    training and the target years. `models` are the climate models that have data, and `what_ifs` the twelve monthly
+    changes of those that are given in numbers.
     """
 
     def __init__(self, study: Study, name: str) -> None:
@@ -56,6 +58,9 @@ class Area:
         self.observations = sources.observations(study)
         used = [name for name, model in study.models.items() if model.has_variable and name != study.pseudo_reality]
         self.models = {name: sources.model(study, name) for name in used}
+        self.what_ifs = {
+            name: model.change.monthly(study.quantity.variable) for name, model in study.models.items() if model.change
+        }
         self.outline = None
         if study.catchments is not None:
             origin = Path(study.catchments.file).name if study.catchments.file else "The demo"
@@ -100,6 +105,10 @@ class Area:
         evaluate(self.extent)
         if model in self.models:
             loading.require_years(evaluate(self.models[model]), self.target_years, "target")
+        if model in self.what_ifs:
+            methods = [CATALOGUE[name] for name in self.study.methods]
+            if others := [one.name for one in methods if one.needs == "model" and not one.takes_what_if]:
+                notify("models", f"The what-if '{model}' isn't run with {', '.join(others)}, for lack of a model's days.")
 
     def _model_on(self, model: str, cells: Stage[Cells]) -> Stage[Field]:
         return Stage(
@@ -161,4 +170,5 @@ class Area:
             nearby,
             scale,
             self.large_scale.runs(model, training, target),
+            self.what_ifs.get(model or ""),
         )
