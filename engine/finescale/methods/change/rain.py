@@ -127,7 +127,6 @@ class ImposedRain:
         """(3, 12, cell): the shift of the probit, the factor on the lightest rain, and what heavy rain gets on top."""
         climate, shape = self.climate, np.maximum(self.weights.on_fine_cells(self.path.shape_in(year)), LEAST_RATIO)
         asked = self.weights.on_fine_cells(self.path.mean_in(year))
-        total = np.maximum(asked, LEAST_RATIO)
         before = np.clip(climate.wet_share, 1e-3, 1 - 1e-3)
         after = np.minimum(before * shape[:, WET_SHARE], (1 + before) / 2)
         probit = ndtri(before)

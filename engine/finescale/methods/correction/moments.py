@@ -21,7 +21,9 @@ from finescale.stats.samples import anomalies, matching_power, mean, quotient, s
 
 def _without_trend(observed: Field) -> Field:
     """Temperatures less the area's straight-line trend, which would drop back each time that the years start again."""
-    areal = np.concatenate([observed.values[rows].mean(axis=1, keepdims=True) for rows in slices(*observed.values.shape)])
+    areal = np.concatenate(
+        [observed.values[rows].mean(axis=1, keepdims=True) for rows in slices(*observed.values.shape)]
+    )
     years, means, counts = monthly_means((replace(observed, values=areal, cells=observed.cells[:1]),))
     anomaly = areal[:, 0] - period_means(means, counts)[observed.days.month - 1, 0]
     since = observed.days.year - years.mean()

@@ -80,7 +80,7 @@ def detrended(
         change = (after - before).astype(np.float32)
         return change + mapped(replace(month, future=month.future - change))
 
-    return data.corrected(correct)
+    return data.corrected_in_windows(correct)
 
 
 def _gamma_quantiles(amounts: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -124,4 +124,4 @@ def quantile_delta(data: CorrectionInputs, *, wet_day_correction: bool, rain_cha
         amounts = delta_map(future, np.sort(observed, axis=1), np.sort(past, axis=1), trace=trace)
         return amounts * (amounts >= WET)
 
-    return data.corrected(correct)
+    return data.corrected_in_windows(correct)

@@ -9,6 +9,7 @@ from finescale.common.progress import activity
 from finescale.common.storage import allocate
 from finescale.data.field import Field
 from finescale.methods.base import Fitted, Seed
+from finescale.methods.change.years import is_long
 from finescale.methods.correction.record import fill_gaps, repeated_over
 
 
@@ -18,7 +19,10 @@ def shuffled(field: Field, observed: Field) -> Field:
     areal = np.concatenate([template.values[rows].mean(axis=1) for rows in slices(*values.shape)])
     # Ties, which are mostly dry days, go by the areal mean: extra rain falls on the days when it rained nearby.
     by_area = np.argsort(areal, kind="stable")
-    months = [by_area[field.days.month[by_area] == month] for month in field.days.months]
+    group = field.days.month
+    if is_long(observed.days, field.days):  # a day that moved further than a decade would undo the model's path
+        group = group + 12 * (field.days.year // 10)
+    months = [by_area[group[by_area] == own] for own in np.unique(group)]
 
     def block(cells: slice) -> None:
         own, pattern = field.values[:, cells], template.values[:, cells]

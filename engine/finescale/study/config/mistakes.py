@@ -5,7 +5,7 @@ from pydantic import BaseModel, ValidationError
 from finescale.common.errors import suggest
 from finescale.data.quantities import QUANTITIES
 from finescale.methods.options import Options
-from finescale.study.config.tables import Catchments, ClimateModel, DataFiles, Observations, PredictorFiles
+from finescale.study.config.tables import Catchments, ClimateModel, DataFiles, Observations, PredictorFiles, WhatIf
 
 _TABLES: dict[str, type[BaseModel]] = {
     "observations": Observations,
@@ -25,6 +25,8 @@ _FORMS = {
 
 def _unknown_key(path: list[str], top_keys: list[str]) -> str:
     key, known = path[-1], top_keys
+    if path[0] == "models" and path[2:-1] == ["change"]:
+        return suggest(key, WhatIf.model_fields)
     if key in top_keys:
         return f"'{key}' belongs at the top, before any [table]."
     if len(path) > 1:

@@ -47,6 +47,14 @@ def _default_methods(names: list[str], *, with_model: bool) -> list[str]:
     return list(dict.fromkeys(method for methods in each for method in methods))
 
 
+def _for_what_ifs(models: Any, methods: list[str]) -> list[str]:
+    """Default methods with the delta change in place of those that need a model's days, if all are what-ifs."""
+    tables = models.values() if isinstance(models, dict) else ()
+    if not tables or not all(isinstance(table, dict) and table.get("change") is not None for table in tables):
+        return methods
+    return [*(name for name in methods if CATALOGUE[name].takes_what_if), "delta"]
+
+
 class Study(TomlTable):
     """What to downscale, from which data, with which methods. Its attributes are the keys of a study file.
 
@@ -175,7 +183,10 @@ class Study(TomlTable):
         if needs == "predictors":
             driving = [name for name in models if self.has_predictors(name) and self.target]
             return [*driving] or [None]
-        return [name for name, model in models.items() if model.has_variable] if needs == "model" else [None]
+        if needs == "observations":
+            return [None]
+        what_if = CATALOGUE[method].takes_what_if
+        return [name for name, model in models.items() if model.has_variable or (model.change and what_if)]
 
     def has_predictors(self, model: str) -> bool:
         """Whether a climate model comes with large-scale fields. The demo's have some that suit its reanalysis."""
@@ -237,7 +248,9 @@ class Study(TomlTable):
         if not names:
             names = [given["variable"] if given.get("variable") in VARIABLES else VARIABLES[0]]
         return {
-            "methods": _default_methods(names, with_model=bool(given.get("models"))),
+            "methods": _for_what_ifs(
+                given.get("models"), _default_methods(names, with_model=bool(given.get("models")))
+            ),
             **given,
             "options": each[names[0]] if each else options_table.with_preset(table, names[0]),
             "variable_options": each,
@@ -291,6 +304,8 @@ class Study(TomlTable):
             raise ValueError("[catchments] needs a file")
         if self.pseudo_reality is not None and self.pseudo_reality not in self.models:
             raise ValueError(f"pseudo_reality names no model of the study. {suggest(self.pseudo_reality, self.models)}")
+        if self.pseudo_reality is not None and self.models[self.pseudo_reality].change:
+            raise ValueError("pseudo_reality names a what-if, which has no days; name a model with files")
         if len({name.casefold() for name in self.models}) < len(self.models) or "" in self.models:
             raise ValueError("models need names that differ by more than upper and lower case")
         return self
@@ -301,6 +316,12 @@ class Study(TomlTable):
         if name not in (suitable := self._suitable_methods()):
             what = self.variable or ", ".join(self.variable_options)
             raise ValueError(f"there is no method '{name}' for {what}. {suggest(name, suitable)}")
+        if not self.models_for(name) and any(model.change for model in self.models.values()):
+            able = [other for other in suitable if CATALOGUE[other].takes_what_if]
+            raise ValueError(
+                f"the method '{name}' needs a climate model's days, which a what-if doesn't have; add a model with "
+                f"files, or choose among {', '.join(able)}"
+            )
         if CATALOGUE[name].needs == "model" and not self.models_for(name):
             raise ValueError(
                 f"the method '{name}' needs a climate model; add a [models.NAME] table with files or upscale"

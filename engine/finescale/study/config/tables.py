@@ -1,12 +1,14 @@
 """The tables of a study file that name its data: observations, climate models, catchments and predictors."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from numbers import Real
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, create_model, model_validator
 
 from finescale.data.quantities import QUANTITIES
 
 BUILT_IN_COVARIATES = ("lat", "lon", "elevation", "coast", "valley")
+WHAT_IF_BOUNDS = {"temperature": (-20, 20), "precipitation": (-100, 500)}
 
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 """A list of texts, for which a single text may stand."""
@@ -69,23 +71,48 @@ class Observations(DataSet):
         return self
 
 
+def _twelve_months(value: Any, info: ValidationInfo) -> Any:
+    """Refuse anything but one number or twelve within `WHAT_IF_BOUNDS`."""
+    (low, high), numbers = WHAT_IF_BOUNDS[str(info.field_name)], value if isinstance(value, list | tuple) else [value]
+    if len(numbers) not in (1, 12) or not all(isinstance(one, Real) and not isinstance(one, bool) for one in numbers):
+        raise ValueError("give one number, or twelve for January to December")
+    if not all(low <= one <= high for one in numbers):
+        raise ValueError(f"the change must lie between {low} and {high}; it is in °C, or in per cent for precipitation")
+    return numbers[0] if len(numbers) == 1 else value
+
+
+class WhatIf(TomlTable):
+    """`change = {...}`: how much warmer in °C and how much wetter in per cent than in the training years."""
+
+    temperature: Annotated[float | tuple[float, ...], BeforeValidator(_twelve_months)] = 0.0
+    precipitation: Annotated[float | tuple[float, ...], BeforeValidator(_twelve_months)] = 0.0
+
+    def monthly(self, variable: str) -> tuple[float, ...]:
+        """One variable's change in January to December."""
+        given = getattr(self, variable)
+        return given if isinstance(given, tuple) else (given,) * 12
+
+
 class ClimateModel(DataSet):
-    """`[models.NAME]`: one run of a climate model, over both the training and the target years."""
+    """`[models.NAME]`: one run of a climate model, over both the training and the target years; or a what-if."""
 
     upscale: Annotated[int, Field(ge=1)] | None = None
     demo: Literal["cool", "warm"] | None = None
     predictors: Names = ()
+    change: WhatIf | None = None
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         origins = [origin for origin in (self.has_files, self.upscale, self.demo) if origin]
-        if len(origins) > 1 or not (origins or self.predictors):
-            raise ValueError("give one of files, upscale and demo")
+        if self.change and (origins or self.predictors):
+            raise ValueError("change stands in for a model's data; give it a [models.NAME] table of its own")
+        if len(origins) > 1 or not (origins or self.predictors or self.change):
+            raise ValueError("give one of files, upscale and demo, or change for a what-if")
         return self
 
     @property
     def has_variable(self) -> bool:
-        """False for a model that is given by its predictors alone."""
+        """False for a model that is given by its predictors alone, and for a what-if."""
         return bool(self.has_files or self.upscale or self.demo)
 
 

@@ -108,7 +108,9 @@ class Area:
         if model in self.what_ifs:
             methods = [CATALOGUE[name] for name in self.study.methods]
             if others := [one.name for one in methods if one.needs == "model" and not one.takes_what_if]:
-                notify("models", f"The what-if '{model}' isn't run with {', '.join(others)}, for lack of a model's days.")
+                notify(
+                    "models", f"The what-if '{model}' isn't run with {', '.join(others)}, for lack of a model's days."
+                )
 
     def _model_on(self, model: str, cells: Stage[Cells]) -> Stage[Field]:
         return Stage(

@@ -20,6 +20,7 @@ from finescale.methods.change.path import ChangePath
 from finescale.methods.change.rain import ImposedRain, RainClimate
 from finescale.methods.change.space import NodeWeights
 from finescale.methods.change.warming import ImposedWarming
+from finescale.methods.correction.course import Course
 from finescale.methods.correction.disaggregation import MonthlyResampler
 from finescale.methods.correction.regression import StochasticRegression
 from finescale.methods.correction.richardson import RichardsonGenerator
@@ -70,6 +71,7 @@ KINDS: dict[str, type] = {
     "imposed_warming": ImposedWarming,
     "imposed_rain": ImposedRain,
     "rain_climate": RainClimate,
+    "course": Course,
     "monthly_resampler": MonthlyResampler,
     "stochastic_regression": StochasticRegression,
     "single_site_generators": RichardsonGenerator,
