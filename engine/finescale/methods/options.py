@@ -8,6 +8,7 @@ from finescale.data.quantities import quantity_of
 from finescale.methods.change.options import ChangeOptions
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.prognosis.options import PrognosisOptions
+from finescale.methods.temperature.options import TemperatureOptions
 from finescale.stats.covariance import Family
 
 Preset = Literal["refined", "published"]
@@ -20,7 +21,7 @@ SignalPart = Literal[
 ArmaTerms = Annotated[int, Field(ge=0, le=5)]
 
 
-class Options(ChangeOptions, PrognosisOptions, CorrectionOptions):
+class Options(TemperatureOptions, ChangeOptions, PrognosisOptions, CorrectionOptions):
     """Each default is the papers' model for temperature, and what the code did before the option existed.
 
     Stored studies rely on that: see study/config/upgrade.py. `preset_values` gives what a preset changes. Each
@@ -99,6 +100,8 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
             "centre_field": True,
             "field_persistence": True,
             "patterns": 4,
+            "site_shapes": True,
+            "seasonal_variability": True,
             "extrapolate_trend": False,
             "significance": "years",
             "model_change": "seasonal",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finescale.common.blocks import map_blocks
+from finescale.common.blocks import map_blocks, seeded_sample
 from finescale.stats.seasons import Dates, day_blocks, month_means, smooth_months, smooth_variances
 from finescale.stats.variogram import daily_mean, without_daily_mean
 
@@ -84,27 +84,33 @@ class Decomposition:
     patterns: Patterns
     persistence: np.ndarray
     """The daily lag-1 correlation of what remains."""
+    amplitudes: np.ndarray
+    """(day, pattern): each pattern's amplitude, less its multiple of η."""
+    sample: np.ndarray
+    """(day, cell): what remains in a few of the cells, with zero for gaps."""
 
 
 def decompose(fields: Fields, dates: Dates, maps: np.ndarray) -> Decomposition:
     """Split the fields by the (pattern, cell) `maps`, estimate each part by month, and smooth that to 365 days."""
+    sampled = seeded_sample(maps.shape[1], 64)
 
     def block(rows: slice) -> tuple[np.ndarray, ...]:
         rest = fields(rows)
         areal, amplitudes = remove_mean_and_patterns(rest, maps)
         rest = _gaps_as_zero(rest)
         products = np.append(np.nan, np.einsum("ij,ij->i", rest[1:], rest[:-1]))
-        return areal, amplitudes, products, np.einsum("ij,ij->i", rest, rest)
+        return areal, amplitudes, products, np.einsum("ij,ij->i", rest, rest), rest.take(sampled, axis=1)
 
     parts = zip(*map_blocks(block, day_blocks(dates, maps.shape[1])), strict=True)
-    areal, amplitudes, products, squares = (np.concatenate(pieces).astype(float) for pieces in parts)
+    areal, amplitudes, products, squares, sample = (np.concatenate(pieces).astype(float) for pieces in parts)
     parameters = np.zeros((3, len(maps), 365))
     for number, amplitude in enumerate(amplitudes.T):
         slope = smooth_months(month_means(amplitude * areal, dates.month) / month_means(areal**2 + 1e-12, dates.month))
         own = amplitude - slope[dates.day_of_year - 1] * areal
         sd = np.sqrt(smooth_variances(month_means(own**2, dates.month)))
         parameters[:, number] = slope, sd, _persistence(own * np.roll(own, 1), own**2, dates)
-    return Decomposition(areal, Patterns(maps, *parameters), _persistence(products, squares, dates))
+        amplitudes[:, number] = own
+    return Decomposition(areal, Patterns(maps, *parameters), _persistence(products, squares, dates), amplitudes, sample)
 
 
 def yearly_excess(series: np.ndarray, dates: Dates, autocovariance: np.ndarray) -> float:

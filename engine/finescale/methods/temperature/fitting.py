@@ -164,6 +164,8 @@ class TemperatureStages:
     marginal: Stage[SplitNormal]
     scores: Stage[np.ndarray]
     orders: Stage[dict[Order, Arma]]
+    best_arma: Stage[Arma]
+    """The one of `orders` with the lowest AIC, whichever order is in use."""
     arma: Stage[Arma]
     yearly_share: Stage[float] | float
     space: Stage[VariogramFit | None]
@@ -178,17 +180,17 @@ def fit_stages(case: Case) -> TemperatureStages:
     scores = Stage(_normal_scores, field, residuals, marginal)
     days = field.pick("days")
     orders = Stage(dict[Order, Arma], _arma_stages(days, scores, LARGEST_AUTOMATIC_ORDER))
+    best = Stage(lowest_aic, orders)
     arma = (
-        Stage(lowest_aic, orders)
-        if options.arma == "auto"
-        else Stage(_noting_bound, _arma_stages(days, scores, options.arma)[options.arma])
+        best if options.arma == "auto" else Stage(_noting_bound, _arma_stages(days, scores, options.arma)[options.arma])
     )
     space = Stage(
         fit_covariance, Stage(_semivariogram, field, moments, residuals), field.pick("cells"),
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
     )  # fmt: skip
-    yearly_share = Stage(_yearly_share, field, scores, arma) if options.yearly_variability else 0.0
-    return TemperatureStages(moments, residuals, marginal, scores, orders, arma, yearly_share, space)
+    reference = best if options.seasonal_variability else arma
+    yearly_share = Stage(_yearly_share, field, scores, reference) if options.yearly_variability else 0.0
+    return TemperatureStages(moments, residuals, marginal, scores, orders, best, arma, yearly_share, space)
 
 
 def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Parameter]:

@@ -5,82 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from finescale.common.blocks import map_blocks
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.common.storage import allocate
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined, seeded_rng
+from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, Seed, joined
 from finescale.methods.change import stages as change_stages
 from finescale.methods.change.warming import ImposedWarming
 from finescale.methods.space import FieldSampler, field_sampler
-from finescale.methods.temperature import fitting, model_scale
+from finescale.methods.temperature import fitting, model_scale, refining
 from finescale.methods.temperature.model_scale import TemperatureSignal
+from finescale.methods.temperature.weather import ResidualSampler
 from finescale.stats.arma import Arma
-from finescale.stats.chains import apply_ar1
 from finescale.stats.moments import MomentFit, Moments
-from finescale.stats.residuals import Decomposition, Patterns
+from finescale.stats.residuals import Decomposition
 from finescale.stats.split_normal import SplitNormal
-
-_AREAL, _YEARS, _PATTERNS, _FIELDS = range(4)
-"""A stream of random numbers for each part of the residual."""
-
-
-@dataclass(frozen=True, eq=False)
-class ResidualSampler:
-    """Draws the standardized residual Z = η + ν: an areal mean and a local field (Yuan et al. 2019, eqs. 8–12).
-
-    The refinements add a shift for each year, recurring patterns, and a (365,) lag-1 `persistence` of ν.
-    """
-
-    space: FieldSampler
-    marginal: SplitNormal
-    arma: Arma
-    yearly_share: float
-    patterns: Patterns
-    persistence: np.ndarray
-    centred: bool
-
-    def areal(self, days: Days, seed: Seed) -> np.ndarray:
-        """Simulate the areal-mean residual η = F⁻¹(Φ(U)), with U an ARMA series (eqs. 9–10); shape (day,)."""
-        years = np.unique(days.year, return_inverse=True)[1]
-        scores = np.sqrt(1 - self.yearly_share) * self.arma.simulate(days.follows, seeded_rng(seed, _AREAL))
-        scores += np.sqrt(self.yearly_share) * seeded_rng(seed, _YEARS).standard_normal(years.max() + 1)[years]
-        return self.marginal.from_normal(scores, days.day_of_year)
-
-    def amplitudes(self, days: Days, areal: np.ndarray, seed: Seed) -> np.ndarray:
-        """Simulate each pattern's strength, a slope on the areal mean plus AR(1) noise; shape (day, pattern)."""
-        patterns, day = self.patterns, days.day_of_year - 1
-        noise = seeded_rng(seed, _PATTERNS).standard_normal((len(days), len(patterns.maps)))
-        if len(patterns.maps):
-            apply_ar1(noise, patterns.persistence.T[day], days.follows, None)
-        return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
-
-    def local(self, days: Days, seed: Seed) -> np.ndarray:
-        """Draw the local residual ν for one year's days, still independent in time (eqs. 11–12); shape (day, cell)."""
-        fields = self.space.draw(days.day_of_year, seeded_rng(seed, _FIELDS, int(days.year[0])))
-        if self.centred or fields.shape[1] == 1:  # a lone cell is its own areal mean
-            fields -= fields.mean(axis=1, keepdims=True)
-        return fields
-
-    def at_cells(self, kept: np.ndarray) -> "ResidualSampler":
-        """The sampler of the cells that a mask keeps."""
-        patterns = replace(self.patterns, maps=self.patterns.maps[:, kept])
-        return replace(self, space=self.space.at_cells(kept), patterns=patterns)
-
-    def draw_days(self, days: Days, normals: Normals) -> np.ndarray:
-        """(day, cell) draws of Z with each cell's distribution. Given η, all the rest adds up to one normal term."""
-        patterns, covariance, day = self.patterns, self.space.covariance, days.day_of_year - 1
-        areal = self.marginal.from_normal(normals(), days.day_of_year)
-        if self.centred or covariance is None:
-            variance = self.space.centred_variance
-        else:
-            variance = (covariance.nugget + covariance.sill)[:, None]
-        sd = np.sqrt(variance + patterns.sd.T**2 @ patterns.maps**2, dtype=np.float32)
-        slope = (1 + patterns.slope.T @ patterns.maps).astype(np.float32)
-        return slope[day] * areal[:, None].astype(np.float32) + sd[day] * normals()[:, None].astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,21 +39,14 @@ class TemperatureGenerator:
 
     def simulate(self, seed: Seed) -> Field:
         """One realization of the target days, (day, cell) in °C."""
-        weather, days, cells = self.weather, self.days, self.weather.space.prepared().cells
+        return self.simulate_from(self.weather.scores(self.days, seed), seed)
+
+    def simulate_from(self, scores: np.ndarray, seed: Seed) -> Field:
+        """The realization whose areal mean has these (day,) normal scores, such as `weather.scores` draws."""
+        days, cells = self.days, self.weather.space.prepared().cells
         values = allocate(len(days), len(cells))
         with activity("Simulating"):
-            areal = weather.areal(days, seed)
-            amplitudes = weather.amplitudes(days, areal, seed)
-            drawn = map_blocks(lambda rows: weather.local(days[rows], seed), days.year_blocks)
-            previous = None
-            for rows, z in zip(days.year_blocks, drawn, strict=True):
-                day = days.day_of_year[rows] - 1
-                if weather.persistence.any():
-                    apply_ar1(z, weather.persistence[day], days.follows[rows], previous)
-                    previous = z[-1].copy()
-                z += areal[rows, None].astype(np.float32)
-                if amplitudes.shape[1]:
-                    z += amplitudes[rows] @ weather.patterns.maps
+            for rows, z in self.weather.residuals(days, scores, seed):
                 values[rows] = self.to_temperature(z, days, rows)
         return Field("temperature", values, days, cells)
 
@@ -189,6 +123,12 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
         _residual_weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
         centred=options.centre_field, persistent=options.field_persistence,
     )  # fmt: skip
+    days = case.observed.pick("days")
+    if options.seasonal_variability:
+        weather = Stage(refining.with_slow_swings, weather, days, stages.residuals, stages.best_arma)
+    if options.site_shapes and options.marginal == "split-normal":
+        counts = Stage(refining.histograms, case.observed, stages.moments)
+        weather = Stage(refining.with_site_shapes, weather, days, counts)
     regressions = mean and not change_stages.takes_path(case)
     target = change_stages.regression_target(case) if regressions else case.target
     stationary = Stage(_stationary, weather, stages.moments, case.training, target)
@@ -210,7 +150,8 @@ def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
 
 _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "marginal", "arma", "yearly_variability",
-    "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns",
+    "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns", "site_shapes",
+    "seasonal_variability",
 )  # fmt: skip
 _entry = partial(
     Method,
