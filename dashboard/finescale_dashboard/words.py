@@ -10,6 +10,8 @@ _KEYS = {
     "arma": "ARMA order",
     "variogram": "Semivariogram model",
     "yearly_variability": "Year-to-year variability",
+    "seasonal_variability": "Mild and harsh seasons",
+    "site_shapes": "Each cell's own tails",
     "centre_field": "Centred field",
     "field_persistence": "Persistent field",
     "patterns": "Leading patterns",

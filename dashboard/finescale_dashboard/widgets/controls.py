@@ -20,7 +20,7 @@ MAIN = ("covariates", "variogram", "arma", "latent_correlation")
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
     "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
-    "Time": ("marginal", "yearly_variability"),
+    "Time": ("marginal", "site_shapes", "yearly_variability", "seasonal_variability"),
     "Space": ("nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
     "Bias correction": tuple(CorrectionOptions.model_fields),
     "Predictors": tuple(PrognosisOptions.model_fields),

@@ -28,9 +28,10 @@ def test_yearly_variability_restores_the_spread_between_years(tmp_path):
     values = np.repeat(0.25 * rng.standard_normal(100), 365)[:, None] + rng.standard_normal((36_500, 4))
     given = {"variable": "temperature", "train": [1901, 2000], "target": [2001, 2200]}
     given["observations"] = stored(tmp_path / "observed.nc", "temperature", values, square(2), 1901)
+    options = {"arma": [0, 0], "seasonal_variability": False}
     on, off = (
         dependence.temporal_diagnostics(
-            simulated(Study.of(given | {"options": {"arma": [0, 0], "yearly_variability": flag}}))
+            simulated(Study.of(given | {"options": options | {"yearly_variability": flag}}))
         ).yearly_sd
         for flag in (True, False)
     )

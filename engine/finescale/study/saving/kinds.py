@@ -32,7 +32,8 @@ from finescale.methods.prognosis.regression import LinearRegression, TwoStageGlm
 from finescale.methods.prognosis.weather_types import WeatherTypes
 from finescale.methods.several import SeparateFits
 from finescale.methods.space import FieldSampler
-from finescale.methods.temperature.generator import ResidualSampler, TemperatureGenerator
+from finescale.methods.temperature.generator import TemperatureGenerator
+from finescale.methods.temperature.weather import ResidualSampler
 from finescale.stats.amounts import Amounts, EmpiricalAmounts
 from finescale.stats.arma import Arma
 from finescale.stats.covariance import Covariance, CovarianceShape
@@ -40,6 +41,8 @@ from finescale.stats.moments import Moments
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.residuals import Patterns
 from finescale.stats.site_noise import SiteNoise
+from finescale.stats.site_shapes import SiteShapes
+from finescale.stats.slow_swings import SlowSwings
 from finescale.stats.split_normal import SplitNormal
 
 FORMAT = 2
@@ -58,6 +61,8 @@ KINDS: dict[str, type] = {
     "moments": Moments,
     "seasonal_predictor": LinearPredictor,
     "split_normal": SplitNormal,
+    "site_shapes": SiteShapes,
+    "slow_swings": SlowSwings,
     "arma": Arma,
     "patterns": Patterns,
     "random_field": FieldSampler,
