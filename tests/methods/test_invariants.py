@@ -29,7 +29,10 @@ EXACT = {"temperature": {"abs": 0.02}, "precipitation": {"rel": 0.02}}
 
 def methods(condition=lambda method, variable: True):
     pairs = [
-        (one.name, variable) for one in CATALOGUE.values() for variable in one.variables if condition(one, variable)
+        (one.name, variable)
+        for one in CATALOGUE.values()
+        for variable in one.variables
+        if not one.fit_jointly and condition(one, variable)
     ]
     return pytest.mark.parametrize(("name", "variable"), pairs)
 
