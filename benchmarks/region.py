@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from measuring import answer_help, peak_gigabytes, print_machine, print_table, seconds
 
-from finescale.common.storage import cache_folder
+from finescale.common.folders import cache_folder
 from finescale.data.cells import Cells
 from finescale.data.demo import Demo, built_in
 from finescale.data.grid import Grid

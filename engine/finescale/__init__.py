@@ -6,7 +6,10 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 import typing as _typing
 
 from finescale.common.errors import InputError
+from finescale.common.folders import give_numba_a_cache as _give_numba_a_cache
 from finescale.version import __version__
+
+_give_numba_a_cache()
 
 __all__ = [
     "FittedModel",

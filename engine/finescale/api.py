@@ -188,7 +188,7 @@ def run(
     study
         From `load_study` or `Study.of`.
     out
-        The folder for the results. An interrupted run into it goes on where it stopped.
+        The folder for the results. An interrupted run into it goes on where it stopped; an earlier run is moved aside.
     workers
         Run on a local Dask cluster of this many processes.
     scheduler
@@ -205,6 +205,8 @@ def run(
         raise InputError("Give either workers, from 1 up, to start a cluster, or scheduler to join one.")
     with _warning_of_notices():
         outcome = run_study(_resolved(study), Path(out), workers=workers, scheduler=scheduler)
+        for sentence in outcome.about_the_folder:
+            notify("out", sentence)
         for catchment, notices in outcome.notices.items():
             for notice in notices:
                 notify(notice.topic, f"{catchment}: {notice.text}")

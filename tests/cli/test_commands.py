@@ -302,3 +302,25 @@ def test_search_prints_and_writes_a_ranking(small, tmp_path, capsys):
     assert [float(row["iqd"]) for row in rows] == sorted(float(row["iqd"]) for row in rows)
     assert any('variogram = "matern"' in row["options"] for row in rows)
     assert "tied_with_best" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_gives_one_message(small, tmp_path):
+    def limit_files():
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
+
+    study = tmp_path / "study.toml"
+    study.write_text(study_text(load_study(small).changed(methods=["climatology"])), encoding="utf-8")
+    command = [sys.executable, "-B", "-m", "finescale", "run", study, "--out", tmp_path / "out"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit_files)
+    assert done.returncode == 2 and "Traceback" not in done.stderr, done.stderr
+    assert "climatology.nc could not be written" in done.stderr and "probably full" in done.stderr
+    assert [path for path in (tmp_path / "out").rglob("*") if path.is_file()] == []
+
+
+def test_lack_of_memory_gives_one_message(small, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("finescale.study.execution.jobs.Job.finish", lambda job: np.empty(2**62, np.uint8))
+    assert main(["run", str(small), "--out", str(tmp_path)]) == 2
+    assert capsys.readouterr().err.startswith("Error: The computer ran out of memory.")

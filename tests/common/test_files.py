@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from finescale.common.files import replacing, safe_name
+from finescale.common.files import replacing, safe_name, stays_within
 from finescale.common.storage import DiskTable
 
 
@@ -30,3 +30,8 @@ def test_a_disk_table_is_indexed_like_an_array():
     table[:, :2], table[:, 2:] = values[:, :2], values[:, 2:]
     for index in (slice(1, 3), np.array([3, 0]), (slice(None), 1)):
         np.testing.assert_array_equal(table[index], values[index])
+
+
+@pytest.mark.parametrize("name", [r"\\host\share\a.toml", "//host/share/a", "C:a", "/a", "../a", r"a\..\..\b", "a\0"])
+def test_names_that_could_lead_elsewhere_are_known_by_their_letters(name):
+    assert stays_within("folder/æ..toml") and not stays_within(name)

@@ -68,6 +68,8 @@ def run(
         print_table(("catchment", "method", "model", "IQD", "5%", "95%", "variable")[: len(rows[0])], rows)
     else:
         say("The observations don't cover the target period, so there are no scores.")
+    for sentence in outcome.about_the_folder:
+        say(sentence)
     say(f"Wrote {len(outcome.files)} files to {out}")
 
 
@@ -185,6 +187,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(
             f"Error: {error.filename or 'A file'}: {error.strerror or error}. "
             "Check the path, its permissions and the free space."
+        )
+        return 2
+    except MemoryError:
+        say(
+            "Error: The computer ran out of memory. Close other programs, lower FINESCALE_CACHE_MB, or choose a "
+            "smaller area or fewer years. A run keeps what it has finished."
         )
         return 2
     except KeyboardInterrupt:

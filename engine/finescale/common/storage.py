@@ -3,23 +3,15 @@
 import os
 import tempfile
 import weakref
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from platformdirs import user_cache_path
+
+from finescale.common.errors import InputError
+from finescale.common.files import free_bytes, in_words
+from finescale.common.folders import cache_folder
 
 MEMORY_BYTES = 500_000_000
-
-
-def cache_folder() -> Path:
-    """Make and return the folder for large temporary files: FINESCALE_CACHE, or the user's cache folder.
-
-    The system's temporary folder won't do, because it is often in memory.
-    """
-    folder = Path(os.environ.get("FINESCALE_CACHE") or user_cache_path("finescale"))
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
 
 
 class DiskTable:
@@ -27,9 +19,21 @@ class DiskTable:
 
     def __init__(self, shape: tuple[int, int]) -> None:
         self.shape = shape
-        self._file = tempfile.TemporaryFile(dir=cache_folder())  # noqa: SIM115  (lives as long as the table)
-        self._file.truncate(4 * shape[0] * shape[1])
+        folder, size = cache_folder(), 4 * shape[0] * shape[1]
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115  (lives as long as the table)
         weakref.finalize(self, self._file.close)
+        try:
+            # The room is taken now where that can be done: a mapped file that meets a full disk kills the process.
+            if size > free_bytes(folder):
+                raise OSError
+            self._file.truncate(size)
+            if size and hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(self._file.fileno(), 0, size)
+        except OSError:
+            raise InputError(
+                f"A field of {in_words(size)} doesn't fit in {folder}, which has {in_words(free_bytes(folder))} free. "
+                "Make room, set FINESCALE_CACHE to a folder on another disk, or choose a smaller area."
+            ) from None
 
     def _mapped(self) -> np.ndarray:
         return np.memmap(self._file, np.float32, "r+", shape=self.shape)

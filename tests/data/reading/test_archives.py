@@ -3,7 +3,7 @@ import stat
 import zipfile
 
 from finescale.common import limits
-from finescale.common.storage import cache_folder
+from finescale.common.folders import cache_folder
 from finescale.data.reading import open_source
 from tests.data.reading.samples import everything, plain, refused, save
 

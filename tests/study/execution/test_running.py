@@ -1,6 +1,7 @@
 """A whole run of several variables: its files, its tables, resuming, and saved models."""
 
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,9 @@ import pytest
 import xarray as xr
 
 import finescale
+from finescale.study.execution import running
+from finescale.study.execution.jobs import Job
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.realizations import realization_seed
 from finescale.study.execution.running import run_study
 from tests.study.several import study_of
@@ -82,3 +86,40 @@ def test_a_cluster_writes_the_same_values_to_zarr(study, out, tmp_path):
     found, expected = xr.open_zarr(tmp_path / "all/qdm.run.zarr"), xr.load_dataset(out / "all/qdm.run.nc")
     for name in NAMES:
         np.testing.assert_array_equal(found[name], expected[name])
+
+
+def test_finished_work_outlasts_a_moved_input_and_another_study(several, tmp_path):
+    data, out = shutil.copytree(several, tmp_path / "data"), tmp_path / "out"
+    study = study_of(data, ["climatology", "additive"], ["tas"])
+
+    def move_the_model(done, total):
+        if done == 1:
+            (data / "model.nc").rename(data / "moved.nc")
+
+    with pytest.raises(finescale.InputError, match=r"model\.nc"):
+        run_study(study, out, on_step=move_the_model)
+    other = run_study(study.changed(methods=["climatology"], models={}), out)
+    assert "unfinished work of another study" in other.about_the_folder[-1]
+    (finished,) = out.glob(".unfinished/*/0/finished/all/climatology.nc")
+    written_at = finished.stat().st_mtime_ns
+    (data / "moved.nc").rename(data / "model.nc")
+    assert run_study(study, out).resumed
+    assert (out / "all/climatology.nc").stat().st_mtime_ns == written_at
+
+
+def test_a_job_that_is_asked_again_does_not_simulate_what_is_on_disk(study, tmp_path, monkeypatch):
+    job = Job(study, "all", "wg-stationary", None, tmp_path)
+    job.store(0)
+    job.store(1)
+    monkeypatch.setattr(JointRun, "simulate", lambda *_: pytest.fail("simulated again"))
+    job.store(0)
+    job.finish()
+    job.store(1)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["finished", "receipt.json"]
+
+
+def test_a_run_that_cannot_fit_is_refused_before_it_starts(study, tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "free_bytes", lambda path: 100_000_000)
+    with pytest.raises(finescale.InputError, match=r"need about 175 MB, and the disk of .* has 100 MB free"):
+        run_study(study.changed(realizations=1000), tmp_path / "out")
+    assert not (tmp_path / "out").exists()

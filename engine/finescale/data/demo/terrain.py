@@ -10,8 +10,8 @@ from scipy import ndimage
 from scipy.interpolate import RBFInterpolator
 
 from finescale.common.files import replacing
+from finescale.common.folders import cache_folder
 from finescale.common.notices import notify
-from finescale.common.storage import cache_folder
 from finescale.data.demo.basins import cells_along, grow_basins
 from finescale.data.demo.drainage import Rivers, neighbours
 from finescale.data.demo.noise import named_rng, texture

@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 
 from finescale.common import limits
 from finescale.common.errors import InputError
+from finescale.common.folders import cache_folder
 from finescale.common.progress import report_progress
-from finescale.common.storage import cache_folder
 
 ZIP_SIGNATURE = b"PK"
 _PIECE_BYTES = 16_000_000

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.common.netcdf_files import open_netcdf
 from finescale.common.notices import notify
 from finescale.data.reading.hdf5_links import hdf5_library, points_elsewhere
 from finescale.data.reading.store import Array, Index, Store
@@ -64,7 +65,6 @@ class NetcdfStore(Store):
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
-        import netCDF4
 
         with NETCDF_LOCK, self._readable_errors():
             if self._dataset is not None:
@@ -73,7 +73,7 @@ class NetcdfStore(Store):
             try:
                 if self._current_version() != self._version:
                     raise InputError(f"{self.origin} has changed since it was opened. Open it again.")
-                with netCDF4.Dataset(self._path) as self._dataset:
+                with open_netcdf(self._path) as self._dataset:
                     self._dataset.set_auto_maskandscale(False)
                     self._dataset.set_auto_chartostring(False)
                     yield self._dataset

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from finescale.common.netcdf_files import open_netcdf
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.writing.frame import REALIZATION, Coordinate
 
@@ -30,7 +31,6 @@ class FilePlan:
 @contextmanager
 def netcdf_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
     """Make a NetCDF-4 file, and give the function that fills it."""
-    import netCDF4
 
     def put(variable: str, where: dict[str, slice], values: np.ndarray) -> None:
         with NETCDF_LOCK:
@@ -39,7 +39,7 @@ def netcdf_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
             dataset[variable][tuple(where[name] for name in plan.sizes)] = values
 
     with NETCDF_LOCK:
-        dataset = netCDF4.Dataset(path.resolve(), "w")
+        dataset = open_netcdf(path, "w")
     try:
         with NETCDF_LOCK:
             dataset.setncatts({key: _attribute(value) for key, value in plan.global_attributes.items()})

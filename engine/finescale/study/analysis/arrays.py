@@ -9,8 +9,10 @@ from uuid import uuid4
 
 import numpy as np
 from xarray import DataArray, Dataset
+from xarray.backends import NetCDF4DataStore
 
 from finescale.common.errors import InputError
+from finescale.common.netcdf_files import open_netcdf
 from finescale.common.notices import notify
 from finescale.common.stages import ConstantStage, Stage
 from finescale.data import reading
@@ -130,8 +132,8 @@ def _as_file(elevation: DataArray, folder: Path) -> sources.Identity:
     """Elevation is small, and the reader of files knows how to bring it to other cells."""
     path, mapping = folder / "the elevation array", elevation.encoding.get("grid_mapping")
     plain = elevation.drop_encoding().rename("elevation").assign_attrs({"grid_mapping": mapping} if mapping else {})
-    with NETCDF_LOCK:
-        plain.to_netcdf(path, engine="netcdf4")
+    with NETCDF_LOCK, open_netcdf(path, "w") as dataset:
+        plain.to_dataset().dump_to_store(NetCDF4DataStore(dataset, lock=False))
     return sources.identity(str(path))
 
 

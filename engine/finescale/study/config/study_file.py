@@ -4,7 +4,7 @@ import glob
 import os
 import tomllib
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import tomli_w
@@ -91,7 +91,11 @@ def resolve_paths(study: Study, folder: Path, origin: str, *, roots: tuple[Path,
     """Expand globs from `folder`. With `roots`, nothing outside those folders is opened, listed or shown to exist."""
 
     def allowed(path: Path, name: str) -> Path:
-        if roots is not None and not any(path.resolve().is_relative_to(root.resolve()) for root in roots):
+        # By its letters first: on Windows, resolving a network path would contact that computer.
+        if roots is not None and (
+            (PureWindowsPath(name).drive.startswith("\\") and not any(path.is_relative_to(root) for root in roots))
+            or not any(path.resolve().is_relative_to(root.resolve()) for root in roots)
+        ):
             raise InputError(f"{origin}: '{name}' lies outside the data folder. Name a file inside it, or upload one.")
         return path
 

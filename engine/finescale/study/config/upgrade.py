@@ -61,7 +61,16 @@ def as_in_release_1(study: "AnyStudy") -> "AnyStudy":
 
 def _written_by_release_1(given: dict[str, Any]) -> bool:
     """It listed all 44 options, which nobody does by hand. A few lines may have been deleted since."""
-    return "version" not in given and len(_RELEASE_1_OPTIONS & given.get("options", {}).keys()) >= 33
+    return "version" not in given and written_as_run(given)
+
+
+def written_as_run(given: dict[str, Any]) -> bool:
+    """Whether a study file was written by a run of any release, and not by hand."""
+    table = given.get("options")
+    if not isinstance(table, dict):
+        return False
+    keys = {key for own in (table, *table.values()) if isinstance(own, dict) for key in own}
+    return len(_RELEASE_1_OPTIONS & keys) >= 33
 
 
 def upgraded(given: dict[str, Any]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def run_on_cluster(
     work: Sequence[tuple[Job, list[int]]], advance: Callable[[], None], *, workers: int | None, scheduler: str | None
 ) -> None:
     """Do each job and the realizations that it lacks. The scheduler gives the work of a lost worker to another."""
-    from distributed import as_completed
+    from distributed import KilledWorker, as_completed
 
     with _client(workers, scheduler) as client:
         futures = []
@@ -52,5 +52,11 @@ def run_on_cluster(
             stored = [client.submit(job.store, number, pure=False, priority=-rank) for number in numbers]
             futures += [*stored, client.submit(_finish, job, *stored, pure=False, priority=-rank)]
         for future in as_completed(futures, loop=client.loop):
-            future.result()
+            try:
+                future.result()
+            except KilledWorker:
+                raise InputError(
+                    "Several workers died on the same job, most likely for lack of memory. Give the same command with "
+                    "fewer --workers, or none; what is finished is kept."
+                ) from None
             advance()

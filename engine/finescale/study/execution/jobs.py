@@ -40,12 +40,13 @@ class Job:
     folder: Path
     """The job's own part of the staging folder."""
 
-    def _joint_run(self) -> JointRun:
+    def joint_run(self) -> JointRun:
         return JointRun(self.study, self.area, self.method, self.model)
 
     @property
-    def result(self) -> Path:
-        return self.folder / ("result.zarr" if self.study.format == "zarr" else "result.nc")
+    def finished(self) -> Path:
+        """The folder of what is to be published, laid out as the folder of results is."""
+        return self.folder / "finished"
 
     @property
     def receipt(self) -> Path:
@@ -63,8 +64,10 @@ class Job:
 
     def store(self, number: int) -> None:
         """Simulate one realization and keep it on disk: the count of repairs, the days, then each variable's values."""
+        if self.receipt.exists() or self._part(number).exists():  # Dask asks again for all that a lost worker did
+            return
         with collecting():  # `finish` collects the same notices
-            realization = self._joint_run().simulate(number)
+            realization = self.joint_run().simulate(number)
         with replacing(self._part(number)) as path, path.open("wb") as file:
             np.save(file, realization.repaired)
             np.save(file, next(iter(realization.fields.values())).days.number)
@@ -107,13 +110,13 @@ class Job:
         if self.receipt.exists():
             return
         with collecting() as notices:
-            joint = self._joint_run()
+            joint = self.joint_run()
             parameters = joint.for_each_variable(lambda run: tables.parameter_rows(run, evaluate(run.parameters())))
             joint.fit()
             joint.for_each_variable(lambda run: evaluate(credibility.checks(run, count_repairs=False)))
             repairs = RepairCount(joint.method.title + (f" of {joint.model}" if joint.model else ""))
             with activity("Writing"):
-                write_fields(self.result, map(repairs.add, self._realizations(joint)), joint.header())
+                write_fields(self.finished / joint.path, map(repairs.add, self._realizations(joint)), joint.header())
             repairs.tell()
             scores = joint.for_each_variable(lambda run: self._scores(joint, run))
         receipt: dict[str, Any] = {

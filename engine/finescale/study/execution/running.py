@@ -3,16 +3,17 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from finescale.common.errors import InputError
-from finescale.common.files import remove, replacing, safe_name
+from finescale.common.files import free_bytes, in_words, remove, replacing, safe_name
 from finescale.common.notices import Notice, collecting
 from finescale.study import saving
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import paths_of, study_text
-from finescale.study.execution import tables
+from finescale.study.execution import publishing, tables
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.cluster import run_on_cluster
 from finescale.study.execution.jobs import Job
@@ -33,33 +34,64 @@ class Outcome:
     notices: dict[str, list[Notice]]
     """By catchment."""
     resumed: bool
+    about_the_folder: list[str]
+    """Sentences on what was in the folder before, and where it is now."""
 
 
 def _fingerprint(study: Study) -> str:
-    """Of everything that decides the results, so that only the same run is resumed."""
+    """A digest of everything that decides the results, so that only the same run is resumed."""
     identities = [sources.identity(name) for name in paths_of(study)]
     return hashlib.sha256(repr((__version__, study_text(study), identities)).encode()).hexdigest()[:16]
 
 
-def _check(planned: Sequence[JointRun]) -> None:
+def _check(planned: Sequence[JointRun], out: Path) -> None:
     """Find the mistakes that can be found without loading data, before any work is done."""
     names = {run.area for run in planned}
     if len({safe_name(name).casefold() for name in names}) < len(names):
         raise InputError("Two catchments differ only by upper and lower case, and would share a folder. Rename one.")
     for run in planned:
         run.check()
+    publishing.refuse_inputs_in_the_way(out, [run.path for run in planned], paths_of(planned[0].study))
 
 
-def _staging(out: Path, study: Study) -> Path:
-    staging = out / STAGING / _fingerprint(study)
-    try:
-        staging.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The folder {out} can't be made: {error.strerror}. Choose another with --out.") from None
-    for other in staging.parent.iterdir():
-        if other != staging:
-            remove(other)
-    return staging
+def _bytes_needed(planned: Sequence[JointRun], *, with_sea: bool) -> int:
+    """For the fine-scale results, and for the realizations of the largest, which wait on disk until it is written."""
+    results, waiting = 0, 0
+    for joint in (joint for joint in planned if joint.method.scale == "fine"):
+        area = next(iter(joint.runs.values())).area
+        years = area.target_years if joint.method.dated else area.training_years
+        cells, days = len(evaluate(area.extent if with_sea else area.cells)), 365 * len(years)
+        if not with_sea:
+            days = days * len(evaluate(area.months)) // 12
+        size = 4 * cells * days * joint.realizations * len(joint.runs)
+        results, waiting = results + size, max(waiting, size if joint.realizations > 1 else 0)
+    return results + waiting
+
+
+def _refuse_what_cannot_fit(planned: Sequence[JointRun], staging: Path, out: Path) -> None:
+    room = free_bytes(staging) + sum(path.stat().st_size for path in staging.rglob("*"))
+    # The first estimate needs no data and is too high; only if that doesn't fit are the observations loaded.
+    if _bytes_needed(planned, with_sea=True) > room and (needed := _bytes_needed(planned, with_sea=False)) > room:
+        raise InputError(
+            f"The results need about {in_words(needed)}, and the disk of {out} has {in_words(room)} free. "
+            "Choose another --out, or fewer realizations, years, methods or catchments."
+        )
+
+
+def _tidy(staging: Path) -> None:
+    """Remove the staging folders that hold nothing. Other studies' finished work stays for their own resume."""
+    for folder in (*sorted(staging.rglob("*"), reverse=True), staging, staging.parent):
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _do(work: Sequence[tuple[Job, list[int]]], advance: Callable[[], None]) -> None:
+    for job, numbers in work:
+        for number in numbers:
+            job.store(number)
+            advance()
+        job.finish()
+        advance()
 
 
 def run_study(
@@ -71,12 +103,19 @@ def run_study(
     save_models: bool = False,
     on_step: Callable[[int, int], None] = lambda done, total: None,
 ) -> Outcome:
-    """Write every simulation and the tables. Results take their names only when all are done."""
-    study = study.whole
+    """Write every simulation and the tables. Results take their names only when all are done.
+
+    Whatever stops a run, its finished jobs are kept, and the same call goes on from them.
+    """
+    study, staging = study.whole, out.absolute() / STAGING / _fingerprint(study.whole)
     with collecting():
         planned = joint_runs(study)
-        _check(planned)
-    staging = _staging(out.absolute(), study)
+        _check(planned, out)
+        _refuse_what_cannot_fit(planned, staging, out)
+    try:
+        staging.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {out} can't be made: {error.strerror}. Choose another with --out.") from None
     resumed = any(staging.iterdir())
     jobs = [
         Job(study, run.area, run.method.name, run.model, staging / str(number)) for number, run in enumerate(planned)
@@ -94,37 +133,24 @@ def run_study(
         if workers or scheduler:
             run_on_cluster(work, advance, workers=workers, scheduler=scheduler)
         else:
-            for job, numbers in work:
-                for number in numbers:
-                    job.store(number)
-                    advance()
-                job.finish()
-                advance()
-    except InputError:  # the study has to change, so there is nothing to resume
-        remove(staging.parent)
+            _do(work, advance)
+    except InputError:
+        _tidy(staging)
         raise
-    outcome = _publish(study, planned, jobs, out, resumed)
-    for run in planned if save_models else ():
-        outcome.files.append(out / "models" / run.path.with_suffix(".nc"))
+    for job in jobs if save_models else ():
         with collecting():  # they are among the run's notices already
-            saving.save(JointRun(study, run.area, run.method.name, run.model), outcome.files[-1])
-    remove(staging.parent)
-    return outcome
+            joint = job.joint_run()
+            saving.save(joint, job.finished / "models" / joint.path.with_suffix(".nc"))
+    return _finish(study, jobs, out, staging, resumed)
 
 
-def _publish(study: Study, planned: Sequence[JointRun], jobs: Sequence[Job], out: Path, resumed: bool) -> Outcome:
+def _finish(study: Study, jobs: Sequence[Job], out: Path, staging: Path, resumed: bool) -> Outcome:
+    """Gather the jobs' receipts into the tables, and publish everything."""
     receipts = [json.loads(job.receipt.read_text(encoding="utf-8")) for job in jobs]
-    files = [out / run.path for run in planned]
     notices: dict[str, list[Notice]] = {}
-    for job, receipt, path in zip(jobs, receipts, files, strict=True):
-        path.parent.mkdir(exist_ok=True)
-        if job.result.exists():  # else it was moved just before an interruption
-            if path.is_dir():
-                remove(path)
-            job.result.replace(path)
-        notices[job.area] = list(
-            dict.fromkeys([*notices.get(job.area, []), *(Notice(**notice) for notice in receipt["notices"])])
-        )
+    for job, receipt in zip(jobs, receipts, strict=True):
+        raised = (Notice(**notice) for notice in receipt["notices"])
+        notices[job.area] = list(dict.fromkeys([*notices.get(job.area, []), *raised]))
     scores = [row for receipt in receipts for row in receipt["scores"]]
     parameters = tables.each_once(row for receipt in receipts for row in receipt["parameters"])
     with collecting():
@@ -132,13 +158,22 @@ def _publish(study: Study, planned: Sequence[JointRun], jobs: Sequence[Job], out
     lines = ["All numbers in this folder come from synthetic data."] if synthetic else []
     lines += [f"No method of the study suits {part.quantity.name}." for part in study.parts() if not part.methods]
     lines += [f"{area}: {notice.text}" for area, own in notices.items() for notice in own]
+    study_name = publishing.study_file_name(out)
     texts = {
-        "study.toml": study_text(study, synthetic=synthetic),
+        study_name: study_text(study, synthetic=synthetic),
         "notices.txt": "".join(f"{line}\n" for line in lines),
         "parameters.csv": tables.csv_text(tables.parameter_columns(study), parameters),
         "scores.csv": tables.csv_text(tables.score_columns(study), scores),
     }
     for name, text in texts.items():
-        with replacing(out / name) as path:
+        with replacing(staging / "tables" / name) as path:
             path.write_text(text, encoding="utf-8", newline="\n")
-    return Outcome([*files, *(out / name for name in texts)], scores, parameters, notices, resumed)
+    files, aside = publishing.publish([*(job.finished for job in jobs), staging / "tables"], out, staging)
+    remove(staging)
+    _tidy(staging)
+    about = [f"What was in {out} before has been moved to {aside}."] if aside else []
+    if study_name != publishing.STUDY:
+        about.append(f"{out / publishing.STUDY} is your own and is left alone; the study as run is {study_name}.")
+    if staging.parent.exists():
+        about.append(f"{out / STAGING} holds unfinished work of another study. Delete it unless that is to be resumed.")
+    return Outcome(files, scores, parameters, notices, resumed, about)

@@ -16,6 +16,7 @@ import numpy as np
 from finescale.common.blocks import slices
 from finescale.common.files import replacing
 from finescale.common.limits import CELL_DAYS, refuse_beyond
+from finescale.common.netcdf_files import open_netcdf
 from finescale.common.progress import report_progress
 from finescale.common.storage import DiskTable, Table, allocate
 from finescale.data.reading.netcdf import NETCDF_LOCK
@@ -29,9 +30,8 @@ _ABSENT = "absent"
 
 def write_tree(path: Path, tree: Tree) -> None:
     """Write a tree as a NetCDF file, which takes its name only once it is whole."""
-    import netCDF4
 
-    with replacing(path) as temporary, NETCDF_LOCK, netCDF4.Dataset(temporary.resolve(), "w") as dataset:
+    with replacing(path) as temporary, NETCDF_LOCK, open_netcdf(temporary, "w") as dataset:
         _write_branch(dataset, dataset, "", tree)
 
 
