@@ -61,6 +61,8 @@ class BackgroundRunner(param.Parameterized):
             return
         except InputError as mistake:
             error = str(mistake)
+        except MemoryError:
+            error = "The server ran out of memory. Choose a smaller catchment, fewer years or fewer realizations."
         except Exception as fault:  # one visitor's failure must reach that visitor and stop there
             _log.exception("The work failed")
             error = f"Finescale failed ({type(fault).__name__}); the server's log has the details. Try other settings."

@@ -32,6 +32,14 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="serve beyond this computer, to visitors who type this host name or address; may be repeated",
     )
+    parser.add_argument(
+        "--proxy",
+        metavar="HOST",
+        action="append",
+        default=[],
+        help="accept visitors who reach a proxy on this computer under this host name; may be repeated",
+    )
+    parser.add_argument("--prefix", default="", help="the path to serve under, for a proxy that passes its own on")
     parser.add_argument("--password", help="ask visitors for this password; FINESCALE_PASSWORD does the same")
     return parser
 
@@ -48,11 +56,18 @@ def _settings(arguments: argparse.Namespace) -> Any:
     return settings
 
 
+def _password(arguments: argparse.Namespace) -> str | None:
+    return arguments.password or os.environ.get("FINESCALE_PASSWORD")
+
+
 def page_from_arguments() -> Any:
     """One visitor's page, for `panel serve dashboard/app.py --args --study STUDY.toml`."""
     from finescale_dashboard.page import Page
+    from finescale_dashboard.server.login import behind_password
 
-    return Page(_settings(_parser().parse_known_args()[0])).layout
+    arguments = _parser().parse_known_args()[0]
+    settings, password = _settings(arguments), _password(arguments)
+    return behind_password(password, lambda: Page(settings).layout) if password else Page(settings).layout
 
 
 def _free(port: int, address: str) -> bool:
@@ -86,31 +101,35 @@ def _serve(arguments: argparse.Namespace) -> None:
     import panel as pn
 
     from finescale_dashboard.page import Page
+    from finescale_dashboard.server.login import login_provider
 
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
     gc.enable()
-    password = arguments.password or os.environ.get("FINESCALE_PASSWORD")
-    page = Path(__file__).with_name("login.html")
-    login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(page)}
+    password, prefix = _password(arguments), f"/{arguments.prefix.strip('/')}".rstrip("/")
+    login = {"auth_provider": login_provider(password), "cookie_secret": secrets.token_urlsafe(32)} if password else {}
     hosts = [host if ":" in host else f"{host}:{port}" for host in (*arguments.public, *_LOOPBACK)]
+    # A name without a port stands for a proxy's, which are 80 and 443.
+    named = [*arguments.public, *arguments.proxy]
+    origins = [*hosts, *named, *(f"{host}:443" for host in named if ":" not in host)]
     server = pn.serve(
         {"/": lambda: Page(settings).layout},
         address=address,
         port=port,
-        websocket_origin=[*hosts, *arguments.public],
+        prefix=prefix,
+        websocket_origin=origins,
         title="Finescale",
         show=False,
         start=False,
         verbose=False,
         check_unused_sessions_milliseconds=5_000,
         unused_session_lifetime_milliseconds=30_000,
-        **(login if password else {}),
+        **login,
     )
     server.start()
-    print(f"Finescale is at http://{hosts[0]}/ (Ctrl+C stops it)", flush=True)
+    print(f"Finescale is at http://{hosts[0]}{prefix}/ (Ctrl+C stops it)", flush=True)
     if not arguments.no_browser:
-        threading.Thread(target=webbrowser.open, args=(f"http://localhost:{port}/",), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(f"http://localhost:{port}{prefix}/",), daemon=True).start()
     server.io_loop.start()
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from finescale.study.analysis import InputError, Study, Variable
+from finescale.study.analysis.resources import stays_within
 from finescale.study.analysis.studies import demo_study, load_study_as_of, study_for_other_variable, upgrade
 
 DEMO = "demo"
@@ -57,7 +58,7 @@ class ServerSettings:
             return self.study, None
         if (
             self.data is None
-            or "\0" in origin
+            or not stays_within(origin)
             or not (self.data / origin).resolve().is_relative_to(self.data.resolve())
         ):
             raise InputError(f"'{origin}' is not a study file in the data folder. Choose one on the Data tab.")
