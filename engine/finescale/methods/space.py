@@ -14,6 +14,7 @@ from finescale.data.cells import Cells
 from finescale.data.days import month_list
 from finescale.methods.base import Parameter
 from finescale.stats.covariance import Covariance, Family
+from finescale.stats.dense_fields import FEW_POINTS, DenseFields
 from finescale.stats.random_fields import RandomFields
 from finescale.stats.variogram import Semivariogram, default_edges, diameter
 from finescale.stats.variogram_fit import VariogramConstraints, VariogramFit, fit_variogram
@@ -92,7 +93,7 @@ class FieldSampler:
     covariance: Covariance | None
 
     @lazy
-    def _fields(self) -> RandomFields | None:
+    def _fields(self) -> RandomFields | DenseFields | None:
         return None if self.covariance is None else RandomFields(self.cells.positions, self.covariance)
 
     def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -103,7 +104,8 @@ class FieldSampler:
 
     def at_cells(self, kept: np.ndarray) -> "FieldSampler":
         """The sampler of the cells that a mask keeps, which must be two or more unless there is only one."""
-        return self if kept.all() else FieldSampler(self.cells[kept], self.covariance)
+        kind = _FewCellSampler if kept.sum() <= FEW_POINTS else FieldSampler
+        return kind(self.cells[kept], self.covariance)
 
     @lazy
     def centred_variance(self) -> np.ndarray:
@@ -125,6 +127,14 @@ class FieldSampler:
         with activity("Preparing the random fields"):
             self._fields  # noqa: B018
         return self
+
+
+class _FewCellSampler(FieldSampler):
+    """The same fields by other random numbers, several times as fast. It is never stored."""
+
+    @lazy
+    def _fields(self) -> DenseFields | None:
+        return None if self.covariance is None else DenseFields(self.cells.positions, self.covariance)
 
 
 def field_sampler(cells: Cells, fit: VariogramFit | None) -> FieldSampler:
