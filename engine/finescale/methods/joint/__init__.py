@@ -1,0 +1,1 @@
+"""The joint generator of temperature and precipitation, `wg-joint`. See docs/joint.md."""

@@ -1,0 +1,133 @@
+"""What a temperature is conditioned on: the anomalies of the rain, and of the temperatures drawn before it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from finescale.common.blocks import each_block, map_blocks, slices
+from finescale.common.storage import Table, allocate
+from finescale.data.days import Days
+from finescale.data.field import Field
+from finescale.methods.joint.regions import Regions
+from finescale.stats.chains import apply_ar1
+from finescale.stats.regression import cell_information, cell_step
+from finescale.stats.seasons import harmonic_terms, supported_harmonics
+
+_YEARS_A_DEGREE = 35
+"""The climate that anomalies are taken from follows a polynomial in time, with one degree for so many years."""
+CACHED_VALUES = 200_000
+"""Blocks of this many values stay in the processor's cache through many small steps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Driver:
+    """One variable's anomalies as the link sees them. A gap counts as no anomaly."""
+
+    fields: list[Table]
+    """(day, cell) anomalies, whose departures from their region act on each cell."""
+    means: list[np.ndarray]
+    """The (day, region) means of each of `fields`."""
+    today: list[np.ndarray]
+    """(day, region) series of the day itself, which act on a region's mean and spread."""
+    around: list[np.ndarray]
+    """(day, region) series of other days and places, which act on its mean."""
+
+
+def _climate_terms(days: Days) -> np.ndarray:
+    """(day, term): harmonics of the calendar day, and over many years their slow change."""
+    seasons = harmonic_terms(days.day_of_year, supported_harmonics(3, len(days.months)))
+    first, last = days.period
+    degree = min((last - first) // _YEARS_A_DEGREE, 3)
+    in_time = np.polynomial.legendre.legvander(2 * (days.year - first) / max(last - first, 1) - 1, degree)
+    return np.column_stack([seasons, *(seasons[:, :3] * power[:, None] for power in in_time.T[1:])]).astype(np.float32)
+
+
+def remove_climate(values: Table, days: Days) -> None:
+    """Turn (day, column) values into anomalies from each column's own seasonal cycle, in place. Gaps become zero."""
+    terms, blocks = _climate_terms(days), slices(*values.shape)
+    squares = (terms.T.astype(float) @ terms)[:, :, None]
+
+    def sums(rows: slice) -> tuple[np.ndarray, np.ndarray | float]:
+        products = terms[rows].T @ values[rows]
+        if not np.isnan(products).any():
+            return products, 0.0
+        block = values[rows]
+        return terms[rows].T @ np.nan_to_num(block), cell_information(terms[rows], np.isnan(block).astype(float))
+
+    products, missed = (sum(parts) for parts in zip(*map_blocks(sums, blocks), strict=True))
+    ridge = np.full((terms.shape[1], 1), 1e-3)
+    coefficients = cell_step(products, squares - missed, np.zeros_like(products), ridge).astype(np.float32)
+
+    def subtract(rows: slice) -> None:
+        anomalies = values[rows] - terms[rows] @ coefficients
+        values[rows] = np.nan_to_num(anomalies) if np.any(missed) else anomalies
+
+    each_block(subtract, slices(*values.shape, CACHED_VALUES))
+
+
+def regional_means(values: Table, regions: Regions) -> np.ndarray:
+    """The (day, region) means of a whole (day, cell) table."""
+    return np.concatenate(list(map_blocks(lambda rows: regions.means(values[rows]), slices(*values.shape))))
+
+
+def _shifted(series: np.ndarray, days: Days, lag: int) -> np.ndarray:
+    """The (day, region) series `lag` days earlier; zero where that day is not there."""
+    there = np.roll(days.number, lag) == days.number - lag
+    return np.where(there[:, None], np.roll(series, lag, axis=0), 0)
+
+
+def _recent(series: np.ndarray, days: Days, memory: float, *, ahead: bool = False) -> np.ndarray:
+    """A sum over the days before, or `ahead`, whose weights fall by the factor `memory` a day."""
+    step = -1 if ahead else 1
+    follows = np.roll(days.follows, -1)[::-1] if ahead else days.follows
+    total = np.array(_shifted(series, days, step)[::step], np.float32, order="C")
+    apply_ar1(total, np.full(len(days), memory), np.ascontiguousarray(follows), None)
+    return total[::step]
+
+
+def _around(series: np.ndarray, days: Days) -> list[np.ndarray]:
+    """A series on the days before and after, over the last week and month, and over the whole area."""
+    near = [_shifted(series, days, lag) for lag in (-2, -1, 1, 2)]
+    slow = [_recent(series, days, 0.75, ahead=True), _recent(series, days, 0.75), _recent(series, days, 0.95)]
+    if series.shape[1] == 1:
+        return [*near, *slow]
+    areal = series.mean(axis=1, keepdims=True)
+    everywhere = [*(_shifted(areal, days, lag) for lag in (-1, 0, 1)), _recent(areal, days, 0.85)]
+    return [*near, *slow, *(np.broadcast_to(one, series.shape) for one in everywhere)]
+
+
+def rain_driver(rain: Field, regions: Regions) -> Driver:
+    """Whether it is wet, and the wetness x / (x + x̄), with x̄ the cell's mean wet-day amount.
+
+    Both are anomalies from this very field's climate, so rain that a climate model has changed moves no mean
+    temperature. The wetness is bounded, so no downpour can make an absurd one.
+    """
+    days, values = rain.days, rain.values
+    wet, wetness = allocate(*values.shape), allocate(*values.shape)
+    blocks = slices(*values.shape, CACHED_VALUES)
+
+    def totals(rows: slice) -> np.ndarray:
+        amounts = np.fmax(values[rows], 0)
+        return np.array([amounts.sum(axis=0), np.sign(amounts).sum(axis=0)], float)
+
+    amount, count = np.sum(list(map_blocks(totals, blocks)), axis=0)
+    usual = np.where(count > 0, amount / np.maximum(count, 1), 1).astype(np.float32)
+
+    def fill(rows: slice) -> None:
+        amounts = values[rows]
+        wet[rows] = np.sign(amounts)
+        wetness[rows] = 2 * amounts / (amounts + usual)  # twice, for about the spread of `wet`
+
+    each_block(fill, blocks)
+    heavy = regional_means(wetness, regions) ** 2
+    for table in (wet, wetness, heavy):
+        remove_climate(table, days)
+    means = [regional_means(table, regions) for table in (wet, wetness)]
+    around = [*_around(means[1], days), _shifted(means[0], days, 1), _shifted(means[0], days, -1)]
+    return Driver([wet, wetness], means, [*means, heavy], around)
+
+
+def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver:
+    """(day, cell) anomalies of about unit variance. Their square, which levels off in the tails, gives a bend."""
+    means = np.nan_to_num(regional_means(anomalies, regions))
+    return Driver([anomalies], [means], [means, 4 * np.tanh(means / 3) ** 2], _around(means, days))

@@ -1,0 +1,75 @@
+"""Regions of the size of a weather system, on whose means the link between variables is fitted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.cluster.vq import vq
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
+
+from finescale.data.cells import Cells
+
+_RADIUS_KM = 90.0
+_MOST_REGIONS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """Overlapping regions. `shares` is (region, cell), and each cell's shares add up to one."""
+
+    shares: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.shares)
+
+    @property
+    def are_cells(self) -> bool:
+        """Whether each cell is a region by itself."""
+        return self.shares.shape[0] == self.shares.shape[1] and bool((self.shares.max(axis=0) == 1).all())
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        return self.shares.T / np.maximum(self.shares.sum(axis=1), np.float32(1e-30))
+
+    def means(self, fields: np.ndarray) -> np.ndarray:
+        """The (day, region) means of (day, cell) fields; NaN where the region has next to no data."""
+        means = fields @ self._weights
+        if not np.isnan(means).any():
+            return means
+        known = (~np.isnan(fields)).astype(np.float32) @ self._weights
+        return np.nan_to_num(fields) @ self._weights / np.where(known > 0.05, known, np.nan)
+
+    def to_cells(self, series: np.ndarray) -> np.ndarray:
+        """(day, region) series as smooth (day, cell) fields. Nothing may write to the result."""
+        series = series.astype(np.float32)
+        if len(self) == 1:
+            return np.broadcast_to(series, (len(series), self.shares.shape[1]))
+        return series @ self.shares
+
+    def at_cells(self, kept: np.ndarray) -> "Regions":
+        """The same regions, of the cells that a mask keeps."""
+        return Regions(self.shares[:, kept])
+
+
+def _centres(positions: np.ndarray) -> tuple[np.ndarray, float]:
+    """Add the farthest point as a centre until all are near one, as in k-means; also the distance to the farthest."""
+    centres = positions.mean(axis=0, keepdims=True)
+    while True:
+        for _ in range(3):
+            nearest, distance = vq(positions, centres)
+            centres = np.array([positions[nearest == one].mean(axis=0) for one in np.unique(nearest)])
+        if distance.max() <= _RADIUS_KM or len(centres) >= _MOST_REGIONS:
+            return centres, float(np.sqrt(np.mean(distance**2)))
+        centres = np.vstack([centres, positions[distance.argmax()]])
+
+
+def regions_of(cells: Cells) -> Regions:
+    """Up to 40 regions that reach about 90 km from their centres. Up to 40 stations are each a region of their own."""
+    if len(cells) == 1 or (cells.grid is None and len(cells) <= _MOST_REGIONS):
+        return Regions(np.eye(len(cells), dtype=np.float32))
+    positions = np.asarray(cells.positions, float)
+    centres, usual_distance = _centres(positions)
+    closeness = -cdist(centres, positions, "sqeuclidean") / max(usual_distance, 1.0) ** 2
+    shares = softmax(closeness, axis=0)
+    return Regions(np.where(shares > 1e-12, shares, 0).astype(np.float32))  # denormal numbers are slow
