@@ -22,6 +22,7 @@ SECTIONS: dict[str, tuple[str, ...]] = {
     "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
     "Time": ("marginal", "site_shapes", "yearly_variability", "seasonal_variability"),
     "Space": ("nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
+    "Together": ("link",),
     "Bias correction": tuple(CorrectionOptions.model_fields),
     "Predictors": tuple(PrognosisOptions.model_fields),
     "Signal and seed": (

@@ -146,7 +146,8 @@ class Method:
     variables: tuple[Variable, ...]
     fit: Callable[[Case], Stage[Fitted]]
     citation: str
-    needs: Literal["observations", "model", "predictors"] = "model"
+    needs: Literal["observations", "model", "optional-model", "predictors"] = "model"
+    """With "optional-model" it runs with each climate model of the study, or without one where there is none."""
     scale: Literal["fine", "model"] = "fine"
     random: bool = False
     """Whether realizations differ; if not, there is only one."""

@@ -4,6 +4,7 @@ from finescale.methods import climatology
 from finescale.methods.base import Method
 from finescale.methods.correction import entries as correction
 from finescale.methods.correction import multivariate
+from finescale.methods.joint import fitting as joint
 from finescale.methods.precipitation import generator as precipitation
 from finescale.methods.prognosis import entries as prognosis
 from finescale.methods.temperature import generator as temperature
@@ -11,6 +12,6 @@ from finescale.methods.temperature import model_scale
 
 CATALOGUE: dict[str, Method] = {
     method.name: method
-    for module in (temperature, precipitation, climatology, correction, multivariate, model_scale, prognosis)
+    for module in (temperature, precipitation, joint, climatology, correction, multivariate, model_scale, prognosis)
     for method in module.METHODS
 }

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 from finescale.data.quantities import quantity_of
 from finescale.methods.change.options import ChangeOptions
 from finescale.methods.correction.options import CorrectionOptions
+from finescale.methods.joint.options import JointOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.methods.temperature.options import TemperatureOptions
 from finescale.stats.covariance import Family
@@ -21,7 +22,7 @@ SignalPart = Literal[
 ArmaTerms = Annotated[int, Field(ge=0, le=5)]
 
 
-class Options(TemperatureOptions, ChangeOptions, PrognosisOptions, CorrectionOptions):
+class Options(JointOptions, TemperatureOptions, ChangeOptions, PrognosisOptions, CorrectionOptions):
     """Each default is the papers' model for temperature, and what the code did before the option existed.
 
     Stored studies rely on that: see study/config/upgrade.py. `preset_values` gives what a preset changes. Each

@@ -29,7 +29,7 @@ _OWN = {"temperature": ("xstar", "xstar-trend-var"), "precipitation": ("wg-stati
 
 
 def _own_method(case: Case) -> Method:
-    return _GENERATORS[_OWN[case.variable][case.scale is not None]]
+    return _GENERATORS[_OWN[case.variable][case.scale is not None or case.what_if is not None]]
 
 
 def _order(fits: dict[str, MomentFit], training: Days) -> TemperatureOrder:
@@ -137,6 +137,7 @@ METHODS = (
         citation="Yuan et al. (2019, 2021); Maraun and Widmann (2018), section 13.2.4",
         needs="optional-model",
         random=True,
+        takes_what_if=True,
         options=(*dict.fromkeys(_OPTIONS), *JointOptions.model_fields),
         parameters=_parameters,
         size=_size,

@@ -42,9 +42,10 @@ def _quantity_names(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-def _default_methods(names: list[str], *, with_model: bool) -> list[str]:
-    each = [quantity_of(name).default_methods[1 if with_model else 0] for name in names]
-    return list(dict.fromkeys(method for methods in each for method in methods))
+def _default_methods(names: list[str], *, several: bool, with_model: bool) -> list[str]:
+    if several:
+        return ["wg-joint", "qdm"] if with_model else ["wg-joint"]
+    return list(quantity_of(names[0]).default_methods[1 if with_model else 0])
 
 
 def _for_what_ifs(models: Any, methods: list[str]) -> list[str]:
@@ -186,7 +187,8 @@ class Study(TomlTable):
         if needs == "observations":
             return [None]
         what_if = CATALOGUE[method].takes_what_if
-        return [name for name, model in models.items() if model.has_variable or (model.change and what_if)]
+        usable = [name for name, model in models.items() if model.has_variable or (model.change and what_if)]
+        return [*usable] if usable or needs == "model" else [None]
 
     def has_predictors(self, model: str) -> bool:
         """Whether a climate model comes with large-scale fields. The demo's have some that suit its reanalysis."""
@@ -249,7 +251,7 @@ class Study(TomlTable):
             names = [given["variable"] if given.get("variable") in VARIABLES else VARIABLES[0]]
         return {
             "methods": _for_what_ifs(
-                given.get("models"), _default_methods(names, with_model=bool(given.get("models")))
+                given.get("models"), _default_methods(names, several=bool(each), with_model=bool(given.get("models")))
             ),
             **given,
             "options": each[names[0]] if each else options_table.with_preset(table, names[0]),

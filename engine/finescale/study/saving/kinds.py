@@ -25,6 +25,10 @@ from finescale.methods.correction.disaggregation import MonthlyResampler
 from finescale.methods.correction.regression import StochasticRegression
 from finescale.methods.correction.richardson import RichardsonGenerator
 from finescale.methods.correction.shuffle import Shuffled
+from finescale.methods.joint.generator import JointGenerator, LinkedPart
+from finescale.methods.joint.link import Link
+from finescale.methods.joint.order import TemperatureOrder
+from finescale.methods.joint.regions import Regions
 from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.prognosis.analogs import Analogs
 from finescale.methods.prognosis.features import Predictors
@@ -77,6 +81,11 @@ KINDS: dict[str, type] = {
     "imposed_rain": ImposedRain,
     "rain_climate": RainClimate,
     "course": Course,
+    "joint_generator": JointGenerator,
+    "linked_part": LinkedPart,
+    "link": Link,
+    "temperature_order": TemperatureOrder,
+    "regions": Regions,
     "monthly_resampler": MonthlyResampler,
     "stochastic_regression": StochasticRegression,
     "single_site_generators": RichardsonGenerator,
