@@ -64,7 +64,7 @@ class Page:
         self._work = BackgroundRunner()
         self._header = Header(state, self._work)
         self._picker, self._controls, self._toolbar = CatchmentPicker(state), Controls(state), Toolbar(state)
-        self._headline, self._messages, self._notices = ButtonHtml(min_height=54), ButtonHtml(), ButtonHtml()
+        self._headline, self._messages, self._notices = ButtonHtml(min_height=70), ButtonHtml(), ButtonHtml()
         self._headline_markup = ""
         self._tabs = ui.TabMenu(
             margin=(4, 0, 0, 0),

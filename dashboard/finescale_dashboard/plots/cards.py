@@ -72,6 +72,10 @@ class Card:
         return scale + (f'<p class="caption">{escape(self.caption)}</p>' if self.caption else "")
 
 
+PENDING = Text()
+"""The content of a card that is still being worked out. The page keeps what it showed there before, dimmed."""
+
+
 def message(key: str, title: str, text: str, span: int = 6) -> Card:
     """A card with one paragraph, in place of a plot that can't be drawn."""
     return Card(key, title, Text((text,)), span=span)

@@ -87,6 +87,8 @@ def _limits(values: list[np.ndarray], fixed: tuple[float | None, float | None], 
     known = np.concatenate([[], *values])
     known = np.log10(known[known > 0]) if log else known[np.isfinite(known)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    if log and fixed[0] is not None:
+        low = float(np.log10(fixed[0]))
     if not log:
         low, high = low if fixed[0] is None else min(low, fixed[0]), high if fixed[1] is None else max(high, fixed[1])
     margin = 0.05 * (high - low) or 0.1 * abs(high) or 1.0

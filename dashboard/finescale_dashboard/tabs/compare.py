@@ -1,14 +1,20 @@
 """The Compare tab: observations, simulation and reference side by side."""
 
-from finescale.study.analysis import diagnostics, evaluate
+import numpy as np
+
+from finescale.study.analysis import bands, diagnostics, ensembles, evaluate
+from finescale.study.analysis.diagnostics import curves
+from finescale.study.analysis.scores import expected_map
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
-from finescale_dashboard.plots.charts import Chart, Dots, Line, Mark, diagonal
+from finescale_dashboard.plots.charts import Chart, Line, diagonal
 from finescale_dashboard.plots.maps import Scale
-from finescale_dashboard.plots.style import DAY_TICKS, DAYS, Series
+from finescale_dashboard.plots.style import DAY_TICKS, DAYS, GUIDE, Series
 from finescale_dashboard.state.view import PlottedData, View
 from finescale_dashboard.tabs import compare_rain, compare_scores
+from finescale_dashboard.tabs.bands import band_words, measure
 from finescale_dashboard.tabs.base import SEASON, Choice, Tab
+from finescale_dashboard.tabs.later import later_cards
 
 
 def _modes(view: View) -> dict[str, str]:
@@ -19,10 +25,17 @@ STATISTIC = Choice("statistic", "Maps of", lambda view: dict(view.quantity.map_s
 MODE = Choice("maps", "Shown as", _modes)
 
 
+def _map_title(data: PlottedData, statistic: str) -> str:
+    if data.run is None or not data.run.method.random:
+        return data.series.label
+    return f"{data.series.label}, {'one realization' if statistic.endswith('_day') else 'expected'}"
+
+
 def _maps(view: View) -> list[Card]:
     """The chosen statistic of the observations, the method and its reference, on one scale or as biases."""
     quantity, name, shown = view.quantity, STATISTIC.value(view), view.everything[:3]
-    values = [view.statistic(each.field, name) for each in shown]
+    values = [view.statistic(view.observed.field, name)]
+    values += [evaluate(expected_map(run, view.months, name)) for run in (view.subject, view.reference)]
     colours, unit = quantity.statistic_colours.get(name, quantity.colours), "" if name == "wet_share" else view.unit
     scales = [Scale.over(values, colours, unit)] * 3
     what = f"{quantity.title}: {quantity.map_statistics[name].lower()}, {view.when}"
@@ -32,10 +45,13 @@ def _maps(view: View) -> list[Card]:
         bias = Scale.of_bias(values[1:], quantity)
         scales = [Scale.over(values[:1], colours, unit), bias, bias]
         captions[1:] = ["Simulated less observed; white is a match."] * 2
+    fields = view.observed.field, ensembles.expected(view.subject), ensembles.expected(view.reference)
     roles = "observed", "simulated", "reference"
     return [
-        Card(f"map-{role}", each.series.label, view.map(each.field, by_cell, scale), caption)
-        for role, each, by_cell, scale, caption in zip(roles, shown, values, scales, captions, strict=True)
+        Card(f"map-{role}", _map_title(each, name), view.map(field, by_cell, scale), caption)
+        for role, each, field, by_cell, scale, caption in zip(
+            roles, shown, fields, values, scales, captions, strict=True
+        )
     ]
 
 
@@ -43,46 +59,50 @@ def _where(view: View) -> str:
     return diagnostics.place_name(evaluate(view.area.cells), view.place) or "areal mean"
 
 
-def _quantiles(view: View) -> Card:
-    observed, *simulated = (
-        diagnostics.series_summary(each.field, view.months, view.place).quantiles for each in view.everything
+def _quantiles(view: View) -> tuple[Card, Card]:
+    """The QQ plot as differences from the diagonal, in which the lines come apart, and as it is usually drawn."""
+    found = measure(view, curves.quantiles, view.months, view.place, place=view.place)
+    observed, axis, where = found.observed, f"Observed ({view.unit})", _where(view)
+    zero = Line(view.observed.series.variant(), observed, 0, 1)
+    differences = Chart(
+        [zero, *found.marks(observed, lambda own: own - observed)[1:]], axis, f"Simulated less observed ({view.unit})"
     )
-    marks: list[Mark] = [diagonal(observed)]
-    for each, own in zip(view.simulated, simulated, strict=True):
-        marks.append(Line(each.series, observed, own) if each.series.faint else Dots(each.series, observed, own, 5))
-    chart = Chart(marks, f"Observed ({view.unit})", f"Simulated ({view.unit})")
-    return Card("qq", f"QQ plot, {_where(view)}", chart, "On the diagonal, the two distributions are the same.")
+    plain = Chart([diagonal(observed), *found.marks(observed)[1:]], axis, f"Simulated ({view.unit})")
+    band = band_words(view)
+    return (
+        Card("qq-differences", f"QQ differences, {where}", differences, f"At zero the quantiles agree.{band}"),
+        Card("qq", f"QQ plot, {where}", plain, f"On the diagonal, the two distributions are the same.{band}"),
+    )
 
 
-def _semivariogram(view: View) -> list[Card]:
-    marks: list[Mark] = []
-    for each in view.everything:
-        if (curve := diagnostics.semivariogram(each.field, view.months)) is None:
-            return []
-        marks.append((Dots if each is view.observed else Line)(each.series, *curve))
+def _in_space(view: View) -> list[Card]:
+    """The semivariogram, or with dry days the correlation, if the data have an extent."""
+    if not diagnostics.spans_space(view.area.training):
+        return []
+    found, band = measure(view, curves.unlikeness, view.months), band_words(view)
+    marks = found.marks(found.observed[0], lambda own: own[1])
+    if view.quantity.intermittent:
+        chart = Chart(marks, "Distance (km)", "Correlation of √amount", x_limits=(0, None))
+        return [Card("correlation", "Correlation in space", chart, f"How alike two cells' rain is.{band}")]
     chart = Chart(marks, "Distance (km)", f"Semivariance ({view.unit}²)", x_limits=(0, None), y_limits=(0, None))
-    return [Card("semivariogram", "Semivariogram", chart, "How unlike two cells are on one day, by their distance.")]
+    return [Card("semivariogram", "Semivariogram", chart, f"How unlike two cells' anomalies are on one day.{band}")]
 
 
 def _autocorrelation(view: View) -> Card:
-    shown = view.everything
+    marks = measure(view, curves.autocorrelation).marks(curves.LAGS)
     if view.area.models:
-        shown = [*shown, PlottedData(Series("Raw model", style.MODEL, dashed=True), view.run("raw").simulated)]
-    marks = [
-        (Dots if each is view.observed else Line)(each.series, *diagnostics.autocorrelation(each.field, 15))
-        for each in shown
-    ]
-    caption = "How long an anomaly of the areal mean lasts, over all months."
+        raw = evaluate(bands.band(view.run("raw"), curves.autocorrelation)).expected
+        marks.append(Line(Series("Raw model", style.MODEL, dashed=True), curves.LAGS, raw))
+    caption = f"How long an anomaly of the areal mean lasts, over all months.{band_words(view)}"
     return Card("autocorrelation", "Autocorrelation", Chart(marks, "Lag (days)", "Correlation"), caption)
 
 
 def _years(view: View) -> Card:
-    marks = []
-    for each in view.everything:
-        curve, sd = diagnostics.yearly_means(each.field)
-        marks.append(Line(each.series.variant(f"{each.series.label} (sd {style.number(sd, 2)})"), *curve, 1.6))
-    caption = "Whole years. Compare the size of the swings, not their timing."
-    return Card("years", "From year to year", Chart(marks, "Year", f"Yearly mean ({view.unit})"), caption, 3)
+    found = measure(view, curves.ranked_years)
+    ranks = found.observed[0]
+    marks = [Line(GUIDE, ranks, 0, 1), *found.marks(ranks, lambda own: np.interp(ranks, *own))]
+    chart = Chart(marks, "Rank of the year (%)", f"Yearly anomaly ({view.unit})")
+    return Card("years", "From year to year", chart, f"The steeper, the more the years differ.{band_words(view)}")
 
 
 def _sample_year(view: View) -> Card:
@@ -91,19 +111,18 @@ def _sample_year(view: View) -> Card:
         for each in (*view.everything[:2], *view.pinned)
     ]
     chart = Chart(marks, "Month", f"{view.quantity.title} ({view.unit})", DAY_TICKS)
-    caption = "Dates don't correspond: the weather should look alike, not coincide."
-    return Card("sample-year", f"A year of days, {_where(view)}", chart, caption, 3)
+    caption = "One realization. Dates don't correspond: the weather should look alike, not coincide."
+    return Card("sample-year", f"A year of days, {_where(view)}", chart, caption)
 
 
 def cards(view: View) -> list[Card]:
-    """Maps and distributions, dependence in space and time, the scores, and the series themselves."""
-    found = [*(_maps(view) if view.mappable else []), _quantiles(view)]
+    """Maps, a plot for each of the three scores, the scores themselves, and further checks."""
+    differences, plain = _quantiles(view)
+    found = [*(_maps(view) if view.mappable else []), differences, *_in_space(view), _autocorrelation(view)]
+    found += compare_scores.cards(view)
     if view.quantity.intermittent:
-        found += [*compare_rain.correlation(view), compare_rain.spells(view, "dry"), *compare_scores.cards(view)]
-        found += [compare_rain.spells(view, "wet"), compare_rain.day_pairs(view), compare_rain.persistence(view)]
-    else:
-        found += [*_semivariogram(view), _autocorrelation(view), *compare_scores.cards(view)]
-    return [*found, _years(view), _sample_year(view)]
+        found += compare_rain.cards(view)
+    return [*found, plain, _years(view), *later_cards(lambda: [_sample_year(view)], "sample-year")]
 
 
 TAB = Tab("compare", "Compare", cards, (SEASON, STATISTIC, MODE), by_place=True)

@@ -2,7 +2,7 @@
 
 from finescale.study.analysis import covariates
 from finescale_dashboard.plots.cards import Card, Table
-from finescale_dashboard.plots.style import number, signed
+from finescale_dashboard.plots.style import number
 from finescale_dashboard.state.view import View
 from finescale_dashboard.words import value_label
 
@@ -11,14 +11,13 @@ def cards(view: View) -> list[Card]:
     """The error on left-out cells with each covariate dropped or added, if there are cells enough to leave out."""
     if not covariates.can_leave_out(view.area):
         return []
-    chosen = view.study.options.covariates
-    rows = [["As it is", number(covariates.left_out_error(view.area, chosen).value, 2), "", ""]]
+    chosen, rows = view.study.options.covariates, []
     for name, change in covariates.covariate_changes(view.area).items():
-        label = name if name in view.study.observations.rasters else value_label(name).lower()
+        label = name if name in view.study.observations.rasters else value_label(name).split()[0].lower()
         margin = (change.excess.upper - change.excess.lower) / 2
-        excess = f"{signed(change.excess.value, 2)} ±{number(margin, 1)}"
-        rows.append([f"{'Drop' if name in chosen else 'Add'} {label}", number(change.error, 2), excess, change.verdict])
-    clear = frozenset((at, 3) for at, row in enumerate(rows) if row[3] in ("better", "worse"))
-    table = Table(["", f"Error ({view.quantity.bias_units})", "Change", ""], rows, clear)
-    caption = "Of the seasonal means in blocks of cells left out of the fit. ± is half the 90% interval."
-    return [Card("covariates", "What each covariate is worth", table, caption)]
+        excess = f"{change.excess.value:+.2f}±{margin:.2f}".replace("-", "−")
+        rows.append([f"{'Drop' if name in chosen else 'Add'} {label}", excess, change.verdict])
+    clear = frozenset((at, 2) for at, row in enumerate(rows) if row[2] in ("better", "worse"))
+    unit, error = view.quantity.bias_units, covariates.left_out_error(view.area, chosen).value
+    caption = f"The change in the error of left-out cells' seasonal means, now {number(error, 2)} {unit}, ± at 90%."
+    return [Card("covariates", "What each covariate is worth", Table(["", f"Cost ({unit})", ""], rows, clear), caption)]

@@ -8,7 +8,7 @@ from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, MODEL, OTHERS, Series
 from finescale_dashboard.state.view import View
 from finescale_dashboard.tabs.fits import DATA, FITTED
-from finescale_dashboard.tabs.later import later
+from finescale_dashboard.tabs.later import later_cards
 from finescale_dashboard.words import value_label
 
 _FAMILY_COLOURS = OTHERS[0], MODEL, OTHERS[2], OTHERS[3]
@@ -16,8 +16,7 @@ _FAMILY_COLOURS = OTHERS[0], MODEL, OTHERS[2], OTHERS[3]
 
 def _families(view: View, fit: GeneratorFit, data: Mark, axis: str) -> Card:
     """Every family's curve through the same dots, with its error in the legend."""
-    found = later(lambda: fit.variogram_families(view.months)) or {}
-    marks = [data] if found else [data, Line(FITTED.variant(), [], [])]
+    found, marks = fit.variogram_families(view.months), [data]
     for (family, own), colour in zip(found.items(), _FAMILY_COLOURS, strict=False):
         label, in_use = f"{value_label(family)} {own.error:.1%}", family == fit.options.variogram
         look = FITTED.variant(label) if in_use else Series(label, colour)
@@ -61,7 +60,7 @@ def cards(view: View, fits: dict[Series, GeneratorFit]) -> list[Card]:
     sill_chart = Chart(sills, "Month", sill_axis, DAY_TICKS, y_limits=(0, None))
     return [
         Card("variogram-fit", title, curve_chart, "The band spans the days of the chosen months."),
-        _families(view, fits[FITTED], curves[0], axis),
+        *later_cards(lambda: [_families(view, fits[FITTED], curves[0], axis)], "families"),
         Card("sill", "Nugget and sill", sill_chart, "Fitted month by month, then smoothed."),
         Card("range", "Range", Chart(ranges, "Month", "Range (km)", DAY_TICKS, y_limits=(0, None)), range_caption),
     ]

@@ -10,7 +10,7 @@ from finescale_dashboard.plots.cards import Card, Table
 from finescale_dashboard.plots.charts import Band, Bars, Chart, Dots, Line, Mark, diagonal
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, GUIDE, Series
 from finescale_dashboard.tabs.fits import DATA, FITTED
-from finescale_dashboard.tabs.later import later
+from finescale_dashboard.tabs.later import later_cards
 
 _LAGS = np.arange(1, 21)
 _SPLIT_NORMAL = (
@@ -52,23 +52,20 @@ def arma(fits: dict[Series, TemperatureFit]) -> list[Card]:
     caption = f"Above the lowest, {best:,.0f}. Under 2 is as good; the order in use is bold."
     return [
         Card("arma", "Memory of the areal mean", chart, "The line should pass through the dots."),
-        *_arma_checks(fits[FITTED]),
+        *later_cards(lambda: _arma_checks(fits[FITTED]), "partial", "arma-residuals", "arma-terms"),
         Card("orders", "AIC of each ARMA order", table, caption),
     ]
 
 
 def _arma_checks(fit: TemperatureFit) -> list[Card]:
     """The partial autocorrelation, that of the residuals with its test, and the coefficients."""
-    check, name = later(fit.arma_check), f"ARMA{fit.arma_order()}"
-    observed, fitted, left = np.full((3, len(_LAGS)), np.nan)
-    chance, test, rows = np.nan, "", []
-    if check:
-        observed, fitted = map(partial_autocorrelation, fit.autocorrelation(len(_LAGS)))
-        left, chance = check.residual_autocorrelation, check.chance
-        rows = [[term, *values] for term, values in check.coefficients.items()]
-        p_value = "p < 0.001" if check.p_value < 0.001 else f"p = {style.number(check.p_value, 2)}"
-        verdict = "some memory is left" if check.p_value < 0.05 else "no memory is seen to be left"
-        test = f" Ljung–Box Q = {style.number(check.ljung_box)}, {p_value}: {verdict}."
+    check, name = fit.arma_check(), f"ARMA{fit.arma_order()}"
+    observed, fitted = map(partial_autocorrelation, fit.autocorrelation(len(_LAGS)))
+    left, chance = check.residual_autocorrelation, check.chance
+    rows = [[term, *values] for term, values in check.coefficients.items()]
+    p_value = "p < 0.001" if check.p_value < 0.001 else f"p = {style.number(check.p_value, 2)}"
+    verdict = "some memory is left" if check.p_value < 0.05 else "no sign of memory left"
+    test = f" Ljung–Box Q = {style.number(check.ljung_box)}, {p_value}: {verdict}."
     noise = Band(Series("Chance, 90%", GUIDE.colour), _LAGS, -chance, chance)
     partial = [noise, Dots(DATA, _LAGS, observed, 5), Line(FITTED.variant(name), _LAGS, fitted)]
     residual = [noise, Bars(FITTED.variant(), _LAGS, 0, left), Dots(FITTED.variant(name), _LAGS, left, 5)]

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from finescale_dashboard.plots.cards import PENDING, Card
+
 Result = TypeVar("Result")
 _postponed: ContextVar[list[Any] | None] = ContextVar("postponed", default=None)
 
@@ -30,3 +32,9 @@ def later(work: Callable[[], Result]) -> Result | None:
         return work()
     waiting.append(work)
     return None
+
+
+def later_cards(work: Callable[[], list[Card]], *keys: str) -> list[Card]:
+    """Some slow cards, or while the page is drawing the quick parts, stand-ins with their `keys`."""
+    found = later(work)
+    return [Card(key, "", PENDING) for key in keys] if found is None else found

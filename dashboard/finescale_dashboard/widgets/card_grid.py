@@ -6,7 +6,7 @@ from contextlib import nullcontext
 import panel as pn
 from bokeh.models import Div, InlineStyleSheet, Pane
 
-from finescale_dashboard.plots.cards import Card
+from finescale_dashboard.plots.cards import PENDING, Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.widgets.helpers import STYLESHEET
@@ -28,6 +28,7 @@ _GRID = {
 }
 _ROWS = {"display": "grid", "grid-template": "subgrid / minmax(0, 1fr)", "grid-row": "span 3", "row-gap": "0"}
 """Titles, plots and captions line up across a row of cards."""
+_DIMMED = {"opacity": "0.4", "transition": "opacity 0s 0.25s"}
 _TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { display: block !important; }"
 
 
@@ -47,6 +48,9 @@ class _CardView:
 
     def show(self, card: Card, zoom: SharedZoom | None) -> None:
         content = card.content
+        if content is PENDING:
+            self.model.styles = dict(self.model.styles) | _DIMMED
+            return
         if isinstance(content, Chart | Map):
             if self.figure is None or not self.figure.accepts(content) or (zoom and zoom is not self.figure.zoom):
                 self.figure = LiveFigure(content, card.key, zoom=zoom, on_tap=self._on_tap)
@@ -73,12 +77,11 @@ class CardGrid(pn.viewable.Viewer):
 
     def dim(self, stale: bool) -> None:
         """Fade the cards while they are stale, after a delay within which quick work finishes."""
-        self._grid.styles = _GRID | (
-            {"opacity": "0.4", "transition": "opacity 0s 0.25s"} if stale else {"opacity": "1"}
-        )
+        self._grid.styles = _GRID | (_DIMMED if stale else {"opacity": "1"})
 
     def show(self, cards: Sequence[Card]) -> None:
         """Replace the cards. Maps of the same extent zoom together."""
+        cards = [card for card in cards if card.content is not PENDING or card.key in self._cards]
         extents = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
         self._zooms += [SharedZoom() for _ in extents[len(self._zooms) :]]
         self._cards = {

@@ -1,84 +1,116 @@
 """The row of figures above the tabs: where, when, and how good."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from finescale.study.analysis import WHOLE, MethodRun, Score, evaluate
+from finescale.study.analysis import WHOLE, Options, covariates, diagnostics, evaluate, preset_values, scores
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
 from finescale_dashboard.widgets.helpers import counted
 
-
-def _tile(label: str, value: str, detail: str, tone: str = "") -> str:
-    label, value, detail = map(escape, (label, value, detail))
-    parts = f'<span>{label}</span><b class="{tone}">{value}</b><span>{detail}</span>'
-    return f'<div title="{label}: {value} ({detail})">{parts}</div>'
+_AGAINST = {"better": "better than", "worse": "worse than", "same": "same as", "can't tell": "can't tell from"}
+_TONES = {"better": "better", "within chance": "better", "worse": "worse", "off": "worse"}
 
 
-def _iqd(run: MethodRun) -> Score:
-    return evaluate(run.distance())["iqd"]
+@dataclass(frozen=True)
+class Tile:
+    """One figure of the headline, with up to two lines beneath it."""
+
+    label: str
+    value: str
+    verdict: str = ""
+    details: tuple[str, ...] = ()
+    """A line that starts with "better" or "worse" is coloured."""
+    explanation: str = ""
+    """Shown on hovering."""
+    hint: str = ""
+    """Advice, shown under the tiles."""
+
+    def html(self) -> str:
+        verdict = f'<em class="{_TONES.get(self.verdict, "")}">{escape(self.verdict)}</em>' if self.verdict else ""
+        lines = [f'<span class="{_TONES.get(line.split()[0], "")}">{escape(line)}</span>' for line in self.details]
+        title = escape(self.explanation or "; ".join([self.value, *self.details]))
+        figure = f"<span>{escape(self.label)}</span> <b>{escape(self.value)} {verdict}</b>"
+        return f'<div role="group" aria-label="{escape(self.label)}" title="{title}">{figure} {" ".join(lines)}</div>'
 
 
-def _in_words(ratio: float) -> str:
-    if abs(ratio - 1) < 0.005:
-        return "the same"
-    if ratio < 2:
-        return f"{abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'}"
-    return f"{number(ratio, 2)} × as high"
+def against(outcome: str, other: str) -> str:
+    """A paired comparison in words, such as "worse than Pin 1"."""
+    return f"{_AGAINST[outcome]} {other}"
 
 
-def _against(label: str, own: Score, other: Score) -> str:
-    """A tile that compares two IQDs. It is coloured only if their intervals don't overlap."""
-    if min(own.value, other.value) <= 1e-4 * max(own.value, other.value):  # a ratio would say nothing
-        return _tile(label, number(other.value), "its IQD")
-    tone = "better" if own.upper < other.lower else "worse" if own.lower > other.upper else ""
-    overlap = "" if tone or np.isnan(own.lower) else "; intervals overlap"
-    return _tile(label, _in_words(own.value / other.value), f"vs. {number(other.value)}{overlap}", tone)
+def _place(view: View) -> list[Tile]:
+    study, cells = view.study, evaluate(view.area.cells)
+    kind = "cell" if cells.grid else "station" if cells.located else "series"
+    if study.target is None:
+        when = f"{len(study.splits())} folds"
+    else:
+        when = f"{'test' if view.scored else 'target'} {years(study.target)}"
+    name = "The whole area" if view.area.name == WHOLE else view.area.name
+    return [Tile(counted(len(cells), kind), name, details=(f"train {years(study.train)}", when))]
 
 
-def _aic(view: View) -> str:
-    run, pinned = view.subject, view.pinned[-1].run if view.pinned else None
-    if run.method.size is None:
-        return _tile("AIC", "–", "no likelihood")
-    size = evaluate(run.method.size(run.whole_case))
-    detail = f"{size.parameters:,.0f} parameters"
-    if pinned and pinned.method.size and pinned.study.train == view.study.train:
-        detail = f"{signed(size.aic - evaluate(pinned.method.size(pinned.whole_case)).aic)} against the pin"
-    return _tile("AIC of the regressions", number(size.aic), detail)
+def _three_scores(view: View) -> list[Tile]:
+    others = {"the reference": view.reference} | {pin.series.label: pin.run for pin in view.pinned[-1:] if pin.run}
+    compared = {name: scores.compare(view.subject, run) for name, run in others.items()}
+    tiles = []
+    for metric, own in scores.three_scores(view.subject).items():
+        label = own.title
+        if "bias" in own.parts:
+            label += f" (IQD, {own.parts['bias'] / own.value:.0%} bias)" if own.value else " (IQD)"
+        details = tuple(against(found[metric].outcome, name) for name, found in compared.items() if metric in found)
+        explanation = f"{view.subject.method.title}. Lower is better."
+        if np.isfinite(own.limit):
+            explanation += f" A perfect model scores under {number(own.limit, 2)} nine times in ten."
+        hint = f"{own.title}: {own.hint}" if own.hint else ""
+        tiles.append(Tile(label, number(own.value, 2), own.verdict, details, explanation, hint))
+    return tiles
+
+
+def _left_out(view: View) -> list[Tile]:
+    """The score that answers the covariates, against the preset's own and the last pin's."""
+    area, options = view.area, view.study.options
+    if "covariates" not in view.subject.method.options or not covariates.can_leave_out(area):
+        return []
+    usual = Options(**preset_values(options.preset, view.quantity.name)).covariates
+    others = {"the default": usual} if set(usual) != set(options.covariates) else {}
+    for pin in view.pinned[-1:]:
+        if pin.run and "covariates" in pin.run.method.options:
+            others[pin.series.label] = pin.run.study.options.covariates
+    details = tuple(
+        against(covariates.compare_covariates(area, options.covariates, names).verdict, name)
+        for name, names in others.items()
+    )
+    value = f"{number(covariates.left_out_error(area, options.covariates).value, 2)} {view.quantity.bias_units}"
+    explanation = "The error of the seasonal means that the covariates predict for cells left out of the fit."
+    return [Tile("Covariates", value, details=("error in left-out cells", *details)[-2:], explanation=explanation)]
+
+
+def _change(view: View) -> list[Tile]:
+    """What the method and its reference make of the mean, since there is nothing to score."""
+    months, tiles = view.seasons["All year"], []
+    before = np.nanmean(view.statistic(view.area.training, "mean", months))
+    for run in (view.subject, view.reference):
+        if run.method.dated:
+            after = np.nanmean(evaluate(scores.expected_map(run, months)))
+            change = float(diagnostics.bias(after, before, relative=view.quantity.intermittent))
+            details = f"from {years(view.study.train)}", f"model {run.model}" if run.model else "no climate model"
+            value = f"{signed(round(change, 2), 2)} {view.quantity.bias_units}"
+            tiles.append(Tile(f"Change in the mean, {run.method.title}", value, details=details))
+    return tiles
+
+
+TileMaker = Callable[[View], list[Tile]]
+SCORED: tuple[TileMaker, ...] = (_place, _three_scores, _left_out)
+"""The tiles where the target years were observed. There is room for six."""
+UNOBSERVED: tuple[TileMaker, ...] = (_place, _change, _left_out)
 
 
 def headline(view: View) -> str:
-    """The markup of the five tiles. It scores the simulations, so it is for a worker thread."""
-    study, cells = view.study, evaluate(view.area.cells)
-    kind = "cell" if cells.grid else "station" if cells.located else "series"
-    when = (
-        f"{len(study.splits())} folds"
-        if study.target is None
-        else f"{'test' if view.scored else 'target'} {years(study.target)}"
-    )
-    tiles = [
-        _tile(
-            counted(len(cells), kind),
-            "The whole area" if view.area.name == WHOLE else view.area.name,
-            f"train {years(study.train)} · {when}",
-        )
-    ]
-    pin = _tile("Against a pin", "–", "nothing to score" if view.pinned else "none is pinned")
-    if view.scored:
-        own = _iqd(view.subject)
-        interval = (
-            f"90%: {number(own.lower, 2)} to {number(own.upper, 2)}"
-            if np.isfinite(own.lower)
-            else "too few years for an interval"
-        )
-        tiles.append(_tile(f"IQD of {view.subject.method.title} (lower is better)", number(own.value), interval))
-        tiles.append(_against(f"Against {view.reference.method.title}", own, _iqd(view.reference)))
-        if view.pinned and (last := view.pinned[-1]).run:
-            pin = _against(f"Against {last.series.label}", own, _iqd(last.run))
-    else:
-        tiles += [
-            _tile("IQD", "–", "the target was not observed"),
-            _tile("Against the reference", "–", "nothing to score"),
-        ]
-    return f'<div class="tiles">{"".join([*tiles, pin, _aic(view)])}</div>'
+    """The markup of the tiles and their hints. It scores the simulations, so it is for a worker thread."""
+    tiles = [tile for make in (SCORED if view.scored else UNOBSERVED) for tile in make(view)]
+    hints = "".join(f'<p class="hint">{escape(tile.hint)}</p>' for tile in tiles if tile.hint)
+    return f'<div class="tiles">{"".join(tile.html() for tile in tiles)}</div>{hints}'

@@ -19,13 +19,15 @@ _PAGE_STYLE = """
 .error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
 summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 .folded summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; font-size: 11.5px; }
-.tiles { display: grid; grid-template-columns: repeat(5, minmax(0, auto)); gap: 10px; align-items: center; }
+.tiles { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, auto); gap: 10px; }
 .tiles > div { min-width: 0; }
 .tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }
 .tiles b, .tiles span { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .tiles b { font-size: 19px; line-height: 1.25; color: #16324a; }
+.tiles em { font-size: 12.5px; font-style: normal; color: #59636e; }
 .tiles span { font-size: 11.5px; color: #59636e; line-height: 1.3; }
-.tiles .better { color: #00714f; } .tiles .worse { color: #b34700; }
+.tiles .better { color: #00714f; } .tiles .worse { color: #b34700; font-weight: 700; }
+.hint { font-size: 12px; line-height: 1.3; margin: 2px 0 0; color: #8a3700; }
 .bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
 .bar em {
   font-style: normal; font-size: 11px; font-weight: 700; background: #ffd47a; color: #4a3500;

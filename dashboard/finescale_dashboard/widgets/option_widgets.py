@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.study.analysis import Options
-from finescale_dashboard.widgets.helpers import GRID_ITEMS_ONLY, on_change, set_silently
+from finescale_dashboard.widgets.helpers import on_change, set_silently
 from finescale_dashboard.words import key_label, value_label
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "width": None, "margin": (10, 0, 2, 0)}
@@ -86,14 +86,12 @@ def checkboxes(
 
     for box in boxes.values():
         on_change(box, lambda _: handle([name for name, box in boxes.items() if box.value]))
-    across = 3 if all(len(box.label) < 10 for box in list(boxes.values())[:3]) else 2
     title = ui.Typography(label, variant="caption", margin=0, sx={"color": "#59636e"})
     grid = pn.Column(
         *boxes.values(),
         margin=0,
         sizing_mode="stretch_width",
-        styles={"display": "grid", "grid-template-columns": f"repeat({across}, auto)"},
-        stylesheets=[GRID_ITEMS_ONLY],
+        styles={"flex-flow": "row wrap", "column-gap": "4px"},
     )
     return OptionWidget(pn.Column(title, grid, **LAYOUT), follow)
 

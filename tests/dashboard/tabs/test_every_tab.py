@@ -83,4 +83,4 @@ def test_the_cards_name_the_quantity_and_not_only_its_variable(tmp_path):
     with collecting():
         cards = compare.cards(View(minimum.of_variable("tasmin")))
     assert cards[0].caption.startswith("Minimum temperature")
-    assert cards[-1].content.y == "Minimum temperature (°C)"
+    assert next(card for card in cards if card.key == "sample-year").content.y == "Minimum temperature (°C)"
