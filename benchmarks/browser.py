@@ -1,7 +1,8 @@
 """The dashboard in Chromium, which shares the machine with the server: python benchmarks/browser.py [start|changes]
 
 A time runs from the click, or from the start of the server, to the frame in which the browser shows all of the tab's
-new plots undimmed. The page keeps the time itself, since searching it from outside would take a core.
+new plots undimmed; or in which it shows the new scores; or the bands, which come last. The page keeps the
+time itself, since searching it from outside would take a core.
 """
 
 import os
@@ -21,11 +22,12 @@ CLOCK = """() => {
     document.addEventListener("click", () => { window.timing = {clicked: performance.now()} }, true)
     Bokeh.documents[0].on_change(event => {
         for (const one of event.events ?? [event]) {
+            const timing = window.timing
+            const note = name => requestAnimationFrame(() => setTimeout(() => { timing[name] ??= performance.now() }))
             if (one.attr == "styles" && one.model.name == "board"
-                && (one.value.opacity ?? one.value.get?.("opacity")) == "1") {
-                const timing = window.timing
-                requestAnimationFrame(() => setTimeout(() => { timing.drawn = performance.now() }))
-            }
+                && (one.value.opacity ?? one.value.get?.("opacity")) == "1") { note("drawn") }
+            if (one.attr == "markup" && one.value.startsWith('<div class="tiles"')) { note("scored") }
+            if (one.attr == "markup" && one.value.includes('data-busy="0"')) { note("finished") }
         }
     })
 }"""
@@ -37,15 +39,17 @@ PAINTED = """() => {
 FAMILIES, ORDERS = ("Spherical", "Gaussian", "Matérn"), ("ARMA(1, 0)", "ARMA(2, 1)", "ARMA(3, 3)")
 
 
-def timed(visitor: Visitor, label: str, *options: str) -> list[float]:
+def timed(visitor: Visitor, work: str, label: str, *options: str) -> Iterator[tuple[str, list[float]]]:
+    """The times to the plots, to the three scores and to the bands, for each of some options of a drop-down."""
     times = []
     for option in options:
         visitor.pick(label, option)
-        drawn = visitor.page.wait_for_function("timing.drawn && timing.drawn - timing.clicked", polling=200)
-        times.append(drawn.json_value() / 1000)
+        timing = visitor.page.wait_for_function("timing.finished && timing", polling=200).json_value()
+        times.append([(timing[name] - timing["clicked"]) / 1000 for name in ("drawn", "scored", "finished")])
         visitor.settle()
         visitor.page.wait_for_timeout(500)
-    return times
+    for part, own in zip(("plots", "scores", "bands"), zip(*times, strict=True), strict=True):
+        yield f"{work}: {part}", list(own)
 
 
 def start(browser: Any, cache: str) -> float:
@@ -78,21 +82,22 @@ def cancelled(visitor: Visitor, server: Server, harmonics: str, after: float) ->
 
 
 def changes(browser: Any, server: Server, name: str, variable: str) -> Iterator[tuple[str, list[float]]]:
-    visitor = Visitor(browser, f"{server.address}?catchments={name}&variable={variable}")
+    visitor = Visitor(browser, f"{server.address}?v=2&catchments={name}&variable={variable}")
     visitor.page.evaluate(CLOCK)
-    for section in ("Time", "Space"):
-        visitor.section(section)
+    visitor.section("Mean and spread")
     where, tab = f"{name}, {variable}", "Fit" if name == "Gaulfoss" else "Compare"
     if name == "Gaulfoss":
         yield f"{where}: Cancel", [cancelled(visitor, server, "0", 1.0), cancelled(visitor, server, "1", 1.8)]
-    yield f"{where}: harmonics, to Compare", timed(visitor, "Harmonics", "3", "4", "0" if name == "Gaulfoss" else "1")
-    yield f"{where}: back to settings already seen", timed(visitor, "Harmonics", "3", "4", "2")
+    yield from timed(
+        visitor, f"{where}: harmonics, to Compare", "Harmonics", "3", "4", "0" if name == "Gaulfoss" else "1"
+    )
+    yield from timed(visitor, f"{where}: back to settings already seen", "Harmonics", "3", "4", "2")
     if tab == "Fit":
         visitor.tab(tab)
     families = FAMILIES if variable == "temperature" else ("Exponential", *FAMILIES[:2])
-    yield f"{where}: semivariogram model, to {tab}", timed(visitor, "Semivariogram model", *families)
+    yield from timed(visitor, f"{where}: semivariogram model, to {tab}", "Semivariogram model", *families)
     if variable == "temperature":
-        yield f"{where}: ARMA order, to {tab}", timed(visitor, "ARMA order", *ORDERS)
+        yield from timed(visitor, f"{where}: ARMA order, to {tab}", "ARMA order", *ORDERS)
     visitor.page.close()
 
 

@@ -47,11 +47,11 @@ def _maps(view: View) -> list[Card]:
         captions[1:] = ["Simulated less observed; white is a match."] * 2
     fields = view.observed.field, ensembles.expected(view.subject), ensembles.expected(view.reference)
     roles = "observed", "simulated", "reference"
+    titles = [_map_title(each, name) for each in shown]
+    titles = [_map_title(each, name) for each in shown]
     return [
-        Card(f"map-{role}", _map_title(each, name), view.map(field, by_cell, scale), caption)
-        for role, each, field, by_cell, scale, caption in zip(
-            roles, shown, fields, values, scales, captions, strict=True
-        )
+        Card(f"map-{role}", title, view.map(field, own, scale), caption)
+        for role, title, field, own, scale, caption in zip(roles, titles, fields, values, scales, captions, strict=True)
     ]
 
 

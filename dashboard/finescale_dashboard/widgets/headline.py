@@ -50,7 +50,13 @@ def _place(view: View) -> list[Tile]:
     else:
         when = f"{'test' if view.scored else 'target'} {years(study.target)}"
     name = "The whole area" if view.area.name == WHOLE else view.area.name
-    return [Tile(counted(len(cells), kind), name, details=(f"train {years(study.train)}", when))]
+    return [
+        Tile(
+            f"{view.subject.method.title} · {counted(len(cells), kind)}",
+            name,
+            details=(f"train {years(study.train)}", when),
+        )
+    ]
 
 
 def _three_scores(view: View) -> list[Tile]:

@@ -100,7 +100,7 @@ def test_upload_draw_and_fit_then_a_bad_file_leaves_the_result(arrive, tmp_path)
 
     visitor.click("Use these data")
     result = visitor.text(".tiles")
-    assert "10 cellsDrawn area" in result and "train 2000–2003 · test 2004" in result and "IQD of Xstar" in result
+    assert "Xstar · 10 cells Drawn area" in result and "train 2000–2003 test 2004" in result and "IQD" in result
     assert "Synthetic Fiji" in visitor.text(".bar")
 
     # Under the name of the file in use, which must not be overwritten.
@@ -137,7 +137,7 @@ def test_download_is_cancelled_and_resumed_to_a_fit(arrive, site):
 
     site.met.faults = []
     visitor.click("Download and use")
-    assert "Gaulfoss" in visitor.text(".tiles") and "IQD of Xstar" in visitor.text(".tiles")
+    assert "Gaulfoss" in visitor.text(".tiles") and "Distribution (IQD" in visitor.text(".tiles")
     assert "Already here" in visitor.text(".news") and str(site.top) not in visitor.text("p")
     assert len(list(site.data.glob("senorge-Gaulfoss-*/senorge/*.nc"))) == 7
     visitor.click("Precipitation")

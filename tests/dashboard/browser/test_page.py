@@ -37,15 +37,36 @@ def click_catchment(visitor, name, *, add=False):
         visitor.page.keyboard.up("Shift")
 
 
+def tile(visitor, name):
+    return visitor.page.locator(".tiles").get_by_role("group", name=name)
+
+
+def test_on_a_projector_a_model_without_memory_is_seen_to_be_worse_in_time(demo_server, visit):
+    visitor = visit(demo_server, size=(1280, 720))
+    page = visitor.page
+    visitor.click("Pin this model")
+    visitor.choose("ARMA order", "ARMA(0, 0)")
+    assert "off" in tile(visitor, "Time").locator("em").text_content()
+    assert "worse than Pin 1" in tile(visitor, "Time").text_content()
+    assert "same as Pin 1" in tile(visitor, "Distribution").text_content()
+    assert "ARMA order" in visitor.text(".hint")
+
+    controls = [page.locator(".MuiFormControl-root", has_text=name) for name in ("Semivariogram model", "ARMA order")]
+    boxes = [page.get_by_label(name, exact=True) for name in ("Latitude", "Elevation", "Valley height")]
+    scores = [tile(visitor, name) for name in ("Distribution", "Time", "Space")]
+    for part in (page.locator("canvas").first, *controls, *boxes, *scores):
+        box = part.bounding_box()
+        assert 48 < box["y"] < box["y"] + box["height"] < 720 and box["x"] + box["width"] <= 1280
+
+
 def test_a_click_on_the_map_and_each_kind_of_setting_change_the_plots(demo_server, visit):
     visitor = visit(demo_server)
     assert "Kjeldstad" in visitor.text(".tiles")
     assert "synthetic" in visitor.text(".bar")
     assert changes(visitor, "map-observed", lambda: click_catchment(visitor, "Aamot"))
     assert "Aamot" in visitor.text(".tiles")
-    assert changes(visitor, "map-simulated", lambda: visitor.toggle("Elevation"))
-    visitor.section("Time")
-    visitor.section("Space")
+    visitor.toggle("Elevation")
+    assert "worse than the default" in tile(visitor, "Covariates").text_content()
     assert changes(visitor, "semivariogram", lambda: visitor.choose("Semivariogram model", "Gaussian"))
     assert changes(visitor, "autocorrelation", lambda: visitor.choose("ARMA order", "ARMA(0, 1)"))
 
@@ -71,8 +92,8 @@ def test_precipitation_keeps_the_catchment_and_refits(demo_server, visit):
     visitor.click("Precipitation")
     assert "Veravatn" in visitor.text(".tiles")
     assert "train 1957–1966" in visitor.text(".tiles")
-    assert changes(visitor, "map-simulated", lambda: visitor.choose("Amount surface", "Linear"))
-    visitor.section("Space")
+    visitor.section("Mean and spread")
+    assert changes(visitor, "map-simulated", lambda: visitor.choose("Seasonal cycle", "Shared by all cells"))
     assert changes(visitor, "correlation", lambda: visitor.choose("Semivariogram model", "Gaussian"))
     assert "ARMA order" not in visitor.text("label")
 
@@ -94,7 +115,8 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
         study_text(winter(shared, "tas", train=[1983, 1994], target=[1995, 2002])), encoding="utf-8"
     )
     visitor = visit(serve("--study", tmp_path / "study.toml"))
-    assert "IQD of XstarTrend" in visitor.text(".tiles")
+    assert "XstarTrend" in visitor.text(".tiles") and "Distribution (IQD" in visitor.text(".tiles")
+    visitor.section("Mean and spread")
     visitor.page.locator(".notice:visible", has_text="supports 1 of the 2 harmonics").wait_for()
     visitor.section("Periods and climate model")
 
@@ -107,7 +129,7 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
             visitor.page.keyboard.type(f"{year}\n")
 
     assert changes(visitor, "qq", lambda: type_year("2081"))
-    assert "target 2081–2088" in visitor.text(".tiles")
+    assert "target 2081–2088" in visitor.text(".tiles") and "Change in the mean" in visitor.text(".tiles")
     type_year("2150")
     assert "target = [2150, 2157] is not covered" in visitor.text(".error")
     assert visitor.numbers("qq")
@@ -148,7 +170,8 @@ def test_the_keyboard_reaches_a_cell_a_control_and_another_tab(small_server, vis
                 keyboard.press(key, delay=200)
 
     tab_to(visitor.page.get_by_label("Latitude"))
-    assert changes(visitor, "map-simulated", lambda: press("Space"))
+    press("Space")
+    assert "the default" in tile(visitor, "Covariates").text_content()
     tab_to(visitor.page.get_by_role("combobox").filter(has_text="Whole area"))
     assert changes(visitor, "qq", lambda: press("Enter", "ArrowDown", "Enter"))
     assert re.search(r"QQ plot, 6\d\.\d+°N", visitor.text("h3"))
