@@ -14,6 +14,7 @@ from finescale_dashboard.plots.style import PINNED
 from finescale_dashboard.server.settings import DEMO_ORIGINS
 from finescale_dashboard.state.view import Pin, variable_name, variable_titles
 from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.state.what_if import models_with, what_if_of
 
 _STUDY_KEYS = ("train", "target", "folds", "methods", "realizations", "seed")
 _VIEW_KEYS = {"tab": "tab", "focus": "catchment", "model": "model"}
@@ -46,6 +47,8 @@ def _differences(state: VisitorState, study: Study, opened: Study) -> dict[str, 
     found |= {key: getattr(study, key) for key in _STUDY_KEYS if getattr(study, key) != getattr(opened, key)}
     if study.catchments and opened.catchments and study.catchments.select != opened.catchments.select:
         found["catchments"] = study.catchments.select
+    if what_if_of(study) != what_if_of(opened):
+        found["what_if"] = what_if_of(study)
     for part in study.parts():
         prefix = f"{part.quantity.name}." if study.variables else ""
         before = opened.of_variable(part.quantity.name) if study.variables else opened
@@ -56,12 +59,14 @@ def _differences(state: VisitorState, study: Study, opened: Study) -> dict[str, 
 def _applied(state: VisitorState, opened: Study, settings: dict[str, Any], version: int) -> Study:
     """The study that a link of some version means by these settings."""
     for_one = {f"{name}.{key}": (name, key) for name in opened.variables or () for key in Options.model_fields}
-    known = (*_STUDY_KEYS, "variable", "catchments", *Options.model_fields, *for_one)
+    known = (*_STUDY_KEYS, "variable", "catchments", "what_if", *Options.model_fields, *for_one)
     if unknown := [key for key in settings if key not in known]:
         raise InputError(f"There is no setting '{unknown[0]}'. {suggest(unknown[0], known)}")
     name = str(settings.get("variable", variable_name(opened)))
     study = state.server.with_variable(opened, name, state.origin, version).whole
     keys = {key: value for key, value in settings.items() if key in _STUDY_KEYS}
+    if "what_if" in settings:
+        keys["models"] = models_with(study, settings["what_if"])
     if "catchments" in settings:
         table = study.catchments.model_dump() if study.catchments else {}
         keys["catchments"] = table | {"select": settings["catchments"]}

@@ -114,7 +114,8 @@ class View:
     def models(self) -> list[str | None]:
         """The climate models to choose from; None is the reanalysis, for perfect prognosis."""
         driven = [name for name in compared_methods(self.study) if CATALOGUE[name].needs == "predictors"]
-        return list(dict.fromkeys(model for name in (*driven, "raw") for model in self.area.models_for(name)))
+        methods = *driven, "raw", *(name for name in compared_methods(self.study) if CATALOGUE[name].takes_what_if)
+        return list(dict.fromkeys(model for name in methods for model in self.area.models_for(name)))
 
     @lazy
     def subject(self) -> MethodRun:

@@ -24,7 +24,10 @@ def _processed(view: View, model: str, span: int) -> list[Card]:
     assert view.study.target is not None
     periods = f"From {style.years(view.study.train)} to {style.years(view.study.target)}"
     light = " Amounts under 1 mm are left out." if view.quantity.intermittent else ""
-    noise = " Random methods add some noise." if any(run.method.random for run in runs.values()) else ""
+    methods = [run.method for run in runs.values()]
+    noise = (
+        " Random corrections add some noise." if any(one.random and corrects_bias(one.name) for one in methods) else ""
+    )
     return [
         Card(
             "change-mean",
@@ -140,7 +143,8 @@ def cards(view: View) -> list[Card]:
 
 def _offered(study: Study) -> bool:
     """Only if the method in focus is a bias correction. The reference is one by default, so it doesn't count."""
-    return study.target is not None and corrects_bias(compared_methods(study)[0])
+    has_days = bool(study.models_for("raw"))
+    return study.target is not None and has_days and corrects_bias(compared_methods(study)[0])
 
 
 TAB = Tab("change", "Effect on change", cards, (SEASON,), _offered)

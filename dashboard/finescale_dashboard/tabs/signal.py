@@ -1,15 +1,16 @@
-"""The Climate signal tab: what is taken from the climate model, beside what was observed."""
+"""The Climate signal tab: the change asked for and delivered, and the papers' regressions where they are used."""
 
-from finescale.study.analysis.signals import TemperatureChange
+from finescale.study.analysis.signals import TemperatureChange, takes_path
 from finescale_dashboard.plots.cards import Card, Table, message
 from finescale_dashboard.plots.charts import Chart, Line, Mark
 from finescale_dashboard.plots.style import DAYS, Series, signed
 from finescale_dashboard.state.view import View
-from finescale_dashboard.tabs import signal_rain
+from finescale_dashboard.tabs import signal_delivered, signal_rain
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.signal_parts import OBSERVED, imposed_map, seasonal_card, shown_changes
 
 NO_MODEL = "This study has no climate model. Add one on the Data tab, or under [models] in the study file."
+_WHAT_IF = "Or open What if in the controls."
 
 
 def _trends(view: View, changes: dict[Series, TemperatureChange], chosen: TemperatureChange) -> Card:
@@ -43,7 +44,7 @@ def _temperature(view: View, model: str) -> list[Card]:
         ],
         [[series.label, *map(signed, change.summary())] for series, change in changes.items()],
     )
-    of_season, of_spread = "Only its mean over the year is taken.", "Only XstarTrendVar takes it."
+    of_season, of_spread = "The papers take only its mean over the year.", "Only XstarTrendVar takes it."
     return [
         _trends(view, changes, chosen),
         *imposed_map(view, chosen, "The change imposed"),
@@ -54,9 +55,17 @@ def _temperature(view: View, model: str) -> list[Card]:
 
 
 def cards(view: View) -> list[Card]:
-    if (model := view.climate_model) is None:
-        return [message("no-model", "No climate signal", NO_MODEL)]
-    return signal_rain.cards(view, model) if view.quantity.intermittent else _temperature(view, model)
+    area = view.area
+    model = view.subject.model if view.subject.model in area.what_ifs else view.climate_model
+    if model is None:
+        return [message("no-model", "No climate signal", f"{NO_MODEL} {_WHAT_IF}")]
+    if view.study.target is None and model in area.what_ifs:
+        return [message("no-model", "No climate signal", "A what-if needs a target period to show its change.")]
+    seasonal = view.study.target is not None and takes_path(area, model)
+    delivered = signal_delivered.cards(view, model, seasonal=seasonal) if view.study.target else []
+    if seasonal:
+        return delivered
+    return [*delivered, *(signal_rain.cards(view, model) if view.quantity.intermittent else _temperature(view, model))]
 
 
-TAB = Tab("signal", "Climate signal", cards, compares=False)
+TAB = Tab("signal", "Climate signal", cards)

@@ -35,4 +35,4 @@ def imposed_map(view: View, change: TemperatureChange | RainChange, title: str) 
     values = change.level_by_cell()
     # The scale is wider than the values, so that an even change isn't drawn in the darkest colour.
     plot = view.map(change.training, values, Scale.of_bias([1.6 * values], view.quantity))
-    return [Card("imposed", title, plot, "Each cell takes the change of the model cell that it overlaps most.")]
+    return [Card("imposed", title, plot, "In the papers, a cell takes the change of its model cell.")]

@@ -14,11 +14,13 @@ from finescale_dashboard.state.view import compared_methods
 from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.widgets.helpers import counted, html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.option_widgets import LAYOUT, OptionWidget, option_widget, select, whole_number
+from finescale_dashboard.widgets.what_if_sliders import what_if_sliders
 
 MAIN = ("covariates", "variogram", "arma", "latent_correlation")
 """Always in view, above the sections. The last two govern memory, and no generator has both."""
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
+    "What if": ("what_if",),
     "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
     "Time": ("marginal", "site_shapes", "yearly_variability", "seasonal_variability"),
     "Space": ("nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
@@ -48,6 +50,7 @@ _STUDY_KEY_HELP = {
     "train": "The years that the methods learn from.",
     "target": "The years to simulate; scored where they were observed.",
     "model": "The run that supplies the change.",
+    "what_if": "In place of a climate model: the change since the training years.",
     "seed": "The same seed gives the same weather.",
     "realizations": "How many runs are simulated and exported.",
 }
@@ -138,7 +141,9 @@ class Controls(pn.viewable.Viewer):
             **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, study.quantity.intermittent),
             **dict.fromkeys(_FOR_AN_AREA, not self._single_series),
             **dict.fromkeys(("seed", "realizations"), any(method.random for method in methods)),
-            "target": study.target is not None,
+            **dict.fromkeys(("target", "what_if"), study.target is not None),
+            "change_parts": study.options.model_change == "seasonal",
+            **dict.fromkeys(("signal", "significance"), study.options.model_change == "regression"),
             "model": len(self._models) > 1,
         }
         return {key for key in keys if applies.get(key, True)}
@@ -159,6 +164,8 @@ class Controls(pn.viewable.Viewer):
         state = self._state
         if key in ("train", "target"):
             return self._period(key)
+        if key == "what_if":
+            return what_if_sliders(state)
         if key == "model":
             widget = select("Climate model", {name or "Reanalysis": name for name in offered or ()})
             on_change(widget, lambda name: state.param.update(model=name or None))
@@ -196,6 +203,8 @@ class Controls(pn.viewable.Viewer):
 
     def _value(self, key: str) -> Any:
         state = self._state
+        if key == "what_if":
+            return None
         if key == "model":
             return (state.model if state.model in self._models else self._models[0]) or ""
         value = getattr(state.study.options if key in Options.model_fields else state.study, key)

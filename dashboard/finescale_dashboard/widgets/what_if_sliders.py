@@ -21,7 +21,7 @@ _SLIDERS: dict[str, dict[str, Any]] = {
 
 
 def what_if_sliders(state: VisitorState) -> OptionWidget:
-    """A switch, and while it is on a slider for each variable of the study. It follows the state, whatever it's given."""
+    """A switch, and while it is on a slider for each variable of the study. They follow the state itself."""
 
     def ask(change: dict[str, Any] | None) -> None:
         try:

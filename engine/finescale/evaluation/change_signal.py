@@ -4,6 +4,7 @@ Results have one row for each of `SEASONS`, and NaN where the data have none of 
 """
 
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 
 import numpy as np
 
@@ -215,6 +216,8 @@ class ClimateSummary:
     """(season,)."""
     quantiles: np.ndarray
     """(season, level) at `CHANGE_LEVELS`."""
+    wet_share: np.ndarray
+    """(season,): of days with at least 1 mm; NaN for a quantity without dry days."""
 
 
 def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> ClimateSummary:
@@ -225,6 +228,7 @@ def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> C
     cells, weights = np.unique(columns, return_counts=True)
     values = np.concatenate([field.values[rows].take(cells, axis=1) for rows in slices(*field.values.shape)])
     found = np.full((len(SEASONS), 1 + len(CHANGE_LEVELS)), np.nan)
+    wet_share = np.full(len(SEASONS), np.nan)
     for row, months in enumerate(SEASONS.values()):
         if (chosen := np.isin(field.days.month, months)).any():
             sample = values[chosen]
@@ -232,7 +236,10 @@ def climate(field: Field, columns: np.ndarray, *, means_only: bool = False) -> C
             if not means_only:
                 by_cell = np.hstack([by_cell, quantiles(sorted_samples(sample), CHANGE_LEVELS)])
             found[row, : by_cell.shape[1]] = samples.mean(np.repeat(by_cell, weights, axis=0).T)[:, 0]
-    return ClimateSummary(field.quantity.intermittent, found[:, 0], found[:, 1:])
+            if field.quantity.intermittent:
+                wet, known = ((sample >= least).sum(axis=0) @ weights for least in (_LIGHT_RAIN, -np.inf))
+                wet_share[row] = wet / max(known, 1)
+    return ClimateSummary(field.quantity.intermittent, found[:, 0], found[:, 1:], wet_share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,6 +251,8 @@ class ClimateChange:
     quantiles: np.ndarray
     weights: np.ndarray
     """(12,): what each month counts for in the change of the year; for rain, its share of the total."""
+    wet_share: np.ndarray = dataclass_field(default_factory=lambda: np.full(len(SEASONS), np.nan))
+    """(season,): for rain, the change in the number of days with at least 1 mm, in percent."""
 
 
 def change(before: ClimateSummary, after: ClimateSummary) -> ClimateChange:
@@ -254,4 +263,5 @@ def change(before: ClimateSummary, after: ClimateSummary) -> ClimateChange:
         return ClimateChange("°C", after.mean - before.mean, after.quantiles - before.quantiles, weights)
     heavy = np.where(before.quantiles >= _LIGHT_RAIN, before.quantiles, 0)
     ratios = samples.quotient(after.mean, before.mean, np.nan), samples.quotient(after.quantiles, heavy, np.nan)
-    return ClimateChange("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights)
+    wet_share = 100 * (samples.quotient(after.wet_share, before.wet_share, np.nan) - 1)
+    return ClimateChange("%", 100 * (ratios[0] - 1), 100 * (ratios[1] - 1), weights, wet_share)

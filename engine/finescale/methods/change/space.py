@@ -32,6 +32,10 @@ class NodeWeights:
         by_node = values.reshape(-1, values.shape[-1]).T[: self._matrix.shape[1]].astype(np.float32, order="C")
         return np.ascontiguousarray((self._matrix @ by_node).T).reshape(*values.shape[:-1], -1)
 
+    def on_nodes(self, weights: np.ndarray, count: int) -> np.ndarray:
+        """(row, fine cell) weights as the (row, node) ones that give the same weighted sums, for `count` nodes."""
+        return np.pad(weights @ self._matrix, ((0, 0), (0, count - self._matrix.shape[1])))
+
     def at_cells(self, cells: np.ndarray) -> "NodeWeights":
         """The weights of some of the fine cells."""
         return replace(self, nodes=self.nodes[cells], weights=self.weights[cells])

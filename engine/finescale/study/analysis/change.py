@@ -6,22 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.common.notices import notify
+from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
+from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.regrid import largest_overlap
 from finescale.evaluation import change_signal
 from finescale.evaluation.change_signal import ClimateChange, ClimateSummary, Ensemble, ModelSignal
-from finescale.methods.base import Case, Fitted, Seed, TwoPeriods
+from finescale.methods.base import Case, Fitted, Seed, TwoPeriods, WeatherGenerator
 from finescale.methods.correction.cellwise import CorrectionInputs, at_model_scale
 from finescale.methods.correction.quantile_mapping import empirical
+from finescale.methods.expectation import LEAST_DRAWS, stratified_field
+from finescale.methods.several import offers
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun, realize
 from finescale.study.inputs import loading, upscaling
 from finescale.study.inputs.area import Area
 
 _MOST_CELLS = 200
+_DRAWS = 2_000_000
 
 
 def _model_signal(data: CorrectionInputs) -> ModelSignal:
@@ -38,8 +42,9 @@ def _model_signal(data: CorrectionInputs) -> ModelSignal:
     )
 
 
-def _require_change(area: Area, model: str | None) -> None:
-    if area.study.target is None or model not in area.models:
+def require_change(area: Area, model: str | None, *, what_if: bool = False) -> None:
+    """Refuse a study without a target, and a name that isn't a climate model's or, if allowed, a what-if's."""
+    if area.study.target is None or not (model in area.models or (what_if and model in area.what_ifs)):
         raise InputError("A change signal needs a climate model and a target period. Add [models.NAME] and target.")
 
 
@@ -48,7 +53,7 @@ def model_signal(area: Area, model: str) -> Stage[ModelSignal]:
 
     They are taken on its own cells, against the observations averaged over them, so that no scale gap is in the slope.
     """
-    _require_change(area, model)
+    require_change(area, model)
     return Stage(_model_signal, at_model_scale(area.cases(model)[0]))
 
 
@@ -58,17 +63,19 @@ def _ensemble(models: dict[str, ModelSignal], left_out: list[str]) -> Ensemble:
     return change_signal.ensemble(models)
 
 
+def covers_target(area: Area, model: str) -> bool:
+    """Whether a climate model reaches through the whole target period."""
+    first, last = evaluate(area.models[model]).days.period
+    return first <= area.target_years[0] and area.target_years[-1] <= last
+
+
 def ensemble(area: Area) -> Stage[Ensemble]:
     """Gobiet et al.'s analysis over the study's climate models that reach through the target period."""
-    _require_change(area, next(iter(area.models), None))
-    periods = {model: evaluate(source).days.period for model, source in area.models.items()}
-    short = [
-        model
-        for model, (first, last) in periods.items()
-        if area.target_years[0] < first or last < area.target_years[-1]
-    ]
-    short = short if len(short) < len(periods) else []  # with no model left, loading gives the proper error
-    return Stage(_ensemble, {model: model_signal(area, model) for model in periods if model not in short}, short)
+    require_change(area, next(iter(area.models), None))
+    models = list(area.models)
+    short = [model for model in models if not covers_target(area, model)]
+    short = short if len(short) < len(models) else []  # with no model left, loading gives the proper error
+    return Stage(_ensemble, {model: model_signal(area, model) for model in models if model not in short}, short)
 
 
 def has_change(run: MethodRun) -> bool:
@@ -87,6 +94,7 @@ def _training_case(run: MethodRun) -> Case:
         nearby=case.nearby and stay(case.nearby),
         scale=case.scale and replace(case.scale, model=stay(case.scale.model)),
         predictors={name: stay(periods) for name, periods in case.predictors.items()},
+        what_if=case.what_if and (0.0,) * 12,
     )
 
 
@@ -115,9 +123,15 @@ def _climate(field: Field, parent_model_cell: np.ndarray | None = None, *, quick
 def _simulated_climate(fits: Sequence[Fitted], seed: Seed, count: int) -> ClimateSummary:
     """The mean over realizations, none of which is kept."""
     each = [_climate(realize(fits, seed, number)) for number in range(count)]
-    return ClimateSummary(
-        each[0].rain, np.mean([one.mean for one in each], 0), np.mean([one.quantiles for one in each], 0)
-    )
+    averages = (np.mean([getattr(one, name) for one in each], 0) for name in ("mean", "quantiles", "wet_share"))
+    return ClimateSummary(each[0].rain, *averages)
+
+
+def _expected_climate(fit: WeatherGenerator, cells: Cells, days: Days) -> ClimateSummary:
+    """Of a generator's distribution on a sample of its cells, without the luck of a realization."""
+    sample = cells[_sample(len(cells))]
+    draws = int(np.clip(_DRAWS // len(sample), LEAST_DRAWS, 100_000))
+    return _climate(stratified_field(fit.at_cells(sample), days, (0,), draws))
 
 
 def parent_model_cells(run: MethodRun) -> Stage[np.ndarray]:
@@ -130,7 +144,7 @@ def parent_model_cells(run: MethodRun) -> Stage[np.ndarray]:
 
 def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateChange]:
     """The climate model's own change, on the cells of the method's result; if `quick`, in the mean only."""
-    _require_change(run.area, run.model)
+    require_change(run.area, run.model)
     case = run.cases[0]
     assert case.nearby is not None and case.scale is not None
     if run.method.scale == "model":
@@ -147,12 +161,41 @@ def raw_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateChange]:
     return Stage(change_signal.change, *climates)
 
 
+def _what_if_climate(observed: Field, change: tuple[float, ...]) -> ClimateSummary:
+    sample = observed.select(cells=np.isin(np.arange(len(observed.cells)), _sample(len(observed.cells))))
+    daily, values = np.array(change, np.float32)[sample.days.month - 1, None], sample.values[:]
+    return _climate(
+        replace(sample, values=values * (1 + daily / 100) if sample.quantity.intermittent else values + daily)
+    )
+
+
+def asked_change(area: Area, model: str) -> Stage[ClimateChange]:
+    """A climate model's own change over the area's cells, or what a what-if does to the observed days."""
+    if model in area.what_ifs:
+        changed = Stage(_what_if_climate, area.training, area.what_ifs[model])
+        return Stage(change_signal.change, Stage(_climate, area.training), changed)
+    return raw_change(MethodRun(area, "delta", model))
+
+
+def observed_change(area: Area) -> Stage[ClimateChange]:
+    """From the observed training years to the observed target years, for a study that has those."""
+    return Stage(change_signal.change, Stage(_climate, area.training), Stage(_climate, area.test))
+
+
 def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateChange]:
     """From the method's result for the training years to that for the target.
 
-    If `quick`, in the mean only; and for a random method, of one realization against the observations.
+    A generator's is that of its distribution. If `quick`, the change is in the mean only; and for a random method, of
+    one realization against the observations.
     """
-    _require_change(run.area, run.model)
+    require_change(run.area, run.model, what_if=True)
+    with collecting():
+        generator = not quick and run.method.random and offers(evaluate(run.fits[0]), "draw_days")
+    if generator:
+        pairs = (hindcast(run), _training_case(run).target), (run.fits[0], run.cases[0].target)
+        return Stage(
+            change_signal.change, *(Stage(_expected_climate, fit, run.area.cells, days) for fit, days in pairs)
+        )
     if not quick and run.realizations > 1:
         periods = [hindcast(run)], run.fits
         climates = (Stage(_simulated_climate, fits, run.seed, run.realizations) for fits in periods)

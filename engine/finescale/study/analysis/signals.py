@@ -15,6 +15,7 @@ from finescale.evaluation.change_signal import CHANGE_LEVELS, SEASONS, ClimateCh
 from finescale.evaluation.fit_checks import mask_missing_months
 from finescale.methods.base import TwoPeriods
 from finescale.methods.catalogue import CATALOGUE
+from finescale.methods.change import stages as change_stages
 from finescale.methods.correction.entries import FAMILY
 from finescale.methods.precipitation import fitting, generator, signal
 from finescale.methods.precipitation.fitting import PARTS, Part  # noqa: F401
@@ -32,6 +33,11 @@ def corrects_bias(method: str) -> bool:
     return CATALOGUE[method].family == FAMILY
 
 
+def takes_path(area: Area, model: str) -> bool:
+    """Whether generators take this model's change by season and year, and not by the papers' regressions."""
+    return change_stages.takes_path(area.cases(model)[0])
+
+
 def upscaled_training(area: Area, model: str) -> FieldStage:
     """The observations of the training years, averaged over each of the model's cells that the area overlaps most."""
     coarse = area.coarse(model)
@@ -39,7 +45,7 @@ def upscaled_training(area: Area, model: str) -> FieldStage:
 
 
 class ChangeSignal:
-    """The change from the training to the target years that a generator would take from a climate model.
+    """The change from the training to the target years that the papers' regressions take from a climate model.
 
     With `observed`, the upscaled observations take the model's place, which needs an observed target period. With
     folds there is no target period, so the later half of the training years stands in for it.
