@@ -2,30 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from finescale.common.blocks import map_blocks, seeded_sample, slices
+from finescale.common.blocks import seeded_sample
 from finescale.common.progress import activity
 from finescale.data.field import Field
 from finescale.evaluation.cell_sample import on_cells, records, spread_sample
-from finescale.evaluation.chance import Assessment, Years, chance_squares
+from finescale.evaluation.chance import Assessment, Fold, chance_squares
 from finescale.evaluation.dependence import spans_space
+from finescale.evaluation.expected_distance import distribution_sums, expected_iqds
 from finescale.evaluation.scores import Score, Scores
-from finescale.evaluation.yearly_curves import YearlySums, dependence_sums, distribution_sums, joined_sums, time_parts
-from finescale.stats.iqd import iqd
-from finescale.stats.quantiles import sorted_samples
+from finescale.evaluation.yearly_curves import YearlySums, dependence_sums, joined_sums, time_parts
 
 THREE_SCORES = ("iqd_expected", "time_error", "space_error")
-_YEARS_FOR_CHANCE = 200
-
-
-class Fold(NamedTuple):
-    """The simulated years that are compared with some observed ones."""
-
-    simulated: Years
-    observed: Years
+_YEARS_FOR_CHANCE = 150
 
 
 def _assess(
@@ -86,45 +77,6 @@ def assess_dependence(
     return found
 
 
-def _mean(values: np.ndarray) -> float:
-    total = values.sum(axis=1).sum(dtype=float)
-    return float(np.nanmean(values, dtype=float) if np.isnan(total) else total / values.size)
-
-
-def _overall_mean(field: Field) -> float:
-    blocks = slices(*field.values.shape)
-    means = np.array([_mean(field.values[rows]) for rows in blocks])
-    return float(np.average(np.nan_to_num(means), weights=[rows.stop - rows.start for rows in blocks]))
-
-
-def iqd_and_shape(simulated: Field, observed: Field) -> np.ndarray:
-    """(cell, 2): the IQD, and the IQD once the area's mean bias is taken out by a shift, or for amounts a factor."""
-    found, seen = _overall_mean(simulated), _overall_mean(observed)
-
-    def block(cells: slice) -> np.ndarray:
-        sample, truth = sorted_samples(simulated.values[:, cells]), sorted_samples(observed.values[:, cells])
-        whole = iqd(sample, truth)[:, 0]
-        if observed.quantity.intermittent:
-            sample *= np.float32(seen / found if found else 1)
-        else:
-            sample += np.float32(seen - found)
-        return np.column_stack([whole, iqd(sample, truth)[:, 0]])
-
-    return np.concatenate(list(map_blocks(block, slices(len(observed.cells), len(simulated.days), 1_000_000))))
-
-
-def _in_years(field: Field, years: Years) -> Field:
-    return field.select(days=np.isin(field.days.year, years))
-
-
-def expected_iqds(expected: Field, observed: Field, folds: Sequence[Fold]) -> np.ndarray:
-    """(cell, 2): `iqd_and_shape` as a mean over the folds in which a cell was observed."""
-    with activity("Scoring"):
-        each = [iqd_and_shape(_in_years(expected, one.simulated), _in_years(observed, one.observed)) for one in folds]
-    with np.errstate(invalid="ignore"):
-        return np.nansum(each, axis=0) / np.isfinite(each).sum(axis=0)
-
-
 def assess_distribution(
     iqds: np.ndarray,
     expected: Field,
@@ -138,7 +90,7 @@ def assess_distribution(
     A generator gives stratified draws as `expected`, and `realizations` on a few cells to show what chance can do.
     """
     value, shape = np.nanmean(iqds, axis=0).tolist()
-    sample = observed.cells[seeded_sample(len(observed.cells), 150)]
+    sample = observed.cells[seeded_sample(len(observed.cells), 100)]
     expected, observed = on_cells(expected, sample), on_cells(observed, sample)
     limits = float(np.nanmin(observed.values[:])), float(np.nanmax(observed.values[:]))
     sums = distribution_sums(expected, limits), distribution_sums(observed, limits)

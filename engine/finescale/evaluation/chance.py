@@ -5,7 +5,7 @@ Years are taken as independent, and a curve's error as the mean of its years' in
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import stdtr
@@ -16,6 +16,13 @@ FEWEST_YEARS = 3
 NEGLIGIBLE = 0.02
 """Scores that differ by less than this share are called the same, however sure the difference is."""
 _DRAWS, _TERMS = 4000, 40
+
+
+class Fold(NamedTuple):
+    """The simulated years that are compared with some observed ones."""
+
+    simulated: Years
+    observed: Years
 
 
 def split_variances(splits: Sequence[tuple[Years, Years]], inherited: float) -> np.ndarray:

@@ -16,7 +16,7 @@ from finescale.stats.seasons import harmonic_terms, supported_harmonics
 
 LAGS = 14
 TIME_PARTS = ("area", "cells", "spells")
-_THRESHOLDS, _DISTANCE_CLASSES = 40, 8
+_DISTANCE_CLASSES = 8
 _LAG_WEIGHTS = 1 / np.arange(1, LAGS + 1) / (1 / np.arange(1, LAGS + 1)).sum()
 
 
@@ -42,45 +42,17 @@ def joined_sums(parts: list[YearlySums]) -> YearlySums:
     return YearlySums(sums, years, parts[0].curve)
 
 
-def _year_rows(days: Days) -> tuple[np.ndarray, np.ndarray]:
+def year_rows(days: Days) -> tuple[np.ndarray, np.ndarray]:
     """For each day the number of its year's row, and for each row its calendar year."""
     starts = [rows.start for rows in days.year_blocks]
     return np.repeat(np.arange(len(starts)), np.diff([*starts, len(days)])), days.year[starts]
 
 
-def _evened(field: Field) -> np.ndarray:
-    """The values, but the square root of amounts, lest a few storms decide everything."""
-    values = field.values[:]
-    return np.sqrt(np.maximum(values, 0)) if field.quantity.intermittent else values
-
-
-@njit(nogil=True, cache=True)
-def _histograms(values: np.ndarray, row: np.ndarray, low: float, step: float, counts: np.ndarray) -> None:
-    last = counts.shape[2] - 1
-    for day in range(len(values)):
-        for cell in range(values.shape[1]):
-            if not np.isnan(values[day, cell]):
-                counts[row[day], cell, int(min(max((values[day, cell] - low) / step + 0.5, 0), last))] += 1
-
-
-def distribution_sums(field: Field, limits: tuple[float, float]) -> YearlySums:
-    """Each cell's distribution function at thresholds between `limits`, which is close enough for the IQD's spread."""
-    power = 2 if field.quantity.intermittent else 1
-    low, high = (max(limit, 0) ** 0.5 if power == 2 else limit for limit in limits)
-    step, (row, years) = max(high - low, 1e-6) / _THRESHOLDS, _year_rows(field.days)
-    counts = np.zeros((len(years), len(field.cells), _THRESHOLDS + 1), np.float32)
-    _histograms(np.ascontiguousarray(_evened(field)), row, low, step, counts)
-    scale = np.sqrt(np.diff((low + step * np.arange(_THRESHOLDS + 1)) ** power) / len(field.cells), dtype=np.float32)
-
-    def curve(below: np.ndarray) -> np.ndarray:
-        return (below[..., :-1] / np.maximum(below[..., -1:], 1) * scale).reshape(len(below), -1)
-
-    return YearlySums(counts.cumsum(axis=2), years, curve)
-
-
 def _anomalies(field: Field) -> tuple[np.ndarray, np.ndarray]:
     """(day, cell) departures from each cell's own seasonal cycle, zero in gaps; and ones where there is a value."""
-    values, days = _evened(field), field.days
+    values, days = field.values[:], field.days
+    if field.quantity.intermittent:  # the root of the amounts, lest a few storms decide everything
+        values = np.sqrt(np.maximum(values, 0))
     terms = harmonic_terms(days.day_of_year, supported_harmonics(3, len(days.months))).astype(np.float32)
     known, ridge = ~np.isnan(values), 1e-6 * np.eye(terms.shape[1])
     if known.all():
@@ -188,7 +160,7 @@ def dependence_sums(field: Field, months: tuple[int, ...], *, in_space: bool) ->
     Time: the autocorrelation of the areal mean and of the cells at 1 to 14 days, and spells of wet and dry days or of
     days above and below normal; lag k weighs 1/k. Space: the log semivariogram of the anomalies by distance.
     """
-    days, (row, years) = field.days, _year_rows(field.days)
+    days, (row, years) = field.days, year_rows(field.days)
     seasons = np.unique(np.array(months) % 12 // 3)
     group = row * len(seasons) + np.minimum(np.searchsorted(seasons, days.month % 12 // 3), len(seasons) - 1)
     edges = np.flatnonzero(np.r_[True, (np.diff(group) != 0) | ~days.follows[1:], True])

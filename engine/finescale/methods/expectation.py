@@ -13,7 +13,7 @@ from finescale.data.field import Field
 from finescale.methods.base import Seed, WeatherGenerator
 from finescale.stats.strata import stratified_normals
 
-LEAST_DRAWS = 7000
+LEAST_DRAWS = 5000
 
 
 def stratified_field(fit: WeatherGenerator, days: Days, seed: Seed, least: int = LEAST_DRAWS) -> Field:

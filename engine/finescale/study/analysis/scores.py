@@ -10,11 +10,11 @@ from finescale.common.stages import Stage
 from finescale.data.field import Field
 from finescale.evaluation import assessment, marginal
 from finescale.evaluation.assessment import THREE_SCORES as THREE_SCORES
-from finescale.evaluation.assessment import Fold
 from finescale.evaluation.cell_sample import on_cells
-from finescale.evaluation.chance import Assessment, Years, compare_paired, split_variances
+from finescale.evaluation.chance import Assessment, Fold, Years, compare_paired, split_variances
 from finescale.evaluation.chance import Comparison as Comparison
 from finescale.evaluation.distance import distance
+from finescale.evaluation.expected_distance import expected_iqds
 from finescale.study.analysis import ensembles
 from finescale.study.analysis.ensembles import STREAM
 from finescale.study.analysis.hints import hint
@@ -22,7 +22,7 @@ from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
 
 TITLES = dict(zip(THREE_SCORES, ("Distribution", "Time", "Space"), strict=True))
-GENERATED_YEARS = 400
+GENERATED_YEARS = 250
 """How many years a generator is run for, on a few cells, to find its dependence."""
 _INHERITED = {"iqd_expected": 1.0, "time_error": 0.6, "space_error": 0.9}
 """The share of its training years' luck that a fitted generator keeps; found by benchmarks/selection.py."""
@@ -65,8 +65,8 @@ def _assessed(
 
 
 def _iqds(run: MethodRun, expected: Stage[Field]) -> Stage[np.ndarray]:
-    splits = Stage(_observed_splits, run.study.splits(), run.observed)
-    return Stage(assessment.expected_iqds, expected, run.observed, Stage(_folds, splits, run.method.dated))
+    folds = Stage(_folds, Stage(_observed_splits, run.study.splits(), run.observed), run.method.dated)
+    return Stage(expected_iqds, expected, run.observed, folds, smooth=ensembles.has_shortcut(run, "draw_days"))
 
 
 def assessments(
