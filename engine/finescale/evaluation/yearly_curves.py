@@ -157,12 +157,12 @@ def _correlogram_curve(totals: np.ndarray) -> np.ndarray:
 def dependence_sums(field: Field, months: tuple[int, ...], *, in_space: bool) -> dict[str, YearlySums]:
     """The sums of `time_error`, and if `in_space` of `space_error`, for one record, in each season that `months` touch.
 
-    Time: the autocorrelation of the areal mean and of the cells at 1 to 14 days, and spells of wet and dry days or of
-    days above and below normal; lag k weighs 1/k. Space: the log semivariogram of the anomalies by distance.
+    A season is two months. Time: the autocorrelation of the areal mean and of the cells at 1 to 14 days, and spells of
+    wet and dry days or of days above and below normal; lag k weighs 1/k. Space: the log semivariogram of the anomalies.
     """
     days, (row, years) = field.days, year_rows(field.days)
-    seasons = np.unique(np.array(months) % 12 // 3)
-    group = row * len(seasons) + np.minimum(np.searchsorted(seasons, days.month % 12 // 3), len(seasons) - 1)
+    seasons = np.unique((np.array(months) - 1) // 2)
+    group = row * len(seasons) + np.minimum(np.searchsorted(seasons, (days.month - 1) // 2), len(seasons) - 1)
     edges = np.flatnonzero(np.r_[True, (np.diff(group) != 0) | ~days.follows[1:], True])
 
     def by_year(sums: np.ndarray) -> np.ndarray:

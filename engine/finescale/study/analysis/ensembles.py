@@ -38,13 +38,6 @@ def has_shortcut(run: MethodRun, shortcut: str = "at_cells") -> bool:
         return run.method.random and offers(evaluate(run.fits[0]), shortcut)
 
 
-def scored_days(run: MethodRun) -> list[Days]:
-    """For each fold, its target days that were observed; or all of them, if the run has no observations."""
-    with collecting():
-        observed, targets = evaluate(run.observed), [evaluate(case.target) for case in run.cases]
-    return [days if observed is None else days[np.isin(days.number, observed.days.number)] for days in targets]
-
-
 def averaged_count(run: MethodRun) -> int:
     """How many full realizations stand for a method that has no shortcuts: as many as take a second or so."""
     with collecting():

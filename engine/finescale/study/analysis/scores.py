@@ -22,8 +22,8 @@ from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
 
 TITLES = dict(zip(THREE_SCORES, ("Distribution", "Time", "Space"), strict=True))
-GENERATED_YEARS = 250
-"""How many years a generator is run for, on a few cells, to find its dependence."""
+REALIZATIONS = 16
+"""How often a generator is run on a few cells to find its dependence; so its own luck is a quarter of the record's."""
 _INHERITED = {"iqd_expected": 1.0, "time_error": 0.6, "space_error": 0.9}
 """The share of its training years' luck that a fitted generator keeps; found by benchmarks/selection.py."""
 
@@ -70,7 +70,7 @@ def _iqds(run: MethodRun, expected: Stage[Field]) -> Stage[np.ndarray]:
 
 
 def assessments(
-    run: MethodRun, simulated: Stage[Field] | None = None, *, stream: int = STREAM, years: int = GENERATED_YEARS
+    run: MethodRun, simulated: Stage[Field] | None = None, *, stream: int = STREAM, count: int = REALIZATIONS
 ) -> Stage[dict[str, Assessment]]:
     """The stage of the three scores of a run that has observations; `space_error` only for more than one place.
 
@@ -78,8 +78,7 @@ def assessments(
     """
     cells, generated = ensembles.sample_of(run), ensembles.has_shortcut(run)
     if generated:
-        length = sum(len(days.year_blocks) for days in ensembles.scored_days(run))
-        members = ensembles.small_realizations(run, cells, int(np.clip(-(-years // length), 4, 100)), stream)
+        members = ensembles.small_realizations(run, cells, count, stream)
     else:
         members = [Stage(on_cells, ensembles.averaged(run, simulated, stream), cells)]
     seen, expected = Stage(on_cells, run.observed, cells), ensembles.expected(run, simulated, stream)
