@@ -43,6 +43,11 @@ def _as_json(descriptions: list[dict[str, Any]]) -> str:
 
 
 def _as_text(description: dict[str, Any]) -> str:
+    description = dict(description)
+    if (total := description.pop("yearly_total")) is not None:
+        description["total"] = f"{total:,.0f} mm a year"
+        description["wet days"] = f"{description['wet_share']:.0%} have at least 0.1 mm"
+    del description["wet_share"]
     rows = [(key, value) for key, value in description.items() if key != "notices" and value is not None]
     rows += [("assumed", notice) for notice in description["notices"]]
     return "\n".join(f"{key:<10} {_plain(value)}" for key, value in rows)

@@ -121,7 +121,8 @@ def geojson(folder, shapes, properties=None, **members):
 def through_gdal(folder, suffix, without=()):
     names = [np.array(["Høggås"], object)]
     shapes = shapely.to_wkb([IN_UTM])
-    pyogrio.raw.write(folder / f"a{suffix}", shapes, names, ["navn"], crs="EPSG:25833", geometry_type="MultiPolygon")
+    how = {"crs": "EPSG:25833", "geometry_type": "MultiPolygon", "driver": "KML" if suffix == ".kml" else None}
+    pyogrio.raw.write(folder / f"a{suffix}", shapes, names, ["navn"], **how)
     if suffix != ".shp":
         return folder / f"a{suffix}"
     with zipfile.ZipFile(folder / "packed.zip", "w") as archive:

@@ -21,6 +21,8 @@ from tests.data.reading.samples import plain, refused, save
         ("a.bin", bytes(range(256)), "neither NetCDF nor a text table"),
         ("a.zip", b"PK\x03\x04 and no more", "damaged"),
         ("a.xlsx", b"PK\x03\x04", "spreadsheet"),
+        ("a.csv.gz", b"\x1f\x8b\x08 and no more", "damaged gzip"),
+        ("a.tif", b"II*\0 and no more", "damaged TIFF"),
     ],
 )
 def test_other_files_are_refused(tmp_path, name, content, cause):
@@ -46,6 +48,6 @@ def test_a_vast_grid_is_refused_before_it_is_loaded(tmp_path):
 
 
 def test_importing_the_readers_loads_no_heavy_library():
-    heavy = {"xarray", "pandas", "pyogrio", "zarr", "netCDF4", "requests"}
+    heavy = {"xarray", "pandas", "pyogrio", "zarr", "netCDF4", "requests", "eccodes", "rasterio", "python_calamine"}
     code = f"import sys, finescale.data.reading, finescale.data.download; print(*sys.modules.keys() & {heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []

@@ -1,8 +1,11 @@
+
 import numpy as np
+import pytest
 import xarray as xr
 
+from finescale.common.errors import InputError
 from finescale.data.reading import open_predictors
-from tests.data.reading.samples import everything, plain, save, table
+from tests.data.reading.samples import everything, in_units, plain, save, table
 
 
 def test_a_reanalysis_and_a_model_give_the_same_predictors(tmp_path):
@@ -27,3 +30,15 @@ def test_a_reanalysis_and_a_model_give_the_same_predictors(tmp_path):
 def test_wind_at_100_metres_is_not_taken_for_100_hectopascals(tmp_path):
     wind = plain(30).tas.assign_attrs(units="m s-1")
     assert list(open_predictors([save(tmp_path, xr.Dataset({"u100": wind, "u850": wind}))])) == ["ua100m", "ua850"]
+
+
+def test_levels_that_only_the_file_names_tell(tmp_path):
+    air = plain(5).rename(tas="t")
+    paths = [
+        save(tmp_path, in_units(air, "K", 1, 270), "t_850.nc"),
+        save(tmp_path, in_units(air, "K", 1, 240), "t_500.nc"),
+    ]
+    with pytest.raises(InputError, match=r'levels = \{ "t_500.nc" = 500, "t_850.nc" = 850 \}'):
+        open_predictors(paths)
+    fields = open_predictors(paths, {"*_850.nc": 850, "t_500.nc": 500})
+    np.testing.assert_allclose(everything(fields["ta850"]) - everything(fields["ta500"]), 30, atol=1e-3)

@@ -94,7 +94,7 @@ def test_a_30_february_shows_a_360_day_calendar(tmp_path):
         ("2001-01-01,1,5\n2001-01-02,2,5\n", "Line 2 .*more cells"),
         ("2001-01-01,1\n2001-01-02,1\n2001-01-01,2\n", "Line 4 .*repeats 2001-01-01"),
         ("2001-01,1\n2001-02,1\n2001-03,2\n", "monthly"),
-        ("36892,1\n36893,2\n", "no column of dates"),
+        ("1,1\n2,2\n", "no column of dates"),
         ("", "no column of dates"),
     ],
 )

@@ -1,5 +1,6 @@
 """Calendars, stamps, steps and joining files."""
 
+
 import cftime
 import numpy as np
 import pytest
@@ -45,3 +46,20 @@ def test_time_may_run_backwards_or_be_unreadable(tmp_path):
     )
     with pytest.raises(InputError, match=r"fortnights since.*can't be understood"):
         opened(tmp_path, dataset.assign_coords(time=xr.Variable("time", range(40), {"units": "fortnights since 2001"})))
+
+
+def with_bounds(start, end):
+    dataset = plain(5).assign_coords(time=("time", np.arange(5) + 0.25, {"units": "days since 2001-01-01"}))
+    dataset.time.attrs["bounds"] = "time_bnds"
+    return dataset.assign_coords(time_bnds=(("time", "ends"), np.arange(5)[:, None] + np.array([start, end])))
+
+
+def test_the_bounds_tell_when_a_day_starts(tmp_path):
+    source = opened(tmp_path, with_bounds(-0.75, 0.25))
+    assert (source.days.date(0), source.day_start) == ("2001-01-01", -18)
+
+
+@pytest.mark.parametrize("end", [1e12, 1e300, np.inf])
+def test_absurd_bounds_give_one_message(tmp_path, end):
+    with pytest.raises(InputError, match=r"time bounds 'time_bnds' in file0\.nc"):
+        opened(tmp_path, with_bounds(0, end))

@@ -6,7 +6,11 @@ import pytest
 
 from finescale.common.errors import InputError
 from finescale.data.reading import read_catchments
-from tests.data.reading.samples import RING, geojson, through_gdal
+from tests.data.reading.samples import (
+    RING,
+    geojson,
+    through_gdal,
+)
 
 
 @pytest.mark.parametrize("name", ["b.geojson", "b.gpkg", "b.vrt", "b.shp"])
@@ -26,3 +30,11 @@ def test_a_geopackage_with_a_view_is_refused(tmp_path, statement):
         database.execute(f"CREATE {statement}")
     with pytest.raises(InputError, match="view"):
         read_catchments(tmp_path / "a.gpkg")
+
+
+def test_a_bare_shapefile_needs_its_parts_beside_it(tmp_path):
+    through_gdal(tmp_path, ".shp")
+    assert [catchment.name for catchment in read_catchments(tmp_path / "a.shp")] == ["Høggås"]
+    (tmp_path / "a.shx").unlink()
+    with pytest.raises(InputError, match="one part of a shapefile"):
+        read_catchments(tmp_path / "a.shp")

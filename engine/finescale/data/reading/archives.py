@@ -1,5 +1,7 @@
-"""Zip archives, unpacked under names of our own so that no member can point anywhere else."""
+"""Zip archives and gzip files, unpacked under names of our own so that no member can point anywhere else."""
 
+import gzip
+import lzma
 import shutil
 import stat
 import tempfile
@@ -15,7 +17,33 @@ from finescale.common.folders import cache_folder
 from finescale.common.progress import report_progress
 
 ZIP_SIGNATURE = b"PK"
+GZIP_SIGNATURE = b"\x1f\x8b"
+DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, UnicodeError)
+"""What the standard library raises for a faulty archive, whichever way it is compressed."""
+
 _PIECE_BYTES = 16_000_000
+
+
+class UnpackedGzip:
+    """The content of a gzip file, which is deleted along with this object."""
+
+    def __init__(self, path: Path, origin: str) -> None:
+        folder = Path(tempfile.mkdtemp(prefix="unpacked-", dir=cache_folder()))
+        delete = weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self.file, size = folder / "content", 0
+        room = min(shutil.disk_usage(folder).free * 9 // 10, limits.UNPACKED_BYTES)
+        cure = "Make room in the cache folder, or set FINESCALE_CACHE to a folder on a larger disk."
+        try:
+            with path.open("rb") as raw, gzip.open(raw) as packed, self.file.open("wb") as file:
+                while piece := packed.read(_PIECE_BYTES):
+                    limits.refuse_beyond(room, size := size + len(piece), f"bytes unpacked from {origin}", cure)
+                    file.write(piece)
+                    report_progress(raw.tell() / path.stat().st_size)
+        except DAMAGED as error:
+            delete()
+            raise InputError(f"{origin} is a truncated or damaged gzip file ({error}). Download it again.") from None
+        if not size:
+            raise InputError(f"{origin} is empty. Download or pack it again.")
 
 
 class UnpackedZip:
@@ -29,7 +57,7 @@ class UnpackedZip:
         try:
             with zipfile.ZipFile(path) as archive:
                 self._unpack(archive, path.name, suffixes)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+        except DAMAGED as error:
             delete()
             raise InputError(
                 f"{path.name} is a truncated, damaged or encrypted zip file ({error}). Download or pack it again."

@@ -76,7 +76,7 @@ def choose_name(stores: Sequence[Store], variable: str | None, name: str | None)
         )
     raise InputError(
         f"{origin} holds nothing that looks like {wanted}, only {', '.join(arrays)}. "
-        "Choose another file, or name the variable with `name =`."
+        f'Say which it is, as in `name = "{next(iter(arrays))}"`, or choose another file.'
     )
 
 

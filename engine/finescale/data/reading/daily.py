@@ -34,6 +34,7 @@ class FileSource(Source):
         self._quantity, self.variable, self.label, self.synthetic = quantity, quantity.variable, label, synthetic
         self.origin, self.layout, self._record = record.origin, record.layout, record
         self.days, self._first_step = whole_days(record)
+        self.day_start = record.segments[0].stamps.day_start
 
     @property
     def quantity(self) -> Quantity:

@@ -12,6 +12,7 @@ from finescale.common.errors import InputError
 from finescale.common.notices import Notice, collecting, notify
 from finescale.common.progress import report_progress
 from finescale.data.cells import Cells, Stations
+from finescale.data.field import WET
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.data.quantities import Variable
 from finescale.data.reading.choosing import candidate_names, series_in
@@ -22,6 +23,7 @@ from finescale.data.reading.record import Record
 from finescale.data.reading.store import Store
 from finescale.data.reading.times import date_text, dates_of
 from finescale.data.reading.units import DAY
+from finescale.data.wetness import Wetness
 
 _BLOCK_VALUES = 4_000_000
 
@@ -53,6 +55,10 @@ class Description:
     notices: tuple[str, ...]
     refusal: str | None
     """Why no days can be made of these steps; None if they can."""
+    yearly_total: float | None = None
+    """Of precipitation, in mm: 365 times the mean, also where the files have only a season."""
+    wet_share: float | None = None
+    """Of precipitation: the share of days with at least 0.1 mm."""
 
 
 def describe(
@@ -102,13 +108,20 @@ def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: s
     """`choice` holds the keywords of `open_record`."""
     with collecting() as notices:
         opened = open_record(stores, **choice)
-        record, refusal, gaps = opened.record, None, []
+        record, refusal, gaps, starts = opened.record, None, [], np.zeros(0, int)
         try:
-            if absent := gaps_in(whole_days(record)[0]):
+            days, starts = whole_days(record)
+            if absent := gaps_in(days):
                 gaps.append(f"the series {absent}")
         except InputError as error:
             refusal = str(error)
         counts, total, impossible = _tally(record)
+        mean = total / int(counts.sum()) if counts.any() else None
+        wetness = None
+        if opened.quantity.intermittent and mean is not None and len(starts):
+            wetness = Wetness(365 * mean, _wet_share(record, starts, np.flatnonzero(counts)))
+            if len(starts) >= 365 and (doubt := wetness.doubt(record.origin)):
+                notify("data", doubt)
         if impossible:
             notify(
                 "data", f"Impossible values in {record.origin}, such as −999, are treated as missing: {impossible:,}."
@@ -128,7 +141,7 @@ def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: s
         steps=record.stored_steps,
         days=len(dates),
         cells=cells,
-        mean=total / int(counts.sum()) if cells else None,
+        mean=mean,
         kind=opened.quantity.variable,
         label=opened.label,
         period=(date_text(dates[0]), date_text(dates[-1])),
@@ -137,6 +150,8 @@ def _describe(stores: Sequence[Store], on_opening: Sequence[Notice], **choice: s
         gaps="; ".join(gaps) or "none",
         notices=tuple(notice.text for notice in dict.fromkeys([*on_opening, *notices])),
         refusal=refusal,
+        yearly_total=wetness.yearly_total if wetness else None,
+        wet_share=wetness.wet_share if wetness else None,
     )
 
 
@@ -162,6 +177,18 @@ def _tally(record: Record) -> tuple[np.ndarray, float, int]:
             counts[cells] += present.sum(axis=0, dtype=np.int32)
             total, impossible = total + float(values.sum(dtype=float, where=present)), impossible + count
     return counts, total, impossible
+
+
+def _wet_share(record: Record, starts: np.ndarray, index: np.ndarray) -> float:
+    """Over the days whose first steps are `starts`, in the cells `index`."""
+    per_day, wet, known = record.step.per_day, 0, 0
+    starts = np.unique(starts)
+    for block in slices(len(starts), len(index) * per_day, _BLOCK_VALUES):
+        report_progress(block.start / len(starts))
+        values = record.read((starts[block, None] + np.arange(per_day)).ravel(), index)[0]
+        daily = values.reshape(-1, per_day, len(index)).mean(axis=1)
+        wet, known = wet + int((daily >= WET).sum()), known + int(np.isfinite(daily).sum())
+    return wet / max(known, 1)
 
 
 def layout_in_words(layout: Grid | Stations) -> str:

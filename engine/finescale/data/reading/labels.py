@@ -4,6 +4,7 @@ import re
 
 from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.store import file_or_archive
+from finescale.data.reading.times import TimeStamps
 
 _SENORGE_NAMES = {"tg", "tx", "tn", "rr", "mean_temperature", "precipitation_amount"}
 _PRODUCTS = {
@@ -14,6 +15,13 @@ _PRODUCTS = {
     "Daymet": r"\bDaymet\b",
     "UKCP18": r"\bUKCP18\b",
 }
+
+
+def day_start_of(part: FilePart, stamps: TimeStamps) -> float:
+    """The hours from midnight of a day's date to its start. seNorge's days end at 06 UTC, but its extremes' at 18."""
+    if stamps.day_start or part.array.name not in _SENORGE_NAMES or label_of(part) != "seNorge":
+        return stamps.day_start
+    return -6.0 if part.array.name in ("tn", "tx") else -18.0
 
 
 def label_of(part: FilePart) -> str:

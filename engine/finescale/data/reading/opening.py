@@ -1,7 +1,7 @@
 """Opening temperature or precipitation: from stores to a checked record, and on to a source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +13,19 @@ from finescale.common.progress import report_progress
 from finescale.data.quantities import QUANTITIES, Quantity, Variable, quantity_of
 from finescale.data.reading.choosing import choose_member, choose_name, member_error, member_of, series_in, stores_for
 from finescale.data.reading.daily import FileSource
+from finescale.data.reading.ecmwf import as_amounts, with_versions_joined
 from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
-from finescale.data.reading.labels import label_of
+from finescale.data.reading.labels import day_start_of, label_of
 from finescale.data.reading.placement import Placement, find_placement
-from finescale.data.reading.plausibility import check_values, units_advice
+from finescale.data.reading.plausibility import check_values, codes_dry_as_minus_one, sampled_values
 from finescale.data.reading.recognition import likely_quantity, stated_quantity, variable_of
 from finescale.data.reading.record import Record, Segment
+from finescale.data.reading.scenarios import scenario_first
 from finescale.data.reading.store import Store, origin_of
-from finescale.data.reading.times import TimeStamps, common_step, read_stamps, time_axis
+from finescale.data.reading.times import TimeStamps, TimeStep, common_step, read_stamps, time_axis
 from finescale.data.reading.units import Conversion, Units, parse_units
+from finescale.data.reading.units_advice import units_advice
 from finescale.data.source import Source
 
 
@@ -71,21 +74,26 @@ def open_record(
     if asked := QUANTITIES.get(variable or ""):
         stores = stores_for(stores, asked, name)
     named, name = name is not None, choose_name(stores, variable, name)
-    found = _parts(stores, name, member)
+    if member is None:
+        stores = [with_versions_joined(store) for store in stores]
+    found = scenario_first(_parts(stores, name, member))
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
+    found, step, read_as = as_amounts(found, step, units)
+    found = [(part, replace(stamps, day_start=day_start_of(part, stamps))) for part, stamps in found]
     first = found[0][0]
     expected = quantity_of(variable).variable if variable else variable_of(first.array)
     by_units: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     for part, stamps in found:
-        by_units.setdefault(units or part.array.text("units"), []).append((part, stamps))
+        by_units.setdefault(read_as or part.array.text("units"), []).append((part, stamps))
     segments = []
     for text, alike in by_units.items():
-        parsed = _checked_units(alike[0][0], text, expected)
+        parsed = _checked_units(alike[0][0], text, expected, step)
         expected = parsed.variable
         for part, stamps in alike[:: max(1, len(alike) - 1)]:  # the first and the last
             with part.store.opened():
                 check_values(part, stamps, step, parsed, text, overruled=bool(units))
-        segments += [Segment(part, stamps, Conversion.of(parsed, step.seconds)) for part, stamps in alike]
+        conversion = _conversion([part for part, _ in alike], parsed, step)
+        segments += [Segment(part, stamps, conversion) for part, stamps in alike]
     record, quantity = Record(segments, step), asked or quantity_of(parsed.variable)
     stated = stated_quantity(first.array)
     if not asked and stated and stated.variable == quantity.variable and step.per_day <= 1:
@@ -133,13 +141,22 @@ def _overlap(by_member: dict[str, list[tuple[FilePart, TimeStamps]]]) -> bool:
     return len(np.unique(np.concatenate(dates))) < sum(map(len, dates))
 
 
-def _checked_units(part: FilePart, text: str, variable: Variable | None) -> Units:
+def _conversion(parts: list[FilePart], units: Units, step: TimeStep) -> Conversion:
+    conversion = Conversion.of(units, step.seconds)
+    if units.quantity.intermittent and any(map(codes_dry_as_minus_one, parts[:: max(1, len(parts) - 1)])):
+        origin = origin_of(part.store.origin for part in parts)
+        notify("data", f"In {origin}, −1 comes and goes as dry spells do, so it is read as no precipitation.")
+        return replace(conversion, dry_code=-1)
+    return conversion
+
+
+def _checked_units(part: FilePart, text: str, variable: Variable | None, step: TimeStep) -> Units:
     """Parse the units `text`, refusing units that are unknown or belong to another variable."""
     subject = f"'{part.array.name}' in {part.store.origin}"
     if (units := parse_units(text)) is None:
         wanted = variable or "temperature or precipitation"
         cause = f"has the units '{text}', which are not known for {wanted}" if text else "has no units"
-        raise InputError(f"{subject} {cause}. {units_advice(part, variable)}")
+        raise InputError(f"{subject} {cause}. {units_advice(sampled_values(part), variable, step.seconds)}")
     if variable not in (None, units.variable):
         raise InputError(
             f"{subject} is read in '{text}', a unit of {units.variable}, but {variable} is wanted. "

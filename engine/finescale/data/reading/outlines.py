@@ -19,7 +19,7 @@ _NAME_FIELDS = ("name", "navn", "catchment", "basin", "stasjonnavn", "station_na
 
 
 def read_catchments(path: Path, *, name_field: str | None = None, crs: str | None = None) -> list[Catchment]:
-    """The polygons of a GeoJSON, GeoPackage or zipped shapefile. `crs` overrules the file's coordinate system."""
+    """The polygons of a GeoJSON, KML, GeoPackage or shapefile. `crs` overrules the file's coordinate system."""
     return catchments_from(read_features(path), path.name, name_field=name_field, crs=crs)
 
 

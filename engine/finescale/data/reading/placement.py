@@ -164,8 +164,6 @@ def _points(lon: np.ndarray, lat: np.ndarray) -> Stations:
 
 def _stations(store: Store, array: Array, space: set[str], found: dict[str | None, Array]) -> Placement:
     """Place an array that has no grid: stations along one dimension, or a lone series."""
-    if any({"sample_dimension", "instance_dimension"} & other.attributes.keys() for other in store.arrays.values()):
-        raise InputError(f"{store.origin} holds stations as a ragged array. Save it with dimensions (time, station).")
     identified = [other.dimensions[:1] for other in store.arrays.values() if other.text("cf_role") == "timeseries_id"]
     named = [(name,) for name in sorted(space) if name.lower() in _STATION_DIMENSIONS or (name,) in identified]
     dimensions: tuple[str, ...] = named[0] if named else ()

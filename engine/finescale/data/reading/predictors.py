@@ -1,7 +1,9 @@
 """Large-scale predictors of any quantity, under names and in units on which reanalyses and models agree."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from finescale.data.grid import Grid
 from finescale.data.quantities import QUANTITIES
 from finescale.data.reading.choosing import data_arrays
 from finescale.data.reading.daily import FileSource
+from finescale.data.reading.ecmwf import as_amounts, with_versions_joined
 from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
 from finescale.data.reading.labels import label_of
@@ -20,6 +23,7 @@ from finescale.data.reading.placement import Placement, find_placement
 from finescale.data.reading.plausibility import check_values
 from finescale.data.reading.recognition import variable_of
 from finescale.data.reading.record import Record, Segment
+from finescale.data.reading.scenarios import scenario_first
 from finescale.data.reading.store import Array, Store, origin_of
 from finescale.data.reading.times import TimeStamps, TimeStep, common_step, read_stamps, time_axis
 from finescale.data.reading.units import DAY, GAP_CODES, GRAVITY, Conversion, metres_in, parse_units, si_factor, tidied
@@ -32,15 +36,17 @@ _ALIASES = {
     "pr": ("tp", "prate"),
 }  # fmt: skip
 _NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases}
+_LEVEL = re.compile(r"(?<!\d)(1000|925|850|[1-7]00|[12]50)(?!\d)")
 _PRESSURES = ("pa", "hpa", "mb", "mbar", "millibar", "millibars")
 
 
-def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
+def open_predictors(files: Sequence[Path], levels: Mapping[str, int] | None = None) -> dict[str, Source]:
     """Every gridded variable and pressure level, by CMIP's name and the level in hPa, such as "ta850" or "psl".
 
     Values are in SI units: K, Pa, kg/kg, fractions of one, m/s and kg m-2 s-1. "z" is geopotential, in m² s⁻².
+    `levels` gives the hPa of files that don't state theirs, by patterns of their names such as "*_850.nc".
     """
-    stores = open_stores(files)
+    stores = [with_versions_joined(store) for store in open_stores(files)]
     known: dict[Any, Placement] = {}
     found: dict[str, list[tuple[FilePart, TimeStamps]]] = {}
     for store in stores:
@@ -52,7 +58,8 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
                 stamps = read_stamps(store, array, axis)
                 if not isinstance(placement.layout, Grid):
                     continue
-                for key, fixed in _levels(store, array, placement.other_dimensions(array, axis.dimensions)):
+                others = placement.other_dimensions(array, axis.dimensions)
+                for key, fixed in _levels(store, array, others, _named_level(store, levels or {})):
                     part = FilePart(store, array, placement, next(iter(axis.dimensions), None), fixed)
                     found.setdefault(key, []).append((part, stamps))
     if not found:
@@ -64,7 +71,30 @@ def open_predictors(files: Sequence[Path]) -> dict[str, Source]:
     return {key: _source(key, pairs) for key, pairs in sorted(found.items())}
 
 
-def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple[str, dict[str, int]]]:
+def _named_level(store: Store, levels: Mapping[str, int]) -> str:
+    """The level that the study gives a file; empty if it gives none."""
+    name = store.origin.split(" in ")[0]
+    matches = {level for pattern, level in levels.items() if pattern == name or fnmatchcase(name, pattern)}
+    if len(matches) > 1:
+        raise InputError(f"{store.origin} matches several patterns of `levels`. Make them more exact.")
+    return "".join(map(str, matches))
+
+
+def _refuse_unnamed_levels(key: str, found: list[tuple[FilePart, TimeStamps]]) -> None:
+    """Files of the same days whose names differ by a pressure level are not copies of one field."""
+    named = [
+        (match[0], stamps, part.store.origin) for part, stamps in found if (match := _LEVEL.search(part.store.origin))
+    ]
+    for (level, stamps, origin), (other, others, other_origin) in combinations(named[:200], 2):
+        if level != other and np.isin(stamps.dates, others.dates).any():
+            example = ", ".join(f'"{name}" = {one}' for name, one in ((origin, level), (other_origin, other)))
+            raise InputError(
+                f"{origin} and {other_origin} both hold '{key}' for the same days, and only their names tell the "
+                f"pressure level. Name it under [predictors], as in `levels = {{ {example} }}`; * stands for any text."
+            )
+
+
+def _levels(store: Store, array: Array, dimensions: list[str], named: str) -> Iterator[tuple[str, dict[str, int]]]:
     """The key of each level, and its index along the `dimensions` that are neither time nor space."""
     quantity, in_name = re.fullmatch(r"(.*?)_?(\d{3,4})?", array.name).groups("")  # type: ignore[union-attr]
     if array.name.lower() in _NAMES:  # its number, if it has one, is a height in metres
@@ -80,7 +110,7 @@ def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple
         )
     fixed = dict.fromkeys(dimensions, 0)
     if level is None:
-        yield f"{quantity}{in_name}", fixed
+        yield f"{quantity}{in_name or named}", fixed
         return
     for index, hectopascals in enumerate(store.coordinate(level).ravel() * si_factor(level.text("units")) / 100):
         yield f"{quantity}{hectopascals:.0f}", fixed | dict.fromkeys(level.dimensions, index)
@@ -88,12 +118,17 @@ def _levels(store: Store, array: Array, dimensions: list[str]) -> Iterator[tuple
 
 def _source(key: str, found: list[tuple[FilePart, TimeStamps]]) -> Source:
     """One predictor's files joined into a source in SI units."""
+    if not key[-1].isdigit():
+        _refuse_unnamed_levels(key, found)
+    found, read_as = scenario_first(found), None
     step = common_step([stamps for _, stamps in found], [part.store.origin for part, _ in found])
+    if key == "pr":
+        found, step, read_as = as_amounts(found, step, None)
     checked: dict[str, Conversion] = {}
     segments = []
     for part, stamps in found:
-        if (units := part.array.text("units")) not in checked:
-            checked[units] = _to_si(key, part, stamps, step)
+        if (units := read_as or part.array.text("units")) not in checked:
+            checked[units] = _to_si(key, units, part, stamps, step)
         segments.append(Segment(part, stamps, checked[units]))
     record = Record(segments, step)
     synthetic = any(part.store.synthetic for part, _ in found)
@@ -101,9 +136,8 @@ def _source(key: str, found: list[tuple[FilePart, TimeStamps]]) -> Source:
     return FileSource(record, quantity, label_of(found[0][0]), synthetic)
 
 
-def _to_si(key: str, part: FilePart, stamps: TimeStamps, step: TimeStep) -> Conversion:
+def _to_si(key: str, text: str, part: FilePart, stamps: TimeStamps, step: TimeStep) -> Conversion:
     """The conversion of a predictor to SI units; temperatures near the ground and precipitation are checked too."""
-    text = part.array.text("units")
     units, variable = parse_units(text), variable_of(part.array)
     if not text:
         notify("data", f"'{part.array.name}' in {part.store.origin} has no units; SI units are assumed.")

@@ -15,6 +15,7 @@ from finescale.data.reading.choosing import data_arrays
 from finescale.data.reading.coordinates import coordinate_role
 from finescale.data.reading.file_part import FilePart
 from finescale.data.reading.formats import open_stores
+from finescale.data.reading.gis_grids import UNPLACED
 from finescale.data.reading.placement import find_placement, same_layout
 from finescale.data.reading.store import Array, Store
 from finescale.data.reading.units import GAP_CODES, Conversion, metres_in
@@ -28,7 +29,7 @@ _ELEVATION_NAMES = {
 
 def read_elevation(path: Path, cells: Cells) -> np.ndarray:
     """The elevation of each cell in metres, NaN where unknown, from a file on any grid."""
-    part = _open_field(path, _ELEVATION_NAMES)
+    part = _open_field(path, _ELEVATION_NAMES, cells)
     units = part.array.text("units")
     if not units:
         notify("elevation", f"{part.store.origin} gives no units for the elevation; metres are assumed.")
@@ -43,13 +44,20 @@ def read_elevation(path: Path, cells: Cells) -> np.ndarray:
 
 def read_raster(path: Path, cells: Cells) -> np.ndarray:
     """Any static covariate for each cell, in the file's own units, NaN where unknown."""
-    return _on_cells(_open_field(path, set()), Conversion(codes=GAP_CODES), cells, "covariates")
+    return _on_cells(_open_field(path, set(), cells), Conversion(codes=GAP_CODES), cells, "covariates")
 
 
-def _open_field(path: Path, usual_names: set[str]) -> FilePart:
+def _open_field(path: Path, usual_names: set[str], cells: Cells) -> FilePart:
     store, *others = open_stores([path])
     if others:
-        raise InputError(f"{path.name} holds several files. Give the one NetCDF file with the field.")
+        raise InputError(f"{path.name} holds several files. Give the one file with the field.")
+    if UNPLACED in store.attributes:
+        if cells.grid is None or not cells.grid.crs.is_projected:
+            raise InputError(
+                f"{store.origin} names no coordinate system. Put its .prj file beside it, or export it anew."
+            )
+        notify("data", f"{store.origin} names no coordinate system; that of the observations is assumed.")
+        store.attributes = {"crs": cells.grid.crs.to_wkt()}
     array = _choose_field(store, usual_names)
     with store.opened():
         placement = find_placement(store, array, (), {})

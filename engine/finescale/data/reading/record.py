@@ -40,7 +40,7 @@ class Record:
         # A copy is one stored step; several may be copies of the same step.
         sizes = [len(segment.stamps.seconds) for segment in self.segments]
         self._segment = np.repeat(np.arange(len(sizes)), sizes)
-        self._position = np.concatenate([np.arange(size) for size in sizes])
+        self._position = np.concatenate([segment.stamps.in_file for segment in self.segments])
         dates = np.concatenate([segment.stamps.dates for segment in self.segments])
         clock = np.concatenate([segment.stamps.within_step % DAY for segment in self.segments])
         keys = dates * DAY + (clock // int(step.seconds) if step.per_day else clock)

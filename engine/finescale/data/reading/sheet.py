@@ -1,107 +1,143 @@
-"""A delimited text file as rows of cells, and the numbers in them."""
+"""A delimited text file as rows of cells."""
 
 import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
 
 from finescale.common import limits
 from finescale.common.errors import InputError
+from finescale.common.progress import report_progress
+from finescale.data.reading.column import Column, Vocabulary
 from finescale.data.reading.text import decode_text
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "missing", "-", "--", "---", "–", "—", ".", "?", "m"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 # Full-width letters and digits, and spaces that can't be told from others by eye.
 _LOOK_ALIKES = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0xA0: " ", 0x3000: " ", 0x200B: ""}
-_DELIMITERS = ("\t", ";", "|", ",", " ")
+_ANY_LOOK_ALIKE = re.compile("[\uff01-\uff5e\xa0\u3000\u200b]")
+_DELIMITERS = ("\t", ";", "|", ",")
+_TOP_ROWS = 1_200
+_BATCH_CELLS = 100_000
+_REMEMBERED_TEXTS = 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """The rows that hold anything, with their cells trimmed."""
+    """The rows that hold anything, with their cells trimmed. It takes four bytes a cell, and each text once."""
 
     origin: str
-    rows: list[list[str]]
-    lines: list[int]
+    cells: Column
+    """Row after row."""
+    starts: np.ndarray
+    lengths: np.ndarray
+    lines: np.ndarray
     """Where each row is in the file."""
+
+    @classmethod
+    def of(cls, origin: str, rows: Iterable[tuple[int, list[str]]]) -> "Sheet":
+        """From rows, each with its line."""
+        texts, codes, lengths, lines = [np.array([""], np.dtypes.StringDType())], [], [], []
+        known: defaultdict[str, int] = defaultdict(count(1).__next__)
+
+        def forget() -> None:
+            texts.append(np.array([text.strip() for text in known], np.dtypes.StringDType()))
+            known.clear()
+
+        for cells, own_lengths, own_lines in _batches(rows):
+            codes.append(np.fromiter(map(known.__getitem__, cells), np.int32, len(cells)))
+            lengths.append(np.array(own_lengths, np.int32))
+            lines.append(np.array(own_lines, np.int32))
+            if len(known) > _REMEMBERED_TEXTS:  # numbers with many decimals hardly ever repeat
+                forget()
+        forget()
+        vocabulary, flat, sizes = Vocabulary(np.concatenate(texts)), np.concatenate(codes), np.concatenate(lengths)
+        starts = np.cumsum(sizes, dtype=np.int32) - sizes
+        filled = np.logical_or.reduceat((vocabulary.texts != "")[flat], starts) if len(flat) else np.zeros(0, bool)
+        return cls(origin, Column(vocabulary, flat), starts[filled], sizes[filled], np.concatenate(lines)[filled])
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def row(self, row: int) -> list[str]:
+        start = self.starts[row]
+        return list(self.cells.vocabulary.texts[self.cells.codes[start : start + self.lengths[row]]])
+
+    @cached_property
+    def top(self) -> list[list[str]]:
+        """The first rows, from which the layout is learnt. Very long ones are cut."""
+        return [self.row(row)[:40] for row in range(min(len(self), _TOP_ROWS))]
+
+    def column(self, number: int, rows: np.ndarray) -> Column:
+        """One cell of each of the rows; empty where a row is shorter."""
+        codes = self.cells.codes.take(self.starts[rows] + number, mode="clip")
+        codes[self.lengths[rows] <= number] = 0
+        return Column(self.cells.vocabulary, codes)
+
+
+def cell_of(row: list[str], number: int) -> str:
+    return row[number] if number < len(row) else ""
+
+
+def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[list[str], list[int], list[int]]]:
+    """The cells of some rows in one list, with each row's length and line."""
+    cells: list[str] = []
+    lengths, lines = [], []
+    for line, row in rows:
+        if row:
+            cells += row
+            lengths.append(len(row))
+            lines.append(line)
+            if len(cells) > _BATCH_CELLS:
+                yield cells, lengths, lines
+                cells, lengths, lines = [], [], []
+    yield cells, lengths, lines
 
 
 def read_sheet(path: Path, origin: str) -> Sheet:
     """Read a text file, guessing its encoding and its delimiter; `origin` names it in messages."""
     cure = "Cut the table, or convert it to NetCDF."
     limits.refuse_beyond(limits.UPLOAD_BYTES, path.stat().st_size, f"bytes of text in {origin}", cure)
-    content = path.read_bytes()
-    if content.startswith(b"PK\x03\x04"):
-        raise InputError(f"{origin} is a spreadsheet or a zip file, whatever its name says. Save it as CSV.")
-    text = decode_text(content, origin).replace("\r\r\n", "\n")
-    text = text if text.isascii() else text.translate(_LOOK_ALIKES)
+    text = decode_text(path.read_bytes(), origin)
     if re.search(r"[\0-\x08]", text[:4000]):
-        raise InputError(f"{origin} is neither NetCDF nor a text table. Give NetCDF, Zarr or CSV, or a zip of them.")
-    delimiter = _delimiter(text)
-    lines = io.StringIO(text, newline=None)
-    trimmed = map(str.strip, lines) if delimiter == " " else lines
-    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
-    rows, numbers = [], []
+        raise InputError(f"{origin} is neither NetCDF nor a text table. docs/your-data.md lists the formats.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    delimiter = _delimiter(list(islice(_lines(text[:2_000_000]), _TOP_ROWS)))
+    lines = map(str.strip, _lines(text)) if delimiter == " " else _lines(text)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    del text  # so that it is freed with its last line
     try:
-        for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                rows.append(cells)
-                numbers.append(reader.line_num)
+        return Sheet.of(origin, ((reader.line_num, row) for row in reader))
     except csv.Error as error:
         raise InputError(f"Line {reader.line_num} of {origin} can't be read ({error}). Check its quotes.") from None
-    return Sheet(origin, rows, numbers)
 
 
-def _delimiter(text: str) -> str:
-    """The first of the usual ones that cuts most lines into the same number of cells."""
-    lines = [line for line in islice(io.StringIO(text[:2_000_000], newline=None), 300) if line.strip()]
-    lines = [re.sub(r'"[^"]*"', "x", line.rstrip("\n")) for line in lines if not line.startswith("#")] or [""]
-    for delimiter in _DELIMITERS[:-1]:
-        counts = Counter(line.count(delimiter) for line in lines)
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        report_progress(start / len(text))
+        end = text.find("\n", start + 1_000_000)
+        end = len(text) if end < 0 else end
+        piece = text[start:end]
+        if not piece.isascii() and _ANY_LOOK_ALIKE.search(piece):
+            piece = piece.translate(_LOOK_ALIKES)
+        yield from piece.split("\n")
+        start = end + 1
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first of the usual ones that most rows of data have; else the space."""
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip() and not line.startswith("#")] or [""]
+    rows = lines[len(lines) // 2 :] if len(lines) > 10 else lines  # the first half may be a preamble
+    for delimiter in _DELIMITERS:
+        counts = Counter(line.count(delimiter) for line in rows)
         # Commas within words that are set apart by spaces are decimal commas; the header then has none.
         decimal = delimiter == "," and not any(re.search(r"\D,|,\D|\d{4},", line) for line in lines)
-        if counts[0] <= len(lines) / 2 and not (decimal and all(" " in line.strip() for line in lines)):
+        if counts[0] <= len(rows) / 2 and not (decimal and all(" " in line.strip() for line in lines)):
             return delimiter
     return " "
-
-
-def _plain(cell: str) -> str:
-    return cell.lower().replace("−", "-").replace(",", ".").lstrip("'")
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell is a number, with a decimal point or a decimal comma."""
-    return bool(_NUMBER.fullmatch(_plain(cell)))
-
-
-def is_missing(cell: str) -> bool:
-    """Whether a cell is empty or holds a usual word for a gap, such as "NA"."""
-    return cell.lower() in _MISSING
-
-
-def parse_numbers(cells: Sequence[str], lines: Sequence[int], column: str, origin: str) -> np.ndarray:
-    """A column of cells as floats, with NaN for gaps. Any other text is refused with its line, never skipped."""
-    numbers = {}
-    for cell in dict.fromkeys(cells):
-        if is_number(cell):
-            numbers[cell] = float(_plain(cell))
-        elif is_missing(cell):
-            numbers[cell] = np.nan
-        else:
-            raise InputError(
-                f"Line {lines[cells.index(cell)]} of {origin}: '{cell[:40]}' under '{column}' is not a number. "
-                "Write a plain number, or leave the cell empty if the value is missing."
-            )
-    commas = [cell for cell in numbers if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell)]
-    if commas and any(re.search(r"\.\d", cell) for cell in numbers):
-        raise InputError(
-            f"Line {lines[cells.index(commas[0])]} of {origin}: '{commas[0]}' under '{column}' is ambiguous, since "
-            "other numbers have a decimal point. Use one decimal mark and no thousands separator."
-        )
-    return np.array([numbers[cell] for cell in cells], float)

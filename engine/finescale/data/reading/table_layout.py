@@ -1,4 +1,4 @@
-"""Finding the header, the dates and the columns of a sheet."""
+"""Finding the header, the rows of data and the columns of a sheet."""
 
 import re
 from dataclasses import dataclass
@@ -7,58 +7,33 @@ import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.notices import notify
+from finescale.data.reading.column import Column, is_missing
 from finescale.data.reading.dates import is_date, parse_dates
-from finescale.data.reading.sheet import Sheet, is_missing, is_number, parse_numbers
+from finescale.data.reading.headings import heading_role, is_flag
+from finescale.data.reading.preamble import PLACE, Preamble
+from finescale.data.reading.sheet import Sheet, cell_of
+from finescale.data.reading.table_dates import DateColumns, find_dates, read_dates
 from finescale.data.reading.units import parse_units
 
-_WORDS = {
-    "year": r"years?|yyyy|yr|år|aar|jahr|ann[ée]e",
-    "month": r"months?|mm|mon?|måned|mnd|monat|mois",
-    "day": r"days?|dd|dy|dag|tag|jour",
-    "hour": r"hours?|hh|hr",
-    "date": r"dat[eoa]|datum|date ?time|time( ?stamp)?|tid|fecha|yyyymmdd|mess datum",
-    "station": r"(station|stasjon|site|gauge|location)s? ?(id|no|nr|number|code)?|id|staid",
-    "name": r"((station|stasjon|site)s? ?)?(name|navn)",
-    "lon": r"lon|long|longitude|lng",
-    "lat": r"lat|latitude",
-    "elevation": r"alt|altitude|elev|elevation|height|masl|moh",
-    "units": r"units?",
-}
 
-
-def heading_role(heading: str) -> str | None:
-    """What a column's heading stands for, such as "date", "station" or "lon"; None for a column of values."""
-    words = re.sub(r"[\s_.-]+", " ", re.sub(r"[(\[].*|_(m|deg)$", "", heading.lower())).strip()
-    return next((key for key, pattern in _WORDS.items() if re.fullmatch(pattern, words)), None)
-
-
-def units_in(heading: str) -> str:
-    """The units in "tas (K)", "rain [mm]" or "temperature_degC"; empty if there are none."""
-    if match := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", heading):
-        return match[1].strip() if parse_units(match[1]) else ""
-    tails = (heading[match.end() :] for match in re.finditer(r"[_\s,]+", heading))
-    # After an underscore, a lone "m" or "in" is too often something else.
-    return next((tail for tail in tails if parse_units(tail) and tail.lower() not in ("m", "in", "min")), "")
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TextTable:
     """Columns of text under their headings."""
 
     origin: str
-    columns: dict[str, list[str]]
-    lines: list[int]
+    columns: dict[str, Column]
+    lines: np.ndarray
 
     def find(self, wanted: str) -> str | None:
         """The first heading with the wanted role, such as "station"."""
         return next((heading for heading in self.columns if heading_role(heading) == wanted), None)
 
-    def numbers(self, heading: str) -> np.ndarray:
-        """A column as floats, with NaN for gaps; other text is refused with its line."""
-        return parse_numbers(self.columns[heading], self.lines, heading, self.origin)
+    def numbers(self, heading: str, *, traces: bool = False) -> np.ndarray:
+        """A column as floats, with NaN for gaps and, with `traces`, 0 for "T"; other text is refused with its line."""
+        return self.columns[heading].numbers(self.lines, heading, self.origin, traces=traces)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DatedTable(TextTable):
     """A table with a date for each row, held apart from the other columns as seconds since the calendar's day 0."""
 
@@ -66,113 +41,94 @@ class DatedTable(TextTable):
     calendar: str
     notes: TextTable
     """The rows of units and positions under the header, turned so that each column of the table is a row."""
+    preamble: Preamble
 
 
 def plain_table(sheet: Sheet) -> TextTable:
     """A table with no dates, such as a list of stations."""
-    header = next((row for row, cells in enumerate(sheet.rows) if sum(map(bool, cells)) > 1), 0)
-    rows, lines = sheet.rows[header + 1 :], sheet.lines[header + 1 :]
-    headings = sheet.rows[header] if sheet.rows else []
-    return TextTable(sheet.origin, {name: _column(rows, number) for number, name in enumerate(headings)}, lines)
-
-
-def _cell(row: list[str], number: int) -> str:
-    return row[number] if number < len(row) else ""
-
-
-def _column(rows: list[list[str]], number: int) -> list[str]:
-    return [_cell(row, number) for row in rows]
-
-
-def _date_columns(sheet: Sheet) -> tuple[int, list[int]] | None:
-    """The first row of data, and the column of dates or those of year, month and day."""
-    for row, cells in enumerate(sheet.rows[:200]):
-        meanings = [heading_role(cell) for cell in cells[:12]]
-        if {"year", "month", "day"} <= set(meanings):
-            columns = [meanings.index(key) for key in ("year", "month", "day", "hour") if key in meanings]
-            years = _column(sheet.rows[row + 1 : row + 10], columns[0])
-            return next(((row + 1 + below, columns) for below, year in enumerate(years) if is_number(year)), None)
-        dated = [number for number, cell in enumerate(cells[:12]) if is_date(cell)]
-        # A title may hold a date too, but it has no dates below it, nor a header above.
-        dated = [number for number in dated if all(map(is_date, _column(sheet.rows[row + 1 : row + 2], number)))]
-        above = sheet.rows[row - 1] if row else []
-        if dated and not cells[0].startswith("#") and sum(map(bool, cells)) + sum(map(bool, above)) > 2:
-            headed = [number for number in dated if heading_role(_cell(above, number)) == "date"]
-            return row, (headed or [number for number in dated if not cells[number].isdigit()] or dated)[:1]
-    return None
+    top = list(enumerate(sheet.top[:60]))
+    placed = [row for row, cells in top if {"lon", "lat"} <= set(map(heading_role, cells))]
+    header = next(iter(placed or [row for row, cells in top if sum(map(bool, cells)) > 1]), 0)
+    rows, headings = np.arange(header + 1, len(sheet)), sheet.top[header] if len(sheet) else []
+    columns = {name: sheet.column(number, rows) for number, name in enumerate(headings)}
+    return TextTable(sheet.origin, columns, sheet.lines[rows])
 
 
 def dated_table(sheet: Sheet) -> DatedTable | None:
     """Find the header, the dates and the columns of a sheet; None if it has no dates."""
-    if (found := _date_columns(sheet)) is None:
+    if (found := find_dates(sheet)) is None:
         return None
-    (start, dated), origin = found, sheet.origin
-    header, notes = _header(sheet, start, dated[0])
-    headings = [cell.lstrip("# ") for cell in sheet.rows[header]]
-    rows, lines = _data_rows(sheet, header, start, dated)
-    if all(len(row) == len(headings) + 1 and row[-1] for row in rows[:50]) and dated[0] == 1 and rows[0][0] == "1":
+    origin, dated = sheet.origin, found.columns[0]
+    header, notes = _header(sheet, found.start, dated)
+    headings = [cell.lstrip("# ") for cell in sheet.row(header)]
+    rows = _data_rows(sheet, header, found)
+    first = sheet.row(rows[0])
+    if dated == 1 and first[0] == "1" and first[-1] and (sheet.lengths[rows[:50]] == len(headings) + 1).all():
         headings = ["", *headings]  # R's row names have no heading
     while headings and not headings[-1]:
         headings.pop()
-    _refuse_ragged_rows(rows, lines, max(len(headings), dated[0] + 1), origin)
-    texts, dated = _date_texts(rows, dated)
-    numbered = [(name, number) for number, name in enumerate(headings) if name and number not in dated]
-    if repeated := [name for name, number in numbered if name in headings[:number]]:
-        raise InputError(f"{origin} has two columns called '{repeated[0]}'. Give each its own heading.")
-    columns = {name: _column(rows, number) for name, number in numbered}
-    turned = {key: [_cell(cells, number) for _, number in numbered] for key, cells in notes.items()}
-    below = TextTable(origin, turned, [sheet.lines[header + 1]] * len(numbered))
-    return DatedTable(origin, columns, lines, *parse_dates(texts, lines, origin), below)
+    _refuse_ragged_rows(sheet, rows, max(len(headings), dated + 1), headings)
+    seconds, calendar, used = read_dates(sheet, found, rows, headings)
+    numbers: dict[str, int] = {}
+    for number, name in enumerate(headings):
+        repeated = name and number not in used and numbers.setdefault(name, number) != number
+        if repeated and not is_flag(name, ()):  # each value may have its own "Quality" beside it
+            raise InputError(f"{origin} has two columns called '{name}'. Give each its own heading.")
+    columns = {name: sheet.column(number, rows) for name, number in numbers.items()}
+    turned = {key: Column.of([cell_of(cells, number) for number in numbers.values()]) for key, cells in notes.items()}
+    below = TextTable(origin, turned, np.full(len(numbers), sheet.lines[header + 1]))
+    return DatedTable(origin, columns, sheet.lines[rows], seconds, calendar, below, Preamble(sheet.top[:header]))
 
 
-def _data_rows(sheet: Sheet, header: int, start: int, dated: list[int]) -> tuple[list[list[str]], list[int]]:
-    """The rows from `start` on and their lines, without comments, repeats of the header or a footer."""
-    kept = [row for row in range(start, len(sheet.rows)) if sheet.rows[row] != sheet.rows[header]]
-    kept = [row for row in kept if not sheet.rows[row][0].startswith("#")]
-    while len(dated) == 1:
-        last = _cell(sheet.rows[kept[-1]], dated[0])
+def _data_rows(sheet: Sheet, header: int, found: DateColumns) -> np.ndarray:
+    """The rows of data, without comments, repeats of the header or a footer."""
+    rows, dated, headings = np.arange(found.start, len(sheet), dtype=np.int32), found.columns[0], sheet.row(header)
+    texts = sheet.cells.vocabulary.texts
+    kept = ~np.strings.startswith(texts, "#")[sheet.column(0, rows).codes]
+    for place in np.flatnonzero((texts == cell_of(headings, dated))[sheet.column(dated, rows).codes]):
+        kept[place] &= sheet.row(rows[place]) != headings
+    rows = rows[kept]
+    while len(rows) > 1:
+        last = cell_of(sheet.row(rows[-1]), dated)
         if re.match(r"\d", last) or is_date(last):
             break
-        notify("data", f"Line {sheet.lines[kept.pop()]} of {sheet.origin} has no date and is left out as a footer.")
-    return [sheet.rows[row] for row in kept], [sheet.lines[row] for row in kept]
+        notify("data", f"Line {sheet.lines[rows[-1]]} of {sheet.origin} has no date and is left out as a footer.")
+        rows = rows[:-1]
+    if not len(rows):
+        raise InputError(f"{sheet.origin} has no rows but comments. Remove the # before the rows of data.")
+    return rows
 
 
-def _refuse_ragged_rows(rows: list[list[str]], lines: list[int], width: int, origin: str) -> None:
-    for row, line in zip(rows, lines, strict=True):
-        if any(row[width:]):
+def _refuse_ragged_rows(sheet: Sheet, rows: np.ndarray, width: int, headings: list[str]) -> None:
+    lengths, filled = sheet.lengths[rows], sheet.cells.vocabulary.texts != ""
+    for number in range(width, lengths.max()):
+        longer = rows[lengths > number]
+        if len(beyond := longer[filled[sheet.column(number, longer).codes]]):
             raise InputError(
-                f"Line {line} of {origin} has more cells than the header's {width}. Give every column a heading; "
-                "with decimal commas, set the columns apart by semicolons."
+                f"Line {sheet.lines[beyond[0]]} of {sheet.origin} has more cells than the header's {width}. Give every "
+                "column a heading; with decimal commas, set the columns apart by semicolons."
             )
-    if len(rows) > 1 and len(rows[-1]) < min(width, *map(len, rows[:-1])):
-        raise InputError(f"Line {lines[-1]} of {origin} is cut short, as in a truncated file. Get the file again.")
-
-
-def _date_texts(rows: list[list[str]], dated: list[int]) -> tuple[list[str], list[int]]:
-    """Each row's date and time as one text, and the columns that went into it."""
-    if len(dated) > 1:
-        parts = zip(*(_column(rows, number) for number in dated), strict=True)
-        whole = ([part.removesuffix(".0") for part in date] for date in parts)
-        return [f"{'-'.join(date[:3])} {''.join(date[3:])}".strip() for date in whole], dated
-    clock = next((number for number, cell in enumerate(rows[0]) if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)), None)
-    if clock is None:
-        return _column(rows, dated[0]), dated
-    return [f"{_cell(row, dated[0])} {_cell(row, clock)}" for row in rows], [*dated, clock]
+    # Remarks may stand to the right of the first rows, beyond a column with no heading.
+    needed = headings.index("", 2) if "" in headings[2:] else width
+    if len(rows) > 1 and lengths[-1] < min(needed, lengths[:-1].min()):
+        raise InputError(
+            f"Line {sheet.lines[rows[-1]]} of {sheet.origin} is cut short, as in a truncated file. Get the file again."
+        )
 
 
 def _header(sheet: Sheet, start: int, dated: int) -> tuple[int, dict[str, list[str]]]:
     """The row of headings: the nearest above the data that is not one of units, positions or dashes."""
     notes: dict[str, list[str]] = {}
     for row in reversed(range(start)):
-        cells = sheet.rows[row]
+        cells = sheet.row(row)
         others = [cell for number, cell in enumerate(cells) if number != dated and cell]
-        above_dates = _cell(cells, dated)
+        above_dates = cell_of(cells, dated)
         key = heading_role(above_dates)
         if is_date(above_dates):
             break
-        if key in ("units", "lon", "lat", "elevation"):
+        if key in ("units", *PLACE):
             notes[key] = cells
-        elif row and key is None and _are_units(others) and len(sheet.rows[row - 1]) == len(cells):
+        elif row and key is None and _are_units(others) and sheet.lengths[row - 1] == len(cells):
             notes["units"] = cells
         elif others and not all(is_missing(cell) or not cell.strip("-=_") for cell in others):
             if key is None and re.match(r"\d", above_dates):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,18 @@ class TimeStamps:
     """The length of a step in seconds, where the file tells it."""
     marks_end: bool = False
     """Whether a stamp marks the end of its step, so that midnight belongs to the day before."""
+    day_start: float = 0.0
+    """For daily steps, the hours from midnight of a step's date to its start, where the bounds tell it."""
+    positions: np.ndarray | None = None
+    """Where the steps are in the file, if some are left out."""
+
+    def only(self, kept: np.ndarray) -> "TimeStamps":
+        """The steps that a mask keeps."""
+        return replace(self, seconds=self.seconds[kept], positions=self.in_file[kept])
+
+    @property
+    def in_file(self) -> np.ndarray:
+        return np.arange(len(self.seconds)) if self.positions is None else self.positions
 
     @cached_property
     def dates(self) -> np.ndarray:
@@ -108,7 +120,7 @@ def decode_times(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
             seconds = start + hour * 3600 + minute * 60 + second + values * _SECONDS[unit]
     else:
         raise ValueError(units)
-    rounded = np.round(seconds / 60).astype(np.int64) * 60
+    rounded = np.round(np.clip(seconds / 60, -1e15, 1e15)).astype(np.int64) * 60
     first, last = (_month_starts(year, year, calendar)[0] * DAY for year in (1, 9999))
     if rounded.min() < first or rounded.max() > last:
         raise ValueError(units)
@@ -132,13 +144,22 @@ def read_stamps(store: Store, array: Array, axis: Array) -> TimeStamps:
             "such as 'days since 1950-01-01' and a calendar such as standard, noleap, 360_day or julian."
         ) from None
     # ECMWF stamps what has accumulated at the end of the step, and gives no bounds.
-    marks_end = array.text("GRIB_stepType") in ("accum", "avg") and bool((seconds % DAY).any())
+    converted = array.name == "tp" and "grib_to_netcdf" in store.text("history")
+    marks_end = (converted or array.text("GRIB_stepType") in ("accum", "avg")) and bool((seconds % DAY).any())
     if bounds is not None and bounds.numeric and bounds.shape == (*axis.shape, 2):
         edges = store.coordinate(bounds).reshape(-1, 2)
         # Tools that shift or cut the stamps often leave the bounds behind; those say nothing.
         if ((edges[:, 0] <= values) & (values <= edges[:, 1]) & (edges[:, 0] < edges[:, 1])).all():
-            start, end = decode_times(edges.ravel(), units, calendar).reshape(-1, 2).T
-            return TimeStamps(calendar, seconds, float(np.median(end - start)), bool((end == seconds).all()))
+            try:
+                start, end = decode_times(edges.ravel(), units, calendar).reshape(-1, 2).T
+            except (ValueError, OverflowError):
+                raise InputError(
+                    f"The time bounds '{bounds.name}' in {store.origin} lie outside the years 1 to 9999. "
+                    "Correct or remove them, or get the file again."
+                ) from None
+            stamps = TimeStamps(calendar, seconds, float(np.median(end - start)), bool((end == seconds).all()))
+            hours = float(np.median(start - stamps.within_step // DAY * DAY)) / 3600
+            return replace(stamps, day_start=hours) if stamps.span == DAY else stamps
     return TimeStamps(calendar, seconds, _stated_span(store, array) if len(seconds) == 1 else None, marks_end)
 
 

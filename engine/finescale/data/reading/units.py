@@ -71,7 +71,7 @@ def parse_units(units: str) -> Units | None:
     """The meaning of a unit of temperature or precipitation; None for any other text."""
     fraction, rest = re.fullmatch(r"(0?\.0*1(?!\d))?(.*)", units.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
     factor, text = float(fraction or 1), tidied(rest)
-    if degrees := _DEGREES.get(re.sub(r"degrees?|deg\.?|grader|grad(?!e)|°|^o(?=[cf]$)", "", text)):
+    if degrees := _DEGREES.get(re.sub(r"degrees?|deg\.?|grade[rn]|grad(?!e)|°|^o(?=[cf]$)", "", text)):
         return Units("temperature", factor * degrees[0], degrees[1], whole_numbers=bool(fraction))
     if not (match := re.fullmatch(r"(kg/m2|l/m2|[a-z]+?)s?(?:/(\d*)([a-zø]+?)s?)?", text)):
         return None
@@ -106,6 +106,8 @@ class Conversion:
     """Codes for a gap that would pass as values."""
     tolerance: float = 0.0
     """How far two copies of a final value may differ, as packing makes them do."""
+    dry_code: float | None = None
+    """What stands for a dry day, other than zero."""
 
     @classmethod
     def of(cls, units: Units, step: float) -> "Conversion":
@@ -127,6 +129,8 @@ class Conversion:
 
     def apply(self, decoded: np.ndarray) -> tuple[np.ndarray, int]:
         """Converted float32 values, made in place where possible, and the count of impossible ones set to NaN."""
+        if self.dry_code is not None:
+            decoded[decoded == self.dry_code] = 0
         coded = [decoded == code for code in self.codes]
         with np.errstate(over="ignore", invalid="ignore"):
             if self.scale != 1:

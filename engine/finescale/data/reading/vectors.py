@@ -1,7 +1,7 @@
-"""Features from GeoJSON, GeoPackage and zipped shapefiles.
+"""Features from GeoJSON, KML, GeoPackage and shapefiles.
 
-GDAL opens whatever a file turns out to be, and some formats point at other files or at the network. So GeoJSON is
-parsed here, and GDAL sees only files whose first bytes prove them to be a GeoPackage or a shapefile.
+GDAL opens whatever a file turns out to be, and some formats point at other files or at the network. So GeoJSON and KML
+are parsed here, and GDAL sees only files whose first bytes prove them to be a GeoPackage or a shapefile.
 """
 
 import json
@@ -18,11 +18,14 @@ import shapely
 
 from finescale.common import limits
 from finescale.common.errors import InputError
-from finescale.data.reading.archives import ZIP_SIGNATURE, UnpackedZip
+from finescale.data.reading.archives import GZIP_SIGNATURE, ZIP_SIGNATURE, UnpackedGzip, UnpackedZip
 from finescale.data.reading.formats import first_bytes
+from finescale.data.reading.kml import kml_as_geojson
 from finescale.data.reading.text import decode_text
 
 _SHAPEFILE_SIGNATURE = b"\0\0\x27\x0a"
+_WITH_SHAPES = (".shp", ".gpkg", ".geojson", ".kml")
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _BYTES_PER_VERTEX = 100  # generous even for indented JSON
 _SIMPLIFY = "Simplify the outlines, or keep only the catchments that you need."
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\s*\(', re.IGNORECASE)
@@ -38,20 +41,29 @@ class Feature:
 
 
 def read_features(path: Path) -> list[Feature]:
-    """All the features of a GeoJSON file, a GeoPackage, or a zip of those or of shapefiles."""
+    """All the features of a GeoJSON or KML file, a GeoPackage or a shapefile, or of a zip of those."""
     start, origin = first_bytes(path), path.name
     if start.startswith(ZIP_SIGNATURE):
-        unpacked = UnpackedZip(path, {".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg", ".geojson"})
-        files = [file for file in unpacked.files.values() if file.suffix in (".shp", ".gpkg", ".geojson")]
+        unpacked = UnpackedZip(path, {*_WITH_SHAPES, *_COMPANIONS})
+        files = [file for file in unpacked.files.values() if file.suffix in _WITH_SHAPES]
         return [feature for file in files for feature in _features(file, origin)]
+    if start.startswith(GZIP_SIGNATURE):
+        content = UnpackedGzip(path, origin)
+        return _features(content.file, origin)
     if start.startswith(_SHAPEFILE_SIGNATURE):
-        raise InputError(f"{origin} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files.")
+        beside = [path.with_suffix(spelt) for suffix in _COMPANIONS for spelt in (suffix, suffix.upper())]
+        if path.suffix.lower() != ".shp" or not any(
+            file.suffix.lower() == ".shx" and file.is_file() for file in beside
+        ):
+            raise InputError(f"{origin} is one part of a shapefile. Give the .shp with its .shx, .dbf and .prj files.")
+        if any(file.is_symlink() and file.resolve().parent != path.resolve().parent for file in beside):
+            raise InputError(f"A part of the shapefile {origin} is a link to another folder. Copy it here.")
     return _features(path, origin)
 
 
 def _features(path: Path, origin: str) -> list[Feature]:
     start = first_bytes(path)
-    if start.startswith(_SHAPEFILE_SIGNATURE) and path.suffix == ".shp":
+    if start.startswith(_SHAPEFILE_SIGNATURE) and path.suffix.lower() == ".shp":
         limit_vertices(path.stat().st_size // 40, origin)  # at most 32 bytes a vertex, and some for each record
         return _through_gdal(path, origin, [None])
     if start.startswith(b"SQLite format 3\0") and start[68:70] == b"GP":
@@ -60,13 +72,16 @@ def _features(path: Path, origin: str) -> list[Feature]:
     limits.refuse_beyond(limits.POLYGON_VERTICES * _BYTES_PER_VERTEX, size, f"bytes in {origin}", _SIMPLIFY)
     try:
         text = decode_text(path.read_bytes(), origin)
+        if re.search(r"<(\w+:)?kml\b", text[:2000]) and text.lstrip().startswith("<"):
+            limit_vertices(text.count(",") // 2, origin)
+            return geojson_features(kml_as_geojson(text))
         limit_vertices(text.count("[") * 2 // 3, origin)  # a ring of at least four vertices adds up to two brackets
         return geojson_features(json.loads(text))
     except InputError:
         raise
-    except (ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError) as error:
+    except (ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError, SyntaxError) as error:
         raise InputError(
-            f"{origin} can't be read as GeoJSON ({error}). Give GeoJSON, a GeoPackage or a zipped shapefile."
+            f"{origin} can't be read as GeoJSON or KML ({error}). Give one of those, a GeoPackage or a shapefile."
         ) from None
 
 
@@ -122,7 +137,7 @@ def _through_gdal(path: Path, origin: str, layers: list[str | None]) -> list[Fea
     for layer in layers:
         try:
             with warnings.catch_warnings(action="ignore"):  # about rings, which are repaired and reported below
-                source = str(path.resolve()) if path.suffix == ".shp" else path.read_bytes()
+                source = str(path.resolve()) if path.suffix.lower() == ".shp" else path.read_bytes()
                 about, _, shapes, columns = pyogrio.raw.read(source, layer=layer, force_2d=True)
         except (RuntimeError, ValueError) as error:
             cause = str(error).replace(str(path.resolve().with_suffix("")), "its file ")
