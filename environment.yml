@@ -24,6 +24,7 @@ dependencies:
   - pydantic>=2.10
   - pyogrio>=0.10
   - pyproj>=3.7
+  - python-calamine>=0.4
   - requests>=2.32
   - rich>=13
   - scipy>=1.15

@@ -62,7 +62,7 @@ class UpscaledSource(Source):
         self.layout = Grid(fine.crs, centres(fine.x_edges), centres(fine.y_edges))
         self.variable, self.days, self.synthetic = observations.variable, observations.days, observations.synthetic
         self.label, self.origin = f"{observations.label}, {factor} × {factor} means", observations.origin
-        self._observations, self._fine = observations, fine
+        self._observations, self._fine, self.day_start = observations, fine, observations.day_start
         self._under = lru_cache(maxsize=4)(self._find_under)
 
     @property

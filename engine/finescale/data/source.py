@@ -33,6 +33,8 @@ class Source(ABC):
     layout: Grid | Stations
     days: Days
     """Ascending, each once."""
+    day_start: float = 0.0
+    """The hours from midnight of a day's date to its start: −18 if it runs from 06 UTC on the day before."""
 
     @property
     def quantity(self) -> Quantity:

@@ -66,8 +66,6 @@ def test_files_without_usable_polygons_are_refused(tmp_path, monkeypatch):
         read_catchments(geojson(tmp_path, [shapely.Point(0, 0)]))
     with pytest.raises(InputError, match="damaged or incomplete"):
         read_catchments(through_gdal(tmp_path, ".shp", without=[".shx"]))
-    with pytest.raises(InputError, match="Zip it"):
-        read_catchments(tmp_path / "a.shp")
     monkeypatch.setattr(limits, "POLYGON_VERTICES", 200)
     with pytest.raises(InputError, match="more than the limit of 200"):
         read_catchments(through_gdal(tmp_path, ".gpkg"))

@@ -1,6 +1,5 @@
 """Calendars, stamps, steps and joining files."""
 
-
 import cftime
 import numpy as np
 import pytest

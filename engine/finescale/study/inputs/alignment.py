@@ -24,6 +24,7 @@ class SomeStations(Source):
         assert isinstance(source.layout, Stations)
         self.variable, self.days, self.synthetic = source.variable, source.days, source.synthetic
         self.label, self.origin, self.layout, self._source = source.label, source.origin, layout, source
+        self.day_start = source.day_start
         self._index = np.array([source.layout.names.index(name) for name in layout.names])
 
     @property
