@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as ui
 from panel.util import edit_readonly
 
-from finescale.study.analysis import Notice, collecting, credibility, evaluate
+from finescale.study.analysis import Notice, collecting, credibility, evaluate, needing_attention
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import BackgroundRunner, Update
@@ -176,11 +176,12 @@ class Page:
     def _show_notices(self, notices: list[Notice]) -> None:
         self.state.notices = tuple(notices)
         beside_controls = self._controls.applicable_keys()
-        general = [notice.text for notice in notices if notice.topic not in beside_controls]
-        summary = f"{counted(len(general), 'notice')} on the data and methods"
-        self._notices.markup = (
-            f"<details><summary>{summary}</summary>{paragraphs('notice', general)}</details>" if general else ""
-        )
+        pressing = needing_attention(notices)
+        general = [notice.text for notice in pressing if notice.topic not in beside_controls]
+        facts = [notice.text for notice in notices if notice not in pressing]
+        summary = f"{counted(len(general), 'notice')} on the data and methods" if general else "Notes on the data"
+        told = paragraphs("notice", general) + paragraphs("help", facts)
+        self._notices.markup = f"<details><summary>{summary}</summary>{told}</details>" if general or facts else ""
 
     def _show_messages(self, *_: Any) -> None:
         if self._work.error and self.state.study is self._linked and not self._headline_markup:

@@ -12,7 +12,7 @@ import pandas as pd
 from xarray import DataArray, Dataset
 
 from finescale.common.errors import InputError, suggest
-from finescale.common.notices import Notice, collecting, notify
+from finescale.common.notices import Notice, collecting, needing_attention, notify
 from finescale.data.writing import to_dataset
 from finescale.study import saving
 from finescale.study.analysis import arrays
@@ -32,7 +32,7 @@ class NoticeWarning(UserWarning):
 def _warning_of_notices() -> Iterator[list[Notice]]:
     with collecting() as notices:
         yield notices
-    for text in dict.fromkeys(notice.text for notice in notices):
+    for text in dict.fromkeys(notice.text for notice in needing_attention(notices)):
         warnings.warn(text, NoticeWarning, stacklevel=4)  # past contextlib and the public function
 
 

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from finescale.study.analysis import InputError, MethodRun, collecting, credibility, evaluate
+from finescale.study.analysis import InputError, MethodRun, collecting, credibility, evaluate, needing_attention
 from finescale.study.analysis.exports import __version__
 from finescale.study.analysis.resources import activity, replacing
+from finescale.study.analysis.scores import TITLES, in_words
 from finescale.study.analysis.studies import layout_in_words, load_study, study_text
 from finescale.study.analysis.validation import all_scores
 from finescale_dashboard.plots.cards import STYLE, Card, Table
@@ -32,6 +33,10 @@ figure { margin: 0; break-inside: avoid; } img { width: 100%; } .scroll { max-he
 pre { background: #f3f5f7; padding: 1em; white-space: pre-wrap; columns: 2; }
 .synthetic { background: #ffd47a; padding: 6px 12px; border-radius: 5px; }
 """
+_VERDICTS = (
+    "Lower is better. A score is off if a perfect model would do better in nine of ten records of this length. They "
+    "are iqd_expected, time_error and space_error below."
+)
 _SCORES = (
     "The names are those of scores.csv. iqd is the integrated quadratic distance, and lag1 the correlation from one "
     "day to the next. An IQD, a bias or an error is at best 0, and a ratio at best 1."
@@ -81,8 +86,11 @@ def _scores(view: View) -> str:
         " ".join(filter(None, [run.method.title, run.model])): evaluate(all_scores(run)) for run in study_runs(view)
     }
     metrics = dict.fromkeys(metric for scores in found.values() for metric in scores)
+    verdicts = [[name, *(in_words(own, metric) or "–" for metric in TITLES)] for name, own in found.items()]
     return (
-        Table(
+        Table(["Method", *TITLES.values()], verdicts).html()
+        + f'<p class="caption">{_VERDICTS}</p>'
+        + Table(
             ["Metric", *found],
             [[metric, *(own[metric].value if metric in own else "–" for own in found.values())] for metric in metrics],
         ).html()
@@ -105,14 +113,21 @@ def report(view: View) -> str:
     views = view.each_variable()
     parts: dict[str, str] = {}
     notes: list[str] = []
+    facts: list[str] = []
     for each in views:
         prefix = f"{each.quantity.title}: " if len(views) > 1 else ""
         with collecting() as notices:
             parts |= {prefix + heading: body for heading, body in _chapters(each).items()}
-        notes += [prefix + notice.text for notice in notices]
+        pressing = needing_attention(notices)
+        notes += [prefix + notice.text for notice in pressing]
+        facts += [prefix + notice.text for notice in notices if notice not in pressing]
     citations = sorted({f"{run.method.title}: {run.method.citation}" for each in views for run in study_runs(each)})
     citations += ["IQD: Thorarinsdottir et al. (2013)", f"Software: Finescale {__version__}"]
-    for title, items in (("Notices", notes or ["None."]), ("Citations", citations)):
+    for title, items in (
+        ("Notices", notes or ["None."]),
+        ("For information", facts or ["Nothing."]),
+        ("Citations", citations),
+    ):
         parts[title] = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
     parts["Settings"] = f"<pre>{escape(study_text(view.portable_study))}</pre>"
     title = escape(f"{', '.join(each.quantity.title for each in views).capitalize()} in {view.area.name}")

@@ -13,7 +13,7 @@ from finescale.cli.fetch import fetch
 from finescale.cli.inspect import inspect
 from finescale.cli.terminal import Names, print_table, progress, say
 from finescale.common.errors import InputError
-from finescale.common.notices import collecting
+from finescale.common.notices import INFORMATION_HEADING, collecting, needing_attention
 from finescale.version import __version__
 
 app = App(
@@ -51,6 +51,7 @@ def run(
     save_models
         Keep each fitted model in the folder models, for finescale simulate.
     """
+    from finescale.study.analysis.scores import summary_table
     from finescale.study.config.study_file import load_study
     from finescale.study.execution.running import run_study
 
@@ -63,9 +64,12 @@ def run(
     if outcome.resumed:
         say("Resumed an interrupted run.")
     for line in (out / "notices.txt").read_text(encoding="utf-8").splitlines():
+        if line == INFORMATION_HEADING:
+            break
         say(f"Notice: {line}")
-    if rows := [row[:3] + row[4:] for row in outcome.scores if row[3] == "iqd"]:
-        print_table(("catchment", "method", "model", "IQD", "5%", "95%", "variable")[: len(rows[0])], rows)
+    if outcome.scores:
+        print_table(*summary_table(outcome.scores))
+        say("Lower is better. A score is off if a perfect model would do better in nine records of ten.")
     else:
         say("The observations don't cover the target period, so there are no scores.")
     for sentence in outcome.about_the_folder:
@@ -198,6 +202,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted. Give the same command to go on.")
         return 130
-    for notice in notices:
+    for notice in needing_attention(notices):
         say(f"Notice: {notice.text}")
     return 0

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from finescale.common.blocks import slices
-from finescale.common.notices import notify
+from finescale.common.notices import INFORMATION, notify
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.evaluation.change_signal import ClimateChange
@@ -14,6 +14,7 @@ from finescale.evaluation.pairing import areal_mean
 
 WIDE_GAP = 9
 """Fine cells to a model cell."""
+VERY_FEW_YEARS = 10
 NOTABLE_INFLATION = 0.05
 NOTABLE_SHARE = 0.01
 NOTABLE_CHANGE = {"°C": 0.2, "%": 5.0}
@@ -80,11 +81,11 @@ def check_trends(observed: Trend, modelled: Trend, model: str) -> None:
 
 
 def check_length(observed: Trend, needed: int) -> None:
-    """Give a notice if there are fewer than `needed` training years."""
+    """Tell if there are fewer than `needed` training years: as information, unless there are very few."""
     if observed.years < needed:
         figure = f" The observed trend is {observed} (90% interval)." if np.isfinite(observed.slope) else ""
         notify(
-            "train",
+            "train" if observed.years < VERY_FEW_YEARS else INFORMATION,
             f"{observed.years} training years are too few to tell a trend or a bias from natural swings; "
             f"{needed} or more are advisable.{figure}",
         )
@@ -124,7 +125,7 @@ def areal_extreme(field: Field) -> float:
 
 
 def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.ndarray, method: str) -> None:
-    """Give a notice if many cells follow one model cell, or if that has inflated the areal extremes.
+    """Give a notice if cells that follow one model cell have inflated the areal extremes; if many do, say so anyway.
 
     `corrected` is the method's result for the training years, where every cell by itself is right.
     """
@@ -139,7 +140,7 @@ def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.nda
             else "So there is little sign of it here."
         )
         notify(
-            "methods",
+            "methods" if excess > NOTABLE_INFLATION else INFORMATION,
             f"{method} moves up to {gap} cells in step with one model cell, which can inflate areal extremes. "
             f"In the training years the {measure} is {abs(excess):.1%} {'above' if excess > 0 else 'below'} the "
             f"observed one. {verdict}",
@@ -149,7 +150,10 @@ def check_inflation(observed: Field, corrected: Field, parent_model_cell: np.nda
 def check_signal(
     raw: ClimateChange, processed: ClimateChange, method: str, model: str, noise: Trend | None = None
 ) -> None:
-    """Give a notice if a method alters the model's change in the yearly mean by more than a random method's `noise`."""
+    """Give a notice if a method alters the model's change in the yearly mean notably.
+
+    Where that is measured on a realization, `noise` gives the scatter of the years, and chance must be ruled out too.
+    """
     before, after = raw.mean[-1], processed.mean[-1]
     chance = 0.0 if noise is None else np.nan_to_num(3 * noise.scatter / np.sqrt(noise.years))
     notable = max(NOTABLE_CHANGE[raw.unit], abs(before) / 10, chance)
@@ -161,8 +165,6 @@ def check_signal(
             if abs(after - reweighted) < abs(after - before) / 2
             else "If you trust the model's change, choose a method that keeps it."
         )
-        if noise is not None:
-            verdict = "This is one realization, whose mean also varies by chance: see whether another seed agrees."
         notify(
             "methods",
             f"{method} turns the mean change of {model} from {before:+.{digits}f} {raw.unit} into "

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from finescale.common.blocks import constant_runs
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.methods.base import Covariates, Parameter
@@ -22,12 +22,12 @@ def _baseline(cells: Cells, covariates: Covariates, surface: Surface, where: str
     """The terms that vary over the map: the covariates that aren't redundant, and any thin-plate splines."""
     smooth = surface != "linear" and cells.located and len(cells) >= 10
     if surface != "linear" and not smooth and len(cells) > 1:
-        notify("amount_surface", "A smooth surface needs ten cells with positions, so a linear one is used.")
+        inform("A smooth surface needs ten cells with positions, so a linear one is used.")
     if smooth:  # a spline in position holds the plane, chosen or not
         covariates = {"lat": cells.lonlat[1], "lon": cells.longitudes, **covariates}
     terms = {name: covariates[name] for name in independent_covariates(covariates)}
     if len(cells) > 1 and (dropped := [name for name in covariates if name not in terms]):
-        notify("covariates", f"Dropped as redundant among the {len(cells)} cells {where}: {', '.join(dropped)}.")
+        inform(f"Dropped as redundant among the {len(cells)} cells {where}: {', '.join(dropped)}.")
     splines = {"s(position)": (np.c_[cells.longitudes, cells.lonlat[1]], _POSITION_BASIS)} if smooth else {}
     if smooth and surface == "smooth-elevation":
         if "elevation" in terms:

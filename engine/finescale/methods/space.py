@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from finescale.common.blocks import seeded_sample
 from finescale.common.errors import InputError
 from finescale.common.lazy import lazy
-from finescale.common.notices import notify
+from finescale.common.notices import inform
 from finescale.common.progress import activity
 from finescale.data.cells import Cells
 from finescale.data.days import month_list
@@ -54,13 +54,12 @@ def fit_covariance(
         )
     rules = VariogramConstraints(10 * diameter(cells.positions), nugget, unit_sill)
     if anisotropy and len(cells) < 20:
-        notify("anisotropy", "Fewer than 20 cells can't show a direction, so the range is the same in all.")
+        inform("Fewer than 20 cells can't show a direction, so the range is the same in all.")
         anisotropy = False
     with activity("Fitting the semivariogram"):
         fit = fit_variogram(variogram, family, rules, anisotropy=anisotropy)
     if len(fit.at_bound):
-        notify(
-            "variogram",
+        inform(
             f"No sill is reached in {month_list(fit.at_bound)}: "
             f"the range stops at its bound of {rules.longest_range:,.0f} km.",
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from finescale.common.blocks import constant_runs, slices
 from finescale.common.errors import InputError
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.quantities import Quantity
@@ -91,8 +91,7 @@ def whole_days(record: Record) -> tuple[Days, np.ndarray]:
         notify("data", f"The {step.name} steps of {origin} are aggregated to days.{lacking}")
     year, month, day = dates // 10_000, dates // 100 % 100, dates % 100
     if record.calendars == ["360_day"]:
-        notify(
-            "data",
+        inform(
             f"{origin} has a 360-day calendar; five evenly spread days of each year are used twice to make 365.",
         )
         stored = (year * 360 + (month - 1) * 30 + day - 1)[whole]
@@ -106,7 +105,7 @@ def whole_days(record: Record) -> tuple[Days, np.ndarray]:
     else:
         leap = (month == 2) & (day == 29)
         if leap.any():
-            notify("data", f"29 February is left out of {origin}: every year has 365 days.")
+            inform(f"29 February is left out of {origin}: every year has 365 days.")
         kept = whole & ~leap
         days, starts = Days.from_dates(year[kept], month[kept], day[kept]), starts[kept]
     if not len(days):

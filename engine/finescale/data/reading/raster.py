@@ -7,7 +7,7 @@ import numpy as np
 
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.common.progress import report_progress
 from finescale.data.cells import Cells
 from finescale.data.grid import Grid, to_cartesian
@@ -125,13 +125,13 @@ def _on_cells(part: FilePart, conversion: Conversion, cells: Cells, topic: str) 
         if abs(ratio - 1) < 0.05 and np.linalg.norm(shifts, axis=1).max() < 0.02 * area**0.5:
             return values_at(parents)  # another window of the same grid
     if cells.grid is None or ratio < 2:
-        notify(topic, f"{origin} is on another grid than the observations and is interpolated bilinearly.")
+        inform(f"{origin} is on another grid than the observations and is interpolated bilinearly.")
         corners, weights = surrounding(cells, raster)
         values = values_at(np.where(inside[:, None], corners, -1))
         weights = np.where(np.isnan(values), 0, weights)
         with np.errstate(invalid="ignore"):
             return np.nansum(weights * values, axis=1) / weights.sum(axis=1)
-    notify(topic, f"{origin} is on a finer grid than the observations and is averaged over each cell.")
+    inform(f"{origin} is on a finer grid than the observations and is averaged over each cell.")
     means = _averaged(raster, values_at, cells)
     # Long, narrow cells of the raster can leave a cell without any centre in it.
     return np.where(np.isnan(means), values_at(np.where(np.isnan(means), parents, -1)), means)

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.data.days import Days
@@ -95,7 +95,7 @@ def _residuals(field: Field, fit: MomentFit, *, patterns: int) -> Decomposition:
     """Split Z = (X − μ) / σ into its areal mean η, any leading patterns, and a local rest ν (eqs. 7–8)."""
     fields = fit.moments.standardizer(field.values, field.days)
     if (supported := min(patterns, len(field.cells) // 4)) < patterns and len(field.cells) > 1:
-        notify("patterns", f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
+        inform(f"{len(field.cells)} cells support {supported} of the {patterns} patterns.")
     with activity("Splitting the residuals"):
         return decompose(fields, field.days, leading_patterns(fields, len(field.days), len(field.cells), supported))
 

@@ -31,4 +31,4 @@ from finescale.methods.options import Options, preset_values
 
 # What the user is told
 from finescale.common.errors import InputError, suggest
-from finescale.common.notices import Notice, collecting, notify
+from finescale.common.notices import Notice, collecting, needing_attention, notify

@@ -8,6 +8,7 @@ from finescale.common.stages import Stage
 from finescale.evaluation import credibility
 from finescale.methods.correction.entries import COARSE_SUFFIX, EXTRAPOLATING, INFLATING
 from finescale.study.analysis import change
+from finescale.study.analysis.ensembles import has_shortcut
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.realizations import Realization, RepairCount
 from finescale.study.inputs import upscaling
@@ -40,8 +41,9 @@ def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> l
         )
     if change.has_change(run):
         found.append(Stage(credibility.check_trends, observed_trend, Stage(credibility.trend, past), model))
-        changes = change.raw_change(run, quick=True), change.processed_change(run, quick=True)
-        noise = observed_trend if method.random else None
+        expected = has_shortcut(run, "draw_days")  # then the change is that of its distribution, with no luck in it
+        changes = change.raw_change(run, quick=True), change.processed_change(run, quick=not expected)
+        noise = observed_trend if method.random and not expected else None
         found.append(Stage(credibility.check_signal, *changes, method.title, model, noise))
     return found
 

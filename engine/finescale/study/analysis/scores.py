@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from finescale.evaluation.chance import Assessment, Fold, Years, compare_paired,
 from finescale.evaluation.chance import Comparison as Comparison
 from finescale.evaluation.distance import distance
 from finescale.evaluation.expected_distance import expected_iqds
+from finescale.evaluation.scores import Score, Scores
 from finescale.study.analysis import ensembles
 from finescale.study.analysis.ensembles import STREAM
 from finescale.study.analysis.hints import hint
@@ -123,6 +124,24 @@ def three_scores(run: MethodRun) -> dict[str, Judgement]:
         advice = hint(run, metric, own) if words == "off" else ("", "")
         found[metric] = Judgement(TITLES[metric], own.value, own.limit, words, own.parts, *advice)
     return found
+
+
+def summary_table(rows: Sequence[Sequence[Any]]) -> tuple[list[str], list[list[str]]]:
+    """The columns and rows of a table of the three scores with their verdicts, from the rows of scores.csv."""
+    runs: dict[tuple[str, ...], dict[str, Score]] = {}
+    for row in rows:
+        runs.setdefault((*row[:3], *row[7:]), {})[row[3]] = Score(*row[4:7])
+    labels = ["catchment", "method", "model", "variable"][: len(next(iter(runs)))]
+    table = [[*names, *(in_words(own, metric) for metric in THREE_SCORES)] for names, own in runs.items()]
+    return [*labels, "Distribution (IQD)", "Time", "Space"], table
+
+
+def in_words(scores: Scores, metric: str) -> str:
+    """One of the three among a run's rows of scores.csv, with its verdict; empty if it has no such score."""
+    if metric not in scores:
+        return ""
+    value, perfect = scores[metric].value, scores.get(f"{metric}_perfect", Score(np.nan))
+    return f"{value:.3g} {verdict(value, perfect.upper)}"
 
 
 def compare(run: MethodRun, other: MethodRun) -> dict[str, Comparison]:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from finescale.common.blocks import single_threaded_blas
 from finescale.common.files import safe_name
 from finescale.common.lazy import lazy
-from finescale.common.notices import Notice, collecting, notify
+from finescale.common.notices import INFORMATION, Notice, collecting, notify
 from finescale.common.stages import Stage
 from finescale.data.writing import FileHeader
 from finescale.methods.base import JointFit
@@ -81,7 +81,7 @@ class JointRun:
             for notice in notices:
                 raised_by.setdefault(notice, []).append(name)
         for notice, names in raised_by.items():
-            if not self.study.variables or notice.topic in ("data", "variables"):
+            if not self.study.variables or notice.topic in ("data", "variables", INFORMATION):
                 notify(notice.topic, notice.text)
             elif notice not in self._told:
                 notify(notice.topic, f"For {', '.join(names)}: {notice.text}")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from finescale.common.errors import InputError
 from finescale.common.files import free_bytes, in_words, remove, replacing, safe_name
-from finescale.common.notices import Notice, collecting
+from finescale.common.notices import INFORMATION, INFORMATION_HEADING, Notice, collecting, needing_attention
 from finescale.study import saving
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import paths_of, study_text
@@ -157,7 +157,9 @@ def _finish(study: Study, jobs: Sequence[Job], out: Path, staging: Path, resumed
         synthetic = any(evaluate(sources.observations(part)).synthetic for part in study.parts())
     lines = ["All numbers in this folder come from synthetic data."] if synthetic else []
     lines += [f"No method of the study suits {part.quantity.name}." for part in study.parts() if not part.methods]
-    lines += [f"{area}: {notice.text}" for area, own in notices.items() for notice in own]
+    lines += [f"{area}: {notice.text}" for area, own in notices.items() for notice in needing_attention(own)]
+    if facts := [f"{area}: {one.text}" for area, own in notices.items() for one in own if one.topic == INFORMATION]:
+        lines += [INFORMATION_HEADING, *facts]
     study_name = publishing.study_file_name(out)
     texts = {
         study_name: study_text(study, synthetic=synthetic),

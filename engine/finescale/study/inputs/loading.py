@@ -8,7 +8,7 @@ import numpy as np
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
 from finescale.common.limits import CELL_DAYS, refuse_beyond
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.common.progress import activity
 from finescale.data.areas import downscaling_area
 from finescale.data.catchment import Catchment
@@ -51,7 +51,7 @@ def _too_few(source: Source, days: Days, years: Years) -> InputError:
 
 
 def _note_months(months: set[int]) -> None:
-    notify("data", f"The data cover {month_list(sorted(months))}; only those months are fitted and simulated.")
+    inform(f"The data cover {month_list(sorted(months))}; only those months are fitted and simulated.")
 
 
 def usable_months(observations: Source, models: Sequence[Source], years: Years) -> Months:
@@ -134,8 +134,7 @@ def _usable(source: Source, cells: Cells, days: Days, *, observed: bool) -> tupl
             "which may lie at sea or beyond the data. Choose another catchment or other years."
         )
     if observed and (counts == 0).any():
-        notify(
-            "data",
+        inform(
             f"{(counts == 0).sum():,} of {len(cells):,} cells have no data in {source.origin} and are masked.",
         )
     if sparse := int(((counts > 0) & ~kept).sum()):
@@ -152,9 +151,7 @@ def training_field(source: Source, cells: Cells, years: Years, months: Months) -
     """The observations to fit: the cells with at least half of the days, in the months that at least two years have."""
     field, gaps = _usable(source, cells, days_of(source, years, months), observed=True)
     if gaps:
-        notify(
-            "data", f"{gaps:,} values of {source.origin} are missing in the training years; the fits leave them out."
-        )
+        inform(f"{gaps:,} values of {source.origin} are missing in the training years; the fits leave them out.")
     # A month can be on the time axis and still hold no values.
     if not (filled := _months_to_fit(field.days)):
         raise _too_few(source, field.days, years)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from finescale.common.blocks import map_blocks, slices
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.common.progress import activity
 from finescale.data.cells import Cells
 from finescale.data.field import Field
@@ -50,7 +50,7 @@ def region_cells(source: Source, window: Window | None, years: Years, months: Mo
 def _in_window(source: Source, window: Window) -> Cells:
     assert isinstance(source.layout, Grid)
     rows, columns = np.arange(*window[:2]), np.arange(*window[2:])
-    notify("model_area", f"The model scale is fitted on the {len(rows)} × {len(columns)} cells around the catchment.")
+    inform(f"The model scale is fitted on the {len(rows)} × {len(columns)} cells around the catchment.")
     return Cells(source.layout, (rows[:, None] * len(source.layout.x) + columns).ravel())
 
 
