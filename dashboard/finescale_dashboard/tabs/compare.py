@@ -48,7 +48,6 @@ def _maps(view: View) -> list[Card]:
     fields = view.observed.field, ensembles.expected(view.subject), ensembles.expected(view.reference)
     roles = "observed", "simulated", "reference"
     titles = [_map_title(each, name) for each in shown]
-    titles = [_map_title(each, name) for each in shown]
     return [
         Card(f"map-{role}", title, view.map(field, own, scale), caption)
         for role, title, field, own, scale, caption in zip(roles, titles, fields, values, scales, captions, strict=True)
