@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from finescale.common.blocks import constant_runs
 from finescale.common.files import replacing
 from finescale.common.progress import report_progress
 from finescale.data.cells import Cells
-from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.quantities import Quantity
+from finescale.data.writing.dates import FileDays
 from finescale.data.writing.frame import REALIZATION, Frame, frame_of, time_coordinates
 from finescale.data.writing.sinks import FilePlan, Put, netcdf_sink, zarr_sink
 from finescale.version import __version__
@@ -36,6 +36,19 @@ class FileHeader:
     quantities: tuple[Quantity, ...]
     attributes: Attributes
     time_bounds: bool = False
+    compress: bool | Literal["auto"] = "auto"
+
+    @property
+    def leap_days(self) -> bool:
+        """Whether it has the standard calendar, in which case an attribute says how 29 February is made."""
+        return "leap_days" in self.attributes
+
+    @property
+    def compressed(self) -> frozenset[str]:
+        """The variables to compress. "auto" takes those with dry days, which shrink the most for the time it takes."""
+        if self.compress == "auto":
+            return frozenset(quantity.name for quantity in self.quantities if quantity.intermittent)
+        return frozenset(quantity.name for quantity in self.quantities if self.compress)
 
 
 def write_fields(path: Path, realizations: Iterable[Mapping[str, Field]], header: FileHeader) -> None:
@@ -49,7 +62,8 @@ def write_fields(path: Path, realizations: Iterable[Mapping[str, Field]], header
         raise ValueError("There are no realizations to write.")
     days, indices = next(iter(fields.values())).days, {name: field.cells.index for name, field in fields.items()}
     frames = _frames(fields)
-    plan = _plan(path, days, frames[header.quantities[0].name], header, {"realization": 0})
+    file_days = FileDays(days, header.leap_days)
+    plan = _plan(path, file_days, frames[header.quantities[0].name], header, {"realization": 0})
     with _writing(path, plan) as put:
         number = 0
         while fields is not None:
@@ -58,9 +72,8 @@ def write_fields(path: Path, realizations: Iterable[Mapping[str, Field]], header
                     raise ValueError("Realizations must have the same days.")
                 if not np.array_equal(fields[name].cells.index, index):
                     raise ValueError("Realizations must have the same cells.")
-                _stream(
-                    fields[name], frames[name], plan, partial(put, name), {"realization": slice(number, number + 1)}
-                )
+                member = {"realization": slice(number, number + 1)}
+                _stream(fields[name], file_days, frames[name], plan, partial(put, name), member)
             del fields  # before the next one is made
             fields, number = next(remaining, None), number + 1
 
@@ -68,9 +81,10 @@ def write_fields(path: Path, realizations: Iterable[Mapping[str, Field]], header
 def write_series(path: Path, field: Field, *, attributes: Attributes, quantity: Quantity | None = None) -> None:
     """One field with no realization dimension, as observations and model runs come; by default as `tas` or `pr`."""
     frame, quantity = frame_of(field.cells), quantity or replace(field.quantity, daily_statistic="")
-    plan = _plan(path, field.days, frame, FileHeader((quantity,), attributes), {})
+    days = FileDays(field.days)
+    plan = _plan(path, days, frame, FileHeader((quantity,), attributes, compress=False), {})
     with _writing(path, plan) as put:
-        _stream(field, frame, plan, partial(put, quantity.name), {})
+        _stream(field, days, frame, plan, partial(put, quantity.name), {})
 
 
 def write_elevation(path: Path, cells: Cells, metres: np.ndarray, *, attributes: Attributes) -> None:
@@ -89,13 +103,14 @@ def to_dataset(realizations: Sequence[Mapping[str, Field]], header: FileHeader) 
     """Realizations in memory, laid out as `write_fields` lays them out."""
     import xarray
 
-    frames, days, variables = _frames(realizations[0]), next(iter(realizations[0].values())).days, {}
+    frames, variables = _frames(realizations[0]), {}
+    days = FileDays(next(iter(realizations[0].values())).days, header.leap_days)
     for quantity in header.quantities:
         frame = frames[quantity.name]
         values = np.full((len(days), len(realizations), *frame.sizes.values()), np.nan, np.float32)
         for number, fields in enumerate(realizations):
             place: tuple[Any, ...] = (slice(None), number, *frame.positions)
-            values[place] = fields[quantity.name].values[:]
+            values[place] = days.take(fields[quantity.name].values, intermittent=quantity.intermittent)
         about = {key: value for key, value in _about(quantity, frame, header).items() if key != "coordinates"}
         variables[quantity.name] = ("time", "realization", *frame.sizes), values, about
     coordinates: dict[str, Any] = time_coordinates(days, bounds=header.time_bounds) | frame.coordinates
@@ -129,8 +144,8 @@ def _global_attributes(title: str, attributes: Attributes) -> dict[str, Any]:
     return {"Conventions": "CF-1.8", "title": title, "source": source, "history": f"Written by {source}", **attributes}
 
 
-def _plan(path: Path, days: Days, frame: Frame, header: FileHeader, members: dict[str, int]) -> FilePlan:
-    # Tiles that hold none of the cells are never written and take no room, which does the work of compression.
+def _plan(path: Path, days: FileDays, frame: Frame, header: FileHeader, members: dict[str, int]) -> FilePlan:
+    # Tiles that hold none of the cells are never written and take no room.
     side, chunk_values = (64, 400_000) if path.suffix == ".zarr" else (16, 16_000)  # in Zarr, each chunk is a file
     tile = frame.tile(side if len(frame.sizes) == 2 else side**2)
     length = max(1, min(chunk_values // prod(tile), 4 * _BLOCK_VALUES // prod(frame.sizes.values()), len(days)))
@@ -141,6 +156,7 @@ def _plan(path: Path, days: Days, frame: Frame, header: FileHeader, members: dic
         (length, *(1 for _ in members), *tile),
         time_coordinates(days, bounds=header.time_bounds) | frame.coordinates,
         _global_attributes(f"Daily {variables}", header.attributes),
+        header.compressed,
     )
 
 
@@ -169,16 +185,18 @@ def _strips(frame: Frame, tile: tuple[int, ...]) -> Iterator[tuple[dict[str, sli
         yield window, shape, column
 
 
-def _stream(field: Field, frame: Frame, plan: FilePlan, put: Callable[..., None], member: dict[str, slice]) -> None:
+def _stream(
+    field: Field, days: FileDays, frame: Frame, plan: FilePlan, put: Callable[..., None], member: dict[str, slice]
+) -> None:
     """Write whole chunks only, so that none is read back or written twice."""
     strips = list(_strips(frame, plan.chunks[-len(frame.sizes) :]))
     width = max(len(field.cells), *(len(column) for _, _, column in strips))
     length = plan.chunks[0] * max(1, _BLOCK_VALUES // (width * plan.chunks[0]))
-    for start in range(0, len(field.days), length):
-        report_progress(start / len(field.days))
-        rows = slice(start, min(start + length, len(field.days)))
+    for start in range(0, len(days), length):
+        report_progress(start / len(days))
+        rows = slice(start, min(start + length, len(days)))
         values = np.full((rows.stop - start, len(field.cells) + 1), np.nan, np.float32)  # column −1 is the filling
-        values[:, :-1] = field.values[rows]
+        values[:, :-1] = days.take(field.values, rows, intermittent=field.quantity.intermittent)
         for window, shape, column in strips:
             block = values.take(column, axis=1).reshape(len(values), *(1 for _ in member), *shape)
             put({"time": rows, **member, **window}, block)

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from finescale.data.cells import Cells, Stations
-from finescale.data.days import Days
 from finescale.data.grid import CurvilinearGrid, Grid
+from finescale.data.writing.dates import EPOCH, FileDays
 
 FULL_GRID_CELLS = 10_000
 """A grid up to this size is written whole; of a larger one, only the window around the cells."""
 
-_EPOCH = 1950
 _LON = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
 _LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
 REALIZATION = {"standard_name": "realization", "long_name": "realization", "units": "1"}
@@ -52,11 +51,11 @@ class Frame:
         return references
 
 
-def time_coordinates(days: Days, *, bounds: bool) -> dict[str, Coordinate]:
+def time_coordinates(days: FileDays, *, bounds: bool) -> dict[str, Coordinate]:
     """`time`, stamped at the start of each day, and with `bounds` the start and end of each day as `time_bnds`."""
-    attributes = {"standard_name": "time", "long_name": "time", "axis": "T", "calendar": "noleap"}
-    attributes["units"] = f"days since {_EPOCH}-01-01 00:00:00"
-    starts = (days.number - _EPOCH * 365).astype(float)
+    attributes = {"standard_name": "time", "long_name": "time", "axis": "T", "calendar": days.calendar}
+    attributes["units"] = f"days since {EPOCH}-01-01 00:00:00"
+    starts = days.since_epoch
     if not bounds:
         return {"time": Coordinate(("time",), starts, attributes)}
     return {

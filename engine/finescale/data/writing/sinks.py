@@ -15,6 +15,9 @@ from finescale.data.writing.frame import REALIZATION, Coordinate
 Put = Callable[[str, dict[str, slice], np.ndarray], None]
 """Stores values of the named variable in the given stretch of each dimension. Realizations are added as needed."""
 
+_DEFLATE = {"compression": "zlib", "complevel": 1, "shuffle": True}
+"""Lossless, and the only compression that every NetCDF-4 reader has."""
+
 
 @dataclass(frozen=True)
 class FilePlan:
@@ -26,6 +29,8 @@ class FilePlan:
     chunks: tuple[int, ...]
     coordinates: dict[str, Coordinate]
     global_attributes: dict[str, Any]
+    compressed: frozenset[str] = frozenset()
+    """The variables of a NetCDF file that are deflated. Zarr compresses them all."""
 
 
 @contextmanager
@@ -51,8 +56,9 @@ def netcdf_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
             if "realization" in plan.sizes:
                 dataset.createVariable("realization", "i4", ("realization",)).setncatts(REALIZATION)
             for name, attributes in plan.variables.items():
+                packing: dict[str, Any] = _DEFLATE if name in plan.compressed else {}
                 created = dataset.createVariable(
-                    name, "f4", tuple(plan.sizes), fill_value=np.nan, chunksizes=plan.chunks, chunk_cache=1
+                    name, "f4", tuple(plan.sizes), fill_value=np.nan, chunksizes=plan.chunks, chunk_cache=1, **packing
                 )
                 created.setncatts(attributes)
                 created.set_auto_maskandscale(False)
