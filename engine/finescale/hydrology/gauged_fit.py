@@ -63,8 +63,9 @@ def _check_balance(label: str, runoff: np.ndarray, precipitation: np.ndarray) ->
     if not 0.01 * precipitation.mean() < runoff.mean() < 1.5 * precipitation.mean():
         notify(
             "runoff",
-            f"{label} comes to {365 * runoff.mean():,.0f} mm of runoff a year, from {365 * precipitation.mean():,.0f} mm "
-            "of precipitation. Check the catchment's area and the units: `area` and `units` in [runoff].",
+            f"{label} comes to {365 * runoff.mean():,.0f} mm of runoff a year, from "
+            f"{365 * precipitation.mean():,.0f} mm of precipitation. Check the catchment's area and the units: `area` "
+            "and `units` in [runoff].",
         )
 
 

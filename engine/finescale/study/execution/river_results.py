@@ -1,4 +1,4 @@
-"""The river's part of running a study: each job keeps its weather by band, and at the end that goes through the model."""
+"""The river's part of running a study: each job keeps its weather by band, for the runoff model at the end."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -31,11 +31,10 @@ def _basins(study: Study) -> list[Basin]:
     return [Basin(study, name) for name in area_names(study)] if study.runoff else []
 
 
-def check_gauges(study: Study) -> None:
-    """Raise the errors of a file of discharge before any weather is simulated."""
+def calibrate_rivers(study: Study) -> None:
+    """Fit the runoff models, so that a mistake in `[runoff]` shows before any weather is simulated."""
     for basin in _basins(study):
-        if basin.gauge and (gauge := evaluate(basin.gauge)):
-            gauge.runoff(gauge.days, basin.square_km)
+        evaluate(basin.fit)
 
 
 def store_band_weather(joint: JointRun, realizations: Iterable[Realization], folder: Path) -> None:
