@@ -10,6 +10,7 @@ from typing import Annotated
 from cyclopts import App, CycloptsError, Parameter, validators
 
 from finescale.cli.fetch import fetch
+from finescale.cli.floods import floods
 from finescale.cli.inspect import inspect
 from finescale.cli.terminal import Names, print_table, progress, say
 from finescale.common.errors import InputError
@@ -23,6 +24,7 @@ app = App(
     help="Downscale climate model output to realistic daily fields.",
 )
 app.command(fetch)
+app.command(floods)
 app.command(inspect)
 
 
@@ -74,6 +76,8 @@ def run(
         say("The observations don't cover the target period, so there are no scores.")
     for sentence in outcome.about_the_folder:
         say(sentence)
+    if rivers := [row[:7] for row in outcome.scores if row[3] in ("kge", "flood_ratio")]:
+        print_table(("catchment", "method", "model", "river", "value", "5%", "95%"), rivers)
     say(f"Wrote {len(outcome.files)} files to {out}")
 
 

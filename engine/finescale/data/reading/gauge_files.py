@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -11,12 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.data.reading.headings import heading_role, is_flag
 from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.recognition import variable_in_words
-from finescale.data.reading.sheet import Sheet, is_number, read_sheet
+from finescale.data.reading.sheet import Sheet, read_sheet
 from finescale.data.reading.store import Array, Store
-from finescale.data.reading.table_layout import DatedTable, dated_table, heading_role
+from finescale.data.reading.table_layout import DatedTable, dated_table
 from finescale.data.reading.times import read_stamps, time_axis
+from finescale.data.reading.workbook import is_workbook, read_workbook
 
 _PER_SECOND = r"\s*(?:/\s*|_per_|[_. ])?s(?:e[ck](?:ond)?)?(?:\^?[-−]1)?"
 _UNITS = {
@@ -30,7 +32,6 @@ _DISCHARGE = re.compile(
     r"|(?<![^\W_])q(obs)?(?![^\W_])",
     re.IGNORECASE,
 )
-_REMARK = re.compile(r"flag|qualit|kvalitet|(?<![^\W_])(qc|cd|code)(?![^\W_])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +62,50 @@ def split_units(heading: str) -> tuple[str, str]:
 def _units_in_header(sheet: Sheet) -> Sheet:
     """With a row of units under the header joined to it, since the table reader knows only those of weather."""
     only_units = re.compile(rf"[(\[]?(?:{'|'.join(_UNITS.values())})[)\]]?", re.IGNORECASE)
-    for row, (above, cells) in enumerate(pairwise(sheet.rows[:50])):
+    for row, (above, cells) in enumerate(pairwise(map(sheet.row, range(min(len(sheet), 50))))):
         found = [bool(only_units.fullmatch(unicodedata.normalize("NFKC", cell))) for cell in cells]
-        if any(found) and len(above) == len(cells) and not any(cell[:1].isdigit() for cell in cells):
+        # "MM" beside "YYYY" is the month.
+        is_units = any(found) and not any(cell[:1].isdigit() or heading_role(cell) == "day" for cell in cells)
+        if is_units and len(above) == len(cells):
             header = [f"{name} {cell}" if own else name for name, cell, own in zip(above, cells, found, strict=True)]
-            rows = [*sheet.rows[:row], header, *sheet.rows[row + 2 :]]
-            return replace(sheet, rows=rows, lines=sheet.lines[: row + 1] + sheet.lines[row + 2 :])
+            kept = (number for number in range(len(sheet)) if number != row + 1)
+            return Sheet.of(sheet.origin, ((sheet.lines[at], header if at == row else sheet.row(at)) for at in kept))
     return sheet
+
+
+def _first_dated_table(path: Path) -> DatedTable:
+    sheets = read_workbook(path, path.name).values() if is_workbook(path) else [read_sheet(path, path.name)]
+    for sheet in sheets:
+        if (table := dated_table(_units_in_header(sheet))) is not None:
+            return table
+    raise InputError(
+        f"{path.name} has no column of dates. It needs a header such as 'date,discharge (m3/s)' and one row a day, "
+        "with dates such as 2020-01-31."
+    )
+
+
+def _discharge_headings(table: DatedTable) -> list[str]:
+    """Columns that are called discharge; else those that have its units; else all that are not weather."""
+    numeric = [
+        heading
+        for heading, cells in table.columns.items()
+        if heading_role(heading) is None and not is_flag(heading, table.columns) and cells.holds_numbers()
+    ]
+    others = [heading for heading in numeric if not variable_in_words(heading)]
+    with_units = [heading for heading in others if split_units(heading)[1]]
+    if headings := [heading for heading in numeric if _DISCHARGE.search(heading)] or with_units or others:
+        return headings
+    raise InputError(f"{table.origin} has no column of discharge. Add one, headed 'discharge (m3/s)' for example.")
+
+
+def _stated_units(table: DatedTable, heading: str) -> str:
+    """From the heading or a column of units. Unknown ones, such as l/s/km², are passed on so as to be refused."""
+    if units := split_units(heading)[1]:
+        return units
+    if column := table.find("units"):
+        return " and ".join(filter(None, table.columns[column].distinct()[0]))
+    bracketed = re.search(r"[(\[]([^()\[\]]*/[^()\[\]]*)[)\]]", heading)
+    return bracketed[1] if bracketed else ""
 
 
 def _rows_of(table: DatedTable, heading: str, rows: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
@@ -75,41 +113,20 @@ def _rows_of(table: DatedTable, heading: str, rows: np.ndarray | slice) -> tuple
 
 
 def gauges_in_table(path: Path) -> list[StoredGauge]:
-    """A gauge for each column of numbers, or for each station that a column names.
-
-    Columns that are called discharge or have its units are preferred to those that don't.
-    """
-    if (table := dated_table(_units_in_header(read_sheet(path, path.name)))) is None:
-        raise InputError(
-            f"{path.name} has no column of dates. It needs a header such as 'date,discharge (m3/s)' and one row a day, "
-            "with dates such as 2020-01-31."
-        )
-    headings = [
-        heading
-        for heading, cells in table.columns.items()
-        if heading_role(heading) is None and not _REMARK.search(heading) and any(map(is_number, cells))
-    ]
-    headings = (
-        [heading for heading in headings if _DISCHARGE.search(heading)]
-        or [heading for heading in headings if split_units(heading)[1] and not variable_in_words(heading)]
-        or [heading for heading in headings if not variable_in_words(heading)]
-    )
-    if not headings:
-        raise InputError(f"{path.name} has no column of discharge. Add one, headed 'discharge (m3/s)' for example.")
-    stations = np.array(table.columns.get(table.find("name") or table.find("station") or "", []))
-    numbers = np.array(table.columns.get(table.find("station") or "", stations))
-    gauges = []
+    """A gauge for each column of discharge in a text table or a workbook, or for each station that a column names."""
+    table, gauges = _first_dated_table(path), []
+    headings = _discharge_headings(table)
+    labels = [table.columns[heading] for role in ("name", "station") if (heading := table.find(role))]
     for heading in headings:
-        name, units = split_units(heading)
-        stated = table.columns.get(table.find("units") or "", [""])[0]
-        bracketed = re.search(r"[(\[]([^()\[\]]*/[^()\[\]]*)[)\]]", heading)
-        units = units or stated or (bracketed[1] if bracketed else "")
-        gauge = partial(StoredGauge, path.name, units=units, calendar=table.calendar)
-        if len(stations) == 0:
+        name = split_units(heading)[0]
+        gauge = partial(StoredGauge, path.name, units=_stated_units(table, heading), calendar=table.calendar)
+        if not labels:
             gauges.append(gauge(names=(name, heading), read=partial(_rows_of, table, heading, slice(None))))
-        for station in dict.fromkeys(stations.tolist()):
-            rows = stations == station
-            names = (station, str(numbers[rows][0])) if len(headings) == 1 else (f"{station} {name}",)
+            continue
+        stations, station_of_row = labels[0].distinct()
+        for number, station in enumerate(stations):
+            rows = np.flatnonzero(station_of_row == number)
+            names = tuple(label[rows[0]] for label in labels) if len(headings) == 1 else (f"{station} {name}",)
             gauges.append(gauge(names=names, read=partial(_rows_of, table, heading, rows)))
     return gauges
 
@@ -164,7 +181,7 @@ def gauges_in_netcdf(path: Path) -> list[StoredGauge]:
     for array in store.arrays.values():
         words = f"{array.name} {array.text('standard_name')} {array.text('long_name')}"
         is_discharge = _DISCHARGE.search(words) or split_units(array.text("units"))[1] == "m3/s"
-        if is_discharge and array.numeric and len(array.shape) <= 2 and not _REMARK.search(array.name):
+        if is_discharge and array.numeric and len(array.shape) <= 2 and not is_flag(array.name, store.arrays):
             axis = time_axis(store, array)
             if axis is not None and axis.dimensions:
                 return _gauges_of(store, array, axis)

@@ -5,6 +5,7 @@ from pydantic import BaseModel, ValidationError
 from finescale.common.errors import suggest
 from finescale.data.quantities import QUANTITIES
 from finescale.methods.options import Options
+from finescale.study.config.runoff import Runoff
 from finescale.study.config.tables import Catchments, ClimateModel, DataFiles, Observations, PredictorFiles, WhatIf
 
 _TABLES: dict[str, type[BaseModel]] = {
@@ -12,6 +13,7 @@ _TABLES: dict[str, type[BaseModel]] = {
     "catchments": Catchments,
     "models": ClimateModel,
     "predictors": PredictorFiles,
+    "runoff": Runoff,
     "options": Options,
 }
 _FORMS = {
@@ -19,6 +21,7 @@ _FORMS = {
     "train": "two years, such as [1991, 2002]",
     "target": "two years, such as [2003, 2010]",
     "arma": '"auto" or two orders from 0 to 5, such as [2, 1]',
+    "compress": 'true, false or "auto"',
     "folds": 'a number from 2, "years", or lists of years',
 }
 

@@ -16,10 +16,12 @@ from pydantic import (
 from finescale.common.errors import InputError, suggest
 from finescale.common.limits import REALIZATIONS
 from finescale.data.quantities import QUANTITIES, VARIABLES, Quantity, Variable, quantity_of
+from finescale.hydrology.bands import can_drive_runoff
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.options import Options
 from finescale.study.config import options_table
 from finescale.study.config.mistakes import explained
+from finescale.study.config.runoff import Runoff
 from finescale.study.config.tables import (
     BUILT_IN_COVARIATES,
     Catchments,
@@ -80,11 +82,14 @@ class Study(TomlTable):
     realizations: Annotated[int, Field(ge=1, le=REALIZATIONS)] = 1
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     format: Literal["netcdf", "zarr"] = "netcdf"
+    calendar: Literal["noleap", "standard"] = "noleap"
+    compress: bool | Literal["auto"] = "auto"
     pseudo_reality: str | None = None
     observations: Observations
     catchments: Catchments | None = None
     models: dict[str, ClimateModel] = Field(default_factory=dict)
     predictors: PredictorFiles | None = None
+    runoff: Runoff | None = None
     options: Options
     """With `variables`, those of the first."""
     variable_options: dict[str, Options] = Field({}, exclude=True, repr=False)
@@ -310,6 +315,18 @@ class Study(TomlTable):
             raise ValueError("pseudo_reality names a what-if, which has no days; name a model with files")
         if len({name.casefold() for name in self.models}) < len(self.models) or "" in self.models:
             raise ValueError("models need names that differ by more than upper and lower case")
+        return self
+
+    @model_validator(mode="after")
+    def _check_runoff(self) -> Self:
+        if self.runoff is None:
+            return self
+        if not can_drive_runoff(self.variables or ()):
+            raise ValueError("[runoff] needs variables = [...] with pr, and with tas or both tasmin and tasmax")
+        if self.runoff.demo and not self.observations.demo:
+            raise ValueError("the demo's discharge suits only the demo's observations; give discharge in [runoff]")
+        if self.pseudo_reality and (self.runoff.discharge or self.runoff.demo):
+            raise ValueError("no gauge has measured a pseudo-reality's river; leave [runoff] empty")
         return self
 
     def _check_method(self, name: str) -> None:

@@ -62,7 +62,7 @@ def with_paths(study: Study, convert: Callable[[str], list[str]]) -> Study:
         table = dict(table)
         for key in table.keys() & {"files", "predictors"}:
             table[key] = list(dict.fromkeys(path for name in table[key] for path in convert(name)))
-        for key in table.keys() & {"file", "elevation"}:
+        for key in table.keys() & {"file", "elevation", "discharge"}:
             table[key] = table[key] and single(table[key])
         for name in table.keys() & QUANTITIES.keys():
             table[name] = table[name] and converted(table[name])
@@ -71,7 +71,9 @@ def with_paths(study: Study, convert: Callable[[str], list[str]]) -> Study:
         return table
 
     given = study.model_dump()
-    tables = {key: converted(given[key]) for key in ("observations", "catchments", "predictors") if given[key]}
+    tables = {
+        key: converted(given[key]) for key in ("observations", "catchments", "predictors", "runoff") if given[key]
+    }
     return study.changed(**tables, models={name: converted(model) for name, model in given["models"].items()})
 
 

@@ -27,6 +27,7 @@ from finescale.study.execution.cache import evaluate
 from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.realizations import Realization, RepairCount
+from finescale.study.execution.river_results import store_band_weather
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class Job:
             with activity("Writing"):
                 write_fields(self.finished / joint.path, map(repairs.add, self._realizations(joint)), joint.header())
             repairs.tell()
+            store_band_weather(joint, self._realizations(joint), self.folder)
             scores = joint.for_each_variable(lambda run: self._scores(joint, run))
         receipt: dict[str, Any] = {
             "scores": [row for rows in scores.values() for row in rows],

@@ -10,7 +10,7 @@ from finescale.common.files import safe_name
 from finescale.common.lazy import lazy
 from finescale.common.notices import INFORMATION, Notice, collecting, notify
 from finescale.common.stages import Stage
-from finescale.data.writing import FileHeader
+from finescale.data.writing import LEAP_DAY_NOTE, FileHeader
 from finescale.methods.base import JointFit
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.several import on_shared_days
@@ -123,14 +123,19 @@ class JointRun:
         }
         if self.model:
             attributes["model"] = self.model
+        if self.study.calendar == "standard":
+            attributes["leap_days"] = LEAP_DAY_NOTE
         if self.synthetic:
             attributes |= {"title": f"{attributes['title']}, from synthetic data", "synthetic": "true"}
         if self.study.variables:
-            return FileHeader(tuple(run.study.quantity for run in self.runs.values()), attributes, time_bounds=True)
+            quantities = tuple(run.study.quantity for run in self.runs.values())
+            return FileHeader(quantities, attributes, time_bounds=True, compress=self.study.compress)
         # `variable = "temperature"` always writes `tas`, but says truly whether that is the day's mean or an extreme.
         (run,) = self.runs.values()
         statistic = evaluate(run.area.observations).quantity.daily_statistic
-        return FileHeader((replace(run.study.quantity, daily_statistic=statistic),), attributes)
+        return FileHeader(
+            (replace(run.study.quantity, daily_statistic=statistic),), attributes, compress=self.study.compress
+        )
 
     @property
     def path(self) -> Path:

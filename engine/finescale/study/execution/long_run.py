@@ -8,7 +8,7 @@ import numpy as np
 
 from finescale.common.errors import InputError
 from finescale.common.files import replacing, safe_name
-from finescale.common.notices import collecting, notify
+from finescale.common.notices import collecting, needing_attention, notify
 from finescale.data.days import MONTH_OF_DAY, MONTH_STARTS
 from finescale.hydrology import indices
 from finescale.hydrology.bands import BandWeather
@@ -118,7 +118,7 @@ def simulate_floods(
             numbers = np.column_stack([periods, *levels, cubic_metres]).tolist()
             rows += [[basin.name, run.method, run.model or "", *own] for own in numbers]
     lines = ["All numbers in this folder come from synthetic data."] if runs[0].joints[0].synthetic else []
-    lines += [*(notice.text for notice in notices), rare_flood_warning(study)]
+    lines += [*(notice.text for notice in needing_attention(notices)), rare_flood_warning(study)]
     _write(out / "floods-notices.txt", "".join(f"{line}\n" for line in lines))
     _write(out / "floods.csv", csv_text(LEVEL_COLUMNS, rows))
     return rows

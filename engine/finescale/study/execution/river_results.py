@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from finescale.common.files import replacing, safe_name
-from finescale.common.notices import Notice, collecting, notify
+from finescale.common.notices import INFORMATION, Notice, collecting, notify
 from finescale.common.progress import activity
 from finescale.data.days import Days
 from finescale.hydrology.bands import BandWeather
@@ -23,8 +23,8 @@ from finescale.study.execution.river_run import RUNOFF, RiverRun, river_runs
 from finescale.study.inputs.area import area_names
 from finescale.study.inputs.basin import Basin
 
-JobFolders = Mapping[Path, Path]
-"""The folder of each job, by the path of its result file."""
+JobFolders = Mapping[tuple[str, str, str | None], Path]
+"""The folder of each job, by its catchment, method and climate model."""
 
 
 def _basins(study: Study) -> list[Basin]:
@@ -53,7 +53,8 @@ def _stored_weather(run: RiverRun, folders: JobFolders) -> Iterator[BandWeather]
     for number in range(run.realizations):
         parts = []
         for joint in run.joints:
-            with np.load(folders[joint.path] / f"{number % joint.realizations}.bands") as stored:
+            folder = folders[joint.area, joint.method.name, joint.model]
+            with np.load(folder / f"{number % joint.realizations}.bands") as stored:
                 parts.append(BandWeather(Days(stored["days"]), {name: stored[name] for name in joint.runs}))
         yield BandWeather.merged(parts)
 
@@ -65,9 +66,8 @@ def _write(folder: Path, files: Iterable[hand_over.NamedText]) -> None:
 
 @dataclass
 class RiverResults:
-    """What the rivers add to a run's files, tables and notices."""
+    """What the rivers add to a run's tables and notices."""
 
-    files: list[Path] = field(default_factory=list)
     scores: list[tables.Row] = field(default_factory=list)
     parameters: list[tables.Row] = field(default_factory=list)
     notices: dict[str, list[Notice]] = field(default_factory=dict)
@@ -94,9 +94,9 @@ def write_rivers(study: Study, folders: JobFolders, out: Path) -> RiverResults:
     """Run the finished jobs' weather through the runoff model, and write each catchment's folder of series."""
     results = RiverResults()
     for basin in _basins(study):
-        results.files.append(out / safe_name(basin.name) / "series")
-        with collecting() as notices, activity("Running the rivers"), replacing(results.files[-1]) as series:
+        folder = out / safe_name(basin.name) / "series"
+        with collecting() as notices, activity("Running the rivers"), replacing(folder) as series:
             series.mkdir()
             _write_basin(basin, folders, series, results)
-        results.notices[basin.name] = [notice for notice in notices if notice.topic == "runoff"]
+        results.notices[basin.name] = [notice for notice in notices if notice.topic in ("runoff", INFORMATION)]
     return results

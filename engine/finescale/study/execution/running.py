@@ -18,6 +18,7 @@ from finescale.study.execution.cache import evaluate
 from finescale.study.execution.cluster import run_on_cluster
 from finescale.study.execution.jobs import Job
 from finescale.study.execution.joint_run import JointRun, joint_runs
+from finescale.study.execution.river_results import calibrate_rivers, write_rivers
 from finescale.study.inputs import sources
 from finescale.version import __version__
 
@@ -112,6 +113,7 @@ def run_study(
         planned = joint_runs(study)
         _check(planned, out)
         _refuse_what_cannot_fit(planned, staging, out)
+        calibrate_rivers(study)
     try:
         staging.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -151,8 +153,10 @@ def _finish(study: Study, jobs: Sequence[Job], out: Path, staging: Path, resumed
     for job, receipt in zip(jobs, receipts, strict=True):
         raised = (Notice(**notice) for notice in receipt["notices"])
         notices[job.area] = list(dict.fromkeys([*notices.get(job.area, []), *raised]))
-    scores = [row for receipt in receipts for row in receipt["scores"]]
-    parameters = tables.each_once(row for receipt in receipts for row in receipt["parameters"])
+    rivers = write_rivers(study, {(job.area, job.method, job.model): job.folder for job in jobs}, staging / "tables")
+    notices = {area: list(dict.fromkeys(own + rivers.notices.get(area, []))) for area, own in notices.items()}
+    scores = [row for receipt in receipts for row in receipt["scores"]] + rivers.scores
+    parameters = tables.each_once(row for receipt in receipts for row in receipt["parameters"]) + rivers.parameters
     with collecting():
         synthetic = any(evaluate(sources.observations(part)).synthetic for part in study.parts())
     lines = ["All numbers in this folder come from synthetic data."] if synthetic else []

@@ -8,7 +8,7 @@ from pyproj import Geod
 
 from finescale.common.errors import InputError, suggest
 from finescale.common.lazy import lazy
-from finescale.common.notices import notify
+from finescale.common.notices import inform, notify
 from finescale.common.stages import Stage
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
@@ -60,7 +60,7 @@ def _cell_areas(cells: Cells, outline: Catchment | None, gauge: Gauge | None) ->
     weights = (cells.index[:, None] == cells.grid.locate(lon, lat)) @ shares
     if weights.sum() < 0.5 * shares.sum():
         raise InputError(f"The catchment of {gauge.label} lies mostly outside the observations. Choose another gauge.")
-    notify("runoff", f"The catchment is the {np.count_nonzero(weights)} cells that come with {gauge.label}.")
+    inform(f"The catchment is the {np.count_nonzero(weights)} cells that come with {gauge.label}.")
     return weights
 
 
