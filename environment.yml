@@ -6,19 +6,19 @@ channels:
 dependencies:
   - python>=3.11
   - basemap-data>=2.0
-  - bokeh>=3.8
+  - bokeh>=3.8,<3.11
   - cftime>=1.6
   - cyclopts>=4
   - dask-core>=2025.1
   - distributed>=2025.1
-  - holoviews>=1.22
+  - holoviews>=1.22,<1.24
   - matplotlib-base>=3.9
   - netcdf4>=1.7
   - numba>=0.61
   - numpy>=2.1
   - pandas>=2.2
-  - panel>=1.9
-  - panel-material-ui>=0.16
+  - panel>=1.9,<1.12
+  - panel-material-ui>=0.16,<0.18
   - param>=2.2
   - platformdirs>=4
   - pydantic>=2.10
@@ -31,6 +31,7 @@ dependencies:
   - shapely>=2.1
   - threadpoolctl>=3.5
   - tomli-w>=1.1
+  - tornado>=6.4
   - xarray>=2025.1
   - zarr>=3
   - pip

@@ -2,6 +2,7 @@
 
     python launch.py [--port N] [--no-browser] [--study STUDY.toml] ...   the dashboard
     python launch.py run|inspect|fetch|demo ...                           the `finescale` command
+    python launch.py install EXTRA...                                     optional packages, ahead of need
     python launch.py test ...                                             the tests
 
 Delete .venv to start afresh.
@@ -15,6 +16,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
 
 import json
 import os
+import platform
 import re
 import shutil
 import signal
@@ -34,6 +36,11 @@ LOCK, RECORD = "launch.lock", "launch.json"
 # Importing compiles just the byte code that is used, in a fraction of the time that compiling all of it takes.
 FIRST_IMPORTS = "import finescale.cli, finescale.study.execution.running, finescale_dashboard.page"
 
+SUPPORTED = (
+    "Finescale installs with Python 3.11 to 3.14 on Windows, Linux and Apple silicon with macOS 14 or newer, and with "
+    "Python 3.11 to 3.13 on Intel Macs with macOS 13 or newer. Use one of those, or conda with environment.yml."
+)
+
 
 class SetUpError(Exception):
     """Its text names the cause and the cure."""
@@ -42,6 +49,12 @@ class SetUpError(Exception):
 def say(text: str) -> None:
     """On the error stream, so that the output of `inspect --json` stays clean."""
     print(text, file=sys.stderr, flush=True)
+
+
+def lacking_wheel(output: str) -> str:
+    """The package for which uv found no ready-built version; nothing if it failed for another reason."""
+    found = re.search(r"([\w.-]+)[^\s]*(?: and [^\s]+)? ha(?:s|ve) no (?:usable )?wheels", " ".join(output.split()))
+    return found[1] if found else ""
 
 
 def try_lock(file: IO[bytes]) -> bool:
@@ -67,6 +80,7 @@ class Environment:
         self.root, self.folder = root, root / ".venv"
         self.python = self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
         self._held: list[int] = []
+        self._said, self._cause = "", "The cause is above. Check the network and the disk, and try again."
 
     def wanted(self, extras: Sequence[str]) -> set[str]:
         """All that an install depends on. Edits to the source, to comments or to tools' settings are not in it."""
@@ -138,14 +152,26 @@ class Environment:
             yield
 
     def _run(self, *arguments: str, **variables: str) -> bool:
-        done = subprocess.run(
-            [self.python, "-I", *arguments],
+        """Run its Python, passing on what that says as it comes, and keeping it to find the cause of a failure."""
+        command, lines = [str(self.python), "-I", *arguments], []
+        with subprocess.Popen(
+            command,
             cwd=self.root,
             env={**variables, **os.environ},
-            stdout=sys.stderr,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             pass_fds=self._held,
-        )
-        return done.returncode == 0
+            errors="replace",
+        ) as process:
+            try:
+                for line in process.stdout or ():
+                    say(line.rstrip())
+                    lines.append(line)
+            except BaseException:
+                process.kill()
+                raise
+        self._said = "".join(lines)
+        return process.returncode == 0
 
     def create(self) -> None:
         for path in self.folder.iterdir():
@@ -156,8 +182,13 @@ class Environment:
         venv.create(self.folder, symlinks=os.name != "nt")
 
     def install(self, extras: Sequence[str]) -> bool:
-        """With uv, which is many times quicker, or else with pip, which knows more of a user's network."""
-        pip, pins = ("-m", "pip", "--disable-pip-version-check", "install"), ("-c", "constraints.txt")
+        """With uv, which is many times quicker, or else with pip, which knows more of a user's network.
+
+        Only wheels are taken: compiling needs tools that few laptops have, and fails late and obscurely.
+        """
+        wheels, pins = ("--only-binary", ":all:"), ("-c", "constraints.txt")
+        pip = ("-m", "pip", "--disable-pip-version-check", "install", *wheels)
+        uv = ("-m", "uv", "pip", "install", "-p", str(self.python), *wheels)
         project = ("-e", f".[{','.join(extras)}]" if extras else ".")
         say("[1/3] Getting the installer")
         if not self._ask("-m", "pip", "--version") and not self._ask("-m", "ensurepip", "--default-pip"):
@@ -167,7 +198,14 @@ class Environment:
         settings = self._ask("-m", "pip", "config", "list")
         indexes = re.findall(r"(?m)^(?:global|install|:env:)\.index-url='(.+)'", settings)
         mirror = {"UV_DEFAULT_INDEX": os.environ.get("PIP_INDEX_URL", indexes[-1])} if indexes else {}
-        if not (has_uv and self._run("-m", "uv", "pip", "install", "-p", str(self.python), *pins, *project, **mirror)):
+        installed = has_uv and self._run(*uv, *pins, *project, **mirror)
+        if has_uv and not installed and (package := lacking_wheel(self._said)):
+            say(f"The tested version of {package} has no wheel for this computer, so untested versions are tried.")
+            if not (installed := self._run(*uv, *project, **mirror)) and (package := lacking_wheel(self._said)):
+                system = f"Python {platform.python_version()} on {platform.platform(terse=True)}, {platform.machine()}"
+                self._cause = f"No ready-built {package} exists for {system}. {SUPPORTED}"
+                return False
+        if not installed:
             say("uv could not do it, so pip will try.")
             if not self._run(*pip, *pins, *project):
                 return False
@@ -188,9 +226,9 @@ class Environment:
             if not self.install(extras):
                 if before and not fault:  # failing to add the test tools when offline mustn't cost the dashboard
                     self._write(before)
-                raise SetUpError(
-                    "The set-up failed; the cause is above. Check the network and the disk, and try again."
-                )
+                raise SetUpError(f"The set-up failed. {self._cause}")
+            if not fault and self.wanted(()) <= set(before.get("installed", ())):
+                wanted |= set(before["installed"])  # only an extra was added, and the earlier ones are still there
             found = {"root": str(self.root), "python": self._version(), "landmarks": self._landmarks()}
             self._write({**found, "installed": sorted(wanted)})
             say(f"Set up in {time.monotonic() - start:.0f} s.")
@@ -199,6 +237,11 @@ class Environment:
 def plan(arguments: Sequence[str], root: Path) -> tuple[Sequence[str], list[str]]:
     """The extras that a command line needs, and the module to run with its arguments."""
     first, *rest = arguments or ["-"]
+    if first == "install":
+        known = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
+        if not rest or set(rest) - set(known):
+            raise SetUpError(f"Name the extras to install, from: {', '.join(known)}.")
+        return rest, ["finescale", "--version"]
     if first != "test":
         dashboard = first.startswith("-") and first != "--version"
         return (), ["finescale_dashboard" if dashboard else "finescale", *arguments]
@@ -212,6 +255,7 @@ def hand_over(python: Path, module: Sequence[str]) -> int:
     """Become the command, so that signals and the exit status are its own and nothing can be left behind."""
     command = [str(python), "-P", "-m", *module]  # -P: a user's numpy.py in the working folder is not imported
     variables = {**os.environ, "PATH": os.pathsep.join([str(python.parent), *os.get_exec_path()])}
+    variables["FINESCALE_LAUNCHER"] = str(ROOT / "launch.py")  # through which an extra is installed when it is needed
     if os.name != "nt":
         os.execve(python, command, variables)
     # Windows can't replace a process. Its console sends Ctrl+C to both, so this one only has to wait.
@@ -223,8 +267,8 @@ def main(arguments: Sequence[str]) -> int:
     # As an exception, the signal also ends a running installer.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     environment = Environment(ROOT)
-    extras, module = plan(arguments, ROOT)
     try:
+        extras, module = plan(arguments, ROOT)
         if list(arguments) in (["-h"], ["--help"]):
             print(__doc__, flush=True)
             if not environment.ready(extras):

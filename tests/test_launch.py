@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -196,3 +197,43 @@ def test_an_old_python_gets_a_message():
     old += "sys.version_info = (3, 10); sys.modules['tomllib'] = None; exec(text)"
     done = subprocess.run([sys.executable, "-c", old], input=source, capture_output=True, text=True)
     assert done.returncode == 1 and done.stderr.startswith("Finescale needs Python 3.11 or newer")
+
+
+NO_WHEEL = (
+    "error: No solution found\n  cause: Because numba>=0.61.0 has no\n  usable wheels and finescale depends on it"
+)
+
+
+@pytest.mark.parametrize(
+    ("answers", "message"),
+    [
+        ([NO_WHEEL, NO_WHEEL], "No ready-built numba exists for Python 3"),
+        (["dns error"] * 2, "network"),
+        ([NO_WHEEL], ""),
+    ],
+)
+def test_only_wheels_are_installed_and_a_failure_names_its_true_cause(root, answers, message):
+    class Scripted(launch.Environment):
+        def _ask(self, *arguments):
+            return "yes"
+
+        def _run(self, *arguments, **variables):
+            if "-e" not in arguments:
+                return True
+            assert "--only-binary" in arguments
+            pinned.append("constraints.txt" in arguments)
+            self._said = left.pop(0) if left else ""
+            return not self._said
+
+    left, pinned = list(answers), []
+    with pytest.raises(launch.SetUpError, match=message) if message else nullcontext():
+        Scripted(root).prepare(())
+    assert pinned == [True, message == "network"]
+
+
+def test_an_extra_is_added_without_forgetting_the_others(made):
+    for arguments in (["install", "test"], ["install", "lint"], ["test"]):
+        made.prepare(launch.plan(arguments, made.root)[0])
+    assert made.installs == [("test",), ("lint",)]
+    with pytest.raises(launch.SetUpError, match="from: test, lint"):
+        launch.plan(["install", "tset"], made.root)

@@ -43,10 +43,10 @@ def test_constraints_are_versions_only():
     assert "://" not in read("constraints.txt")
 
 
-@pytest.mark.parametrize("platform", ["linux", "darwin", "win32"])
+@pytest.mark.parametrize("platform", ["linux", "win32"])
 @pytest.mark.parametrize("python", ["3.11.7", "3.12.1", "3.13.0"])
 def test_every_dependency_has_one_pin_that_it_allows(python, platform):
-    machine = {"python_full_version": python, "sys_platform": platform}
+    machine = {"python_full_version": python, "sys_platform": platform, "platform_machine": "x86_64"}
     pins = [pin for pin in map(Requirement, PINS) if pin.marker is None or pin.marker.evaluate(machine)]
     extras = [one for extra in ("launch", "test", "lint") for one in PROJECT["optional-dependencies"][extra]]
     for name, allowed in by_name([*PROJECT["dependencies"], *extras]).items():

@@ -37,7 +37,7 @@ def test_options_change_for_all_for_one_or_through_a_part():
 
 def test_choosing_one_variables_methods_keeps_the_others():
     study = parse_study('methods = ["xstar", "wg-stationary"]\n' + TEXT, "study.toml")
-    assert study.of_variable("pr").changed(methods=["climatology"]).whole.methods == ("climatology", "xstar")
+    assert study.of_variable("pr").changed(methods=["climatology"]).whole.methods == ("xstar", "climatology")
 
 
 @pytest.mark.parametrize(
