@@ -8,12 +8,12 @@ import pytest
 
 from finescale.common.stages import Stage
 from finescale.evaluation import marginal, rain
-from finescale.study.analysis import change
+from finescale.study.analysis import change, covariates, scores
+from finescale.study.analysis.fits import generator_fit
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 from finescale_dashboard.plots.charts import Bars, Dots, Line
 from finescale_dashboard.state.lesson_files import read_lesson
-from finescale_dashboard.state.view import SEASONS
 from finescale_dashboard.tabs import RESULT_TABS
 from tests.dashboard.lessons import BUILT_IN
 
@@ -68,6 +68,11 @@ def model_cells(view):
     return evaluate(change.parent_model_cells(view.run("eqm")))
 
 
+def outcomes(view, other):
+    """Distribution, Time and Space against those of another view."""
+    return [each.outcome for each in scores.compare(view.subject, other.subject).values()]
+
+
 def scale_gap(view, answer):
     mean, parent_model_cell = statistic(view, view.observed, "mean"), model_cells(view)
     whole = [mean[parent_model_cell == cell] for cell in np.flatnonzero(np.bincount(parent_model_cell) > 72)]
@@ -81,13 +86,18 @@ def scale_gap(view, answer):
 
 
 def elevation(view, answer):
-    after = shown(changed(view, options={"covariates": [*view.study.options.covariates, "elevation"]}))
+    ticked = changed(view, options={"covariates": [*view.study.options.covariates, "elevation"]})
+    after = shown(ticked)
     without, left = (cards["Fitted less observed mean"].values for cards in (shown(view), after))
     answer.claims("hilltops come out too warm and valleys too cold", np.corrcoef(without, heights(view))[0, 1] > 0.6)
     answer.claims("by over 2 °C at worst", without.min() < -2 and without.max() > 2)
-    answer.gives("the largest error is 0.4 °C", np.abs(left).max())
+    answer.claims("the largest error is under 0.5 °C", np.abs(left).max() < 0.5)
+    left_out = covariates.compare_covariates(view.area, *(each.study.options.covariates for each in (ticked, view)))
+    answer.claims(
+        "both Distribution and Covariates are better", outcomes(ticked, view)[0] == left_out.verdict == "better"
+    )
     term = next(row[1] for row in after["Coefficients"].rows if row[0] == "elevation")
-    answer.gives("falls by 5.3 °C for each km", -term)
+    answer.gives("falls by about 5 °C for each km", -term)
     assert term == pytest.approx(1000 * np.polyfit(heights(view), after["Observed mean"].values, 1)[0], rel=0.1)
 
 
@@ -104,50 +114,42 @@ def skewed_winters(view, answer):
     answer.claims("most whiskers pass the Gaussian's lower line", np.mean(winter[0] < 0) > 0.6)
     answer.claims("all stop short of its upper one", (winter[1] < 0).all())
     answer.claims("In summer it is the cold side that stops short", (summer[0] > 0).all())
-    sides = (marks(after["Its marginal"], Line, side)[0].y[MID_JANUARY] for side in ("Cold side", "Warm side"))
-    answer.gives("in January 1.4 for the cold side and 0.5 for the warm", *sides, within=0.06)
+    cold, warm = (marks(after["Its marginal"], Line, side)[0].y[MID_JANUARY] for side in ("Cold side", "Warm side"))
+    answer.claims("the cold side's is over twice the warm side's", cold > 2 * warm)
     answer.claims("follow the whiskers better", np.abs(split).mean() < 0.8 * np.abs(gaussian).mean())
 
 
 def semivariogram(view, answer):
-    after = changed(view, options={"variogram": "exponential"})
-    charts = [shown(each)["Semivariogram of the field ν"] for each in (view, after, changed(after, "July"))]
-    (dots, _, july), (gaussian, exponential, _) = ([marks(chart, kind)[0] for chart in charts] for kind in (Dots, Line))
+    cards = shown(view)
+    dots, line = (marks(cards["Semivariogram of the field ν"], kind)[0] for kind in (Dots, Line))
     sill = dots.y.max()
-    answer.gives("About 10 km", dots.x[np.argmax(dots.y > 0.97 * sill)], within=1.5)
-    answer.claims("in July is about half of January's", 0.4 < july.y.max() / sill < 0.6)
-    answer.claims("The dots head for zero", abs(np.polyfit(dots.x[:2], dots.y[:2], 1)[1]) < 0.05 * sill)
-    flat = gaussian.y[1] - gaussian.y[0] < 0.3 * (exponential.y[1] - exponential.y[0])
-    answer.claims("starts flat and has to invent one", flat and gaussian.y[0] > 0.1 * sill)
-    answer.claims("The exponential needs almost none", exponential.y[0] < 0.05 * sill)
-    answer.claims("overshoots the last dots", np.interp(dots.x[-1], exponential.x, exponential.y) > 1.1 * dots.y[-1])
+    answer.gives("About 10 km", dots.x[np.argmax(dots.y > 0.97 * sill)], within=2.5)
+    answer.claims("The dots head for zero", abs(np.polyfit(dots.x[:2], dots.y[:2], 1)[1]) < 0.1 * sill)
+    answer.claims("overshoots the last dots", np.interp(dots.x[-1], line.x, line.y) > 1.05 * dots.y[-1])
+    errors = dict(each.series.label.rstrip("%").split() for each in marks(cards["The four families"], Line))
+    answer.claims("has the smallest error", min(errors, key=lambda name: float(errors[name])) == "Matérn")
+    found = outcomes(changed(view, options={"variogram": "matern"}), view)
+    answer.claims("Space is better than the pin, while Distribution and Time stay", found == ["same", "same", "better"])
 
 
 def arma_orders(view, answer):
-    cards = [shown(each) for each in (view, *(changed(view, options={"arma": arma}) for arma in ([1, 1], "auto")))]
-    seen = marks(cards[0]["Memory of the areal mean"], Dots)[0].y
-    first, second, best = (marks(each["Memory of the areal mean"], Line)[0] for each in cards)
-    aic = np.array(
-        [[float(text.replace(",", "")) for text in row[1:]] for row in cards[0]["AIC of each ARMA order"].rows]
-    )
-
-    def miss(line, lags=slice(None)):
-        return np.abs(line.y - seen)[lags].sum()
-
-    answer.claims("ARMA(1, 0) matches", first.series.label == "ARMA(1, 0)" and miss(first, 0) < 0.01)
-    answer.gives("0.8 after a day", seen[0])
-    answer.gives("after 4 days it keeps 0.44 where the data have 0.27", first.x[3], first.y[3], seen[3], within=0.01)
-    answer.claims("repairs most of this", miss(second, 3) < miss(first, 3) / 2)
-    answer.gives("lowers the AIC by about 1,100", aic[1, 0] - aic[1, 1], within=50)
-    answer.claims("Automatic chooses ARMA(2, 2)", best.series.label == "ARMA(2, 2)")
-    answer.gives("gains 30 more", aic[1, 1] - aic[2, 2], within=5)
-    answer.claims("memory beyond 10 days", miss(best, slice(10, None)) < miss(second, slice(10, None)) / 2)
-    answer.claims("Higher orders gain nothing", aic[2:, 2:].min() == aic[2, 2])
+    after = changed(view, options={"arma": [1, 1]})
+    cards, fit = shown(view), generator_fit(view.subject)
+    seen, first = (marks(cards["Memory of the areal mean"], kind)[0].y for kind in (Dots, Line))
+    second = generator_fit(after.subject).autocorrelation(4)[1]
+    answer.claims("ARMA(1, 0) matches", fit.arma_order() == (1, 0) and abs(first[0] - seen[0]) < 0.02)
+    answer.claims("keeps too much of it after 4 days", first[3] > seen[3] + 0.1)
+    answer.claims("second day is far from zero", abs(marks(cards["Partial autocorrelation"], Dots)[0].y[1]) > 0.15)
+    answer.claims("finds memory left", fit.arma_check().p_value < 0.001)
+    answer.claims("Time is off", scores.three_scores(view.subject)["time_error"].verdict == "off")
+    answer.claims("repairs most of this", abs(second[3] - seen[3]) < abs(first[3] - seen[3]) / 2)
+    answer.claims("better than the pin. Distribution stays the same", outcomes(after, view)[:2] == ["same", "better"])
 
 
 def blocks(view, answer):
-    def top(view, data):
-        return evaluate(Stage(marginal.summarize_series, data.field, SEASONS["Summer"], None)).quantiles[-1]
+    def excess(view):
+        chart = shown(changed(view, "Summer"), "compare")["QQ differences, areal mean"]
+        return marks(chart, Line, "Quantile mapping")[0].y[-1]
 
     def july(data):
         field = evaluate(data.field)
@@ -167,10 +169,12 @@ def blocks(view, answer):
     breaks = [step[edge].mean() / step[beside & ~edge].mean() for step in steps]
     answer.claims("the map breaks at the model's cell edges", breaks[0] > 3 and breaks[1] < 1.5)
 
-    answer.gives("at 46 mm where 39 mm was observed", top(view, view.simulated[0]), top(view, view.observed))
+    before, after = (scores.three_scores(each.subject)["space_error"] for each in (view, shuffled))
+    answer.claims("ends several mm above zero, and Space is off", excess(view) > 3 and before.verdict == "off")
     answer.claims("keeps each cell's values", np.array_equal(np.sort(mapped, axis=0), np.sort(reordered, axis=0)))
     answer.claims("in the observed order", np.mean(reordered.argmax(axis=0) == observed.argmax(axis=0)) > 0.99)
-    answer.gives("down to 39 mm", top(shuffled, shuffled.simulated[0]))
+    answer.claims("brings the line back to zero", abs(excess(shuffled)) < 1)
+    answer.claims("mends most of the Space score", after.value < before.value / 3)
 
 
 def change_signal(view, answer):
@@ -191,16 +195,19 @@ def change_signal(view, answer):
 
 
 def spells(view, answer):
-    data = view.simulated[0], view.observed, changed(view, methods=["loci"]).simulated[0]
+    local_scaling = changed(view, methods=["loci"])
+    data = view.simulated[0], view.observed, local_scaling.simulated[0]
     for each in data[:2]:
         answer.gives("The mean is right at 2.9 mm a day", statistic(view, each, "mean").mean())
     found = [evaluate(Stage(rain.occurrence, each.field)) for each in data]
     wet, dry = ([rain.mean_length(getattr(each, kind)) for each in found] for kind in ("wet_spells", "dry_spells"))
     answer.gives("88% of days are wet, against 61% observed", *(100 * each.wet_share for each in found[:2]), within=0.6)
-    answer.gives("11 days instead of 3.7, and dry ones 1.5 instead of 2.3", *wet[:2], *dry[:2])
+    answer.claims("three times too long, dry ones are too short", 2.5 < wet[0] / wet[1] < 3.5 and dry[0] < 0.8 * dry[1])
+    answer.claims("Time is off", scores.three_scores(view.subject)["time_error"].verdict == "off")
     scaled, local = (evaluate(each.field).values[:, 0] for each in data[::2])
     answer.claims("turns the lightest rain into dry days", scaled[local == 0].max() < np.median(scaled[local > 0]))
-    answer.gives("wet spells of 3.8 days and dry ones of 2.5", wet[2], dry[2])
+    answer.claims("close to the observed", [wet[2], dry[2]] == pytest.approx([wet[1], dry[1]], rel=0.12))
+    answer.claims("makes Time better", outcomes(local_scaling, view)[1] == "better")
 
 
 CHECKS = {

@@ -64,12 +64,12 @@ def _quantiles(view: View) -> tuple[Card, Card]:
     observed, axis, where = found.observed, f"Observed ({view.unit})", _where(view)
     zero = Line(view.observed.series.variant(), observed, 0, 1)
     differences = Chart(
-        [zero, *found.marks(observed, lambda own: own - observed)[1:]], axis, f"Simulated less observed ({view.unit})"
+        [zero, *found.marks(observed, lambda own: own - observed)[1:]], axis, f"Difference ({view.unit})"
     )
     plain = Chart([diagonal(observed), *found.marks(observed)[1:]], axis, f"Simulated ({view.unit})")
     band = band_words(view)
     return (
-        Card("qq-differences", f"QQ differences, {where}", differences, f"At zero the quantiles agree.{band}"),
+        Card("qq-differences", f"QQ differences, {where}", differences, f"Simulated less observed quantiles.{band}"),
         Card("qq", f"QQ plot, {where}", plain, f"On the diagonal, the two distributions are the same.{band}"),
     )
 
@@ -111,7 +111,9 @@ def _sample_year(view: View) -> Card:
     ]
     chart = Chart(marks, "Month", f"{view.quantity.title} ({view.unit})", DAY_TICKS)
     caption = "One realization. Dates don't correspond: the weather should look alike, not coincide."
-    return Card("sample-year", f"A year of days, {_where(view)}", chart, caption)
+    return Card(
+        "sample-year", f"A year of days, {_where(view)}", chart, caption, 6 if view.quantity.intermittent else 2
+    )
 
 
 def cards(view: View) -> list[Card]:

@@ -36,9 +36,7 @@ def _by_part(view: View) -> Card:
     found = {each.series: expected_distance(each.run) for each in view.simulated if each.run}
     scores = [(series, [own[metric] for metric in _IQD_PARTS]) for series, own in found.items()]
     caption = "The distance between each method's distribution and the observed one, over all months, cell by cell."
-    if any(score.value == 0 for _, own in scores for score in own):
-        caption += " A perfect zero has no dot."
-    chart = interval_chart(scores, list(_IQD_PARTS.values()), f"Expected IQD ({view.unit})", log=True)
+    chart = interval_chart(scores, list(_IQD_PARTS.values()), f"Expected IQD ({view.unit})", log=False)
     return Card("iqd", "Integrated quadratic distance (IQD)", chart, caption, 4 if view.mappable else 6)
 
 
@@ -79,7 +77,7 @@ def _by_catchment(view: View) -> list[Card]:
 def _in_words(score: Judgement) -> str:
     if np.isnan(score.limit):
         return number(score.value, 2)
-    return f"{number(score.value, 2)} {score.verdict} (0–{number(score.limit, 2)})"
+    return f"{number(score.value, 2)} ({number(score.limit, 2)}) {score.verdict}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _models(view: View) -> Card:
@@ -90,7 +88,9 @@ def _models(view: View) -> Card:
         for score in three_scores(run).values() if view.scored else ():
             found[score.title] = _in_words(score)
             if "bias" in score.parts:
-                found["Bias + shape"] = " + ".join(number(score.parts[part], 2) for part in ("bias", "shape"))
+                found["Bias + shape"] = "\N{NO-BREAK SPACE}+\N{NO-BREAK SPACE}".join(
+                    number(score.parts[part], 2) for part in ("bias", "shape")
+                )
         return found
 
     runs = {"Now": view.subject, "Reference": view.reference} | {pin.series.label: pin.run for pin in view.pinned}
@@ -99,7 +99,7 @@ def _models(view: View) -> Card:
     caption = "Settings are given where they differ from the preset."
     if view.scored:
         caption += (
-            " In brackets is what a perfect model scores nine times in ten. Mean bias belongs to the climate model "
+            " In brackets is what a perfect model stays under nine times in ten. Mean bias belongs to the climate model "
             "and the years, and shape to the method."
         )
     return Card("models", "The models and their scores" if view.scored else "The models", table, caption, 6)

@@ -60,7 +60,7 @@ class _CardView:
             self.figure, self._body.text = None, content.html()
         self._header.text, self._footer.text = card.header(), card.footer()
         self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
-        self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}"}
+        self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}", "opacity": "1"}
 
 
 class CardGrid(pn.viewable.Viewer):

@@ -9,7 +9,7 @@ import numpy as np
 from finescale.study.analysis import WHOLE, Options, covariates, diagnostics, evaluate, preset_values, scores
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
-from finescale_dashboard.widgets.helpers import counted
+from finescale_dashboard.widgets.helpers import counted, paragraphs
 
 _AGAINST = {"better": "better than", "worse": "worse than", "same": "same as", "can't tell": "can't tell from"}
 _TONES = {"better": "better", "within chance": "better", "worse": "worse", "off": "worse"}
@@ -118,5 +118,5 @@ UNOBSERVED: tuple[TileMaker, ...] = (_place, _change, _left_out)
 def headline(view: View) -> str:
     """The markup of the tiles and their hints. It scores the simulations, so it is for a worker thread."""
     tiles = [tile for make in (SCORED if view.scored else UNOBSERVED) for tile in make(view)]
-    hints = "".join(f'<p class="hint">{escape(tile.hint)}</p>' for tile in tiles if tile.hint)
+    hints = paragraphs("hint", [" ".join(tile.hint for tile in tiles if tile.hint)])
     return f'<div class="tiles">{"".join(tile.html() for tile in tiles)}</div>{hints}'

@@ -49,7 +49,7 @@ def html(text: str = "", **layout: Any) -> pn.pane.HTML:
 
 
 def paragraphs(kind: str, texts: Iterable[str]) -> str:
-    """The texts that are not empty, escaped, as paragraphs. `kind` is help, news, notice or error."""
+    """The texts that are not empty, escaped, as paragraphs. `kind` is help, hint, news, notice or error."""
     role = ' role="alert"' if kind == "error" else ""
     return "".join(f'<p class="{kind}"{role}>{escape(text)}</p>' for text in texts if text)
 
