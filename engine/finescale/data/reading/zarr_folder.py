@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from finescale.common.errors import InputError
+from finescale.common.extras import require
 from finescale.data.reading.store import Array, Index, Store
 
 # Other codecs, pickle above all, can run whatever the file asks for.
@@ -29,7 +30,7 @@ class ZarrStore(Store):
     """A Zarr folder. Links and codecs that could run code are refused before any values are read."""
 
     def __init__(self, path: Path) -> None:
-        import zarr
+        zarr = require("zarr", "zarr", "Reading Zarr")
         from zarr.storage import LocalStore
 
         self.origin, self.arrays, self._arrays = path.name, {}, {}

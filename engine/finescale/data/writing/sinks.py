@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from finescale.common.extras import require
 from finescale.common.netcdf_files import open_netcdf
 from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.writing.frame import REALIZATION, Coordinate
@@ -92,7 +93,7 @@ def _add_coordinate(dataset: Any, name: str, coordinate: Coordinate) -> None:
 @contextmanager
 def zarr_sink(path: Path, plan: FilePlan) -> Iterator[Put]:
     """Make a Zarr folder, and give the function that fills it. Format 2, which more programs read than format 3."""
-    import zarr
+    zarr = require("zarr", "zarr", "Writing Zarr")
 
     group = zarr.open_group(path, mode="w", zarr_format=2, attributes=plan.global_attributes)
 
