@@ -99,8 +99,8 @@ def _models(view: View) -> Card:
     caption = "Settings are given where they differ from the preset."
     if view.scored:
         caption += (
-            " In brackets is what a perfect model stays under nine times in ten. Mean bias belongs to the climate model "
-            "and the years, and shape to the method."
+            " In brackets is what a perfect model stays under nine times in ten. Mean bias belongs to the climate "
+            "model and the years, and shape to the method."
         )
     return Card("models", "The models and their scores" if view.scored else "The models", table, caption, 6)
 
