@@ -102,6 +102,7 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
             "field_persistence": True,
             "patterns": 4,
             "site_shapes": True,
+            "bounded_tails": True,
             "seasonal_variability": True,
             "extrapolate_trend": False,
             "significance": "years",

@@ -32,7 +32,7 @@ from tests.methods.correction.worlds import (
 )
 def test_formulas(name, variable, formula):
     case = unrelated(variable, lambda values: 1.5 * values + 1)
-    found, *inputs = march(case.run(name), case.observed, case.past, case.future)
+    found, *inputs = march(case.run(name, bounded_tails=False), case.observed, case.past, case.future)
     np.testing.assert_allclose(found, formula(*inputs), atol=1e-3)
 
 

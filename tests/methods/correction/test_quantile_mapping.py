@@ -82,7 +82,7 @@ def answers(shared):
     ],
 )
 def test_temperature_day_by_day(shared, answers, column, method, options):
-    result = simulated(lez(shared, "temperature", [method], options=options))
+    result = simulated(lez(shared, "temperature", [method], options=options | {"preset": "published"}))
     assert [result.days.date(0), result.days.date(-1)] == answers.date.iloc[[0, -1]].tolist()
     np.testing.assert_allclose(result.values[:, 0], answers[column], atol=0.01)
 

@@ -18,7 +18,7 @@ def test_richardson_keeps_wet_days_and_their_persistence():
 
 def test_richardson_takes_the_models_change_in_wet_days():
     case = world("precipitation", change=lambda values: values * (values > 1), cells=SERIES)
-    assert case.fit("richardson").wet_share.mean() == pytest.approx(wet_share(case.future), abs=0.005)
+    assert case.fit("richardson").fit.wet_share.mean() == pytest.approx(wet_share(case.future), abs=0.005)
 
 
 def test_richardson_takes_the_models_change_in_spread_and_keeps_the_memory():

@@ -13,6 +13,7 @@ from finescale.methods.correction import disaggregation, moments, quantile_mappi
 from finescale.methods.correction.cellwise import CorrectionInputs, at_fine_scale, at_model_scale
 from finescale.methods.correction.record import fill_gaps
 from finescale.methods.correction.shuffle import Shuffled, shuffled
+from finescale.methods.plausible_range import Bounded, PlausibleRange, plausible_range, range_at_model_scale
 
 FAMILY, COARSE_FAMILY = "Bias correction", "Bias correction at model scale"
 COARSE_SUFFIX = "-coarse"
@@ -50,9 +51,12 @@ def _option_keys(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(name for name, one in signature(function).parameters.items() if one.kind is Parameter.KEYWORD_ONLY)
 
 
-def _fit(function: Callable[..., Any], inputs: Inputs, random: bool, case: Case) -> Stage[Fitted]:
-    """The stage that runs a correction on its inputs and options, with the Schaake shuffle after it if chosen."""
+def _fit(function: Callable[..., Any], inputs: Inputs, random: bool, bounded: bool, case: Case) -> Stage[Fitted]:
+    """The stage that runs a correction on its inputs and options, then bounds and shuffles it if so chosen."""
     result = Stage(function, *inputs(case), **{key: getattr(case.options, key) for key in _option_keys(function)})
+    if bounded and case.options.bounded_tails:
+        limits = range_at_model_scale(case) if inputs is _coarse else plausible_range(case)
+        result = Stage(Bounded, result, limits) if random else Stage(PlausibleRange.bounded, limits, result)
     if not case.options.shuffle:
         return result if random else Stage(Fixed, result)
     observed = at_model_scale(case).pick("observed") if inputs is _coarse else case.observed
@@ -71,9 +75,12 @@ def _entry(
     variables: tuple[Variable, ...] = VARIABLES,
     random: bool = False,
     what_if: bool = False,
+    bounded: bool = True,
 ) -> list[Method]:
     """A method's entry, and for a correction that doesn't downscale, a second one that stays on the model's cells."""
-    fit, options = partial(_fit, function, inputs, random), (*_option_keys(function), "shuffle")
+    after = ("bounded_tails", "shuffle") if bounded else ("shuffle",)
+    options = tuple(dict.fromkeys(_option_keys(function) + after))
+    fit = partial(_fit, function, inputs, random, bounded)
     method = Method(name, title, FAMILY, variables, fit, citation, random=random, options=options, summary=summary)
     with_what_if = replace(method, takes_what_if=what_if)
     if random or inputs is _both_scales:
@@ -81,7 +88,7 @@ def _entry(
     twin = replace(
         method, name=name + COARSE_SUFFIX, title=f"{title}, model scale", family=COARSE_FAMILY, scale="model"
     )
-    return [with_what_if, replace(twin, fit=partial(_fit, function, _coarse, random))]
+    return [with_what_if, replace(twin, fit=partial(_fit, function, _coarse, random, bounded))]
 
 
 _ENTRIES = (
@@ -103,7 +110,7 @@ _ENTRIES = (
     ),
     *_entry(
         "delta", "Delta change", moments.delta_change, _BOOK,
-        what_if=True, summary="The observed days, moved by the model's monthly change.",
+        what_if=True, bounded=False, summary="The observed days, moved by the model's monthly change.",
     ),
     *_entry(
         "additive", "Additive correction", moments.additive, _BOOK,

@@ -4,6 +4,7 @@ In the formulas y is observed, x is the model in the training years and f the mo
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -79,20 +80,26 @@ def scaling(data: CorrectionInputs) -> Field:
     return data.corrected(lambda month: month.future * month.factor(mean(month.observed), mean(month.past)))
 
 
-def rescaled(month: Samples) -> np.ndarray:
+def rescaled(month: Samples, *, bounded_tails: bool = False) -> np.ndarray:
     """One month's (cell, day) values mean(y) + (f − mean(x)) · sd(y) / sd(x) (Maraun and Widmann 2018, eq. 12.6).
 
-    This is also quantile mapping between two normal distributions.
+    This is also quantile mapping between two normal distributions. With `bounded_tails`, the part of f that lies
+    beyond the model's training range isn't stretched.
     """
-    return mean(month.observed) + (month.future - mean(month.past)) * month.factor(sd(month.observed), sd(month.past))
+    factor = month.factor(sd(month.observed), sd(month.past))
+    values = mean(month.observed) + (month.future - mean(month.past)) * factor
+    if bounded_tails:
+        within = np.clip(month.future, month.past.min(axis=1, keepdims=True), month.past.max(axis=1, keepdims=True))
+        values -= (month.future - within) * np.maximum(factor - 1, 0)
+    return values
 
 
-def variance(data: CorrectionInputs) -> Field:
+def variance(data: CorrectionInputs, *, bounded_tails: bool = False) -> Field:
     """Give the model the observed monthly mean and spread (Maraun and Widmann 2018, eq. 12.6).
 
     The model's change in the mean is scaled too, by sd(y) / sd(x).
     """
-    return data.corrected(rescaled)
+    return data.corrected(partial(rescaled, bounded_tails=bounded_tails))
 
 
 def detrended_variance(data: CorrectionInputs) -> Field:

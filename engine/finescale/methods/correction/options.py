@@ -19,6 +19,9 @@ class CorrectionOptions(BaseModel):
     tails: TailChoice = Field(
         "auto", description="Beyond the training range, keeps the last correction, slope, value or ratio."
     )
+    bounded_tails: bool = Field(
+        False, description="Holds extremes near the observed range plus the model's change, in place of straight lines."
+    )
     window: Window = Field("month", description="One mapping for each month, or for each day from the 31 around it.")
     wet_day_correction: bool = Field(
         True, description="Removes drizzle or adds light rain until the model is wet as often as observed."

@@ -8,7 +8,7 @@ from scipy.special import gammaincinv, ndtr
 
 from finescale.data.field import TRACE, WET, Field
 from finescale.methods.correction.cellwise import CorrectionInputs, Samples
-from finescale.methods.correction.moments import rescaled
+from finescale.methods.correction.moments import variance
 from finescale.methods.correction.options import TailChoice, Window
 from finescale.methods.correction.wet_days import wet_days, wet_threshold
 from finescale.stats.quantiles import Tails, delta_map, quantiles, transfer, without_zeros
@@ -19,13 +19,15 @@ _GAMMA_LEVELS = ndtr(np.linspace(-3, 4.5, 26))
 
 
 def _empirical_mapping(
-    step: float, interpolation: str, tails: TailChoice, wet_day_correction: bool
+    step: float, interpolation: str, tails: TailChoice, wet_day_correction: bool, bounded_tails: bool
 ) -> Callable[[Samples], np.ndarray]:
     """The function that maps one month's target values through the empirical quantiles of the training years.
 
     As in R's qmap, the quantiles are median-unbiased, and temperature has qmap's tails for each interpolation.
+    With `bounded_tails` it keeps the outermost correction instead, so the model's change goes on degree for degree.
     """
     levels, spline = np.append(np.arange(0, 1 - 1e-9, step), 1), interpolation == "spline"
+    as_in_qmap: Tails = "linear" if spline else "qmap"
 
     def mapped(observed: np.ndarray, past: np.ndarray, future: np.ndarray, at: np.ndarray, usual: Tails) -> np.ndarray:
         source, target = (quantiles(np.sort(part, axis=1), at, median_unbiased=True) for part in (past, observed))
@@ -33,7 +35,7 @@ def _empirical_mapping(
 
     def correct(month: Samples) -> np.ndarray:
         if not month.intermittent:
-            return mapped(month.observed, month.past, month.future, levels, "linear" if spline else "qmap")
+            return mapped(month.observed, month.past, month.future, levels, "constant" if bounded_tails else as_in_qmap)
         # A third of all rain falls in the top tenth of the wet days, too much to hang on the two wettest.
         wet, finer = wet_days(month, wet_day_correction), np.unique(np.append(levels, [0.95, 0.99]).round(9))
         return wet.with_dry_days(mapped(wet.observed, wet.past, wet.future, finer, "constant"))
@@ -49,12 +51,14 @@ def empirical(
     tails: TailChoice = "constant",
     window: Window = "month",
     wet_day_correction: bool = True,
+    bounded_tails: bool = False,
 ) -> Field:
     """Empirical quantile mapping: each model value f becomes the observed one of the same rank in training.
 
     That is F_observed⁻¹(F_model(f)), by cell and month or window (Maraun and Widmann 2018, eq. 12.8).
     """
-    return data.corrected(_empirical_mapping(quantile_step, interpolation, tails, wet_day_correction), window)
+    mapped = _empirical_mapping(quantile_step, interpolation, tails, wet_day_correction, bounded_tails)
+    return data.corrected(mapped, window)
 
 
 def detrended(
@@ -64,13 +68,14 @@ def detrended(
     interpolation: str = "linear",
     tails: TailChoice = "constant",
     wet_day_correction: bool = True,
+    bounded_tails: bool = False,
 ) -> Field:
     """Detrended quantile mapping (Cannon et al. 2015).
 
     The model's change in the monthly mean, a ratio for precipitation, is taken out before the mapping and put back
     after it.
     """
-    mapped = _empirical_mapping(quantile_step, interpolation, tails, wet_day_correction)
+    mapped = _empirical_mapping(quantile_step, interpolation, tails, wet_day_correction, bounded_tails)
 
     def correct(month: Samples) -> np.ndarray:
         before, after = mean(month.past), mean(month.future)
@@ -88,7 +93,7 @@ def _gamma_quantiles(amounts: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return gammaincinv(shape, levels) * mean(amounts) / shape
 
 
-def parametric(data: CorrectionInputs, *, wet_day_correction: bool = True) -> Field:
+def parametric(data: CorrectionInputs, *, wet_day_correction: bool = True, bounded_tails: bool = False) -> Field:
     """Quantile mapping between two fitted normal distributions, or gammas of wet-day amounts (Piani et al. 2010)."""
 
     def gamma(month: Samples) -> np.ndarray:
@@ -102,7 +107,7 @@ def parametric(data: CorrectionInputs, *, wet_day_correction: bool = True) -> Fi
         rising = np.maximum.accumulate(source, axis=1)
         return wet.with_dry_days(transfer(wet.future, rising, target, spline=True, tails="linear"))
 
-    return data.corrected(gamma if data.observed.quantity.intermittent else rescaled)
+    return data.corrected(gamma) if data.observed.quantity.intermittent else variance(data, bounded_tails=bounded_tails)
 
 
 def quantile_delta(data: CorrectionInputs, *, wet_day_correction: bool, rain_change: str) -> Field:

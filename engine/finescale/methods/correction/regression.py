@@ -14,6 +14,7 @@ from finescale.methods.base import Seed, seeded_rng
 from finescale.methods.correction.cellwise import CorrectionInputs, Samples, align
 from finescale.methods.correction.disaggregation import both_scales
 from finescale.methods.correction.quantile_mapping import parametric
+from finescale.methods.plausible_range import with_model_change
 from finescale.stats.samples import fit_amount_line, fit_line, fit_logistic_line, sd
 
 
@@ -66,13 +67,17 @@ def _coefficients(month: Samples) -> list[np.ndarray]:
     return [*fit_amount_line(_excess(coarse), excess), *fit_logistic_line(_wetness(coarse), wet)]
 
 
-def stochastic_regression(observed: Field, coarse: CorrectionInputs) -> StochasticRegression:
+def stochastic_regression(
+    observed: Field, coarse: CorrectionInputs, *, bounded_tails: bool = False
+) -> StochasticRegression:
     """Correct the model by parametric quantile mapping, and fit a regression to each cell and month.
 
     The regression is of the fine observations on their own upscaled values, so it never sees the model. Temperature is
     normal about a line; rain has logistic occurrence and gamma amounts.
     """
     fine, upscaled = both_scales(observed, coarse.observed)
-    corrected = parametric(coarse)
+    corrected = parametric(coarse, bounded_tails=bounded_tails)
+    if bounded_tails:  # or the regression would multiply the excess, and pile many days up at the cells' own bounds
+        corrected = with_model_change(coarse.observed, coarse.past, coarse.future).bounded(corrected)
     coefficients = align(fine, upscaled, corrected).monthly(_coefficients)
     return StochasticRegression(corrected, fine.cells, largest_overlap(fine.cells, corrected.cells), coefficients)

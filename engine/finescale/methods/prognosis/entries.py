@@ -7,6 +7,7 @@ from finescale.common.errors import InputError
 from finescale.common.stages import Stage
 from finescale.data.quantities import VARIABLES, Variable
 from finescale.methods.base import Case, Fitted, Method
+from finescale.methods.plausible_range import Bounded, plausible_range
 from finescale.methods.prognosis.analogs import fit_analogs
 from finescale.methods.prognosis.features import PredictorChoice, features
 from finescale.methods.prognosis.regression import fit_linear, fit_two_stage
@@ -19,7 +20,8 @@ _BEDIA, _BOOK = "Bedia et al. (2020)", "Maraun and Widmann (2018)"
 
 def _glm(case: Case, choice: PredictorChoice, random: bool) -> Stage[Fitted]:
     threshold, coherent = case.options.wet_threshold, case.options.coherent_noise and random
-    return Stage(fit_two_stage, features(case, choice), threshold=threshold, random=random, coherent=coherent)
+    fit = Stage(fit_two_stage, features(case, choice), threshold=threshold, random=random, coherent=coherent)
+    return Stage(Bounded, fit, plausible_range(case)) if case.options.bounded_tails else fit
 
 
 def _linear(case: Case, choice: PredictorChoice, random: bool) -> Stage[Fitted]:
@@ -79,8 +81,9 @@ class _Technique:
 
 
 _GLM = _Technique(
-    _glm, ("precipitation",), _BEDIA, "Wet days and amounts from large-scale fields", ("wet_threshold",), noise=True
-)
+    _glm, ("precipitation",), _BEDIA, "Wet days and amounts from large-scale fields",
+    ("wet_threshold", "bounded_tails"), noise=True,
+)  # fmt: skip
 _LINEAR = _Technique(
     _linear, ("temperature",), _BOOK, "A regression on large-scale fields", ("selection", "lasso_penalty"), noise=True
 )

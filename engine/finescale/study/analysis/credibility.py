@@ -9,6 +9,7 @@ from finescale.evaluation import credibility
 from finescale.methods.correction.entries import COARSE_SUFFIX, EXTRAPOLATING, INFLATING
 from finescale.study.analysis import change
 from finescale.study.analysis.ensembles import has_shortcut
+from finescale.study.execution.limit_check import check_limits, result_limits
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.realizations import Realization, RepairCount
 from finescale.study.inputs import upscaling
@@ -31,7 +32,8 @@ def _model_checks(run: MethodRun, observed_trend: Stage[credibility.Trend]) -> l
     if method.name.removesuffix(COARSE_SUFFIX) in EXTRAPOLATING:
         options, heat = case.options, not run.study.quantity.intermittent
         straight = options.tails == "linear" or (heat and (options.tails, options.interpolation) == ("auto", "spline"))
-        found.append(Stage(credibility.check_range, past, future, model, straight and "tails" in method.options))
+        advised = straight and "tails" in method.options and not options.bounded_tails
+        found.append(Stage(credibility.check_range, past, future, model, advised))
     if method.name in INFLATING and not run.study.options.shuffle:
         corrected = change.first_hindcast(run)
         found.append(
@@ -64,6 +66,9 @@ def checks(run: MethodRun, *, count_repairs: bool = True) -> Stage[None]:
     run.tell_independence()
     if count_repairs and len(run.linked) > 1:  # a whole run counts those of all its realizations itself
         found.append(Stage(_tell_repairs, run.first_with_linked, run.method.title))
+    if count_repairs:  # and checks their limits
+        shown = run.first if run.realizations == 1 else run.simulated
+        found.append(Stage(check_limits, shown, result_limits(run), run.method.title))
     with_model = run.model in run.area.models
     if "trend" in run.method.options and run.study.options.trend:
         found.append(Stage(credibility.check_length, observed_trend, YEARS_FOR_A_TREND))

@@ -25,6 +25,7 @@ from finescale.study.config.study import Study
 from finescale.study.execution import tables
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.joint_run import JointRun
+from finescale.study.execution.limit_check import LimitCheck, result_limits
 from finescale.study.execution.method_run import MethodRun
 from finescale.study.execution.realizations import Realization, RepairCount
 from finescale.study.execution.river_results import store_band_weather
@@ -115,10 +116,13 @@ class Job:
             parameters = joint.for_each_variable(lambda run: tables.parameter_rows(run, evaluate(run.parameters())))
             joint.fit()
             joint.for_each_variable(lambda run: evaluate(credibility.checks(run, count_repairs=False)))
-            repairs = RepairCount(joint.method.title + (f" of {joint.model}" if joint.model else ""))
+            repairs = RepairCount(whose := joint.method.title + (f" of {joint.model}" if joint.model else ""))
+            limits = LimitCheck(whose, joint.for_each_variable(lambda run: evaluate(result_limits(run))))
             with activity("Writing"):
-                write_fields(self.finished / joint.path, map(repairs.add, self._realizations(joint)), joint.header())
+                realizations = map(limits.add, map(repairs.add, self._realizations(joint)))
+                write_fields(self.finished / joint.path, realizations, joint.header())
             repairs.tell()
+            limits.tell()
             store_band_weather(joint, self._realizations(joint), self.folder)
             scores = joint.for_each_variable(lambda run: self._scores(joint, run))
         receipt: dict[str, Any] = {

@@ -29,6 +29,7 @@ from finescale.methods.joint.generator import JointGenerator, LinkedPart
 from finescale.methods.joint.link import Link
 from finescale.methods.joint.order import TemperatureOrder
 from finescale.methods.joint.regions import Regions
+from finescale.methods.plausible_range import Bounded, PlausibleRange
 from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.prognosis.analogs import Analogs
 from finescale.methods.prognosis.features import Predictors
@@ -48,6 +49,7 @@ from finescale.stats.site_noise import SiteNoise
 from finescale.stats.site_shapes import SiteShapes
 from finescale.stats.slow_swings import SlowSwings
 from finescale.stats.split_normal import SplitNormal
+from finescale.study.execution.limit_check import ResultLimits
 
 FORMAT = 2
 
@@ -89,6 +91,9 @@ KINDS: dict[str, type] = {
     "monthly_resampler": MonthlyResampler,
     "stochastic_regression": StochasticRegression,
     "single_site_generators": RichardsonGenerator,
+    "bounded": Bounded,
+    "plausible_range": PlausibleRange,
+    "result_limits": ResultLimits,
     "shuffled": Shuffled,
     "large_scale_predictors": Predictors,
     "linear_regression": LinearRegression,

@@ -14,6 +14,7 @@ from finescale.data.writing import FileHeader, write_fields
 from finescale.methods.base import Fields, JointFit, Parameter, Seed
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.joint_run import JointRun
+from finescale.study.execution.limit_check import LimitCheck, ResultLimits, result_limits
 from finescale.study.execution.realizations import Realization, RepairCount, realization_seed, realize_together
 from finescale.version import __version__
 
@@ -40,6 +41,8 @@ class SavedModel:
     parameters: dict[str, tuple[Parameter, ...]]
     """By variable."""
     notices: tuple[Notice, ...]
+    limits: dict[str, ResultLimits]
+    """By variable, what its results are checked against."""
 
     @classmethod
     def of(cls, joint: JointRun) -> "SavedModel":
@@ -49,13 +52,14 @@ class SavedModel:
             fits = tuple(joint.fit())
             parameters = joint.for_each_variable(lambda run: tuple(evaluate(run.parameters())))
             next(iter(joint.runs.values())).tell_independence()
+            limits = joint.for_each_variable(lambda run: evaluate(result_limits(run)))
             header = joint.header()
         about = {key: str(value) for key, value in header.attributes.items() if key != "seed"}
         if joint.study.variable:
             about["variable"] = joint.study.variable
         statistics = {quantity.name: quantity.daily_statistic for quantity in header.quantities}
         counts = joint.study.seed, joint.realizations, joint.method.random
-        return cls(about, *counts, statistics, fits, parameters, tuple(notices))
+        return cls(about, *counts, statistics, fits, parameters, tuple(notices), limits)
 
     @property
     def several(self) -> bool:
@@ -80,10 +84,11 @@ class SavedModel:
         return self._counted(realization_seed(self._seed(seed), self.about["catchment"]), count if self.random else 1)
 
     def _counted(self, seed: Seed, count: int) -> Iterator[Fields]:
-        repairs = RepairCount(self.about["method"])
+        repairs, limits = RepairCount(self.about["method"]), LimitCheck(self.about["method"], self.limits)
         for number in range(count):
-            yield repairs.add(self._realization(seed, number))
+            yield limits.add(repairs.add(self._realization(seed, number)))
         repairs.tell()
+        limits.tell()
 
     def _realization(self, seed: Seed, number: int) -> Realization:
         with single_threaded_blas():

@@ -12,6 +12,7 @@ from finescale.data.quantities import QUANTITIES
 from finescale.data.reading.netcdf import SIGNATURES, NetcdfStore
 from finescale.methods.base import Parameter
 from finescale.study.execution.joint_run import JointRun
+from finescale.study.execution.limit_check import ResultLimits
 from finescale.study.saving import kinds
 from finescale.study.saving.migrations import MIGRATIONS
 from finescale.study.saving.model import SavedModel
@@ -49,6 +50,7 @@ def write_model(model: SavedModel, path: Path) -> None:
             "standard_error": np.array([row.standard_error for row in rows], float),
             "of_model": np.array([row.of_model for row in rows], bool),
         },
+        "limits": kinds.to_tree(model.limits),
         "notices": {
             "topic": tuple(notice.topic for notice in model.notices),
             "text": tuple(notice.text for notice in model.notices),
@@ -70,7 +72,9 @@ def _model(tree: Tree) -> SavedModel:
     rows = list(zip(tree["parameters"]["variable"], *columns, strict=True))
     parameters = {name: tuple(Parameter(*row[1:]) for row in rows if row[0] == name) for name in statistics}
     notices = tuple(Notice(*pair) for pair in zip(tree["notices"]["topic"], tree["notices"]["text"], strict=True))
-    return SavedModel(about, tree["seed"], tree["realizations"], tree["random"], statistics, fits, parameters, notices)
+    limits = kinds.from_tree(tree["limits"]) if "limits" in tree else dict.fromkeys(statistics, ResultLimits())
+    counts = tree["seed"], tree["realizations"], tree["random"]
+    return SavedModel(about, *counts, statistics, fits, parameters, notices, limits)
 
 
 def _opened(path: Path) -> tuple[NetcdfStore, int]:
