@@ -40,7 +40,7 @@ def decadal_mean(series: np.ndarray) -> np.ndarray:
     return gaussian_filter1d(gaussian_filter1d(years, 4, axis=0), 9, axis=1, mode="wrap").ravel()
 
 
-def _without_decadal_swings(series: np.ndarray) -> np.ndarray:
+def without_decadal_swings(series: np.ndarray) -> np.ndarray:
     """Take out the chance swings between decades, in mean and spread, so that the change signal is the only change."""
     for _ in range(2):
         series = series - decadal_mean(series)
@@ -56,7 +56,7 @@ def atmosphere(run: ClimateRun) -> Atmosphere:
     def series(memory: float, carry: float, slow: float) -> np.ndarray:
         """Weather of a few days, and a share `slow` of regimes that last for months."""
         quick, lasting = arma_noise(rng, (len(days),), memory, carry), arma_noise(rng, (len(days),), 0.985)
-        return _without_decadal_swings(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
+        return without_decadal_swings(np.sqrt(1 - slow) * quick + np.sqrt(slow) * lasting)
 
     westerly, southerly, pressure = series(0.68, 0.3, 0.12), series(0.55, 0.3, 0.05), series(0.72, 0.3, 0.06)
     winter = WINTER[days.day_of_year - 1]
@@ -69,7 +69,7 @@ def atmosphere(run: ClimateRun) -> Atmosphere:
         fronts=series(0.15, 0.15, 0.02),
         moisture=series(0.3, 0, 0.03),
         stability=series(0.55, 0.2, 0.05),
-        warmth=_without_decadal_swings(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
+        warmth=without_decadal_swings(own + (shares * [westerly, southerly, pressure]).sum(axis=0)),
         warmth_waves=arma_noise(rng, (2 * _WAVES, len(days)), 0.68, 0.3).T,
         front_waves=arma_noise(rng, (2 * _WAVES, len(days)), 0.2).T,
     )

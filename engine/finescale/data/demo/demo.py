@@ -12,20 +12,16 @@ from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells
 from finescale.data.demo import basins, predictors, region
 from finescale.data.demo.landscape import Landscape
+from finescale.data.demo.linked import DailyExtreme, LinkedTemperature
 from finescale.data.demo.precipitation import SyntheticPrecipitation
 from finescale.data.demo.runs import OBSERVED, ClimateRun, truth
 from finescale.data.demo.temperature import SyntheticTemperature
 from finescale.data.demo.terrain import terrain
 from finescale.data.grid import Grid
-from finescale.data.quantities import Variable
+from finescale.data.quantities import QUANTITIES, VARIABLES, quantity_of
 from finescale.data.source import Source
 
 Made = TypeVar("Made")
-
-_WEATHER: dict[str, Callable[[ClimateRun, Landscape], Source]] = {
-    "temperature": SyntheticTemperature,
-    "precipitation": SyntheticPrecipitation,
-}
 
 
 class Demo:
@@ -70,11 +66,15 @@ class Demo:
         """Metres for cells of `grid`, NaN at sea."""
         return self._once("heights", self._heights)[cells.index]
 
-    def observations(self, variable: Variable) -> Source:
-        """The synthetic observations on `grid`, missing at sea."""
+    def observations(self, variable: str) -> Source:
+        """The synthetic observations on `grid`, missing at sea.
+
+        `variable` is "temperature", "precipitation" or a quantity's name. "tas", "tasmin" and "tasmax" are linked to
+        the rain as in Trøndelag, which "temperature" hardly is.
+        """
         return self._weather(OBSERVED, variable)
 
-    def model(self, name: str, variable: Variable) -> Source:
+    def model(self, name: str, variable: str) -> Source:
         """The run of one of MODELS, on `model_grid`. `truth(name)` tells its biases and its change signal."""
         return self._weather(truth(name), variable)
 
@@ -100,10 +100,19 @@ class Demo:
         fine = self._once("fine", lambda: Landscape.of(self.grid, heights))
         return fine if run is OBSERVED else self._once("coarse", lambda: fine.coarsened(self.model_grid))
 
-    def _weather(self, run: ClimateRun, variable: Variable) -> Source:
-        if variable not in _WEATHER:
-            raise InputError(f"The demo has no variable '{variable}'. {suggest(variable, _WEATHER)}")
-        return self._once((run, variable), lambda: _WEATHER[variable](run, self._landscape(run)))
+    def _weather(self, run: ClimateRun, variable: str) -> Source:
+        if variable not in (known := (*VARIABLES, *QUANTITIES)):
+            raise InputError(f"The demo has no variable '{variable}'. {suggest(variable, known)}")
+        land = self._landscape(run)
+        rain = self._once((run, "pr"), lambda: SyntheticPrecipitation(run, land))
+        mean = self._once((run, "tas"), lambda: LinkedTemperature(run, land))
+        if quantity_of(variable).intermittent:
+            return rain
+        if variable == "tas":
+            return mean
+        if variable == "temperature":
+            return self._once((run, variable), lambda: SyntheticTemperature(run, land))
+        return self._once((run, variable), lambda: DailyExtreme(run, land, QUANTITIES[variable], mean, rain))
 
 
 _BUILT_IN = Demo()

@@ -96,6 +96,10 @@ class SyntheticPrecipitation(SurfaceWeather):
         self._water = (water * run.wetting(days) * annual_cycle(run.precipitation_bias, days)).astype(np.float32)
         self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
 
+    def lift(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The (day, cell) lift of the air, by fronts or by showers, without its fine detail; positive where it rains."""
+        return np.maximum(self._lift.read(index, rows), self._unrest[rows, None])
+
     def _relative(self, index: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What would fall from air of the usual water content, and the lift of the fronts."""
         lift = self._lift.read(index, rows)

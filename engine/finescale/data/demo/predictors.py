@@ -55,7 +55,7 @@ def _tables(run: ClimateRun) -> dict[str, np.ndarray]:
     depth = np.outer(air.pressure - 0.25 * air.fronts, near) + 0.0014 * wind + 0.3 * noise(900)
     pressure = 1010 - 12 * (np.mean(run.precipitation_bias) - 1) + annual_cycle((13, 6.5), days)[:, None] * depth
 
-    overhead = 0.75 * air_mass(run) + 0.8 * air.stability
+    overhead = 0.75 * air_mass(run, air) + 0.8 * air.stability
     anomaly = np.outer(overhead, near) + air.warmth_waves @ patterns + 1.3 * noise(500)
     level = annual_cycle((-6.5, 6.5), days) + run.warming(days) + 0.8 * annual_cycle(run.temperature_bias, days)
     temperature = level[:, None] - 0.004 * north + (run.spread_bias * run.spread(days))[:, None] * anomaly

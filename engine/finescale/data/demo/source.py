@@ -37,6 +37,13 @@ class SyntheticSource(Source):
     def _values(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """(day, cell) values for the cells `index` on the days `self.days[rows]`."""
 
+    def prepare(self) -> None:
+        """Get ready to compute values, unless that has been done."""
+        with self._lock:
+            if not self._prepared:
+                self._prepare()
+                self._prepared = True
+
     def read(self, cells: Cells, days: Days) -> np.ndarray:
         rows = days.number - self.days.number[0]
         if ((rows < 0) | (rows >= len(self.days))).any():
@@ -45,10 +52,7 @@ class SyntheticSource(Source):
         values = np.empty((len(days), len(cells)), np.float32)
         # Tiles that fit in the processor's cache are faster than whole arrays.
         with single_threaded_blas():
-            with self._lock:
-                if not self._prepared:
-                    self._prepare()
-                    self._prepared = True
+            self.prepare()
             for columns, part in product(slices(len(cells), 1, 600), slices(len(days), 1, 365)):
                 values[part, columns] = self._values(cells.index[columns], rows[part])
         return values

@@ -22,9 +22,9 @@ _SKEW = (-0.62, -0.5, -0.55, -0.22, 0.3, 0.28, 0.24, 0.28, 0.1, -0.15, -0.7, -0.
 _PATCHES = ((3, 0.45), (40, 0.25))
 
 
-def air_mass(run: ClimateRun) -> np.ndarray:
+def air_mass(run: ClimateRun, air: Atmosphere) -> np.ndarray:
     """The daily anomaly inland, in °C, with a long cold tail in winter and a warm one in summer."""
-    bounded = 4.4 * np.tanh(atmosphere(run).warmth / 4.2)
+    bounded = 4.4 * np.tanh(air.warmth / 4.2)
     bend = np.sqrt(0.45 + bounded**2)
     return to_daily(_SPREAD, run.days) * (bounded + to_daily(_SKEW, run.days) * (bend - bend.mean()))
 
@@ -40,9 +40,12 @@ class SyntheticTemperature(SurfaceWeather):
 
     variable = "temperature"
 
+    def _air(self) -> Atmosphere:
+        return atmosphere(self._run)
+
     def _prepare(self) -> None:
         run, land = self._run, self._land
-        air, days = atmosphere(run), self.days
+        air, days = self._air(), self.days
         winter = (1 + WINTER[days.day_of_year - 1]) / 2
         spread = run.spread_bias * run.spread(days)
         rng = named_rng("temperature", run.name)
@@ -68,8 +71,8 @@ class SyntheticTemperature(SurfaceWeather):
         lapse = (0.6 + 0.5 * winter) * air.stability - 0.55 * winter * air.warmth
         lee = (0.2 + 0.25 * winter)[:, None] * np.column_stack([air.westerly, air.southerly])
         weather = [
-            (air_mass(run), everywhere),
-            (air_mass(run) * maritime, land.inland - 0.8),
+            (air_mass(run, air), everywhere),
+            (air_mass(run, air) * maritime, land.inland - 0.8),
             (lapse, land.height - 0.6),
             (pools - usual_pools, -hollows),
             (lee, -np.tanh(np.array([land.rise_east, land.rise_north]) / 0.02)),

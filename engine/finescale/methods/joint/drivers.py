@@ -28,9 +28,11 @@ class Driver:
     means: list[np.ndarray]
     """The (day, region) means of each of `fields`."""
     today: list[np.ndarray]
-    """(day, region) series of the day itself, which act on a region's mean and spread."""
+    """(day, region) series of the day itself, which act on a region's mean."""
     around: list[np.ndarray]
-    """(day, region) series of other days and places, which act on its mean."""
+    """(day, region) series of other days and places, which act on its mean too, with fewer harmonics."""
+    smooth: list[np.ndarray]
+    """(day, region) series that act on its spread. A spread that jumped would cut the weather's memory and range."""
 
 
 def _climate_terms(days: Days) -> np.ndarray:
@@ -85,15 +87,21 @@ def _recent(series: np.ndarray, days: Days, memory: float, *, ahead: bool = Fals
     return total[::step]
 
 
-def _around(series: np.ndarray, days: Days) -> list[np.ndarray]:
-    """A series on the days before and after, over the last week and month, and over the whole area."""
-    near = [_shifted(series, days, lag) for lag in (-2, -1, 1, 2)]
-    slow = [_recent(series, days, 0.75, ahead=True), _recent(series, days, 0.75), _recent(series, days, 0.95)]
-    if series.shape[1] == 1:
-        return [*near, *slow]
-    areal = series.mean(axis=1, keepdims=True)
-    everywhere = [*(_shifted(areal, days, lag) for lag in (-1, 0, 1)), _recent(areal, days, 0.85)]
-    return [*near, *slow, *(np.broadcast_to(one, series.shape) for one in everywhere)]
+def _around(series: np.ndarray, days: Days, regions: Regions) -> list[np.ndarray]:
+    """A series on the days before and after and over the last week and month; then nearby, and over the whole area."""
+    found = [_shifted(series, days, lag) for lag in (-2, -1, 1, 2)]
+    found += [_recent(series, days, 0.75, ahead=True), _recent(series, days, 0.75), _recent(series, days, 0.95)]
+    if len(regions) > 1:
+        for wider in (series @ regions.nearby, series.mean(axis=1, keepdims=True)):
+            own = [*(_shifted(wider, days, lag) for lag in (-1, 0, 1)), _recent(wider, days, 0.85)]
+            found += [np.broadcast_to(one, series.shape) for one in own]
+    return found
+
+
+def _smoothed(series: np.ndarray, days: Days, regions: Regions) -> np.ndarray:
+    """A mean over five days and over the regions nearby."""
+    nearby = series @ regions.nearby
+    return np.sum([(3 - abs(lag)) / 6 * _shifted(nearby, days, lag) for lag in range(-2, 3)], axis=0)
 
 
 def rain_driver(rain: Field, regions: Regions) -> Driver:
@@ -123,11 +131,12 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     for table in (wet, wetness, heavy):
         remove_climate(table, days)
     means = [regional_means(table, regions) for table in (wet, wetness)]
-    around = [*_around(means[1], days), _shifted(means[0], days, 1), _shifted(means[0], days, -1)]
-    return Driver([wet, wetness], means, [*means, heavy], around)
+    around = [*_around(means[1], days, regions), _shifted(means[0], days, 1), _shifted(means[0], days, -1)]
+    return Driver([wet, wetness], means, [*means, heavy], around, [_smoothed(own, days, regions) for own in means])
 
 
 def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver:
     """(day, cell) anomalies of about unit variance. Their square, which levels off in the tails, gives a bend."""
     means = np.nan_to_num(regional_means(anomalies, regions))
-    return Driver([anomalies], [means], [means, 4 * np.tanh(means / 3) ** 2], _around(means, days))
+    today = [means, 4 * np.tanh(means / 3) ** 2]
+    return Driver([anomalies], [means], today, _around(means, days, regions), [_smoothed(means, days, regions)])

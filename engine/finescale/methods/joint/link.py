@@ -49,6 +49,10 @@ def _around(drivers: list[Driver]) -> list[np.ndarray]:
     return [one for driver in drivers for one in driver.around]
 
 
+def _smooth(drivers: list[Driver]) -> list[np.ndarray]:
+    return [one for driver in drivers for one in driver.smooth]
+
+
 @dataclass(frozen=True, eq=False)
 class Link:
     """The first three arrays are (series, harmonic term, region), for the series of the drivers in their order."""
@@ -61,9 +65,8 @@ class Link:
 
     def regional(self, drivers: list[Driver], days: Days) -> tuple[np.ndarray, np.ndarray]:
         """The (day, region) mean m and spread s."""
-        today = _today(drivers)
-        mean = _combined(today, self.today, days) + _combined(_around(drivers), self.around, days)
-        log_spread = _combined(today[1:], self.log_spread, days)
+        mean = _combined(_today(drivers), self.today, days) + _combined(_around(drivers), self.around, days)
+        log_spread = _combined(_smooth(drivers), self.log_spread, days)
         return mean, np.exp(np.clip(log_spread, -_LARGEST_LOG_SPREAD, _LARGEST_LOG_SPREAD))
 
     def _mean(
@@ -147,7 +150,7 @@ def _fit_regions(means: np.ndarray, drivers: list[Driver], days: Days) -> Link:
         )
         mean = _inverse_gram(columns, _RIDGE, terms[0]) @ (columns.T @ anomaly)
         # The seasons' own part of the spread is fitted here too, and then left to the generator of the rest.
-        spread_columns = np.hstack([fine, _columns(today[1:], region, coarse)])[known].astype(float)
+        spread_columns = np.hstack([fine, _columns(_smooth(drivers), region, coarse)])[known].astype(float)
         log_variance = _log_variance((anomaly - columns @ mean) ** 2, spread_columns, terms[0])
         split = same_day.shape[1]
         return [

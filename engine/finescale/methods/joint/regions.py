@@ -10,15 +10,18 @@ from scipy.special import softmax
 
 from finescale.data.cells import Cells
 
-_RADIUS_KM = 90.0
+_RADIUS_KM, _NEARBY_KM = 90.0, 300.0
 _MOST_REGIONS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """Overlapping regions. `shares` is (region, cell), and each cell's shares add up to one."""
+    """Overlapping regions of an area."""
 
     shares: np.ndarray
+    """(region, cell); each cell's shares add up to one."""
+    nearby: np.ndarray
+    """(region, region); each column has the weights of a mean over a few hundred km around one region."""
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -49,7 +52,7 @@ class Regions:
 
     def at_cells(self, kept: np.ndarray) -> "Regions":
         """The same regions, of the cells that a mask keeps."""
-        return Regions(self.shares[:, kept])
+        return Regions(self.shares[:, kept], self.nearby)
 
 
 def _centres(positions: np.ndarray) -> tuple[np.ndarray, float]:
@@ -64,12 +67,17 @@ def _centres(positions: np.ndarray) -> tuple[np.ndarray, float]:
         centres = np.vstack([centres, positions[distance.argmax()]])
 
 
+def _gaussian_shares(centres: np.ndarray, positions: np.ndarray, distance: float) -> np.ndarray:
+    shares = softmax(-cdist(centres, positions, "sqeuclidean") / distance**2, axis=0)
+    return np.where(shares > 1e-12, shares, 0).astype(np.float32)  # denormal numbers are slow
+
+
 def regions_of(cells: Cells) -> Regions:
     """Up to 40 regions that reach about 90 km from their centres. Up to 40 stations are each a region of their own."""
-    if len(cells) == 1 or (cells.grid is None and len(cells) <= _MOST_REGIONS):
-        return Regions(np.eye(len(cells), dtype=np.float32))
     positions = np.asarray(cells.positions, float)
-    centres, usual_distance = _centres(positions)
-    closeness = -cdist(centres, positions, "sqeuclidean") / max(usual_distance, 1.0) ** 2
-    shares = softmax(closeness, axis=0)
-    return Regions(np.where(shares > 1e-12, shares, 0).astype(np.float32))  # denormal numbers are slow
+    if len(cells) == 1 or (cells.grid is None and len(cells) <= _MOST_REGIONS):
+        centres, shares = positions, np.eye(len(cells), dtype=np.float32)
+    else:
+        centres, usual_distance = _centres(positions)
+        shares = _gaussian_shares(centres, positions, max(usual_distance, 1.0))
+    return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM))

@@ -1,0 +1,202 @@
+"""What is asked of several variables at once: the score of their link, its indices, and their bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from finescale.common.errors import InputError
+from finescale.common.stages import Stage
+from finescale.data.quantities import quantity_of
+from finescale.evaluation import between_variables
+from finescale.evaluation.assessment import assess_dependence, assessment_scores
+from finescale.evaluation.between_variables import AMOUNT_EDGES as AMOUNT_EDGES
+from finescale.evaluation.between_variables import RAIN as RAIN
+from finescale.evaluation.between_variables import RANGE as RANGE
+from finescale.evaluation.between_variables import SEASONS, LinkSums, link_sums
+from finescale.evaluation.between_variables import Key as Key
+from finescale.evaluation.chance import Assessment, Comparison, compare_paired, split_variances
+from finescale.evaluation.scores import Score, Scores, merge_scores
+from finescale.evaluation.yearly_curves import joined_sums
+from finescale.methods.base import Fields
+from finescale.study.analysis import bands, ensembles, scores
+from finescale.study.config.study import Study
+from finescale.study.config.tables import DataSet
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.joint_run import JointRun
+from finescale.study.execution.method_run import MethodRun
+from finescale.study.inputs import sources
+
+METRIC = "link_error"
+GENERATED_YEARS = 200
+"""How many years a generator is run for, on a few cells, to find its link."""
+DEMO_VARIABLES = ("tasmin", "tasmax", "pr")
+_MONTHS = [(month,) for month in range(1, 13)]
+
+
+def variables_of(run: MethodRun) -> list[str]:
+    """The study's variables that the run's method gives. It has a link if there are two or more."""
+    return list(JointRun.of(run).runs)
+
+
+def _leading(run: MethodRun) -> MethodRun:
+    """The run of the first of those variables, so that they all share the same stages."""
+    return next(iter(JointRun.of(run).runs.values()))
+
+
+def _members(run: MethodRun) -> tuple[list[Stage[Fields]], Stage[Fields | None]]:
+    """The realizations that stand for the method in its scores, and the observations on the same cells."""
+    run = _leading(run)
+    length = sum(len(days.year_blocks) for days in ensembles.scored_days(run))
+    return bands.realizations_together(run, realizations=int(np.clip(-(-GENERATED_YEARS // max(length, 1)), 3, 50)))
+
+
+def _assessed(
+    simulated: Sequence[LinkSums],
+    observed: Fields,
+    seen: LinkSums,
+    splits: scores.Splits,
+    *,
+    generated: bool,
+    dated: bool,
+) -> Assessment:
+    any_field = next(iter(observed.values()))
+    splits, months = scores.observed_splits(splits, any_field), any_field.days.months
+    # A generator keeps the luck of its training years. Any other method's days have the luck of one more record.
+    variances = 2 * split_variances(splits, 0.0) if dated and not generated else split_variances(splits, 1.0)
+    sides = joined_sums([own.by_year(months) for own in simulated]), seen.by_year(months)
+    folds = scores.folds_of(splits, dated)
+    return assess_dependence({METRIC: sides[0]}, {METRIC: sides[1]}, folds, {METRIC: variances}, generated=generated)[
+        METRIC
+    ]
+
+
+def has_link_score(run: MethodRun) -> bool:
+    """Whether the method gives several variables, and all of them were observed in the target years."""
+    runs = JointRun.of(run).runs.values()
+    return len(runs) > 1 and all(evaluate(own.observed) is not None for own in runs)
+
+
+def assessment(run: MethodRun) -> Stage[Assessment]:
+    """The stage of `link_error`: the root mean square error of the correlations between variables, by cell and season.
+
+    The run must have a link score, and is fitted by this call.
+    """
+    members, observed = _members(run)
+    return Stage(
+        _assessed, [Stage(link_sums, member) for member in members], observed, Stage(link_sums, observed),
+        run.study.splits(), generated=ensembles.has_shortcut(_leading(run)), dated=run.method.dated,
+    )  # fmt: skip
+
+
+def _hint(run: MethodRun) -> tuple[str, str]:
+    if "link" not in run.method.options:
+        return "methods", "This method doesn't fit the link between the variables. Try WG joint."
+    if not all(part.options.link for part in run.study.parts()):
+        return "link", "Temperature is drawn without regard to the rain. Turn the link on."
+    return "harmonics", "The link differs from that of the training years, or changes quickly with the season."
+
+
+def link_score(run: MethodRun) -> scores.Judgement:
+    """The fourth score, as it is shown."""
+    own = evaluate(assessment(run))
+    words = scores.verdict(own.value, own.limit)
+    return scores.Judgement("Link", own.value, own.limit, words, {}, *(_hint(run) if words == "off" else ("", "")))
+
+
+def compare(run: MethodRun, other: MethodRun) -> Comparison | None:
+    """Whether a run's link is better or worse than another's; None unless they have the same observations."""
+    if not has_link_score(other) or variables_of(run) != variables_of(other):
+        return None
+    if not np.array_equal(*(evaluate(Stage(link_sums, _members(own)[1])).sums for own in (run, other))):
+        return None
+    return compare_paired(evaluate(assessment(run)), evaluate(assessment(other)))
+
+
+def _seasonal(fields: Fields, sums: LinkSums) -> dict[Key, np.ndarray]:
+    seasons = list(SEASONS.values())
+    return sums.indices(seasons) | between_variables.rank_correlations(fields, seasons)
+
+
+def _index_errors(name: str, simulated: Sequence[dict[Key, np.ndarray]], observed: dict[Key, np.ndarray]) -> Scores:
+    """Simulated less observed, for the indices whose first variable is `name`. The range counts as the maximum's."""
+    found = {}
+    for key, seen in observed.items():
+        index, first, *second = key
+        if name == ("tasmax" if first == RANGE else first):
+            words = [RANGE, index, *second] if first == RANGE else [index, *second]
+            errors = np.ma.masked_invalid([own[key] for own in simulated]).mean(axis=0).filled(np.nan) - seen
+            found |= {
+                "_".join([*words, season, "error"]): Score(error) for season, error in zip(SEASONS, errors, strict=True)
+            }
+    return found
+
+
+def link_scores(run: MethodRun) -> Stage[Scores]:
+    """One variable's rows of scores.csv on its link to the others; none if there is no link score."""
+    if not has_link_score(run):
+        return Stage(merge_scores)
+    members, observed = _members(run)
+    *simulated, seen = (Stage(_seasonal, own, Stage(link_sums, own)) for own in (*members, observed))
+    errors = Stage(_index_errors, run.study.quantity.name, simulated, seen)
+    return Stage(merge_scores, Stage(assessment_scores, {METRIC: assessment(run)}), errors)
+
+
+def _monthly_table(sums: LinkSums) -> np.ndarray:
+    return np.array(list(sums.indices(_MONTHS).values()))
+
+
+def monthly_bands(run: MethodRun, realizations: int | None = None) -> dict[Key, bands.Band]:
+    """The band of each index through the 12 months. The run must give two or more variables."""
+    members, observed = bands.realizations_together(_leading(run), realizations=realizations)
+    sums = [Stage(link_sums, member) for member in members]
+    band = evaluate(bands.band_of(_monthly_table, sums, evaluate(observed) and Stage(link_sums, observed)))
+    return {key: band[row] for row, key in enumerate(evaluate(sums[0]).indices(_MONTHS))}
+
+
+def temperature_edges(run: MethodRun, months: tuple[int, ...]) -> Stage[np.ndarray]:
+    """The edges of the joint density's classes of temperature, in °C, as suit the run's first realization."""
+    members, _ = bands.realizations_together(_leading(run), realizations=1)
+    return Stage(between_variables.temperature_edges, members[0], months)
+
+
+def density_band(
+    run: MethodRun, months: tuple[int, ...], edges: Stage[np.ndarray], realizations: int | None = None
+) -> bands.Band:
+    """The band of `between_variables.joint_density`. The run must give a temperature and precipitation."""
+    statistic = between_variables.joint_density
+    return evaluate(bands.band_together(_leading(run), statistic, months, edges, realizations=realizations))
+
+
+def _table_together(tables: dict[str, DataSet], title: str) -> dict:
+    """One table of a study file from each variable's own."""
+    own_keys = {"files", "name", "units", "member"}
+    shared, *others = (table.model_dump(exclude=own_keys, exclude_defaults=True) for table in tables.values())
+    if any(other.get(key) != shared.get(key) for other in others for key in ("demo", "upscale", "change")):
+        raise InputError(f"{title} differ in kind between the variables. Write a study with variables = [...].")
+    each = {name: table.model_dump(include=own_keys, exclude_defaults=True) for name, table in tables.items()}
+    return {key: value for table in (*others, shared) for key, value in table.items()} | {
+        name: table for name, table in each.items() if table
+    }
+
+
+def study_together(first: Study, second: Study) -> Study:
+    """A study with `variables`, from a study of each variable. It opens the files to see which temperature they hold.
+
+    It has the catchments and years of the first, the climate models that both have, and each one's options.
+    """
+    studies = sorted((first, second), key=lambda study: study.quantity.intermittent)
+    if first.observations.demo:
+        by_name = {name: studies[quantity_of(name).intermittent] for name in DEMO_VARIABLES}
+    else:
+        by_name = {evaluate(sources.observations(study)).quantity.name: study for study in studies}
+    given = first.model_dump(exclude={"variable", "variables", "methods", "observations", "models", "options"})
+    observations = _table_together({name: study.observations for name, study in by_name.items()}, "The observations")
+    models = {
+        model: _table_together({name: study.models[model] for name, study in by_name.items()}, f"The files of {model}")
+        for model in first.models
+        if model in second.models
+    }
+    options = {name: study.options.model_dump() for name, study in by_name.items()}
+    return Study.of(
+        given | {"variables": list(by_name), "observations": observations, "models": models, "options": options}
+    )
