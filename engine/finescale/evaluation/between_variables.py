@@ -5,7 +5,7 @@ Every index is worked out in each cell and then averaged over the cells, so diff
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import combinations
 
@@ -16,7 +16,7 @@ from finescale.common.blocks import constant_runs
 from finescale.data.days import Days
 from finescale.data.field import WET, Field
 from finescale.data.quantities import QUANTITIES
-from finescale.evaluation.yearly_curves import YearlySums, anomalies_of
+from finescale.evaluation.yearly_curves import YearlySums, seasonal_anomalies
 
 RANGE, RAIN = "range", "pr"
 SEASONS = {"djf": (12, 1, 2), "mam": (3, 4, 5), "jja": (6, 7, 8), "son": (9, 10, 11)}
@@ -29,15 +29,19 @@ Key = tuple[str, ...]
 """An index and the variables that it is about, such as ("correlation", "tas", "pr")."""
 
 
-def _aligned(fields: Fields) -> dict[str, np.ndarray]:
-    """(day, cell) values on the cells that all have, from the lowest temperature to rain; a gap in one is one in all."""
+def _values(fields: Fields) -> dict[str, np.ndarray]:
+    return {name: field.values[:] for name, field in fields.items()}
+
+
+def _aligned(fields: Fields) -> Fields:
+    """From the lowest temperature to rain, on the cells that all have. A gap in one is a gap in all."""
     shared = reduce(np.intersect1d, (field.cells.index for field in fields.values()))
-    names = sorted(fields, key=lambda name: 3 if QUANTITIES[name].rank is None else QUANTITIES[name].rank or 0)
-    values = {
-        name: fields[name].values[:].compress(np.isin(fields[name].cells.index, shared), axis=1) for name in names
-    }
-    gaps = np.isnan(sum(values.values()))
-    return {name: np.where(gaps, np.float32("nan"), own) for name, own in values.items()} if gaps.any() else values
+    names = sorted(fields, key=lambda name: (name == RAIN, QUANTITIES[name].rank))
+    fields = {name: fields[name].select(cells=np.isin(fields[name].cells.index, shared)) for name in names}
+    gaps = np.isnan(sum(_values(fields).values()))
+    if not gaps.any():
+        return fields
+    return {name: replace(own, values=np.where(gaps, np.nan, own.values[:])) for name, own in fields.items()}
 
 
 def _mean_temperature(values: dict[str, np.ndarray]) -> np.ndarray:
@@ -55,10 +59,11 @@ def _extreme(values: np.ndarray, days: Days) -> np.ndarray:
     return values > limits[days.month]
 
 
-def _daily_terms(values: dict[str, np.ndarray], days: Days) -> dict[Key, np.ndarray]:
+def _daily_terms(fields: Fields) -> dict[Key, np.ndarray]:
     """The (day, cell) terms whose sums make up every index; zero in gaps."""
+    values, days = _values(fields), next(iter(fields.values())).days
     known = ~np.isnan(next(iter(values.values())))
-    anomalies = {name: anomalies_of(np.sqrt(own) if name == RAIN else own, days)[0] for name, own in values.items()}
+    anomalies = {name: seasonal_anomalies(field)[0] for name, field in fields.items()}
     pairs = list(combinations(anomalies, 2))
     temperatures = [name for name in values if name != RAIN]
     terms: dict[Key, np.ndarray] = {("days",): known}
@@ -102,7 +107,7 @@ class LinkSums:
 def link_sums(fields: Fields) -> LinkSums:
     """The sums of one record of two or more variables on the same days."""
     days = next(iter(fields.values())).days
-    terms = _daily_terms(_aligned(fields), days)
+    terms = _daily_terms(_aligned(fields))
     years, year = np.unique(days.year, return_inverse=True)
     starts = np.array([run.start for run in constant_runs(12 * year + days.month)])
     sums = np.zeros((len(years), 12, len(terms), terms["days",].shape[1]), np.float32)
@@ -175,7 +180,7 @@ def _link_curve(keys: Sequence[Key], stacked: np.ndarray) -> np.ndarray:
 
 def rank_correlations(fields: Fields, groups: Sequence[Sequence[int]]) -> dict[Key, np.ndarray]:
     """Spearman's correlation of each pair's daily values in each group of months, as (group,)."""
-    values, month = _aligned(fields), next(iter(fields.values())).days.month
+    values, month = _values(_aligned(fields)), next(iter(fields.values())).days.month
     found = {("rank_correlation", *pair): np.full(len(groups), np.nan) for pair in combinations(values, 2)}
     for group, months in enumerate(groups):
         if not (rows := np.isin(month, months)).any():
@@ -191,7 +196,7 @@ def rank_correlations(fields: Fields, groups: Sequence[Sequence[int]]) -> dict[K
 
 
 def _temperature_and_rain(fields: Fields, months: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    values = _aligned(fields)
+    values = _values(_aligned(fields))
     kept = np.isin(fields[RAIN].days.month, months)[:, None] & ~np.isnan(values[RAIN])
     return _mean_temperature(values)[kept], values[RAIN][kept]
 

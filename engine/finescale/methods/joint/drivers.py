@@ -23,10 +23,8 @@ CACHED_VALUES = 200_000
 class Driver:
     """One variable's anomalies as the link sees them. A gap counts as no anomaly."""
 
-    fields: list[Table]
-    """(day, cell) anomalies, whose departures from their region act on each cell."""
-    means: list[np.ndarray]
-    """The (day, region) means of each of `fields`."""
+    local: list[tuple[Table, np.ndarray]]
+    """(day, cell) anomalies with their (day, region) means. The departure from those acts on each cell."""
     today: list[np.ndarray]
     """(day, region) series of the day itself, which act on a region's mean."""
     around: list[np.ndarray]
@@ -88,9 +86,9 @@ def _recent(series: np.ndarray, days: Days, memory: float, *, ahead: bool = Fals
 
 
 def _around(series: np.ndarray, days: Days, regions: Regions) -> list[np.ndarray]:
-    """A series on the days before and after and over the last week and month; then nearby, and over the whole area."""
+    """A series on the days, weeks and months before and after; then nearby, and over the whole area."""
     found = [_shifted(series, days, lag) for lag in (-2, -1, 1, 2)]
-    found += [_recent(series, days, 0.75, ahead=True), _recent(series, days, 0.75), _recent(series, days, 0.95)]
+    found += [_recent(series, days, memory, ahead=ahead) for memory in (0.75, 0.96) for ahead in (False, True)]
     if len(regions) > 1:
         for wider in (series @ regions.nearby, series.mean(axis=1, keepdims=True)):
             own = [*(_shifted(wider, days, lag) for lag in (-1, 0, 1)), _recent(wider, days, 0.85)]
@@ -105,13 +103,12 @@ def _smoothed(series: np.ndarray, days: Days, regions: Regions) -> np.ndarray:
 
 
 def rain_driver(rain: Field, regions: Regions) -> Driver:
-    """Whether it is wet, and the wetness x / (x + x̄), with x̄ the cell's mean wet-day amount.
+    """Whether it is wet, and the wetness 2x / (x + x̄), with x̄ the cell's mean wet-day amount.
 
     Both are anomalies from this very field's climate, so rain that a climate model has changed moves no mean
     temperature. The wetness is bounded, so no downpour can make an absurd one.
     """
     days, values = rain.days, rain.values
-    wet, wetness = allocate(*values.shape), allocate(*values.shape)
     blocks = slices(*values.shape, CACHED_VALUES)
 
     def totals(rows: slice) -> np.ndarray:
@@ -121,22 +118,29 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     amount, count = np.sum(list(map_blocks(totals, blocks)), axis=0)
     usual = np.where(count > 0, amount / np.maximum(count, 1), 1).astype(np.float32)
 
+    # Where only regional means are wanted, no table of the cells is kept.
+    wet, wetness = (allocate(len(days), len(rain.cells) if regions.sparse else len(regions)) for _ in range(2))
+
     def fill(rows: slice) -> None:
         amounts = values[rows]
-        wet[rows] = np.sign(amounts)
-        wetness[rows] = 2 * amounts / (amounts + usual)  # twice, for about the spread of `wet`
+        for table, own in ((wet, np.sign(amounts)), (wetness, 2 * amounts / (amounts + usual))):
+            table[rows] = own if regions.sparse else regions.means(own)
+
+    def means_of(table: Table) -> np.ndarray:
+        return regional_means(table, regions) if regions.sparse else table[:]
 
     each_block(fill, blocks)
-    heavy = regional_means(wetness, regions) ** 2
+    heavy = means_of(wetness) ** 2
     for table in (wet, wetness, heavy):
         remove_climate(table, days)
-    means = [regional_means(table, regions) for table in (wet, wetness)]
+    means = [means_of(wet), means_of(wetness)]
     around = [*_around(means[1], days, regions), _shifted(means[0], days, 1), _shifted(means[0], days, -1)]
-    return Driver([wet, wetness], means, [*means, heavy], around, [_smoothed(own, days, regions) for own in means])
+    local = list(zip((wet, wetness), means, strict=True)) if regions.sparse else []
+    return Driver(local, [*means, heavy], around, [_smoothed(own, days, regions) for own in means])
 
 
 def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver:
     """(day, cell) anomalies of about unit variance. Their square, which levels off in the tails, gives a bend."""
     means = np.nan_to_num(regional_means(anomalies, regions))
     today = [means, 4 * np.tanh(means / 3) ** 2]
-    return Driver([anomalies], [means], today, _around(means, days, regions), [_smoothed(means, days, regions)])
+    return Driver([(anomalies, means)], today, _around(means, days, regions), [_smoothed(means, days, regions)])

@@ -1,5 +1,7 @@
 """The stages that fit the joint generator, and its entry in the catalogue."""
 
+from finescale.stats.site_shapes import SiteShapes
+from finescale.methods.joint.normal_scores import to_normal_scores
 from dataclasses import dataclass, replace
 from operator import getitem
 
@@ -26,6 +28,8 @@ from finescale.stats.moments import MomentFit, Moments
 _GENERATORS = {method.name: method for method in (*temperature.METHODS, *precipitation.METHODS)}
 _OWN = {"temperature": ("xstar", "xstar-trend-var"), "precipitation": ("wg-stationary", "wg-full")}
 """Each variable's own generator, without a climate model and with one."""
+_FOR_THE_REST = {"trend": False, "site_shapes": False}
+"""What the link leaves has lost its trend and its shape already."""
 
 
 def _own_method(case: Case) -> Method:
@@ -62,19 +66,25 @@ class LinkFit:
 
     link: Link | None
     rest: Field
+    shapes: SiteShapes | None
 
 
 def _fit_links(
-    fields: list[Field], fits: list[MomentFit], order: TemperatureOrder, rain: Field | None, regions: Regions
+    fields: list[Field], fits: list[MomentFit], order: TemperatureOrder, rain: Field | None, regions: Regions, shaped: list[bool]
 ) -> list[LinkFit]:
-    """Link the centre to the rain, if there is any, and each gap to the rain and to the parts before it."""
+    """Link the centre to the rain, if there is any, and each gap to the rain and to the parts before it.
+
+    The parts that are `shaped` are linked by their normal scores.
+    """
     days, links = fields[0].days, list[LinkFit]()
     with activity("Fitting the link between the variables"):
         drivers = [] if rain is None else [rain_driver(rain, regions)]
-        for anomalies in _part_anomalies(fields, [fit.moments for fit in fits], order):
+        tables = _part_anomalies(fields, [fit.moments for fit in fits], order)
+        for anomalies, own_shape in zip(tables, shaped, strict=True):
+            shapes = to_normal_scores(anomalies, days) if own_shape else None
             link = fit_link(anomalies, drivers, regions, days) if drivers else None
             rest = link.rest(anomalies, drivers, regions, days) if link else anomalies
-            links.append(LinkFit(link, replace(fields[0], values=rest)))
+            links.append(LinkFit(link, replace(fields[0], values=rest), shapes))
             if len(links) < len(fields):
                 drivers.append(temperature_driver(anomalies, days, regions))
     return links
@@ -93,15 +103,16 @@ def fit_jointly(cases: dict[str, Case]) -> Stage[JointFit]:
     order, regions = Stage(_order, moments, first.training), Stage(regions_of, first.observed.pick("cells"))
     observed_rain = cases[rain].observed if rain and linked else None
     observed = [cases[name].observed for name in names]
-    links = Stage(_fit_links, observed, list(moments.values()), order, observed_rain, regions)
-
     # The centre takes the options of the mean, or else of the maximum, and the gaps those of the others.
     centre = "tas" if "tas" in names else names[-1]
+    by_part = {name: cases[name] for name in (centre, *names)}
+    shaped = [case.options.site_shapes and case.options.marginal == "split-normal" for case in by_part.values()]
+    links = Stage(_fit_links, observed, list(moments.values()), order, observed_rain, regions, shaped)
     parts = {}
-    for number, name in enumerate([centre, *(name for name in names if name != centre)]):
-        case, fit = cases[name], Stage(getitem, links, number)
-        rest = replace(case, observed=fit.pick("rest"), options=case.options.model_copy(update={"trend": False}))
-        parts[name] = Stage(LinkedPart, fit.pick("link"), temperature.fit(rest))
+    for number, (name, case) in enumerate(by_part.items()):
+        fit, options = Stage(getitem, links, number), case.options.model_copy(update=_FOR_THE_REST)
+        rest = temperature.fit(replace(case, observed=fit.pick("rest"), options=options))
+        parts[name] = Stage(LinkedPart, fit.pick("link"), rest, fit.pick("shapes"))
     training = {name: Stage(_without_trend, fit, first.training) for name, fit in moments.items()}
     temperatures = {name: own[name] for name in names}
     return Stage(

@@ -1,5 +1,7 @@
 """The fitted joint generator: rain as its own generator makes it, then each part of temperature given all before."""
 
+from functools import partial
+from finescale.stats.site_shapes import SiteShapes
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,9 +39,19 @@ class LinkedPart:
 
     link: Link | None
     rest: TemperatureGenerator
+    shapes: SiteShapes | None
+    """From the normal scores on which the link works to anomalies; None if it works on the anomalies themselves."""
+
+    def to_anomalies(self, scores: Table, days: Days, rows: slice) -> None:
+        """Give some rows of a (day, cell) table each cell's own shape, in place."""
+        if self.shapes is not None:
+            block = scores[rows]
+            self.shapes.apply(block, days.month[rows])
+            scores[rows] = block
 
     def at_cells(self, chosen: Cells, kept: np.ndarray) -> "LinkedPart":
-        return LinkedPart(self.link and self.link.at_cells(kept), self.rest.at_cells(chosen))
+        link, shapes = self.link and self.link.at_cells(kept), self.shapes and self.shapes.at_cells(kept)
+        return LinkedPart(link, self.rest.at_cells(chosen), shapes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +97,8 @@ class JointGenerator:
             if len(tables) < len(self.parts):
                 drivers.append(temperature_driver(rest.values, days, self.regions))
         with activity("Simulating"):
+            for table, part in zip(tables, self.parts.values(), strict=True):
+                each_block(partial(part.to_anomalies, table, days), slices(*table.shape))
             each_block(lambda rows: self._to_temperatures(tables, rows), slices(*tables[0].shape, CACHED_VALUES))
         fields |= {name: replace(rest, values=table) for name, table in zip(self.order.names, tables, strict=True)}
         return {name: fields[name] for name in self.names}

@@ -111,7 +111,7 @@ def _local_terms(regional: np.ndarray, drivers: list[Driver], regions: Regions, 
     """(day, cell) terms on some rows: the regional mean m, then each driver's departure from its regional mean."""
     terms = [regions.to_cells(regional[rows])]
     for driver in drivers:
-        for field, means in zip(driver.fields, driver.means, strict=True):
+        for field, means in driver.local:
             departure = field[rows] - regions.to_cells(means[rows])
             terms.append(np.nan_to_num(departure) if np.isnan(np.vdot(departure, departure)) else departure)
     return terms
@@ -171,7 +171,7 @@ def _fit_cells(
 
     def month_sums(month: int) -> np.ndarray:
         """(term, term, cell) products about the means, with what m leaves of the anomaly as the last term."""
-        size = 2 + sum(len(driver.fields) for driver in drivers)
+        size = 2 + sum(len(driver.local) for driver in drivers)
         products, sums = np.zeros((size, size, anomalies.shape[1])), np.zeros((size + 1, anomalies.shape[1]))
         for rows in constant_runs(days.month):
             if days.month[rows.start] != month:

@@ -1,6 +1,6 @@
-"""Regions of the size of a weather system, on whose means the link between variables is fitted."""
+"""Regions of an area, on whose means the link between variables is fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,8 @@ from scipy.special import softmax
 
 from finescale.data.cells import Cells
 
-_RADIUS_KM, _NEARBY_KM = 90.0, 300.0
-_MOST_REGIONS = 40
+_RADIUS_KM, _NEARBY_KM = 30.0, 300.0
+_MOST_REGIONS, _FEW_CELLS = 40, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,8 @@ class Regions:
     """(region, cell); each cell's shares add up to one."""
     nearby: np.ndarray
     """(region, region); each column has the weights of a mean over a few hundred km around one region."""
+    sparse: bool
+    """Whether a region has only a few cells, whose own rain then matters. On a dense grid it would leave edges."""
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -52,7 +54,7 @@ class Regions:
 
     def at_cells(self, kept: np.ndarray) -> "Regions":
         """The same regions, of the cells that a mask keeps."""
-        return Regions(self.shares[:, kept], self.nearby)
+        return replace(self, shares=self.shares[:, kept])
 
 
 def _centres(positions: np.ndarray) -> tuple[np.ndarray, float]:
@@ -73,11 +75,11 @@ def _gaussian_shares(centres: np.ndarray, positions: np.ndarray, distance: float
 
 
 def regions_of(cells: Cells) -> Regions:
-    """Up to 40 regions that reach about 90 km from their centres. Up to 40 stations are each a region of their own."""
+    """Up to 40 regions that reach about 30 km, or further if need be, from their centres. Up to 40 stations are each a region of their own."""
     positions = np.asarray(cells.positions, float)
     if len(cells) == 1 or (cells.grid is None and len(cells) <= _MOST_REGIONS):
         centres, shares = positions, np.eye(len(cells), dtype=np.float32)
     else:
         centres, usual_distance = _centres(positions)
         shares = _gaussian_shares(centres, positions, max(usual_distance, 1.0))
-    return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM))
+    return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM), 1 < len(cells) / len(centres) <= _FEW_CELLS)
