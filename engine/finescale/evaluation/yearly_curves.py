@@ -48,7 +48,7 @@ def year_rows(days: Days) -> tuple[np.ndarray, np.ndarray]:
     return np.repeat(np.arange(len(starts)), np.diff([*starts, len(days)])), days.year[starts]
 
 
-def _anomalies(field: Field) -> tuple[np.ndarray, np.ndarray]:
+def seasonal_anomalies(field: Field) -> tuple[np.ndarray, np.ndarray]:
     """(day, cell) departures from each cell's own seasonal cycle, zero in gaps; and ones where there is a value."""
     values, days = field.values[:], field.days
     if field.quantity.intermittent:  # the root of the amounts, lest a few storms decide everything
@@ -170,7 +170,7 @@ def dependence_sums(field: Field, months: tuple[int, ...], *, in_space: bool) ->
         np.add.at(totals, group[edges[:-1]], sums)
         return totals.reshape(len(years), len(seasons), *sums.shape[1:])
 
-    anomalies, known = _anomalies(field)
+    anomalies, known = seasonal_anomalies(field)
     ones = np.ones((known.shape[1], 1), np.float32)
     present = known @ ones
     high = field.values[:] >= WET if field.quantity.intermittent else anomalies > 0

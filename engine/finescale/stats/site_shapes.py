@@ -52,6 +52,15 @@ def monthly_histograms(fields: Fields, dates: Dates, cells: int) -> np.ndarray:
     return counts
 
 
+def seasonal_mean_and_sd(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From `monthly_histograms`, the (12, cell) moments of each month with its two neighbours at half weight."""
+    values = (np.arange(_BINS, dtype=np.float32) + 0.5 - _BINS / 2) * _BIN_WIDTH
+    monthly = np.array([own.astype(np.float32) @ np.vander(values, 3, increasing=True) for own in counts], np.float32)
+    days, total, squares = np.moveaxis(monthly + (np.roll(monthly, 1, 0) + np.roll(monthly, -1, 0)) / 2, 2, 0)
+    mean = total / np.maximum(days, 1)
+    return mean, np.sqrt(np.maximum(squares / np.maximum(days, 1) - mean**2, 1e-4))
+
+
 @njit(nogil=True, cache=True, error_model="numpy")
 def _season_quantiles(counts: np.ndarray, month: int, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The (cell, level) quantiles of a month with its two neighbours at half weight, and each cell's count of days."""

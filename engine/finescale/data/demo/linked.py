@@ -10,13 +10,15 @@ from finescale.data.demo.atmosphere import Atmosphere, atmosphere, wave_patterns
 from finescale.data.demo.landscape import Landscape
 from finescale.data.demo.noise import NoiseTextures, arma_noise, named_rng, texture
 from finescale.data.demo.precipitation import SyntheticPrecipitation
-from finescale.data.demo.runs import ClimateRun, to_daily
+from finescale.data.demo.runs import OBSERVED, ClimateRun, to_daily
 from finescale.data.demo.source import SumOfProducts, SurfaceWeather
 from finescale.data.demo.temperature import SyntheticTemperature
 from finescale.data.quantities import Quantity
 
 # By month, how much cloud warms the air, fitted to Gaulfoss: it is a blanket in winter and a shade in summer.
-_CLOUD_WARMING = (0.5, 0.42, 0.2, -0.14, -0.36, -0.5, -0.55, -0.42, -0.14, 0.14, 0.4, 0.5)
+_CLOUD_WARMING = (0.33, 0.29, 0.14, -0.08, -0.25, -0.32, -0.35, -0.29, -0.08, 0.1, 0.29, 0.33)
+_IN_MODELS = 0.4
+"""The climate models have only this share of it, which is a bias that no correction of one variable mends."""
 _CLEAR_RANGE = (8, 9.5, 11.5, 12.5, 14.5, 15, 14.5, 14, 12, 9.5, 8, 7.5)
 """°C from minimum to maximum, inland under a clear sky."""
 _GAULFOSS = np.array([104.0]), np.array([75.0])
@@ -31,7 +33,7 @@ def clouded_atmosphere(run: ClimateRun) -> Atmosphere:
     depression = air.front_waves @ wave_patterns(*_GAULFOSS)[:, 0]
     lift = 0.15 * air.westerly - 0.42 * air.pressure + 0.55 * air.fronts + 0.45 * depression
     heat = without_decadal_swings(lfilter([1], [1, -0.62], expit(3 * lift + 0.8)))
-    weight = to_daily(_CLOUD_WARMING, run.days)
+    weight = to_daily(_CLOUD_WARMING, run.days) * (1 if run is OBSERVED else _IN_MODELS)
     return replace(air, warmth=without_decadal_swings(np.sqrt(1 - weight**2) * air.warmth + weight * heat))
 
 

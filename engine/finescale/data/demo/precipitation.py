@@ -97,7 +97,7 @@ class SyntheticPrecipitation(SurfaceWeather):
         self._drizzle = (run.drizzle * run.wetting(days)).astype(np.float32) if run.drizzle else None
 
     def lift(self, index: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The (day, cell) lift of the air, by fronts or by showers, without its fine detail; positive where it rains."""
+        """The (day, cell) lift of the air, by fronts or by showers, without fine detail; positive where it rains."""
         return np.maximum(self._lift.read(index, rows), self._unrest[rows, None])
 
     def _relative(self, index: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,5 @@
 """The stages that fit the joint generator, and its entry in the catalogue."""
 
-from finescale.stats.site_shapes import SiteShapes
-from finescale.methods.joint.normal_scores import to_normal_scores
 from dataclasses import dataclass, replace
 from operator import getitem
 
@@ -16,6 +14,7 @@ from finescale.methods.base import Case, Fitted, JointFit, Method, Parameter, Si
 from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
 from finescale.methods.joint.generator import JointGenerator, LinkedPart, part_climates
 from finescale.methods.joint.link import Link, fit_link
+from finescale.methods.joint.normal_scores import to_normal_scores
 from finescale.methods.joint.options import JointOptions
 from finescale.methods.joint.order import TemperatureOrder, order_of
 from finescale.methods.joint.regions import Regions, regions_of
@@ -24,6 +23,7 @@ from finescale.methods.several import SeparateFits, ordered_names
 from finescale.methods.temperature import generator as temperature
 from finescale.methods.temperature.fitting import moments_stage
 from finescale.stats.moments import MomentFit, Moments
+from finescale.stats.site_shapes import SiteShapes
 
 _GENERATORS = {method.name: method for method in (*temperature.METHODS, *precipitation.METHODS)}
 _OWN = {"temperature": ("xstar", "xstar-trend-var"), "precipitation": ("wg-stationary", "wg-full")}
@@ -70,7 +70,12 @@ class LinkFit:
 
 
 def _fit_links(
-    fields: list[Field], fits: list[MomentFit], order: TemperatureOrder, rain: Field | None, regions: Regions, shaped: list[bool]
+    fields: list[Field],
+    fits: list[MomentFit],
+    order: TemperatureOrder,
+    rain: Field | None,
+    regions: Regions,
+    shaped: list[bool],
 ) -> list[LinkFit]:
     """Link the centre to the rain, if there is any, and each gap to the rain and to the parts before it.
 

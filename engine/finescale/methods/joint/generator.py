@@ -1,8 +1,7 @@
 """The fitted joint generator: rain as its own generator makes it, then each part of temperature given all before."""
 
-from functools import partial
-from finescale.stats.site_shapes import SiteShapes
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.several import variable_seed
 from finescale.methods.temperature.generator import TemperatureGenerator
 from finescale.stats.moments import Moments
+from finescale.stats.site_shapes import SiteShapes
 
 _GAP_SPREAD = 1.5
 """A gap's usual standard deviation over its softness."""

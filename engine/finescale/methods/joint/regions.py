@@ -75,7 +75,10 @@ def _gaussian_shares(centres: np.ndarray, positions: np.ndarray, distance: float
 
 
 def regions_of(cells: Cells) -> Regions:
-    """Up to 40 regions that reach about 30 km, or further if need be, from their centres. Up to 40 stations are each a region of their own."""
+    """Up to 40 regions, which reach about 30 km from their centres if that many will do.
+
+    In a network of up to 40 stations, each is a region of its own.
+    """
     positions = np.asarray(cells.positions, float)
     if len(cells) == 1 or (cells.grid is None and len(cells) <= _MOST_REGIONS):
         centres, shares = positions, np.eye(len(cells), dtype=np.float32)

@@ -42,6 +42,11 @@ class Band:
     members: np.ndarray
     """(realization, …): the statistic of each."""
 
+    def __getitem__(self, row: int) -> "Band":
+        """The band of one row of the statistic."""
+        observed = None if self.observed is None else self.observed[row]
+        return Band(self.expected[row], self.lower[row], self.upper[row], observed, self.members[:, row])
+
 
 def _named(statistic: Callable[..., Any]) -> Stage[Any]:
     if "<" in (name := f"{statistic.__module__}.{statistic.__qualname__}"):
@@ -122,6 +127,26 @@ def _together(fits: Sequence[JointFit], cells: Cells, observed: Fields | None, s
     return {name: pool([on_cells(own, cells)], 1, observed[name] if observed else None) for name, own in fields.items()}
 
 
+def realizations_together(
+    run: MethodRun, *, cells: int = SAMPLE_SIZE, place: Place | None = None, realizations: int | None = None
+) -> tuple[list[Stage[Fields]], Stage[Fields | None]]:
+    """The realizations behind a band, each with all the study's variables; and the observations on the same cells."""
+    joint, sample = JointRun.of(run), _cells(run, cells, place)
+    observed = Stage(_observed_together, {name: own.observed for name, own in joint.runs.items()}, sample)
+    fits, count = joint.fits, min(realizations or _MOST, ensembles.averaged_count(run))
+    with collecting():
+        if run.method.random and offers(evaluate(fits[0]), "at_cells"):
+            fits, count = [Stage(ensembles.restricted, fit, sample) for fit in fits], realizations or _count(run)
+    seed, dated = ensembles.stream_seed(ensembles.STREAM), observed if run.method.dated else None
+    simulated = [Stage(_together, fits, sample, dated, seed, number) for number in range(count)]
+    return simulated, observed
+
+
+def band_of(statistic: Callable[..., Any], simulated: Sequence[Any], observed: Any, *arguments: Any) -> Stage[Band]:
+    """The stage of the band of a statistic over any stages of realizations, and of the observations or None."""
+    return Stage(_band, _named(statistic), simulated, observed, arguments)
+
+
 def band_together(
     run: MethodRun,
     statistic: Callable[..., Any],
@@ -131,12 +156,6 @@ def band_together(
     realizations: int | None = None,
 ) -> Stage[Band]:
     """Like `band`, but the statistic is given all the study's variables, as fields by their quantities' names."""
-    joint, sample = JointRun.of(run), _cells(run, cells, place)
-    observed = Stage(_observed_together, {name: own.observed for name, own in joint.runs.items()}, sample)
-    fits, count = joint.fits, min(realizations or _MOST, ensembles.averaged_count(run))
-    with collecting():
-        if run.method.random and offers(evaluate(fits[0]), "at_cells"):
-            fits, count = [Stage(ensembles.restricted, fit, sample) for fit in fits], realizations or _count(run)
-    seed, dated = ensembles.stream_seed(ensembles.STREAM), observed if run.method.dated else None
-    simulated = [Stage(_together, fits, sample, dated, seed, number) for number in range(count)]
-    return Stage(_band, _named(statistic), simulated, observed, arguments)
+    return band_of(
+        statistic, *realizations_together(run, cells=cells, place=place, realizations=realizations), *arguments
+    )

@@ -32,12 +32,14 @@ Splits = Sequence[tuple[Years, Years]]
 Verdict = Literal["within chance", "off", "too few years"]
 
 
-def _observed_splits(splits: Splits, observed: Field) -> Splits:
+def observed_splits(splits: Splits, observed: Field) -> Splits:
+    """The (training, target) years of each fold, without the target years that were not observed."""
     seen = [(training, np.intersect1d(target, observed.days.year).tolist()) for training, target in splits]
     return [split for split in seen if split[1]]
 
 
-def _folds(splits: Splits, dated: bool) -> list[Fold]:
+def folds_of(splits: Splits, dated: bool) -> list[Fold]:
+    """Which simulated years meet which observed ones. An undated method's are the training years."""
     return [Fold(test if dated else training, test) for training, test in splits]
 
 
@@ -59,14 +61,14 @@ def _assessed(
     iqds: np.ndarray, expected: Field, observed: Field, realizations: Sequence[Field], sums: Sequence[dict],
     splits: Splits, **kind: bool,
 ) -> dict[str, Assessment]:  # fmt: skip
-    folds, variances = _folds(splits, kind["dated"]), _variances(splits, **kind)
+    folds, variances = folds_of(splits, kind["dated"]), _variances(splits, **kind)
     first = assessment.assess_distribution(iqds, expected, observed, folds, variances["iqd_expected"], realizations)
     others = assessment.assess_dependence(sums[0], sums[1], folds, variances, generated=kind["generated"])
     return {"iqd_expected": first, **others}
 
 
 def _iqds(run: MethodRun, expected: Stage[Field]) -> Stage[np.ndarray]:
-    folds = Stage(_folds, Stage(_observed_splits, run.study.splits(), run.observed), run.method.dated)
+    folds = Stage(folds_of, Stage(observed_splits, run.study.splits(), run.observed), run.method.dated)
     return Stage(expected_iqds, expected, run.observed, folds, smooth=ensembles.has_shortcut(run, "draw_days"))
 
 
@@ -87,7 +89,7 @@ def assessments(
     model = run.study.models.get(run.model or "")
     return Stage(
         _assessed, _iqds(run, expected), expected, run.observed, members if generated else (), sums,
-        Stage(_observed_splits, run.study.splits(), run.observed),
+        Stage(observed_splits, run.study.splits(), run.observed),
         generated=generated, dated=run.method.dated, free_model=model is not None and not model.upscale,
     )  # fmt: skip
 

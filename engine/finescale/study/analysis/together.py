@@ -27,8 +27,8 @@ from finescale.study.execution.method_run import MethodRun
 from finescale.study.inputs import sources
 
 METRIC = "link_error"
-GENERATED_YEARS = 200
-"""How many years a generator is run for, on a few cells, to find its link."""
+REALIZATIONS = 8
+"""How often a generator is run on a few cells to find its link."""
 DEMO_VARIABLES = ("tasmin", "tasmax", "pr")
 _MONTHS = [(month,) for month in range(1, 13)]
 
@@ -45,9 +45,7 @@ def _leading(run: MethodRun) -> MethodRun:
 
 def _members(run: MethodRun) -> tuple[list[Stage[Fields]], Stage[Fields | None]]:
     """The realizations that stand for the method in its scores, and the observations on the same cells."""
-    run = _leading(run)
-    length = sum(len(days.year_blocks) for days in ensembles.scored_days(run))
-    return bands.realizations_together(run, realizations=int(np.clip(-(-GENERATED_YEARS // max(length, 1)), 3, 50)))
+    return bands.realizations_together(_leading(run), realizations=REALIZATIONS)
 
 
 def _assessed(

@@ -15,7 +15,6 @@ from finescale.data import demo, reading
 from finescale.data.areas import UpscaledSource
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
-from finescale.data.quantities import quantity_of
 from finescale.data.source import Source
 from finescale.study.config.study import Study
 from finescale.study.config.tables import DataFiles
@@ -68,11 +67,8 @@ def file_source(data: DataFiles, variable: str | None) -> Stage[Source]:
 
 
 def _demo_source(run: str | None, wanted: str) -> Source:
-    quantity = quantity_of(wanted)
-    if quantity is not quantity_of(quantity.variable):
-        raise InputError(f"The demo has no {wanted}. Leave it out of variables.")
     world = demo.built_in()
-    return world.observations(quantity.variable) if run is None else world.model(run, quantity.variable)
+    return world.observations(wanted) if run is None else world.model(run, wanted)
 
 
 def _wanted(study: Study) -> str:
@@ -82,7 +78,7 @@ def _wanted(study: Study) -> str:
 
 def _measured(study: Study) -> Stage[Source]:
     if study.observations.demo:
-        return Stage(_demo_source, None, study.quantity.name)
+        return Stage(_demo_source, None, _wanted(study))
     return file_source(study.observations.of_variable(study.quantity.name), _wanted(study))
 
 
@@ -105,7 +101,7 @@ def model(study: Study, name: str) -> Stage[Source]:
     given = study.models[name].of_variable(study.quantity.name)
     if given.upscale:
         return Stage(UpscaledSource, _measured(study), given.upscale)
-    return Stage(_demo_source, given.demo, study.quantity.name) if given.demo else file_source(given, _wanted(study))
+    return Stage(_demo_source, given.demo, _wanted(study)) if given.demo else file_source(given, _wanted(study))
 
 
 def _open_predictors(files: list[Identity]) -> dict[str, Source]:
