@@ -2,189 +2,202 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any, get_args
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
-from scipy.special import stdtrit
 
 from finescale.common.errors import InputError
 from finescale.common.notices import collecting, notify
 from finescale.common.stages import Stage
+from finescale.evaluation.assessment import THREE_SCORES
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
 from finescale.methods.temperature.fitting import fit_stages
 from finescale.stats.covariance import Family
+from finescale.study.analysis.covariate_choice import choose_covariates, clearly_worse
+from finescale.study.analysis.covariates import Names, can_leave_out, left_out_error
+from finescale.study.analysis.ranking import LEFT_OUT, YARDSTICK, Candidate, RankingRow, is_worse, ranked
+from finescale.study.analysis.scores import assessments
+from finescale.study.analysis.thinning import LoneRun, ThinnedArea
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun, score_stage
 from finescale.study.inputs.area import Area, area_names
 
-FOLDS = 3
+FOLDS, FEWEST_YEARS = 5, 6
+_REALIZATIONS = 4
+"""Few will do, since all variants share their random numbers."""
+_ORDERS = ((1, 0), (2, 0), (1, 1), (2, 1), (3, 0))
 
 
-def ranking_metrics(study: Study) -> list[str]:
-    """The scores that a ranking shows: the IQD, two of dependence in time, and last one of dependence in space."""
-    return ["iqd", *study.quantity.dependence_scores]
+class Step(NamedTuple):
+    """One setting to choose, by the score that it bears on."""
 
-
-@dataclass(frozen=True)
-class Candidate:
-    """A method and its settings, to be tried."""
-
-    method: str
-    options: dict[str, Any]
-    """Only those that differ from the study's."""
-
-
-@dataclass(frozen=True)
-class RankingRow:
-    """A candidate with its cross-validated scores and its number of parameters."""
-
-    candidate: Candidate
-    scores: Scores
-    """Means over the folds."""
-    by_fold: tuple[float, ...]
-    """The IQD in each fold."""
-    parameters: float
-    tied: bool = False
-    """Whether it can't be told apart from the best, which counts as tied."""
-
-
-def ranked(rows: list[RankingRow]) -> list[RankingRow]:
-    """Sort by IQD, and mark the rows that a one-sided paired t test at 0.05 can't separate from the best.
-
-    All rows share their folds and random numbers, so pairing by fold takes out most of the noise.
-    """
-    rows = sorted(rows, key=lambda row: row.scores["iqd"].value)
-
-    def tied(row: RankingRow) -> bool:
-        excess = np.subtract(row.by_fold, rows[0].by_fold)
-        return bool(excess.mean() <= stdtrit(len(excess) - 1, 0.95) * excess.std(ddof=1) / np.sqrt(len(excess)))
-
-    return [replace(row, tied=tied(row)) for row in rows]
+    key: str
+    values: tuple[Any, ...]
+    metric: str
+    size: Callable[[Any], int] | None = None
+    """How complex a value is. Without it the score sees only part of what the setting does, so only a clear gain is
+    reason to change it."""
 
 
 class Search:
-    """A search for better settings of a method on one area.
+    """A search for the best settings of a method on one area, in the order of the model's stages.
 
-    One setting is varied at a time, and then the best of each are tried together.
+    Each step keeps the simplest value that can't be told from the best, and the next starts from there.
     """
 
     def __init__(self, study: Study, area: str, method: str, model: str | None = None, *, others: bool = False) -> None:
         """With `others`, every other method that the study has the inputs for is ranked too."""
-        if len(study.training_years) < 2 * FOLDS and study.folds is None:
-            raise InputError(f"A search needs {2 * FOLDS} training years, to make {FOLDS} folds of two. Widen train.")
-        self.study = study.changed(target=None, folds=study.folds or FOLDS, realizations=1)
-        self._area, self._method, self._model = area, method, model
-        self._others = [name for name in study.usable_methods() if name != method and (others or name == "climatology")]
+        years = len(study.training_years)
+        if years < FEWEST_YEARS and study.folds is None:
+            raise InputError(f"A search needs {FEWEST_YEARS} training years, to make 3 folds of two. Widen train.")
+        self.study = study.changed(target=None, folds=study.folds or min(FOLDS, years // 2), realizations=1)
+        self._area, self._method, self._model = Area(self.study, area), method, model
+        self._others = [name for name in study.usable_methods() if name != method and (others or name == YARDSTICK)]
+        self._is_generator, self._with_others = "variogram" in CATALOGUE[method].options, others
+        self._stationary = study.quantity.default_methods[0][0]
+        self._reads = CATALOGUE[self._stationary if self._is_generator else method].options
+        self._rows: list[RankingRow] = []
+        self._best_covariates: Names | None = None
 
     def _run(self, candidate: Candidate) -> MethodRun:
-        area = Area(self.study.changed(options=candidate.options), self._area)
-        models = area.models_for(candidate.method)
-        return MethodRun(area, candidate.method, self._model if self._model in models else models[0])
+        """A generator's own variants need no climate model, whose change would only add noise to all of them."""
+        study, method = self.study.changed(options=candidate.options), candidate.method
+        if self._with_others:  # some need the whole grid
+            area = Area(study, self._area.name)
+        else:
+            area = ThinnedArea(study, self._area.name)
+            if self._is_generator and method == self._method:
+                method = self._stationary
+        models = area.models_for(method)
+        return LoneRun(area, method, self._model if self._model in models else models[0])
 
-    def _alternatives(self) -> dict[str, list[dict[str, Any]]]:
-        """The changes of options to try, by the kind of setting; only those that the method reads."""
-        options, reads = self.study.options, CATALOGUE[self._method].options
-        spatial = len(evaluate(Area(self.study, self._area).cells)) > 1
-        sets = [
-            ("elevation",),
-            ("lat", "lon"),
-            ("lat", "lon", "elevation"),
-            ("lat", "lon", "elevation", "coast", "valley"),
-        ]
-        # Covariates do nothing where each cell has its own climate, so they are tried on smooth surfaces.
-        smooth = {"climate": "surfaces"} if options.climate == "cell" else {}
-        climates = [{"covariates": names, **smooth} for names in sets] + [
-            {"climate": name} for name in ("shared", "cell")
-        ]
-        climates += [{"amount_surface": "linear", **smooth}, {"amount_surface": "smooth-elevation", **smooth}]
-        found: dict[str, list[dict[str, Any]]] = {
-            "climate": climates if spatial else [],
-            "harmonics": [{"harmonics": count} for count in (1, 2, 3)],
-            "amounts": [{"amount_distribution": name} for name in ("gamma", "heavy-tailed", "empirical")],
-            "space": [{"variogram": family} for family in get_args(Family)] if spatial else [],
-            "time": [{"arma": order} for order in ((1, 0), (1, 1), (2, 2), (3, 0))],
-        }
-        return {kind: [change for change in changes if set(change) <= set(reads)] for kind, changes in found.items()}
+    def _steps(self) -> list[Step]:
+        options, spatial = self.study.options, len(evaluate(self._area.cells)) > 1
+        steps = [Step("harmonics", (options.harmonics + 1,) if options.harmonics < 4 else (), "iqd_expected")]
+        if spatial and options.climate in ("shared", "surfaces"):
+            steps.append(Step("climate", ("pooled",), "iqd_expected"))
+        steps.append(Step("amount_distribution", ("heavy-tailed", "empirical"), "iqd_expected"))
+        steps.append(Step("arma", _ORDERS, "time_error", sum))
+        if spatial:
+            steps.append(Step("variogram", get_args(Family), "space_error", lambda family: int(family == "matern")))
+        return [step for step in steps if step.key in self._reads]
 
     def _start(self) -> dict[str, Any]:
         """An automatic ARMA order is chosen once, on all the training years: in every fit it would take too long."""
-        if self.study.options.arma != "auto" or "arma" not in CATALOGUE[self._method].options:
+        if self.study.options.arma != "auto" or "arma" not in self._reads:
             return {}
-        return {"arma": evaluate(fit_stages(self._run(Candidate(self._method, {})).whole_case).arma).order}
+        area = ThinnedArea(self.study, self._area.name)
+        case = replace(area.cases(None)[0], observed=area.training)
+        return {"arma": evaluate(fit_stages(case).arma).order}
 
-    def _row(self, candidate: Candidate) -> RankingRow:
-        run = self._run(candidate)
-        sizes = [run.method.size(run.cases[0])] if run.method.size else []
-        folds, sizes = evaluate(
-            Stage(tuple, [[score_stage(run.study, *pair, quick=True) for pair in run.folds()], sizes])
-        )
-        return RankingRow(
-            candidate,
-            over_folds(folds),
-            tuple(fold["iqd"].value for fold in folds),
-            sizes[0].parameters if sizes else np.nan,
-        )
+    def _variant(self, options: dict[str, Any]) -> Candidate:
+        own = self.study.options
+        return Candidate(self._method, {key: value for key, value in options.items() if getattr(own, key) != value})
+
+    def _row(self, candidate: Candidate) -> RankingRow | None:
+        """Score a candidate, unless that has been done; None if it can't be fitted."""
+        if known := [row for row in self._rows if row.candidate == candidate]:
+            return known[0]
+        try:
+            with collecting():
+                run = self._run(candidate)
+                scores = evaluate(assessments(run, count=_REALIZATIONS))
+                size = evaluate(run.method.size(run.cases[0])).parameters if run.method.size else np.nan
+        except InputError as error:
+            if not self._rows:
+                raise
+            notify("search", f"{CATALOGUE[candidate.method].title} {candidate.options or ''} is left out: {error}")
+            return None
+        self._rows.append(RankingRow(candidate, scores, size, run))
+        return self._rows[-1]
+
+    def _ranking(self, recommended: Candidate | None = None) -> list[RankingRow]:
+        def completed(row: RankingRow) -> RankingRow:
+            row, names = replace(row, recommended=row.candidate == recommended), row.run.study.options.covariates
+            if self._best_covariates is None or "climate" not in row.run.method.options:
+                return row
+            worse = clearly_worse(self._area, names, self._best_covariates)
+            return replace(row, left_out_error=left_out_error(self._area, names).value, covariates_worse=worse)
+
+        with collecting():
+            return ranked([completed(row) for row in self._rows])
+
+    @staticmethod
+    def _chosen(step: Step, current: RankingRow, tried: list[RankingRow]) -> RankingRow:
+        def error(row: RankingRow) -> float:
+            return row.scores[step.metric].value if step.metric in row.scores else 0.0
+
+        best, size = min([current, *tried], key=error), step.size
+        if size is None:
+            return best if is_worse(current, best, step.metric) else current
+        tied = [row for row in (current, *tried) if not is_worse(row, best, step.metric)]
+        return min(tied, key=lambda row: (size(getattr(row.run.study.options, step.key)), error(row)))
 
     def run(self) -> Iterator[tuple[list[RankingRow], int]]:
-        """After each candidate, the ranking so far and how many candidates there are at most."""
+        """After each candidate, the ranking so far and the most candidates there can be. The last recommends one."""
         with collecting():
-            start, alternatives = self._start(), self._alternatives()
-        current = self.study.options.model_dump()
+            start, steps = self._start(), self._steps()
+        total = 2 + sum(len(step.values) for step in steps) + len(self._others)
+        current = self._row(self._variant(start))
+        assert current is not None
+        yield self._ranking(), total
+        with collecting():
+            can_choose = self._is_generator and can_leave_out(self._area)
+        if can_choose:
+            with collecting():
+                names, self._best_covariates = choose_covariates(self._area)
+            current = self._row(self._variant(current.candidate.options | {"covariates": names})) or current
+            yield self._ranking(), total
+        for step in steps:
+            tried = []
+            for value in step.values:
+                if row := self._row(self._variant(current.candidate.options | {step.key: value})):
+                    tried.append(row)
+                yield self._ranking(), total
+            current = self._chosen(step, current, tried)
+        for name in self._others:
+            self._row(Candidate(name, {}))
+            yield self._ranking(), total
+        # Another method takes its place only with fewer clear losses.
+        rows = [row for row in self._ranking(current.candidate) if row.candidate == current.candidate or row.contends]
+        rivals = [rows[0], *(row for row in rows if row.candidate.method != self._method)]
+        yield self._ranking(min(rivals, key=lambda row: len(row.losses)).candidate), len(self._rows)
 
-        def variant(change: dict[str, Any]) -> Candidate:
-            return Candidate(
-                self._method, {key: value for key, value in (start | change).items() if current[key] != value}
-            )
 
-        planned = [variant({}), *(variant(change) for kind in reversed(alternatives.values()) for change in kind)]
-        planned = [one for place, one in enumerate(planned) if one not in planned[:place]]
-        planned += [Candidate(name, {}) for name in self._others]
-        rows: list[RankingRow] = []
+def options_text(candidate: Candidate) -> str:
+    """A candidate's options as lines of a study's `[options]` table, with semicolons between them."""
+    return "; ".join(f"{key} = {json.dumps(value)}" for key, value in candidate.options.items())
 
-        def tried(candidate: Candidate) -> list[RankingRow]:
-            try:
-                with collecting():
-                    rows.append(self._row(candidate))
-            except InputError as error:
-                if not rows:
-                    raise
-                notify("search", f"{CATALOGUE[candidate.method].title} {candidate.options or ''} is left out: {error}")
-            return ranked(rows)
 
-        def best(kind: str) -> dict[str, Any]:
-            metric = {"space": ranking_metrics(self.study)[-1], "time": "lag1_area_error"}.get(kind, "iqd")
-            errors = [
-                (abs(row.scores[metric].value), change)
-                for change in ({}, *alternatives[kind])
-                for row in rows
-                if row.candidate == variant(change) and metric in row.scores
-            ]
-            return min(errors, key=lambda error: error[0], default=(0, {}))[1]
-
-        for candidate in planned:
-            yield tried(candidate), len(planned) + 1
-        combined = variant({key: value for kind in alternatives for key, value in best(kind).items()})
-        yield (ranked(rows) if combined in planned else tried(combined)), len(rows)
+def _realization_scores(run: MethodRun) -> Scores:
+    with collecting():
+        return evaluate(Stage(over_folds, [score_stage(run.study, *pair, quick=True) for pair in run.folds()]))
 
 
 def ranking_table(
-    study: Study, *, others: bool, on_step: Callable[[int, int], None]
+    study: Study, *, others: bool, on_row: Callable[[str, RankingRow, int, int], None], in_full: bool = False
 ) -> tuple[list[str], list[list[Any]]]:
     """Search from the study's first method in each catchment, and give the column names and the rows.
 
-    The column `options` is ready for a study's `[options]` table. `on_step` is told the candidates done and
-    planned.
+    `on_row` is told each new row with its catchment, and the candidates done and planned. `in_full` adds the IQD and
+    the errors of dependence of one realization.
     """
-    metrics, table = ranking_metrics(study), []
+    table, further = [], ["iqd", *study.quantity.dependence_scores] if in_full else []
     for area in area_names(study):
         rows: list[RankingRow] = []
+        told: list[Candidate] = []
         for rows, total in Search(study, area, study.methods[0], others=others).run():
-            on_step(len(rows), total)
+            for row in (row for row in rows if row.candidate not in told):
+                told.append(row.candidate)
+                on_row(area, row, len(rows), total)
         for row in rows:
-            options = "; ".join(f"{key} = {json.dumps(value)}" for key, value in row.candidate.options.items())
-            values = [row.scores[metric].value if metric in row.scores else np.nan for metric in metrics]
-            table.append([area, row.candidate.method, options, *values, row.parameters, "yes" if row.tied else "no"])
-    return ["catchment", "method", "options", *metrics, "parameters", "tied_with_best"], table
+            found: dict[str, Any] = row.scores | (_realization_scores(row.run) if in_full else {})
+            values = [found[metric].value if metric in found else np.nan for metric in (*further, *THREE_SCORES)]
+            marks = ["yes" if mark else "no" for mark in (row.tied, row.recommended)]
+            named = area, row.candidate.method, options_text(row.candidate)
+            table.append([*named, *values, row.left_out_error, row.parameters, *marks])
+    scores = *further, *THREE_SCORES, LEFT_OUT
+    return ["catchment", "method", "options", *scores, "parameters", "tied_with_best", "recommended"], table
