@@ -1,5 +1,6 @@
 """The Ranking tab: search for a better model, and load any that is found."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from html import escape
@@ -9,7 +10,9 @@ import panel as pn
 import panel_material_ui as ui
 
 from finescale.study.analysis import CATALOGUE, Study, collecting
-from finescale.study.analysis.search import FOLDS, Candidate, RankingRow, Search, ranking_metrics
+from finescale.study.analysis.ranking import RankingRow
+from finescale.study.analysis.scores import TITLES
+from finescale.study.analysis.search import FOLDS, Search
 from finescale_dashboard.plots.style import number, years
 from finescale_dashboard.server.background import BackgroundRunner, Update
 from finescale_dashboard.state.view import View, compared_methods
@@ -20,46 +23,47 @@ from finescale_dashboard.widgets.helpers import html, paragraphs
 from finescale_dashboard.widgets.option_widgets import COMPACT_STYLE
 from finescale_dashboard.words import changes_in_words
 
-_METRICS = {
-    "lag1_cell_error": "Lag-1 error, cell",
-    "lag1_area_error": "Lag-1 error, area",
-    "semivariogram_error": "Semivariogram error",
-    "wet_wet_error": "Wet-wet error",
-    "correlogram_error": "Correlation error",
-}
 _INTRODUCTION = (
-    "The search varies covariates, harmonics, the semivariogram and more, one at a time from the current settings, "
-    f"and scores each on {FOLDS} blocks of training years that it was not fitted to. It never sees the target period. "
-    "The training years themselves are ranked too, as a yardstick; they can give no new weather and no change."
+    "The search chooses the ARMA order, the covariates, the semivariogram model and more, one after another. Each "
+    f"model is scored on {FOLDS} blocks of training years that it was not fitted to, on a sample of the cells, and "
+    "each step keeps the simplest that can't be told from the best. It never sees the target period. The training "
+    "years themselves are scored too, as a yardstick; they can give no new weather and no change."
 )
 _CAPTION = (
-    "● can't be told apart from the best by its IQD. Among those, prefer small errors of dependence and few parameters."
+    "Lower is better. ▲ marks a score that is clearly worse than the best, by a paired test. Covariates are scored "
+    "by their error in cells that are left out of the fit."
 )
 
 
-def _table(rows: list[RankingRow], start: Candidate, study: Study, area: str) -> str:
-    """The ranking as HTML, with a button to load each row."""
-    metrics = ranking_metrics(study)
-    head = ["Model", "", "IQD", *(_METRICS[metric] for metric in metrics[1:]), "Parameters", ""]
+def _described(row: RankingRow, method: str) -> str:
+    own = CATALOGUE[row.candidate.method]
+    if own.name != method:
+        return f"<b>{escape(own.title)}</b> {escape(own.summary)}"
+    return f"<b>{escape(own.title)}</b> {escape(changes_in_words(row.candidate.options) or 'as it is')}"
+
+
+def _score(value: float, worse: bool) -> str:
+    return f'<span class="worse" title="Clearly worse">▲ {number(value)}</span>' if worse else number(value)
+
+
+def _table(rows: list[RankingRow], method: str, study: Study, area: str) -> str:
+    """The ranking as HTML, with a button to load each row, under the recommendation once there is one."""
+    metrics = [metric for metric in TITLES if metric in rows[0].scores]
+    with_covariates = any(math.isfinite(row.left_out_error) for row in rows)
+    head = ["Model", *(TITLES[metric] for metric in metrics)]
+    head += [f"Covariates ({study.quantity.bias_units})"] if with_covariates else []
     lines = []
     for position, row in enumerate(rows):
-        title, changes = CATALOGUE[row.candidate.method].title, changes_in_words(row.candidate.options)
-        if row.candidate == start:
-            changes = f"{changes} (where the search began)"
-        elif row.candidate.method != start.method:
-            changes = CATALOGUE[row.candidate.method].summary
-        cells = [f"<b>{escape(title)}</b> {escape(changes)}", "●" if row.tied else ""]
-        cells += [
-            number(row.scores[metric].value, 3 if metric == "iqd" else 2) if metric in row.scores else "–"
-            for metric in metrics
-        ]
+        cells = [_described(row, method) + (" ★" if row.recommended else "")]
+        cells += [_score(row.scores[one].value, one in row.losses) if one in row.scores else "–" for one in metrics]
+        cells += [_score(row.left_out_error, row.covariates_worse)] if with_covariates else []
         cells += [number(round(row.parameters, 0), 1), button(str(position), "Load", f"Load row {position + 1}")]
         lines.append(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
     title = f"{escape(area)}, cross-validated over {years(study.train)}"
-    table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in head)}</tr>{''.join(lines)}</table>"
-    return (
-        f'<div class="panel"><h3>{title}</h3><p class="caption">{_CAPTION}</p><div class="scroll">{table}</div></div>'
-    )
+    advice = f"<p>★ Recommended: {_described(rows[0], method)}</p>" if rows[0].recommended else ""
+    table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in (*head, 'Parameters', ''))}</tr>{''.join(lines)}</table>"
+    caption = f'<p class="caption">{_CAPTION}</p>'
+    return f'<div class="panel"><h3>{title}</h3>{advice}<div class="scroll">{table}</div>{caption}</div>'
 
 
 class RankingPanel(pn.viewable.Viewer):
@@ -97,12 +101,11 @@ class RankingPanel(pn.viewable.Viewer):
             self._work.start(partial(self._steps, self._state.view(), self._others.value))
 
     def _steps(self, view: View, others: bool) -> Iterator[Update]:
-        run, start = view.subject, None
+        run = view.subject
         with collecting() as notices:
             for rows, total in Search(view.study, view.area.name, run.method.name, run.model, others=others).run():
-                start = start or rows[0].candidate
                 left_out = [notice.text for notice in notices if notice.topic == "search"]
-                markup = _table(rows, start, view.study, view.area.name) + paragraphs("notice", left_out)
+                markup = _table(rows, run.method.name, view.study, view.area.name) + paragraphs("notice", left_out)
                 yield partial(self._show, rows, total, markup)
 
     def _show(self, rows: list[RankingRow], total: int, markup: str) -> None:

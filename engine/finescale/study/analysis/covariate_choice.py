@@ -1,6 +1,5 @@
 """The fewest covariates that predict left-out cells as well as any set does."""
 
-from finescale.common.notices import collecting
 from finescale.evaluation.chance import NEGLIGIBLE
 from finescale.study.analysis.covariates import Names, compare_covariates, covariate_changes, left_out_error
 from finescale.study.inputs.area import Area
@@ -22,9 +21,7 @@ def choose_covariates(area: Area) -> tuple[Names, Names]:
     def error(names: Names) -> float:
         return left_out_error(area, names).value
 
-    with collecting():
-        path = [tuple(covariate_changes(area))]
-    own = area.study.options.covariates
+    path, own = [tuple(covariate_changes(area))], area.study.options.covariates
     while last := path[-1]:
         path.append(min((last[:place] + last[place + 1 :] for place in range(len(last))), key=error))
     # The study's own set stands for one that differs only by covariates that the data lack.

@@ -13,7 +13,6 @@ from finescale.evaluation.assessment import THREE_SCORES as THREE_SCORES
 from finescale.evaluation.cell_sample import on_cells
 from finescale.evaluation.chance import Assessment, Fold, Years, compare_paired, split_variances
 from finescale.evaluation.chance import Comparison as Comparison
-from finescale.evaluation.distance import distance
 from finescale.evaluation.expected_distance import expected_iqds
 from finescale.evaluation.scores import Score, Scores
 from finescale.study.analysis import ensembles
@@ -171,13 +170,3 @@ def expected_map(run: MethodRun, months: tuple[int, ...], name: str = "mean") ->
 def expected_iqd_by_cell(run: MethodRun) -> np.ndarray:
     """The (cell,) values of which `iqd_expected` is the mean."""
     return evaluate(_iqds(run, ensembles.expected(run)))[:, 0]
-
-
-def iqd_by_cell(run: MethodRun) -> np.ndarray:
-    """The integrated quadratic distance between the simulated and observed distributions; shape (cell,)."""
-    return evaluate(Stage(distance, run.simulated, run.observed, interval=run.study.options.interval)).by_cell[:, 0]
-
-
-def aic(run: MethodRun) -> float:
-    """Akaike's criterion of the fit to all the training years; NaN for a method that has no likelihood."""
-    return evaluate(run.method.size(run.whole_case)).aic if run.method.size else np.nan

@@ -13,7 +13,6 @@ from finescale.common.stages import Stage
 from finescale.evaluation.assessment import THREE_SCORES
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
-from finescale.methods.temperature.fitting import fit_stages
 from finescale.stats.covariance import Family
 from finescale.study.analysis.covariate_choice import choose_covariates, clearly_worse
 from finescale.study.analysis.covariates import Names, can_leave_out, left_out_error
@@ -43,7 +42,7 @@ class Step(NamedTuple):
 
 
 class Search:
-    """A search for the best settings of a method on one area, in the order of the model's stages.
+    """A search for the best settings of a method on one area, one setting at a time.
 
     Each step keeps the simplest value that can't be told from the best, and the next starts from there.
     """
@@ -58,7 +57,6 @@ class Search:
         self._others = [name for name in study.usable_methods() if name != method and (others or name == YARDSTICK)]
         self._is_generator, self._with_others = "variogram" in CATALOGUE[method].options, others
         self._stationary = study.quantity.default_methods[0][0]
-        self._reads = CATALOGUE[self._stationary if self._is_generator else method].options
         self._rows: list[RankingRow] = []
         self._best_covariates: Names | None = None
 
@@ -75,23 +73,19 @@ class Search:
         return LoneRun(area, method, self._model if self._model in models else models[0])
 
     def _steps(self) -> list[Step]:
+        """The ARMA order comes first, since all later steps refit it and the automatic choice is slow."""
         options, spatial = self.study.options, len(evaluate(self._area.cells)) > 1
-        steps = [Step("harmonics", (options.harmonics + 1,) if options.harmonics < 4 else (), "iqd_expected")]
+        steps = [Step("arma", _ORDERS, "time_error", sum)]
+        if can_leave_out(self._area):
+            steps.append(Step("covariates", ((),), LEFT_OUT))  # its one value is found when its turn comes
         if spatial and options.climate in ("shared", "surfaces"):
             steps.append(Step("climate", ("pooled",), "iqd_expected"))
+        steps.append(Step("harmonics", (options.harmonics + 1,) if options.harmonics < 4 else (), "iqd_expected"))
         steps.append(Step("amount_distribution", ("heavy-tailed", "empirical"), "iqd_expected"))
-        steps.append(Step("arma", _ORDERS, "time_error", sum))
         if spatial:
             steps.append(Step("variogram", get_args(Family), "space_error", lambda family: int(family == "matern")))
-        return [step for step in steps if step.key in self._reads]
-
-    def _start(self) -> dict[str, Any]:
-        """An automatic ARMA order is chosen once, on all the training years: in every fit it would take too long."""
-        if self.study.options.arma != "auto" or "arma" not in self._reads:
-            return {}
-        area = ThinnedArea(self.study, self._area.name)
-        case = replace(area.cases(None)[0], observed=area.training)
-        return {"arma": evaluate(fit_stages(case).arma).order}
+        reads = CATALOGUE[self._stationary].options if self._is_generator else ()
+        return [step for step in steps if step.key in reads]
 
     def _variant(self, options: dict[str, Any]) -> Candidate:
         own = self.study.options
@@ -107,7 +101,7 @@ class Search:
                 scores = evaluate(assessments(run, count=_REALIZATIONS))
                 size = evaluate(run.method.size(run.cases[0])).parameters if run.method.size else np.nan
         except InputError as error:
-            if not self._rows:
+            if not any(row.contends for row in self._rows) and candidate.method == self._method:
                 raise
             notify("search", f"{CATALOGUE[candidate.method].title} {candidate.options or ''} is left out: {error}")
             return None
@@ -130,6 +124,8 @@ class Search:
         def error(row: RankingRow) -> float:
             return row.scores[step.metric].value if step.metric in row.scores else 0.0
 
+        if step.metric == LEFT_OUT:
+            return [current, *tried][-1]
         best, size = min([current, *tried], key=error), step.size
         if size is None:
             return best if is_worse(current, best, step.metric) else current
@@ -139,21 +135,20 @@ class Search:
     def run(self) -> Iterator[tuple[list[RankingRow], int]]:
         """After each candidate, the ranking so far and the most candidates there can be. The last recommends one."""
         with collecting():
-            start, steps = self._start(), self._steps()
-        total = 2 + sum(len(step.values) for step in steps) + len(self._others)
-        current = self._row(self._variant(start))
+            steps = self._steps()
+        total = 1 + sum(len(step.values) for step in steps) + len(self._others)
+        if YARDSTICK in self._others and self._row(Candidate(YARDSTICK, {})):
+            yield self._ranking(), total
+        automatic = self.study.options.arma == "auto" and any(step.key == "arma" for step in steps)
+        current = self._row(self._variant({"arma": _ORDERS[0]} if automatic else {}))
         assert current is not None
         yield self._ranking(), total
-        with collecting():
-            can_choose = self._is_generator and can_leave_out(self._area)
-        if can_choose:
-            with collecting():
-                names, self._best_covariates = choose_covariates(self._area)
-            current = self._row(self._variant(current.candidate.options | {"covariates": names})) or current
-            yield self._ranking(), total
         for step in steps:
-            tried = []
-            for value in step.values:
+            values, tried = step.values, []
+            if step.key == "covariates":
+                names, self._best_covariates = choose_covariates(self._area)
+                values = (names,)
+            for value in values:
                 if row := self._row(self._variant(current.candidate.options | {step.key: value})):
                     tried.append(row)
                 yield self._ranking(), total
