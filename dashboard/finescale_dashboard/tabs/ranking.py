@@ -61,7 +61,9 @@ def _table(rows: list[RankingRow], method: str, study: Study, area: str) -> str:
         lines.append(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
     title = f"{escape(area)}, cross-validated over {years(study.train)}"
     advice = f"<p>★ Recommended: {_described(rows[0], method)}</p>" if rows[0].recommended else ""
-    table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in (*head, 'Parameters', ''))}</tr>{''.join(lines)}</table>"
+    table = (
+        f"<table><tr>{''.join(f'<th>{name}</th>' for name in (*head, 'Parameters', ''))}</tr>{''.join(lines)}</table>"
+    )
     caption = f'<p class="caption">{_CAPTION}</p>'
     return f'<div class="panel"><h3>{title}</h3>{advice}<div class="scroll">{table}</div>{caption}</div>'
 

@@ -132,7 +132,7 @@ def demo(
 
 @app.command
 def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False) -> None:
-    """Rank variants of the study's first method by cross-validation over its training years.
+    """Rank variants of the study's first method by cross-validation over its training years, and recommend one.
 
     Parameters
     ----------
@@ -144,15 +144,28 @@ def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False
         Rank every other method that the study has the inputs for, too.
     """
     from finescale.common.files import replacing
-    from finescale.study.analysis.search import ranking_table
+    from finescale.study.analysis.ranking import RankingRow
+    from finescale.study.analysis.search import options_text, ranking_table
     from finescale.study.config.study_file import load_study
     from finescale.study.execution.tables import csv_text, stacked
 
     parts = [part for part in load_study(study).parts() if part.methods]
     with progress() as on_step:
-        rankings = {part.quantity.name: ranking_table(part, others=all_methods, on_step=on_step) for part in parts}
+
+        def on_row(area: str, row: RankingRow, done: int, total: int) -> None:
+            scores = ", ".join(f"{metric} {own.value:.3g}" for metric, own in row.scores.items())
+            say(f"{area}: {row.candidate.method} {options_text(row.candidate)}".rstrip() + f": {scores}")
+            on_step(done, total)
+
+        rankings = {
+            part.quantity.name: ranking_table(part, others=all_methods, on_row=on_row, in_full=out is not None)
+            for part in parts
+        }
     columns, rows = stacked(rankings) if parts[0].variables else rankings[parts[0].quantity.name]
     print_table(columns, rows)
+    for name, (own_columns, own_rows) in rankings.items():
+        for area, method, options, *_ in (row for row in own_rows if row[own_columns.index("recommended")] == "yes"):
+            say(f"Recommended for {name} in {area}: {method} {f'with {options}' if options else 'as it is'}")
     if out:
         with replacing(out) as path:
             path.write_text(csv_text(columns, rows), encoding="utf-8", newline="\n")

@@ -88,10 +88,10 @@ class Arma:
     def autocorrelation(self, lags: int) -> np.ndarray:
         """The theoretical autocorrelation at lags 0 to `lags` days."""
         ar, _, stationary = _state_space(self.ar, self.ma)
-        state, covariances = stationary[:, 0], []
+        terms, state, covariances = ar.tolist(), stationary[:, 0].tolist(), []
         for _lag in range(lags + 1):
             covariances.append(state[0])
-            state = ar * state[0] + np.append(state[1:], 0)
+            state = [term * state[0] + carried for term, carried in zip(terms, [*state[1:], 0.0], strict=True)]
         return np.array(covariances) / covariances[0]
 
     def simulate(self, follows: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -53,8 +53,10 @@ def _after_gain(autocorrelation: np.ndarray, gain: np.ndarray) -> tuple[np.ndarr
 
 
 def ar1_autocorrelation(persistence: np.ndarray) -> np.ndarray:
-    """The autocorrelations of AR(1) series with these lag-1 correlations, along a new last axis."""
-    return np.asarray(persistence)[..., None] ** np.arange(LAGS + 1)
+    """The autocorrelations of AR(1) series with these lag-1 correlations, none negative, along a new last axis."""
+    # By way of logarithms and with a floor, since powers are slow, and slower still where they underflow.
+    logs = np.log(np.maximum(persistence, 1e-20))[..., None] * np.arange(LAGS + 1)
+    return np.exp(np.maximum(logs, -50))
 
 
 def seasonal_shares(series: np.ndarray, dates: Dates) -> tuple[np.ndarray, np.ndarray]:
