@@ -35,7 +35,7 @@ def data(tmp_path):
 )
 def test_periods_are_filled_in(data, observed, simulated, train, target):
     model = simulated and data("model", first=simulated[0], last=simulated[1])
-    study = drafting.draft(data(first=observed[0], last=observed[1]), "temperature", model=model)
+    study = drafting.draft(data(first=observed[0], last=observed[1]), "temperature", models=[model] if model else [])
     assert (study.train, study.target) == (train, target)
     assert study.methods == (("xstar-trend", "eqm") if model else ("xstar",))
     assert preview.preview(study).refusal is None
@@ -48,19 +48,19 @@ def test_scoring_on_the_training_years_is_said(data, notices):
 
 def test_a_model_of_other_years_is_refused(data):
     with pytest.raises(InputError, match=r"model\.nc \(2050–2051\) has no year in common with observed\.nc"):
-        drafting.draft(data(), "temperature", model=data("model", first="2050", last="2051-12-31"))
+        drafting.draft(data(), "temperature", models=[data("model", first="2050", last="2051-12-31")])
 
 
 def test_several_variables_are_all_taken_unless_one_is_chosen_or_the_model_lacks_some(data, tmp_path, notices):
     alone = data()
-    assert drafting.find_variables(alone, None) == drafting.find_variables(alone, None, "tas") == "temperature"
+    assert drafting.find_variables(alone, []) == drafting.find_variables(alone, [], "tas") == "temperature"
     values = xr.load_dataset(alone.files[0])
     values["pr"] = (values.tas - 283).clip(0).assign_attrs(units="mm/day")
     values.to_netcdf(tmp_path / "both.nc")
     both = DataFiles(files=(str(tmp_path / "both.nc"),))
-    assert drafting.draft(both, drafting.find_variables(both, None)).variables == ("tas", "pr")
-    assert drafting.find_variables(both, None, "pr") == ["pr"]
-    assert drafting.find_variables(both, alone) == ["tas"]
+    assert drafting.draft(both, drafting.find_variables(both, [])).variables == ("tas", "pr")
+    assert drafting.find_variables(both, [], "pr") == ["pr"]
+    assert drafting.find_variables(both, [alone]) == ["tas"]
     assert "leaves out pr" in notices[-1].text
 
 
@@ -89,3 +89,9 @@ def test_a_large_grid_is_thinned_to_its_own_values(data):
     stored = xr.load_dataset(given.files[0]).tas.sel(lon=lon, lat=lat, method="nearest")
     assert len(lon) == 250 * 205
     np.testing.assert_allclose(found.sample.values, stored - 273.15, atol=1e-4)
+
+
+def test_any_number_of_models_share_their_years(data):
+    models = [data(f"model{first}", first=str(first), last="2010-12-31", title="Synthetic") for first in (2000, 2003)]
+    study = drafting.draft(data(first="2000", last="2008-12-31"), "temperature", models=models)
+    assert (len(study.models), study.train, study.target) == (2, (2003, 2006), (2007, 2008))

@@ -15,9 +15,10 @@ from finescale.study.analysis import InputError, Study, notify
 from finescale.study.analysis.resources import cache_folder, safe_name
 from finescale.study.analysis.studies import is_zarr, paths_of, read_study, resolve_paths, with_paths
 
-RASTER_SUFFIXES = frozenset({".nc", ".nc4", ".cdf", ".netcdf", ".zarr"})
-SERIES_SUFFIXES = RASTER_SUFFIXES | {".csv", ".tsv", ".txt", ".dat", ".zip"}
-OUTLINE_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".zip"})
+_GRID_SUFFIXES = frozenset({".nc", ".nc4", ".cdf", ".netcdf", ".zarr", ".grib", ".grb", ".grib2", ".grb2", ".gz"})
+RASTER_SUFFIXES = _GRID_SUFFIXES | {".tif", ".tiff", ".asc"}
+SERIES_SUFFIXES = _GRID_SUFFIXES | {".csv", ".tsv", ".txt", ".dat", ".zip", ".xlsx", ".xlsm", ".xls", ".ods"}
+OUTLINE_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".zip", ".kml", ".kmz", ".shp"})
 STUDY_SUFFIXES = frozenset({".toml"})
 LISTED_FILES = 5_000
 

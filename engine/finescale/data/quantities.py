@@ -35,6 +35,8 @@ class Quantity:
     """Its place in an order that holds on every day within its variable, as minimum ≤ mean ≤ maximum does."""
     default_methods: tuple[tuple[str, ...], tuple[str, ...]]
     """Without a climate model, and with one."""
+    default_prognosis: str
+    """The method that is added to those when a study has predictors."""
     standard_names: str
     """A regular expression for the CF standard names of its variable."""
     variable_names: str
@@ -81,6 +83,7 @@ _MEAN_TEMPERATURE = Quantity(
     intermittent=False,
     rank=1,
     default_methods=(("xstar",), ("xstar-trend", "eqm")),
+    default_prognosis="linear-random",
     dependence_scores=("lag1_cell_error", "lag1_area_error", "semivariogram_error"),
     map_statistics={
         "mean": "Mean",
@@ -139,6 +142,7 @@ _ROWS = (
         intermittent=True,
         rank=None,
         default_methods=(("wg-stationary",), ("wg-full", "qdm")),
+        default_prognosis="glm-random",
         dependence_scores=("wet_wet_error", "lag1_area_error", "correlogram_error"),
         map_statistics={
             "mean": "Mean",

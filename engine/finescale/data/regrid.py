@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from finescale.common.blocks import slices
 from finescale.common.progress import report_progress
 from finescale.data.cells import Cells, Stations
-from finescale.data.grid import Grid, Pair, to_cartesian, wrap_longitude
+from finescale.data.grid import EARTH_RADIUS_KM, Grid, Pair, to_cartesian, wrap_longitude
 
 _SLIVER = 1e-4
 """An overlap under this share of the smaller cell is the rounding error of a shared edge."""
@@ -45,6 +45,12 @@ def nearest_cells(cells: Cells, others: Cells) -> np.ndarray:
     if len(others) == 1:
         return np.zeros(len(cells), int)
     return KDTree(to_cartesian(*others.lonlat)).query(to_cartesian(*cells.lonlat))[1]
+
+
+def distances(cells: Cells, others: Cells) -> np.ndarray:
+    """In km along the great circle, from each of `cells` to the closest of `others`."""
+    chords = KDTree(to_cartesian(*others.lonlat)).query(to_cartesian(*cells.lonlat))[0]
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS_KM), 1))
 
 
 def _shares(fine: Grid, index: np.ndarray, coarse: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -24,6 +24,7 @@ from finescale_dashboard.tabs.data.request import (
     CURRENT,
     DOWNLOAD,
     FILES,
+    MODEL,
     SERVERS_STUDY,
     STUDY,
     DataRequest,
@@ -41,7 +42,7 @@ _HELP = {
     DEMO: "A synthetic Trøndelag with nine catchments and two climate models. Nothing in it was measured.",
     STUDY: "A .toml file that names the data, periods and methods. "
     "Upload its data with it, unless the data folder has them.",
-    FILES: f"Daily NetCDF, CSV or a zip, up to {UPLOAD_BYTES // 10**6} MB a file. "
+    FILES: f"Daily NetCDF, GRIB, CSV, Excel or a zip, up to {UPLOAD_BYTES // 10**6} MB a file. "
     "Give a name, units or member only if a message asks for it.",
     DOWNLOAD: "",
 }
@@ -70,16 +71,23 @@ class DataForm(pn.viewable.Viewer):
         footer: list[Any],
     ) -> None:
         super().__init__()
-        self._server, self._changed = server, changed
+        self._server, self._changed, self._allowed, self._refused = server, changed, allowed, refused
+        self._listing: Listing = {}
         usual = allowed, changed, refused
         outline_settings = {"name_field": "Field with the names", "crs": "Coordinate system"}
         self._pickers = {
             STUDY: FilePicker("Study file", STUDY_SUFFIXES, *usual, companions=True),
             "observations": FilePicker("Observations", SERIES_SUFFIXES, *usual, several=True, settings=_READER),
-            "elevation": FilePicker("Elevation (optional)", RASTER_SUFFIXES, *usual),
-            "model": FilePicker("Climate model (optional)", SERIES_SUFFIXES, *usual, several=True, settings=_READER),
+            "elevation": FilePicker("Elevation (optional)", RASTER_SUFFIXES, *usual, companions=True),
+            MODEL: self._model_picker("Climate model (optional)"),
             "catchments": FilePicker(
-                "Outlines (optional)", OUTLINE_SUFFIXES, allowed, self._outlined, refused, settings=outline_settings
+                "Outlines (optional)",
+                OUTLINE_SUFFIXES,
+                allowed,
+                self._outlined,
+                refused,
+                companions=True,
+                settings=outline_settings,
             ),
         }
         self.drawing_map, self.download = DrawingMap(self._drawn, refused), DownloadForm(allowed)
@@ -97,6 +105,25 @@ class DataForm(pn.viewable.Viewer):
         )
         self._show_source()
 
+    def _model_picker(self, label: str) -> FilePicker:
+        picker = FilePicker(
+            label, SERIES_SUFFIXES, self._allowed, self._model_picked, self._refused, several=True, settings=_READER
+        )
+        picker.offer(self._listing)
+        return picker
+
+    @property
+    def _models(self) -> list[FilePicker]:
+        return [picker for purpose, picker in self._pickers.items() if purpose.startswith(MODEL)]
+
+    def _model_picked(self) -> None:
+        """Keep one empty row for a further climate model."""
+        if all(picker.picked.labels for picker in self._models):
+            number = len(self._models) + 1
+            self._pickers[f"{MODEL} {number}"] = self._model_picker(f"Climate model {number} (optional)")
+            self._show_fields()
+        self._changed()
+
     @property
     def source(self) -> str:
         return str(self._source.value)
@@ -107,6 +134,7 @@ class DataForm(pn.viewable.Viewer):
         return DataRequest(self.source, current, picked, self._variable.value or None, self.drawing_map.area)
 
     def offer(self, listing: Listing) -> None:
+        self._listing = listing
         for purpose, picker in self._pickers.items():
             picker.offer(listing, *([SERVERS_STUDY] if purpose == STUDY and self._server.study else []))
 
@@ -120,7 +148,10 @@ class DataForm(pn.viewable.Viewer):
         """Show the fields of the chosen source, and forget an area that was chosen for other data."""
         self.drawing_map.clear()
         self._pickers["catchments"].set([])
-        files = [*(self._pickers[purpose] for purpose in ("observations", "elevation", "model")), self._variable]
+        self._show_fields()
+
+    def _show_fields(self) -> None:
+        files = [self._pickers["observations"], self._pickers["elevation"], *self._models, self._variable]
         fields: dict[str, list[Any]] = {STUDY: [self._pickers[STUDY]], FILES: files, DOWNLOAD: [self.download]}
         show_only(self._fields, [pn.panel(field) for field in fields.get(self.source, [])])
         self._help.object = paragraphs("help", [_HELP[self.source]]) + (_OVERVIEW if self.source == CURRENT else "")

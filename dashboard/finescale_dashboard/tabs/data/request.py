@@ -21,6 +21,8 @@ from finescale_dashboard.tabs.data.file_picker import FileSelection
 
 CURRENT, STUDY, FILES, DOWNLOAD = "current", "study", "files", "download"
 SERVERS_STUDY = "The study that the server was started with"
+MODEL = "model"
+"""How the purpose of each climate model's files starts."""
 DRAWN = "Drawn area"
 
 
@@ -77,10 +79,13 @@ class DataRequest:
                 return StudyToOpen(study, "", other)
             return open_study_file(Path(allowed.paths(listing, files)[0]), allowed)
         if self.source == FILES and (observations := given("observations")):
-            model, elevation = given("model"), given("elevation")
-            variables = drafting.find_variables(observations, model, self.quantity)
+            models = [model for purpose in self.picked if purpose.startswith(MODEL) and (model := given(purpose))]
+            elevation = given("elevation")
+            variables = drafting.find_variables(observations, models, self.quantity)
             heights = elevation.files[0] if elevation else None
-            return StudyToOpen(drafting.draft(observations, variables, elevation=heights, model=model).parts()[0], None)
+            return StudyToOpen(
+                drafting.draft(observations, variables, elevation=heights, models=models).parts()[0], None
+            )
         return None
 
     def catchments(self, allowed: AllowedFiles, listing: Listing) -> Catchments | None:

@@ -36,6 +36,8 @@ def _summary_card(key: str, title: str, summary: DataSummary) -> Card:
         "Units": summary.units,
         "Gaps": summary.gaps,
     }
+    if summary.wetness:
+        terms["Total"] = summary.wetness
     return Card(key, title, Text(markup=_definition_list(terms)), span=3)
 
 

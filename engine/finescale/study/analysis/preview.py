@@ -15,6 +15,7 @@ from finescale.data.field import Field
 from finescale.data.grid import CurvilinearGrid, Grid
 from finescale.data.reading.daily import gaps_in
 from finescale.data.source import Source
+from finescale.data.wetness import Wetness
 from finescale.study.config.study import Study
 from finescale.study.config.tables import DataFiles
 from finescale.study.execution.cache import evaluate
@@ -39,6 +40,8 @@ class DataSummary:
     grid: str
     units: str
     gaps: str
+    wetness: str = ""
+    """The yearly total and the wet share of precipitation, where the files are small enough to be read whole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +92,7 @@ def _summary(study: Study, stage: Stage[Source], given: DataFiles) -> DataSummar
     source = evaluate(stage)
     days, period, units = source.days, _period(source), study.quantity.units
     gaps = f"the series {absent}" if (absent := gaps_in(days)) else "no day is missing"
+    wetness = ""
     if given.files and len(Cells.all_of(source.layout)) * len(days) <= QUICK_VALUES:
         files = [sources.identity(name) for name in given.files]
         variable = study.quantity.name if study.variables else study.variable
@@ -96,12 +100,14 @@ def _summary(study: Study, stage: Stage[Source], given: DataFiles) -> DataSummar
         found = evaluate(Stage(_describe, files, variable=variable, **settings))
         gaps, units = found.gaps, f"{units}, from '{found.variable}' in {given.units or found.units}"
         period += f"; {found.calendar} calendar"
+        if found.yearly_total is not None and found.wet_share is not None:
+            wetness = str(Wetness(found.yearly_total, found.wet_share))
         for text in found.notices:
             notify("data", text)
     elif given.files:
         gaps += "; the files are large, so single values are checked only in the area"
     layout = reading.layout_in_words(source.layout)
-    return DataSummary(source.label, source.synthetic, source.origin, period, layout, units, gaps)
+    return DataSummary(source.label, source.synthetic, source.origin, period, layout, units, gaps, wetness)
 
 
 def _observations(study: Study) -> DataSummary:
@@ -154,6 +160,8 @@ def preview(study: Study, catchment: str | None = None) -> Preview:
             if cells * 365 * len(area.training_years) <= QUICK_VALUES:  # the fit will need both, so no time is lost
                 evaluate(area.training)
                 evaluate(sources.elevation(study, area.cells))
+                for name in area.models if study.quantity.intermittent else ():
+                    evaluate(area.nearby(name, area.training_years, area.target_years).past)
             if cells > _MANY_CELLS:
                 notify("catchments", f"{cells:,} cells take long to fit. Choose or draw a smaller catchment.")
         except InputError as error:

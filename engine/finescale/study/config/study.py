@@ -44,10 +44,20 @@ def _quantity_names(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-def _default_methods(names: list[str], *, several: bool, with_model: bool) -> list[str]:
-    if several:
-        return ["wg-joint", "qdm"] if with_model else ["wg-joint"]
-    return list(quantity_of(names[0]).default_methods[1 if with_model else 0])
+def _default_methods(names: list[str], given: dict[str, Any], *, several: bool) -> list[str]:
+    def has(table: Any, key: str) -> bool:
+        return bool(table.get(key) if isinstance(table, dict) else getattr(table, key, None))
+
+    models = list(given["models"].values()) if isinstance(given.get("models"), dict) else []
+    with_model = any(not isinstance(model, dict) or model.keys() != {"predictors"} for model in models)
+    methods = ["wg-joint", "qdm"] if with_model else ["wg-joint"]
+    if not several:
+        methods = list(quantity_of(names[0]).default_methods[1 if with_model else 0])
+    # A model's target years may lie beyond the reanalysis, and then need predictors of its own.
+    driven = not models or not given.get("target") or any(has(model, "predictors") for model in models)
+    if has(given.get("predictors"), "files") and driven:
+        methods += dict.fromkeys(quantity_of(name).default_prognosis for name in names)
+    return methods
 
 
 def _for_what_ifs(models: Any, methods: list[str]) -> list[str]:
@@ -255,9 +265,7 @@ class Study(TomlTable):
         if not names:
             names = [given["variable"] if given.get("variable") in VARIABLES else VARIABLES[0]]
         return {
-            "methods": _for_what_ifs(
-                given.get("models"), _default_methods(names, several=bool(each), with_model=bool(given.get("models")))
-            ),
+            "methods": _for_what_ifs(given.get("models"), _default_methods(names, given, several=bool(each))),
             **given,
             "options": each[names[0]] if each else options_table.with_preset(table, names[0]),
             "variable_options": each,

@@ -130,6 +130,8 @@ class PredictorFiles(TomlTable):
 
     files: Names = ()
     demo: bool = False
+    levels: dict[str, Annotated[int, Field(ge=1, le=1100)]] | None = None
+    day_offset: Annotated[int, Field(ge=-2, le=2)] | None = None
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:

@@ -14,6 +14,7 @@ from finescale.data.reading import layout_in_words
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source
 from finescale.methods.several import on_shared_days
+from finescale.study.inputs.agreement import named
 from finescale.study.inputs.loading import without_empty_days
 
 
@@ -70,7 +71,11 @@ def shared_fields(fields: dict[str, Field]) -> dict[str, Field]:
             f"In the training years {', '.join(fields)} have {len(shared):,} cells and {len(days):,} days in common, "
             "too few to fit. Choose other years, or give each variable a study of its own."
         )
-    if lost := len(reduce(np.union1d, (field.cells.index for field in fields.values()))) - len(shared):
-        notify("data", f"{lost:,} cells are masked, since not all of {', '.join(fields)} have data there.")
+    held = Cells(
+        next(iter(fields.values())).cells.layout, reduce(np.union1d, (one.cells.index for one in fields.values()))
+    )
+    if lost := len(held) - len(shared):
+        which = named(held, ~np.isin(held.index, shared))
+        notify("data", f"{lost:,} cells are masked, since not all of {', '.join(fields)} have data there{which}")
     fields = {name: one.select(cells=np.isin(one.cells.index, shared)) for name, one in fields.items()}
     return on_shared_days({name: without_empty_days(one) if lost else one for name, one in fields.items()})

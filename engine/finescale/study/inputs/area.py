@@ -16,6 +16,7 @@ from finescale.methods.catalogue import CATALOGUE
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import loading, predictors, sources, upscaling
+from finescale.study.inputs.agreement import with_wetness_compared
 from finescale.study.inputs.alignment import shared_fields
 from finescale.study.inputs.covariates import covariates
 from finescale.study.inputs.loading import Months, Years
@@ -90,7 +91,7 @@ class Area:
             if study.target
             else Stage(loading.in_years, self.training, self.target_years)
         )
-        self.large_scale = predictors.LargeScale(study, self.cells, self.months)
+        self.large_scale = predictors.LargeScale(study, self.cells, self.months, self.training)
 
     def models_for(self, method: str) -> list[str | None]:
         """The climate models that a method runs with here. None stands for no model, or for the reanalysis."""
@@ -105,6 +106,9 @@ class Area:
         evaluate(self.extent)
         if model in self.models:
             loading.require_years(evaluate(self.models[model]), self.target_years, "target")
+        given = self.study.predictors
+        if given and given.files and all(CATALOGUE[name].needs != "predictors" for name in self.study.whole.methods):
+            notify("methods", "No chosen method uses [predictors]. Add one of perfect prognosis, such as analog.")
         if model in self.what_ifs:
             methods = [CATALOGUE[name] for name in self.study.methods]
             if others := [one.name for one in methods if one.needs == "model" and not one.takes_what_if]:
@@ -140,6 +144,21 @@ class Area:
             )
         return Coarse(field, upscaler, fine, training, test, Stage(largest_overlap, self.cells, field.pick("cells")))
 
+    def _periods(self, model: str, field: Stage[Field], training: Years, target: Years) -> TwoPeriods:
+        past = Stage(loading.in_years, field, training)
+        if self.study.quantity.intermittent:
+            observed = self._training_in(training)
+            past = Stage(with_wetness_compared, past, observed, self.models[model], self.observations)
+        return TwoPeriods(past, Stage(loading.in_years, field, target))
+
+    def _training_in(self, years: Years) -> Stage[Field]:
+        return self.training if years == self.training_years else Stage(loading.in_years, self.training, years)
+
+    def nearby(self, model: str, training: Years, target: Years) -> TwoPeriods:
+        """A climate model on its cells in and around the area."""
+        field = self._model_on(model, Stage(upscaling.nearby_cells, self.cells, self.models[model]))
+        return self._periods(model, field, training, target)
+
     def cases(self, model: str | None) -> list[Case]:
         """One case, or one for each fold. No case can reach the observations of its target years."""
         return [self._case(model, *split) for split in self.study.splits()]
@@ -147,18 +166,15 @@ class Area:
     def _case(self, model: str | None, training: Years, target: Years) -> Case:
         study, names = self.study, self.study.options.covariates
 
-        def periods(field: Stage[Field]) -> TwoPeriods:
-            return TwoPeriods(Stage(loading.in_years, field, training), Stage(loading.in_years, field, target))
-
         nearby = scale = None
         if model in self.models:
             coarse = self.coarse(model)
-            nearby = periods(self._model_on(model, Stage(upscaling.nearby_cells, self.cells, self.models[model])))
+            nearby = self.nearby(model, training, target)
             geographic = covariates(
                 study, coarse.fine, tuple(name for name in names if name in ("lat", "lon", "elevation"))
             )
             scale = ModelScale(
-                periods(coarse.model),
+                self._periods(model, coarse.model, training, target),
                 Stage(loading.in_years, coarse.training, training),
                 Stage(upscaling.upscale_covariates, coarse.upscaler, geographic),
                 coarse.parent_model_cell,
@@ -166,7 +182,7 @@ class Area:
         return Case(
             study.quantity.variable,
             study.options,
-            self.training if training == self.training_years else Stage(loading.in_years, self.training, training),
+            self._training_in(training),
             covariates(study, self.cells, names),
             Stage(loading.target_days, self.cells, target, self.months),
             nearby,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -29,10 +30,12 @@ def _quantities(data: DataFiles) -> list[str]:
     return [] if data.name else evaluate(Stage(_quantities_in, [sources.identity(name) for name in data.files]))
 
 
-def find_variables(observations: DataFiles, model: DataFiles | None, only: str | None = None) -> Variable | list[str]:
+def find_variables(
+    observations: DataFiles, models: Sequence[DataFiles], only: str | None = None
+) -> Variable | list[str]:
     """What a study of these files is about: a `variable`, or for files with several, a list of `variables`.
 
-    The list has those that the model holds too, or just the quantity `only`.
+    The list has those that every model holds too, or just the quantity `only`.
     """
     held = _quantities(observations)
     if only is not None:
@@ -41,8 +44,9 @@ def find_variables(observations: DataFiles, model: DataFiles | None, only: str |
     if len(held) < 2:
         with collecting():
             return evaluate(sources.file_source(observations, None)).variable
-    simulated = _quantities(model) if model else held
-    shared = [name for name in held if name in simulated] or held  # with none, reading the model says what it lacks
+    simulated = [_quantities(model) for model in models]
+    # With none, reading a model says what it lacks.
+    shared = [name for name in held if all(name in own for own in simulated)] or held
     if left_out := [name for name in held if name not in shared]:
         notify("data", f"The study leaves out {', '.join(left_out)}, which the climate model's files don't hold.")
     return shared
@@ -54,16 +58,18 @@ def _years(source: Source) -> np.ndarray:
     return years[counts >= counts.max() / 2]
 
 
-def periods(observations: Source, model: Source | None) -> tuple[Period, Period]:
-    """The training and target periods: the first two thirds of the years that both have, and the rest."""
+def periods(observations: Source, models: Sequence[Source]) -> tuple[Period, Period]:
+    """The training and target periods: the first two thirds of the years that all have, and the rest."""
     years = _years(observations)
-    simulated = years if model is None else _years(model)
-    if model is not None and not np.isin(years, simulated).any():
-        raise InputError(
-            f"{model.origin} ({simulated[0]}–{simulated[-1]}) has no year in common with {observations.origin} "
-            f"({years[0]}–{years[-1]}). Add the model's historical run."
-        )
-    years = np.intersect1d(years, simulated)
+    for number, model in enumerate(models):
+        own = _years(model)
+        if not np.isin(years, own).any():
+            raise InputError(
+                f"{model.origin} ({own[0]}–{own[-1]}) has no year in common with {observations.origin}"
+                f"{' and the other models' if number else ''} ({years[0]}–{years[-1]}). Add the model's historical run."
+            )
+        years = np.intersect1d(years, own)
+    simulated = reduce(np.intersect1d, map(_years, models or [observations]))
     if len(years) >= 3:
         train, target = np.split(years, [len(years) - len(years) // 3])
     elif len(later := simulated[simulated > years[-1]]):
@@ -77,17 +83,26 @@ def periods(observations: Source, model: Source | None) -> tuple[Period, Period]
     return (int(train[0]), int(train[-1])), (int(target[0]), int(target[-1]))
 
 
+def _names(models: Sequence[Source]) -> list[str]:
+    """What each calls itself, with a number where several share a name, as the scenarios of one model do."""
+    labels = [model.label or "model" for model in models]
+    folded = [label.casefold() for label in labels]
+    return [
+        f"{label} ({number})" if folded.count(label.casefold()) > 1 else label for number, label in enumerate(labels, 1)
+    ]
+
+
 def draft(
     observations: DataFiles,
     variables: Variable | list[str],
     *,
     elevation: str | None = None,
-    model: DataFiles | None = None,
+    models: Sequence[DataFiles] = (),
 ) -> Study:
     """A study of these files with the default methods. `variables` is as `find_variables` gives it."""
     key, first = ("variable", variables) if isinstance(variables, str) else ("variables", variables[0])
     observed = evaluate(sources.file_source(observations, first))
-    simulated = None if model is None else evaluate(sources.file_source(model, first))
+    simulated = [evaluate(sources.file_source(model, first)) for model in models]
     train, target = periods(observed, simulated)
     return Study.of(
         {
@@ -95,7 +110,7 @@ def draft(
             "train": train,
             "target": target,
             "observations": observations.model_dump() | {"elevation": elevation},
-            "models": {simulated.label or "model": model.model_dump()} if model and simulated else {},
+            "models": {name: model.model_dump() for name, model in zip(_names(simulated), models, strict=True)},
         }
     )
 

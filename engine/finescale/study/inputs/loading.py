@@ -8,15 +8,15 @@ import numpy as np
 from finescale.common.blocks import slices
 from finescale.common.errors import InputError
 from finescale.common.limits import CELL_DAYS, refuse_beyond
-from finescale.common.notices import inform, notify
+from finescale.common.notices import INFORMATION, inform, notify
 from finescale.common.progress import activity
 from finescale.data.areas import downscaling_area
 from finescale.data.catchment import Catchment
 from finescale.data.cells import Cells, Stations
 from finescale.data.days import MONTH_LENGTHS, Days, month_list
 from finescale.data.field import WET, Field
-from finescale.data.regrid import overlap
 from finescale.data.source import Source
+from finescale.study.inputs.agreement import named, note_wetness, within_reach
 
 Years = tuple[int, ...]
 Months = tuple[int, ...]
@@ -85,14 +85,7 @@ def area_cells(observations: Source, catchment: Catchment | None, models: Sequen
     if catchment is not None:
         cells = downscaling_area(cells, [model.layout for model in models])
     for model in models:
-        reached = overlap(cells, model.layout).areas.sum(axis=1) > 0
-        if not reached.any():
-            raise InputError(
-                f"{model.origin} doesn't cover the area of {observations.origin}. Use a model run that does."
-            )
-        if not reached.all():
-            notify("data", f"{(~reached).sum():,} cells lie outside {model.origin} and are left out.")
-            cells = cells[reached]
+        cells = within_reach(cells, observations, model)
     return cells
 
 
@@ -134,11 +127,15 @@ def _usable(source: Source, cells: Cells, days: Days, *, observed: bool) -> tupl
             "which may lie at sea or beyond the data. Choose another catchment or other years."
         )
     if observed and (counts == 0).any():
-        inform(
-            f"{(counts == 0).sum():,} of {len(cells):,} cells have no data in {source.origin} and are masked.",
+        empty = f"{(counts == 0).sum():,} of {len(cells):,} cells"
+        # The sea is no news, but a lost station is.
+        notify(
+            INFORMATION if cells.grid else "data",
+            f"{empty} have no data in {source.origin} and are masked{named(cells, counts == 0)}",
         )
     if sparse := int(((counts > 0) & ~kept).sum()):
-        notify("data", f"{sparse:,} cells of {source.origin} lack more than half of the days and are masked.")
+        which = named(cells, (counts > 0) & ~kept)
+        notify("data", f"{sparse:,} cells of {source.origin} lack more than half of the days and are masked{which}")
     field = field.select(cells=kept)
     if sparse:
         filled = np.concatenate([~np.isnan(field.values[rows]).all(axis=1) for rows in slices(*field.values.shape)])
@@ -157,7 +154,10 @@ def training_field(source: Source, cells: Cells, years: Years, months: Months) -
         raise _too_few(source, field.days, years)
     if len(filled) < len(months):
         _note_months(filled)
-    return field.select(days=np.isin(field.days.month, list(filled)))
+    field = field.select(days=np.isin(field.days.month, list(filled)))
+    if source.quantity.intermittent:
+        note_wetness(field, source)
+    return field
 
 
 def test_field(source: Source, cells: Cells, years: Years, months: Months) -> Field | None:

@@ -11,13 +11,14 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.grid import to_cartesian
-from finescale.data.regrid import bilinear
+from finescale.data.regrid import bilinear, distances
 from finescale.data.source import Source
 from finescale.methods.base import TwoPeriods
 from finescale.methods.prognosis.harmonising import harmonised
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
-from finescale.study.inputs import loading, sources
+from finescale.study.inputs import loading, sources, timing
+from finescale.study.inputs.agreement import FARTHEST_KM
 from finescale.study.inputs.loading import Months, Years
 
 _MOST_CELLS = 900
@@ -68,9 +69,20 @@ def _distances(cells: Cells, others: Cells) -> np.ndarray:
     return KDTree(to_cartesian(*others.lonlat)).query(to_cartesian(*cells.lonlat))[0]
 
 
+def _refuse_another_place(source: Source, sites: Cells) -> None:
+    cells = Cells.all_of(source.layout)
+    away = distances(sites, cells).min()
+    if away > FARTHEST_KM and cells.grid is not None and (cells.grid.locate(*sites.lonlat) < 0).all():
+        raise InputError(
+            f"{source.origin} is from another place: its nearest cell is {away:,.0f} km from the observations. "
+            "Use fields that cover the area."
+        )
+
+
 def _domain(source: Source, sites: Cells, reach: int) -> Cells:
     cells = Cells.all_of(source.layout)
     if sites.located:
+        _refuse_another_place(source, sites)
         cells = cells[_distances(cells, sites) <= reach]
     else:
         notify("predictor_reach", "The observations give no position, so the whole of each predictor field is used.")
@@ -116,14 +128,17 @@ def _seen_before(field: Field) -> Field:
 
 @dataclass(frozen=True)
 class LargeScale:
-    """The predictors around some sites, in some calendar months."""
+    """The predictors around some sites, in some calendar months. `measured` are the observed training years."""
 
     study: Study
     sites: Stage[Cells]
     months: Stage[Months]
+    measured: Stage[Field]
 
     def _source(self, name: str, model: str | None) -> Stage[Source]:
-        return Stage(_named, sources.predictors(self.study, model) if model else reanalysis(self.study), name, model)
+        field = Stage(_named, sources.predictors(self.study, model) if model else reanalysis(self.study), name, model)
+        offset = self.study.predictors.day_offset if self.study.predictors else None
+        return Stage(timing.paired, field, sources.observations(self.study), offset)
 
     def observed(self, name: str) -> Stage[Field]:
         """A field of the reanalysis in all the training years."""
@@ -153,4 +168,8 @@ class LargeScale:
         """What a case gets: nothing if the study or the model has no predictors."""
         if reanalysis(self.study) is None or (model is not None and not self.study.has_predictors(model)):
             return {}
-        return {name: self._run(name, model, training, target) for name in chosen_fields(self.study)}
+        runs = {name: self._run(name, model, training, target) for name in chosen_fields(self.study)}
+        first, measured = next(iter(runs)), Stage(loading.in_years, self.measured, training)
+        pasts = [run.past for run in runs.values()]
+        checked = Stage(timing.with_timing_checked, pasts, measured, self._source(first, None))
+        return runs | {first: TwoPeriods(checked, runs[first].future)}

@@ -22,6 +22,8 @@ from finescale.study.inputs.alignment import on_shared_layout
 
 Identity = tuple[str, int, int]
 
+_COMPANIONS = {".shp": (".dbf", ".prj", ".cpg"), ".asc": (".prj",)}
+
 _stand_ins: ContextVar[Mapping[str, Stage[Any]] | None] = ContextVar("stand_ins", default=None)
 
 
@@ -40,10 +42,11 @@ def _stand_in(name: str) -> Stage[Any] | None:
 
 
 def identity(name: str) -> Identity:
-    """The path, size and time of change of a file, or of all the files in a folder."""
+    """The path, size and time of change of a file, with the other parts of a shapefile, or of a folder's files."""
     path = Path(name)
+    parts = map(path.with_suffix, _COMPANIONS.get(path.suffix.lower(), ()))
     try:
-        found = [file.stat() for file in (path, *(path.rglob("*") if path.is_dir() else ()))]
+        found = [file.stat() for file in (path, *(path.rglob("*") if path.is_dir() else filter(Path.is_file, parts)))]
     except OSError as error:
         raise InputError(f"{path.name} can't be read: {error.strerror}. Check that it is still there.") from None
     return name, sum(status.st_size for status in found), max(status.st_mtime_ns for status in found)
@@ -104,9 +107,9 @@ def model(study: Study, name: str) -> Stage[Source]:
     return Stage(_demo_source, given.demo, _wanted(study)) if given.demo else file_source(given, _wanted(study))
 
 
-def _open_predictors(files: list[Identity]) -> dict[str, Source]:
+def _open_predictors(files: list[Identity], levels: dict[str, int] | None) -> dict[str, Source]:
     with activity("Opening the predictors"):
-        return reading.open_predictors(_paths(files))
+        return reading.open_predictors(_paths(files), levels)
 
 
 def _demo_predictors(run: str | None) -> dict[str, Source]:
@@ -121,7 +124,7 @@ def predictors(study: Study, name: str | None) -> Stage[dict[str, Source]]:
     if name is not None and not study.models[name].predictors:
         return Stage(_demo_predictors, study.models[name].demo)
     files = study.predictors.files if name is None else study.models[name].predictors
-    return Stage(_open_predictors, [identity(file) for file in files])
+    return Stage(_open_predictors, [identity(file) for file in files], study.predictors.levels)
 
 
 def _read_catchments(file: Identity | None, name_field: str | None, crs: str | None) -> list[Catchment]:
