@@ -14,7 +14,7 @@ from finescale.common.notices import collecting
 from finescale.data.days import MONTH_LENGTHS
 from finescale.data.field import Field
 from finescale.methods.change.seasons import SEASON_NAMES, season_of
-from finescale.study.analysis import Area, MethodRun, Study, change, evaluate
+from finescale.study.analysis import Area, MethodRun, Study, change, evaluate, paths
 from finescale.study.config.study_file import load_study
 
 CASES = {
@@ -32,16 +32,18 @@ def statistics(fields: list[Field]) -> dict[str, np.ndarray]:
     values, season = np.concatenate([one.values[:] for one in fields]), np.tile(season_of(fields[0].days), len(fields))
     found = {SEASON_NAMES[own]: values[season == own].mean(axis=0, dtype=float) for own in np.unique(season)}
     found |= {"year": values.mean(axis=0, dtype=float), "p99": np.quantile(values, 0.99, axis=0)}
+    found |= {f"p99 {SEASON_NAMES[own]}": np.quantile(values[season == own], 0.99, axis=0) for own in np.unique(season)}
     if fields[0].quantity.intermittent:
         return found | {"wet": (values >= 1).mean(axis=0)}
     return found | {"p1": np.quantile(values, 0.01, axis=0)}
 
 
 def simulated(area: Area, method: str, model: str | None) -> list[Field]:
-    """As many realizations as make about 20 million values, and at most 40."""
+    """As many realizations as make about 10 million values: at most 6, or 20 of rain."""
     run = MethodRun(area, method, model)
     first = run.simulate(0)
-    count = int(np.clip(2e7 // np.prod(first.values.shape), 1, 40)) if run.method.random else 1
+    most = 20 if first.quantity.intermittent else 6
+    count = int(np.clip(1e7 // np.prod(first.values.shape), 1, most)) if run.method.random else 1
     return [first, *map(run.simulate, range(1, count))]
 
 
@@ -80,7 +82,7 @@ def seasons(shared: Path) -> None:
         for key, (asked, given) in found.items():
             miss = np.abs(given - asked).max()
             alike = f"  map r {np.corrcoef(asked, given)[0, 1]:.3f}" if len(asked) > 3 else ""
-            print(f"  {key:5} model {asked.mean():+7.2f}  ours {given.mean():+7.2f}  worst cell {miss:5.2f}{alike}")
+            print(f"  {key:7} model {asked.mean():+7.2f}  ours {given.mean():+7.2f}  worst cell {miss:5.2f}{alike}")
 
 
 def maps(shared: Path) -> None:
@@ -92,7 +94,7 @@ def maps(shared: Path) -> None:
             study = Study.of(given | {"catchments": {"select": ["Kjeldstad"]}, "options": {"change_parts": parts}})
             area = Area(study, "Kjeldstad")
             run = MethodRun(area, method, "warm")
-            path = evaluate(change.smoothed_path(area, "warm"))
+            path = evaluate(paths.smoothed_path(area, "warm"))
             values, parents = path.by_cell(), evaluate(change.parent_model_cells(run))
             with np.errstate(divide="ignore"):
                 print(f"synthetic demo, {variable}, {parts}: edge ratio {edge_ratio(area, parents, values):.2f}")
