@@ -14,8 +14,8 @@ from finescale.methods.change.seasons import SEASON_OF_MONTH, month_weights, per
 from finescale.methods.change.years import moving_windows, smoothed, window_weights
 from finescale.stats.quantiles import LARGEST_FACTOR, quantiles, sorted_samples
 
-KNOTS = np.array([-2.326, -1.282, 0, 1.282, 2.326])
-"""The normal scores at which the change in temperature's anomalies is taken: percentiles 1, 10, 50, 90 and 99."""
+KNOTS = np.array([-2.326, -1.751, -1.036, 0, 1.036, 1.751, 2.326])
+"""The normal scores at which the anomaly's change is taken: percentiles 1, 4, 15, 50, 85, 96, 99."""
 HEAVY_SHARE = 0.01
 """Heavy rain is what falls on this share of all days."""
 WET_SHARE, SEASON_TAIL, YEAR_TAIL = range(3)
