@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from finescale.data.days import MONTH_OF_DAY
-from finescale.methods.change.seasons import SEASON_OF_MONTH, days_from_months, month_weights, months_from_seasons
+from finescale.methods.change.seasons import days_from_months, with_neighbours
 
 COVERED = pytest.mark.parametrize("months", [tuple(range(1, 13)), (1, 2, 12), (7,), (1, 2, 3, 11, 12), (5, 6)])
 
@@ -17,9 +17,6 @@ def test_the_daily_curve_keeps_each_month_and_has_no_steps(months):
 
 
 @COVERED
-def test_the_months_keep_each_season(months):
-    seasonal = np.array([1.0, -2, 4, 0])
-    monthly = months_from_seasons(months) @ seasonal
-    for season in set(SEASON_OF_MONTH[np.array(months) - 1]):
-        weights = month_weights(months) * (season == SEASON_OF_MONTH)
-        assert np.average(monthly, weights=weights) == pytest.approx(seasonal[season])
+def test_months_without_data_are_not_mixed_in(months):
+    covered = np.isin(np.arange(1, 13), months)
+    np.testing.assert_allclose((with_neighbours(months) @ np.where(covered, 2, 1e3))[covered], 2)

@@ -70,7 +70,11 @@ def test_each_part_of_the_warming_has_its_switch():
     assert np.abs(warming(np.std)).max() < 0.01
     narrowing = by_season(world.future, np.std) - by_season(world.past, np.std)
     np.testing.assert_allclose(warming(np.std, "seasons", "spread"), narrowing, atol=0.1)
-    assert abs(lopsided("spread")) < 0.2 and lopsided("tails") > 2
+    cold, middle, hot = (
+        by_season(world.future, one) - by_season(world.past, one) for one in map(percentile, (1, 50, 99))
+    )
+    assert abs(lopsided("spread")) < 0.2
+    assert lopsided("seasons", "tails") == pytest.approx((cold + hot - 2 * middle).mean(), rel=0.2)
 
 
 def test_a_model_that_varies_far_too_much_keeps_the_days_in_order():

@@ -12,7 +12,7 @@ WINTER, SUMMER = (12, 1, 2), (6, 7, 8)
 
 @pytest.fixture(scope="module")
 def area(tmp_path_factory):
-    """From 1965 on, the model's winters warm by 0.1 °C a year in the west and 0.2 °C in the east; the rest not at all."""
+    """From 1965 on, the model's winters warm by 0.1 °C a year in the west and 0.2 °C in the east, and only they."""
     folder, in_winter = tmp_path_factory.mktemp("paths"), np.isin(DAYS.month, WINTER)
     model = 5 + np.outer((DAYS.year - 1965) * in_winter, [0.1, 0.2, 0.1, 0.2])
     observed = np.random.default_rng(0).normal(5, 3, (365 * 9, len(FINE)))

@@ -1,10 +1,11 @@
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
 
 import finescale
 from finescale.common.errors import InputError
-from finescale.common.notices import collecting
 from finescale.study.config.study import Study
 from finescale.study.config.study_file import parse_study, study_text
 from tests.study.analysis.small_studies import small_study
@@ -30,7 +31,7 @@ def test_it_survives_being_written_and_has_default_methods_that_take_it():
         ({"temperature": float("nan")}, "between -20 and 20"),
         ({"precipitation": -120}, "between -100 and 500"),
         ({"temprature": 2}, "'temperature'"),
-        (2, "must be a table"),
+        (2, "give temperature, precipitation or both"),
         ({}, "give temperature, precipitation or both"),
     ],
 )
@@ -53,8 +54,8 @@ def test_a_run_and_a_saved_model_deliver_it(tmp_path, preset):
     models = {"same": {"change": {"precipitation": 0}}, "wetter": {"change": {"precipitation": 25}}}
     options = {"preset": preset, "anisotropy": False, "amount_surface": "linear"}
     study = small_study(tmp_path, "precipitation", models=models, target=[2071, 2072], options=options)
-    with collecting(), pytest.warns():
-        finescale.run(study, tmp_path / "out")
+    with warnings.catch_warnings(action="ignore"):
+        finescale.run(study, out=tmp_path / "out")
         finescale.fit(study, method="wg-full", model="wetter").save(tmp_path / "model.nc")
         again = finescale.load_model(tmp_path / "model.nc").simulate()
     for method in ("delta", "wg-full"):

@@ -81,10 +81,10 @@ def _windows(past: Field, future: Field, parts: Sequence[str]) -> tuple[np.ndarr
 
 
 def _anomaly_quantiles(anomalies: np.ndarray, days: Days, *, tails: bool) -> np.ndarray:
-    """(season, knot, cell): quantiles about the mean, or without `tails` those of a normal with the same spread."""
-    found, season = np.zeros((4, len(KNOTS), anomalies.shape[1])), season_of(days)
-    for own in np.unique(season):
-        sample = anomalies[season == own]
+    """(12, knot, cell): quantiles about the mean, or without `tails` those of a normal with the same spread."""
+    found = np.zeros((12, len(KNOTS), anomalies.shape[1]))
+    for own in np.array(days.months) - 1:
+        sample = anomalies[days.month - 1 == own]
         if tails:
             found[own] = quantiles(sorted_samples(sample), ndtr(KNOTS), median_unbiased=True).T - sample.mean(axis=0)
         else:
@@ -115,7 +115,7 @@ def warming_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangeP
         return found
 
     windows, masks = _windows(past, future, parts)
-    shape = np.zeros((len(windows), 4, len(KNOTS), len(past.cells)))
+    shape = np.zeros((len(windows), 12, len(KNOTS), len(past.cells)))
     if {"spread", "tails"} & set(parts):
         earlier, later = anomalies(past), anomalies(future)
 
@@ -126,7 +126,8 @@ def warming_path(past: Field, future: Field, *, parts: Sequence[str]) -> ChangeP
         shape = changed("tails" in parts)
         if "spread" not in parts:
             shape -= changed(False)
-    by_month = np.einsum("ms,wskc->wmkc", seasons.months_from_seasons(months), shape)
+    mixing = seasons.with_neighbours(months) if "seasons" in parts else np.tile(month_weights(months), (12, 1))
+    by_month = np.einsum("mn,wnkc->wmkc", mixing, shape)
     return ChangePath(years[target], np.array(months), mean, windows, by_month)
 
 

@@ -8,8 +8,10 @@ from numba import njit
 from scipy.special import ndtr, ndtri
 
 from finescale.common.blocks import constant_runs, map_blocks, slices
+from finescale.data.cells import Cells
 from finescale.data.days import Days
-from finescale.data.field import TRACE, Field
+from finescale.data.field import TRACE
+from finescale.methods.base import WeatherGenerator
 from finescale.methods.change.path import (
     HEAVY_SHARE,
     LEAST_RATIO,
@@ -21,9 +23,11 @@ from finescale.methods.change.path import (
 )
 from finescale.methods.change.seasons import SEASON_OF_MONTH, season_of
 from finescale.methods.change.space import ChangeMap, NodeWeights
+from finescale.methods.expectation import stratified_field
 from finescale.stats.quantiles import quantiles, sorted_samples
 from finescale.stats.samples import quotient
 
+_VALUES_TO_DRAW, _DAYS_TO_DRAW = 4_000_000, (2920, 40_000)
 _LEAST_HEAVY = 1.0
 """In mm: a season whose heavy rain is less has no tail to change."""
 _TILT_BOUNDS = -0.5, 1.0
@@ -32,7 +36,7 @@ _TILT_BOUNDS = -0.5, 1.0
 
 @dataclass(frozen=True, eq=False)
 class RainClimate:
-    """What a change must know of the observed rain to come out as asked. Each array is (12, cell).
+    """What a change must know of a generator's rain to come out as asked. Each array is (12, cell).
 
     The wet share is the month's own, and the rest are its season's.
     """
@@ -52,31 +56,31 @@ class RainClimate:
         return RainClimate(*(getattr(self, one.name)[:, cells] for one in fields(self)))
 
 
-def rain_climate(observed: Field) -> RainClimate:
-    """Summarize the training years, in one pass over blocks of cells. Gaps are left out."""
-    days, season = observed.days, season_of(observed.days)
+def rain_climate(generator: WeatherGenerator, days: Days, cells: Cells) -> RainClimate:
+    """Summarize an unchanged generator from evenly spread draws, so that its marginals can be of any kind."""
+    draws = int(np.clip(_VALUES_TO_DRAW // len(cells), *_DAYS_TO_DRAW))
+    drawn = stratified_field(generator, days[days.year_blocks[0]], (0,), draws)
+    month_of, season = drawn.days.month, season_of(drawn.days)
 
-    def block(cells: slice) -> np.ndarray:
-        values = observed.values[:, cells]
+    def block(chosen: slice) -> np.ndarray:
+        values = drawn.values[:, chosen]
         found = np.zeros((len(fields(RainClimate)), 12, values.shape[1]))
         share, heavy, slope, ramp, of_heavy = found
         yearly = heavy_rain(sorted_samples(values)).astype(np.float32)
         for month in days.months:
-            sample = values[days.month == month]
-            known = (~np.isnan(sample)).mean(axis=0)
-            share[month - 1] = quotient((sample > 0).mean(axis=0), known, 0)
-            of_heavy[month - 1] = quotient((sample > yearly).sum(axis=0), known, 0)
+            sample = values[month_of == month]
+            share[month - 1], of_heavy[month - 1] = (sample > 0).mean(axis=0), (sample > yearly).sum(axis=0)
         for own in np.unique(season):
             ordered, months = sorted_samples(values[season == own]), own == SEASON_OF_MONTH
-            top = heavy[months] = np.nan_to_num(heavy_rain(ordered))
+            top = heavy[months] = heavy_rain(ordered)
             low, high = quantiles(ordered, 1 - HEAVY_SHARE * np.exp([1.0, -0.5])).T
             slope[months] = quotient((high - low) / 1.5, top, 0)
-            amounts, end = np.nan_to_num(ordered), np.maximum(top, _LEAST_HEAVY).astype(np.float32)
-            ramp[months] = quotient(np.vecdot(amounts, np.minimum(amounts, end[:, None])) / end, amounts.sum(axis=1), 0)
+            end = np.maximum(top, _LEAST_HEAVY).astype(np.float32)
+            ramp[months] = quotient(np.vecdot(ordered, np.minimum(ordered, end[:, None])) / end, ordered.sum(axis=1), 0)
         of_heavy[:] = quotient(of_heavy, of_heavy.sum(axis=0), 0)
         return found
 
-    parts = map_blocks(block, slices(len(observed.cells), len(days)))
+    parts = map_blocks(block, slices(len(cells), len(drawn.days)))
     return RainClimate(*np.concatenate(list(parts), axis=2, dtype=np.float32))
 
 

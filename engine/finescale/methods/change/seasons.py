@@ -11,7 +11,6 @@ from finescale.stats.seasons import EVERY_DAY, MID_MONTH
 SEASON_NAMES = ("DJF", "MAM", "JJA", "SON")
 SEASON_OF_MONTH = np.arange(1, 13) % 12 // 3
 """For January to December, the place of its season in `SEASON_NAMES`."""
-_MID_SEASON = MID_MONTH[[0, 3, 6, 9]]
 
 
 def season_of(days: Days) -> np.ndarray:
@@ -19,31 +18,25 @@ def season_of(days: Days) -> np.ndarray:
     return SEASON_OF_MONTH[days.month - 1]
 
 
-def _mean_keeping(middles: np.ndarray, group_of_day: np.ndarray, covered: np.ndarray) -> np.ndarray:
-    """(365, group) weights for straight lines between the groups' middles, whose mean over each group is its value."""
-    groups = np.unique(group_of_day[covered])
-    hats = np.column_stack([np.interp(EVERY_DAY, middles[groups], own, period=365) for own in np.eye(len(groups))])
-    means = np.array([hats[covered & (group_of_day == group)].mean(axis=0) for group in groups])
-    weights = np.zeros((365, len(middles)))
-    weights[:, groups] = hats @ np.linalg.inv(means)
+@cache
+def days_from_months(months: tuple[int, ...]) -> np.ndarray:
+    """(365, 12) weights that turn the means of the covered `months` into a daily curve with no steps.
+
+    The curve runs straight between the middles of the months, at heights that give each month its mean.
+    """
+    covered = np.array(months) - 1
+    hats = np.column_stack([np.interp(EVERY_DAY, MID_MONTH[covered], own, period=365) for own in np.eye(len(months))])
+    means = np.array([hats[month == MONTH_OF_DAY].mean(axis=0) for month in months])
+    weights = np.zeros((365, 12), np.float32)
+    weights[:, covered] = hats @ np.linalg.inv(means)
     return weights
 
 
-@cache
-def days_from_months(months: tuple[int, ...]) -> np.ndarray:
-    """(365, 12) weights that turn monthly means into a daily curve with no steps, from the covered `months` alone."""
-    return _mean_keeping(MID_MONTH, MONTH_OF_DAY - 1, np.isin(MONTH_OF_DAY, months)).astype(np.float32)
-
-
-def months_from_seasons(months: tuple[int, ...]) -> np.ndarray:
-    """(12, 4) weights that turn seasonal means into monthly ones which have those means over the covered `months`."""
-    covered = np.isin(MONTH_OF_DAY, months)
-    season = SEASON_OF_MONTH[MONTH_OF_DAY - 1]
-    middles = _MID_SEASON.copy()
-    for own in np.unique(season[covered]):  # a season with a month missing has its middle elsewhere
-        middles[own] += ((EVERY_DAY[covered & (season == own)] - middles[own] + 182) % 365 - 182).mean()
-    daily = _mean_keeping(middles, season, covered)
-    return np.array([daily[month == MONTH_OF_DAY].mean(axis=0) for month in range(1, 13)])
+def with_neighbours(months: tuple[int, ...]) -> np.ndarray:
+    """(12, 12) weights that steady each of the covered `months` with a little of those beside it."""
+    own = np.eye(12)
+    weights = (4 * own + np.roll(own, 1, axis=0) + np.roll(own, -1, axis=0)) * np.isin(np.arange(1, 13), months)
+    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)
 
 
 def month_weights(months: tuple[int, ...]) -> np.ndarray:

@@ -8,7 +8,7 @@ from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.data.quantities import quantity_of
-from finescale.methods.base import Case, Parameter
+from finescale.methods.base import Case, Fitted, Parameter
 from finescale.methods.change.path import ChangePath, rain_path, warming_path, what_if_path
 from finescale.methods.change.rain import ImposedRain, rain_climate
 from finescale.methods.change.seasons import SEASON_NAMES, SEASON_OF_MONTH, month_weights
@@ -66,10 +66,11 @@ def imposed_warming(case: Case, *, variance: bool) -> Stage[ImposedWarming]:
     return Stage(ImposedWarming.of, path_stage(case, parts), map_stage(case, parts))
 
 
-def imposed_rain(case: Case, *, occurrence: bool) -> Stage[ImposedRain]:
-    """The change for a precipitation generator: in the amounts, and with `occurrence` in the wet days too."""
+def imposed_rain(case: Case, unchanged: Stage[Fitted], *, occurrence: bool) -> Stage[ImposedRain]:
+    """The change for an `unchanged` rain generator: in the amounts, and with `occurrence` in the wet days too."""
     parts = case.options.change_parts if occurrence else (*case.options.change_parts, "wet-share")
-    inputs = path_stage(case, parts), map_stage(case, parts), Stage(rain_climate, case.observed)
+    climate = Stage(rain_climate, unchanged, case.target, case.observed.pick("cells"))
+    inputs = path_stage(case, parts), map_stage(case, parts), climate
     return Stage(ImposedRain.of, *inputs, occurrence=occurrence, tails="tails" in parts and case.what_if is None)
 
 

@@ -160,8 +160,9 @@ def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
     if not change_stages.takes_path(case):
         return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts)
     steady = replace(case, options=case.options.model_copy(update={"extrapolate_trend": False}))
-    change = change_stages.imposed_rain(case, occurrence="occurrence" in parts)
-    return Stage(replace, _fit_with_regressions(steady, ()), change=change)
+    unchanged = _fit_with_regressions(steady, ())
+    change = change_stages.imposed_rain(case, unchanged, occurrence="occurrence" in parts)
+    return Stage(replace, unchanged, change=change)
 
 
 def _fit_with_regressions(case: Case, parts: tuple[Part, ...]) -> Stage[Fitted]:

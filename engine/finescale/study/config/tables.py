@@ -87,6 +87,13 @@ class WhatIf(TomlTable):
     temperature: Annotated[float | tuple[float, ...], BeforeValidator(_twelve_months)] = 0.0
     precipitation: Annotated[float | tuple[float, ...], BeforeValidator(_twelve_months)] = 0.0
 
+    @model_validator(mode="before")
+    @classmethod
+    def _some_change(cls, given: Any) -> Any:
+        if not given or not isinstance(given, dict | WhatIf):
+            raise ValueError("give temperature, precipitation or both, as in change = { temperature = 2 }")
+        return given
+
     def monthly(self, variable: str) -> tuple[float, ...]:
         """One variable's change in January to December."""
         given = getattr(self, variable)

@@ -38,6 +38,7 @@ SAMPLES = {
     "analog-random": ("temperature", "series", {}),
     "weather-types-random": ("precipitation", "series", {}),
 }
+_WHAT_IFS = {"richardson": {"models": {"wetter": {"change": {"precipitation": 10}}}}}
 
 
 def stored_fields():
@@ -75,7 +76,8 @@ def freeze():
         data = write_world(Path())  # relative, so that no path of this machine is stored
         for method, (variable, layout, options) in SAMPLES.items():
             if not (path := folder / f"{method}.nc").exists():
-                run = run_of(data, method, variable, layout, options=options, train=[2003, 2004], target=[2005] * 2)
+                keys = {"options": options, "train": [2003, 2004], "target": [2005] * 2} | _WHAT_IFS.get(method, {})
+                run = run_of(data, method, variable, layout, **keys)
                 saving.save(JointRun.of(run), path)
                 expected = digest(run.simulate(run.realizations - 1))
                 path.with_suffix(".json").write_text(json.dumps(expected) + "\n")
