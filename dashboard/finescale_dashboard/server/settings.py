@@ -3,9 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from finescale.study.analysis import InputError, Study, Variable
+from finescale.study.analysis import QUANTITIES, InputError, Study, Variable
 from finescale.study.analysis.resources import stays_within
-from finescale.study.analysis.studies import demo_study, load_study_as_of, study_for_other_variable, upgrade
+from finescale.study.analysis.studies import (
+    demo_study,
+    load_study_as_of,
+    study_for_other_variable,
+    study_together,
+    upgrade,
+)
 
 DEMO = "demo"
 DEMO_ORIGINS = {version: f"demo-{version}" for version in range(1, upgrade.VERSION)} | {upgrade.VERSION: DEMO}
@@ -16,6 +22,11 @@ def opening_demo(version: int, variable: Variable = "temperature") -> Study:
     """The demo as it opened for the links and lessons of a version, showing one variable."""
     study = demo_study(variable) if version == upgrade.VERSION else Study.of(upgrade.release_1_demo(variable))
     return next(part for part in study.parts() if part.variable == variable)
+
+
+def opening_together(first: Study, second: Study) -> Study:
+    """The studies of temperature and of precipitation as one, showing its warmest temperature."""
+    return [part for part in study_together(first, second).parts() if not part.quantity.intermittent][-1]
 
 
 @dataclass(frozen=True)
@@ -40,7 +51,10 @@ class ServerSettings:
         return load_study_as_of(version, *self._study_file(origin)).parts()[0]
 
     def with_variable(self, study: Study, name: str, origin: str | None, version: int = upgrade.VERSION) -> Study:
-        """The study showing one of its `variables`, or for a study with `variable`, that of the other variable."""
+        """The study showing one of its `variables`, or for a study with `variable`, that of the other variable.
+
+        There, a quantity's name such as "tasmax" stands for the study of both together, showing that quantity.
+        """
         if study.variables:
             return study.of_variable(name)
         if name == study.variable:
@@ -50,6 +64,8 @@ class ServerSettings:
         else:
             path, roots = self._study_file(origin)
             other = study_for_other_variable(study, path.absolute().parent, roots=roots, version=version)
+        if name in QUANTITIES:
+            return study_together(study, other).of_variable(name)
         return other.changed(variable=name)  # which refuses a name that is neither variable
 
     def _study_file(self, origin: str) -> tuple[Path, tuple[Path, ...] | None]:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, StringConstraints, ValidationError
 
 from finescale.study.analysis import InputError, Study, Variable, suggest
 from finescale.study.analysis.studies import Names, TomlTable, parse_toml, read_text, upgrade
-from finescale_dashboard.server.settings import opening_demo
+from finescale_dashboard.server.settings import opening_demo, opening_together
 from finescale_dashboard.state.view import Pin, View
 
 LESSON_CHOICE = "lesson"
@@ -43,7 +43,7 @@ class _PinTable(TomlTable):
 class _StudyTable(_PinTable):
     """A lesson's [study]: what differs from the demo. The pin follows the keys that are added here."""
 
-    variable: Variable = "temperature"
+    variable: Variable | Literal["together"] = "temperature"
     target: Any = None
     catchments: Names = ()
 
@@ -96,7 +96,11 @@ def _explained(error: ValidationError) -> str:
 def _view(given: _LessonFile) -> View:
     version = given.version
     chosen = {"catchments": {"select": given.study.catchments}} if given.study.catchments else {}
-    study = given.study.applied(opening_demo(version, given.study.variable), version, **chosen)
+    if given.study.variable == "together":
+        opened = opening_together(opening_demo(version), opening_demo(version, "precipitation"))
+    else:
+        opened = opening_demo(version, given.study.variable)
+    study = given.study.applied(opened, version, **chosen)
     pins = (Pin("Pin 1", given.pin.applied(study, version), given.pin.model or given.study.model),) if given.pin else ()
     return View(study, model=given.study.model, choices=given.choices, pins=pins)
 

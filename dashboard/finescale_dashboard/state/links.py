@@ -58,12 +58,12 @@ def _differences(state: VisitorState, study: Study, opened: Study) -> dict[str, 
 
 def _applied(state: VisitorState, opened: Study, settings: dict[str, Any], version: int) -> Study:
     """The study that a link of some version means by these settings."""
-    for_one = {f"{name}.{key}": (name, key) for name in opened.variables or () for key in Options.model_fields}
+    name = str(settings.get("variable", variable_name(opened)))
+    study = state.server.with_variable(opened, name, state.origin, version).whole
+    for_one = {f"{one}.{key}": (one, key) for one in study.variables or () for key in Options.model_fields}
     known = (*_STUDY_KEYS, "variable", "catchments", "what_if", *Options.model_fields, *for_one)
     if unknown := [key for key in settings if key not in known]:
         raise InputError(f"There is no setting '{unknown[0]}'. {suggest(unknown[0], known)}")
-    name = str(settings.get("variable", variable_name(opened)))
-    study = state.server.with_variable(opened, name, state.origin, version).whole
     keys = {key: value for key, value in settings.items() if key in _STUDY_KEYS}
     if "what_if" in settings:
         keys["models"] = models_with(study, settings["what_if"])
@@ -127,7 +127,8 @@ def _follow(state: VisitorState, pairs: dict[str, str]) -> None:
         for name, model, settings in pins[: len(variable_titles(opened)) * len(PINNED)]
     )
     settings = {key: _decoded(text) for key, text in pairs.items()}
-    state.param.update(study=_applied(state, opened, settings, version), **values)
+    study = _applied(state, opened, settings, version)
+    state.param.update(study=study, alone=opened if study.variables and not opened.variables else None, **values)
 
 
 def follow(state: VisitorState, query: str) -> None:
@@ -143,6 +144,6 @@ def follow(state: VisitorState, query: str) -> None:
 def refuse(state: VisitorState, reason: str) -> None:
     """Go back to the opening study, and say why a link could not be followed."""
     state.param.update(
-        study=state.server.open(""), origin="", catchment=None, model=None, place=None, pins=(),
+        study=state.server.open(""), alone=None, origin="", catchment=None, model=None, place=None, pins=(),
         message=f"This link can't be followed, so the defaults are shown. {reason}",
     )  # fmt: skip

@@ -32,6 +32,8 @@ from finescale_dashboard.plots import style
 from finescale_dashboard.plots.maps import Map, Scale
 from finescale_dashboard.plots.style import Series
 
+TOGETHER = "together"
+"""The key of the tab for several variables, and what the header and lessons call them."""
 SEASONS: dict[str, tuple[int, ...]] = {
     "All year": tuple(range(1, 13)),
     "Winter": (12, 1, 2),

@@ -11,9 +11,9 @@ import param
 from finescale.study.analysis import InputError, Study
 from finescale.study.analysis.resources import cache_folder
 from finescale_dashboard.plots.style import PINNED
-from finescale_dashboard.server.settings import DEMO_ORIGINS, ServerSettings
+from finescale_dashboard.server.settings import DEMO_ORIGINS, ServerSettings, opening_demo, opening_together
 from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson
-from finescale_dashboard.state.view import Pin, View, compared_methods, variable_name, variable_titles
+from finescale_dashboard.state.view import TOGETHER, Pin, View, compared_methods, variable_name, variable_titles
 
 
 class VisitorState(param.Parameterized):
@@ -23,6 +23,7 @@ class VisitorState(param.Parameterized):
     """
 
     study = param.ClassSelector(class_=Study)
+    alone = param.Parameter(None, doc="The study with `variable` that was open, while both variables are together.")
     origin = param.String(
         "", allow_None=True, doc="As `ServerSettings.open` takes it; None for data that no link can lead to."
     )
@@ -50,6 +51,8 @@ class VisitorState(param.Parameterized):
         """As `Study.changed`. A change that isn't valid leaves the study as it was, and says why."""
         try:
             study = self.study.changed(**keys)
+            if study.variables and "link" in keys.get("options", {}):  # it lies between the variables
+                study = study.whole.changed(options={"link": study.options.link}).of_variable(study.quantity.name)
         except InputError as error:
             self.message = str(error)
         else:
@@ -82,37 +85,55 @@ class VisitorState(param.Parameterized):
         """Go over to other data. `other` is their study of the other variable, where that is known."""
         self._set_aside = other
         study = study if study.variable else study.parts()[0]
-        self.param.update(study=study, origin=origin, catchment=None, model=None, place=None, pins=(), message="")
+        self.param.update(
+            study=study, alone=None, origin=origin, catchment=None, model=None, place=None, pins=(), message=""
+        )
 
     def start_lesson(self, lesson: Lesson) -> None:
         """Open the demo with the lesson's settings, pins and tab."""
         view = lesson.view
         with param.parameterized.batch_call_watchers(self):
             self.open(view.study, DEMO_ORIGINS[lesson.version])
+            self.alone = opening_demo(lesson.version) if view.study.variables else None
             choices = {**view.choices, LESSON_CHOICE: lesson.key}
             self.param.update(model=view.model, pins=view.pins, tab=lesson.tab, choices=choices)
 
+    @property
+    def together(self) -> bool:
+        """Whether the header's switch stands on Together."""
+        return self.alone is not None or (self.tab == TOGETHER and len(self.study.variables or ()) > 1)
+
     def switch(self, name: str) -> None:
-        """Show another variable, on the same catchments and periods, with its settings as they were left."""
-        if name == variable_name(self.study):
-            return
+        """Show another variable or all `TOGETHER`, on the same catchments and periods, with the settings as left."""
+        tab = TOGETHER if name == TOGETHER else "compare" if self.tab == TOGETHER else self.tab
         try:
-            if self.study.variables:
-                study = self.study.of_variable(name)
+            if self.study.variables and not self.alone:
+                study, alone = self.study if name == TOGETHER else self.study.of_variable(name), None
             else:
-                shared = self.study.model_dump(include={"catchments", "train", "target", "folds"})
-                study = self.other_variable_study().changed(**shared)
-                self._set_aside = self.study
-            self.param.update(study=study, message="")
+                study, alone = self._switched(name)
+            self.param.update(study=study, alone=alone, tab=tab, message="")
         except InputError as error:
             self.message = str(error)
 
+    def _switched(self, name: str) -> tuple[Study, Study | None]:
+        """For data that came as a study with `variable`: the new `study` and `alone`."""
+        shared = self.study.model_dump(include={"catchments", "train", "target", "folds"})
+        own = self.alone.changed(**shared) if self.alone else self.study
+        if name == variable_name(own):
+            return own, None
+        other = self.other_variable_study().changed(**shared)
+        if name == TOGETHER:
+            return (self.study, self.alone) if self.alone else (opening_together(own, other), own)
+        self._set_aside = own
+        return other, None
+
     def other_variable_study(self) -> Study:
         """For a study with `variable`, that of the other one: as it was left, if it has been open."""
-        if self._set_aside and self._set_aside.variable != self.study.variable:
+        own = self.alone or self.study
+        if self._set_aside and self._set_aside.variable != own.variable:
             return self._set_aside
-        other = next(name for name in variable_titles(self.study) if name != variable_name(self.study))
-        return self.server.with_variable(self.study, other, self.origin)
+        other = next(name for name in variable_titles(own) if name != variable_name(own))
+        return self.server.with_variable(own, other, self.origin)
 
     def pin(self) -> None:
         """Pin the current settings. The oldest pin of this variable makes room."""

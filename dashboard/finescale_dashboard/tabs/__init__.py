@@ -3,10 +3,11 @@
 The page adds Data, Learn and Export after them.
 """
 
-from finescale_dashboard.tabs import change, compare, correction, fit, predictors, ranking, signal, validation
+from finescale_dashboard.tabs import change, compare, correction, fit, predictors, ranking, signal, together, validation
 
 RESULT_TABS = (
     compare.TAB,
+    together.TAB,
     fit.TAB,
     signal.TAB,
     correction.TAB,

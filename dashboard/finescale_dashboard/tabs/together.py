@@ -56,7 +56,9 @@ def _monthly(view: View) -> dict[Key, Measured]:
         if len(together.variables_of(run)) < 2:
             return {}
         banded = run is view.subject or run is view.reference
-        return (banded and later(lambda: together.monthly_bands(run))) or together.monthly_bands(run, together.REALIZATIONS)
+        return (banded and later(lambda: together.monthly_bands(run))) or together.monthly_bands(
+            run, together.REALIZATIONS
+        )
 
     found = {each.series: of(each.run) for each in view.simulated if each.run}
     measured = {}

@@ -136,7 +136,11 @@ class Controls(pn.viewable.Viewer):
         """The study keys and options that apply to the data and to the two methods on the page."""
         study = self._state.study
         methods = [CATALOGUE[name] for name in compared_methods(study)]
-        keys = {*_STUDY_KEY_HELP, "interval", *(key for method in methods for key in method.options)}
+        keys = {
+            *_STUDY_KEY_HELP,
+            "interval",
+            *(key for method in methods for key in method.options_for(study.quantity.variable)),
+        }
         applies = {
             **dict.fromkeys(CorrectionOptions.FOR_INTERMITTENT, study.quantity.intermittent),
             **dict.fromkeys(_FOR_AN_AREA, not self._single_series),
@@ -144,6 +148,7 @@ class Controls(pn.viewable.Viewer):
             **dict.fromkeys(("target", "what_if"), study.target is not None),
             "change_parts": study.options.model_change == "seasonal",
             **dict.fromkeys(("signal", "significance"), study.options.model_change == "regression"),
+            "link": len({part.quantity.variable for part in study.parts()}) > 1,
             "model": len(self._models) > 1,
         }
         return {key for key in keys if applies.get(key, True)}

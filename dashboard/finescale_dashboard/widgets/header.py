@@ -9,7 +9,7 @@ import panel_material_ui as ui
 from finescale.study.analysis import Study, evaluate
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.server.background import BackgroundRunner
-from finescale_dashboard.state.view import variable_name, variable_titles
+from finescale_dashboard.state.view import TOGETHER, variable_name, variable_titles
 from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.widgets.button_html import ButtonHtml, button
 from finescale_dashboard.widgets.helpers import html, on_change, set_silently
@@ -68,14 +68,15 @@ class Header(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             align="center",
         )
-        state.param.watch(self._follow, ["study", "pins", "message"])
+        state.param.watch(self._follow, ["study", "tab", "pins", "message"])
         work.param.watch(self._show_work, ["busy", "progress"])
         self._follow()
 
     def _follow(self, *_: Any) -> None:
-        study = self._state.study
-        options = {title: name for name, title in variable_titles(study).items()}
-        set_silently(self._variable, options=options, value=variable_name(study))
+        state = self._state
+        titles = variable_titles(state.alone or state.study)
+        options = {title: name for name, title in titles.items()} | ({"Together": TOGETHER} if len(titles) > 1 else {})
+        set_silently(self._variable, options=options, value=TOGETHER if state.together else variable_name(state.study))
         self._unpin.visible = bool(self._state.pins)
 
     def _show_work(self, *_: Any) -> None:

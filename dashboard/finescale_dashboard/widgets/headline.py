@@ -6,7 +6,17 @@ from html import escape
 
 import numpy as np
 
-from finescale.study.analysis import WHOLE, Options, covariates, diagnostics, evaluate, preset_values, scores
+from finescale.study.analysis import (
+    WHOLE,
+    MethodRun,
+    Options,
+    covariates,
+    diagnostics,
+    evaluate,
+    preset_values,
+    scores,
+    together,
+)
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
 from finescale_dashboard.widgets.helpers import counted, paragraphs
@@ -59,21 +69,39 @@ def _place(view: View) -> list[Tile]:
     ]
 
 
+def _others(view: View) -> dict[str, MethodRun]:
+    """The runs that the method's scores are compared with."""
+    return {"the reference": view.reference} | {pin.series.label: pin.run for pin in view.pinned[-1:] if pin.run}
+
+
+def _score_tile(view: View, own: scores.Judgement, outcomes: dict[str, str]) -> Tile:
+    """A score with its verdict, and the outcomes of its comparisons by the other's name."""
+    label = own.title
+    if "bias" in own.parts:
+        label += f" (IQD, {own.parts['bias'] / own.value:.0%} bias)" if own.value else " (IQD)"
+    details = tuple(against(outcome, name) for name, outcome in outcomes.items())
+    explanation = f"{view.subject.method.title}. Lower is better."
+    if np.isfinite(own.limit):
+        explanation += f" A perfect model scores under {number(own.limit, 2)} nine times in ten."
+    hint = f"{own.title}: {own.hint}" if own.hint else ""
+    return Tile(label, number(own.value, 2), own.verdict, details, explanation, hint)
+
+
 def _three_scores(view: View) -> list[Tile]:
-    others = {"the reference": view.reference} | {pin.series.label: pin.run for pin in view.pinned[-1:] if pin.run}
-    compared = {name: scores.compare(view.subject, run) for name, run in others.items()}
-    tiles = []
-    for metric, own in scores.three_scores(view.subject).items():
-        label = own.title
-        if "bias" in own.parts:
-            label += f" (IQD, {own.parts['bias'] / own.value:.0%} bias)" if own.value else " (IQD)"
-        details = tuple(against(found[metric].outcome, name) for name, found in compared.items() if metric in found)
-        explanation = f"{view.subject.method.title}. Lower is better."
-        if np.isfinite(own.limit):
-            explanation += f" A perfect model scores under {number(own.limit, 2)} nine times in ten."
-        hint = f"{own.title}: {own.hint}" if own.hint else ""
-        tiles.append(Tile(label, number(own.value, 2), own.verdict, details, explanation, hint))
-    return tiles
+    compared = {name: scores.compare(view.subject, run) for name, run in _others(view).items()}
+    return [
+        _score_tile(view, own, {name: found[metric].outcome for name, found in compared.items() if metric in found})
+        for metric, own in scores.three_scores(view.subject).items()
+    ]
+
+
+def _link(view: View) -> list[Tile]:
+    """The fourth score, for a method that gives several of the study's variables."""
+    if not together.has_link_score(view.subject):
+        return []
+    compared = {name: together.compare(view.subject, run) for name, run in _others(view).items()}
+    outcomes = {name: found.outcome for name, found in compared.items() if found}
+    return [_score_tile(view, together.link_score(view.subject), outcomes)]
 
 
 def _left_out(view: View) -> list[Tile]:
@@ -110,7 +138,7 @@ def _change(view: View) -> list[Tile]:
 
 
 TileMaker = Callable[[View], list[Tile]]
-SCORED: tuple[TileMaker, ...] = (_place, _three_scores, _left_out)
+SCORED: tuple[TileMaker, ...] = (_place, _three_scores, _link, _left_out)
 """The tiles where the target years were observed. There is room for six."""
 UNOBSERVED: tuple[TileMaker, ...] = (_place, _change, _left_out)
 

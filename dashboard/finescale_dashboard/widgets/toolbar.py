@@ -10,7 +10,7 @@ import panel_material_ui as ui
 
 from finescale.study.analysis import CATALOGUE
 from finescale.study.analysis.geography import landmarks
-from finescale_dashboard.state.view import View, compared_methods
+from finescale_dashboard.state.view import View, compared_methods, variable_name, variable_titles
 from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.widgets.helpers import on_change, set_silently, show_only
@@ -68,6 +68,11 @@ class Toolbar(pn.viewable.Viewer):
         for widget, name in zip(self._methods, compared_methods(state.study), strict=True):
             set_silently(widget, groups=groups, value=name)
         shown: list[Any] = list(self._methods) if tab.compares else []
+        if state.together and tab.compares:  # the header doesn't say whose controls and scores are shown
+            offered = [
+                Dropdown("variable", "Variable", variable_titles(state.study), variable_name(state.study)),
+                *offered,
+            ]
         for key, label, options, value in offered:
             if key not in self._choices:
                 width = max(100, min(46 + 6.4 * max(map(len, options.values())), 230))
@@ -82,6 +87,8 @@ class Toolbar(pn.viewable.Viewer):
     def _choose(self, key: str, value: str) -> None:
         if key == "catchment":
             self._state.param.update(catchment=value, place=None)
+        elif key == "variable":
+            self._state.study = self._state.study.of_variable(value)
         elif key == "place":
             self._state.place = tuple(json.loads(value) or ()) or None
         else:

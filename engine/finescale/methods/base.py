@@ -1,6 +1,6 @@
 """The one shape of method: a case goes in, and out comes a fitted model that simulates with an explicit seed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
@@ -163,3 +163,9 @@ class Method:
     """For a method that links variables: from a case for each quantity. `fit` is then what it does to one alone."""
     takes_what_if: bool = False
     """Whether a change given in numbers can stand in for the climate model; not if it needs the model's days."""
+    own_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    """By variable, those of `options` that it reads for that one, if they differ."""
+
+    def options_for(self, variable: Variable) -> tuple[str, ...]:
+        """The keys of `Options` that it reads for one variable."""
+        return self.own_options.get(variable, self.options)

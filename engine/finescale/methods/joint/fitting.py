@@ -141,7 +141,7 @@ def _size(case: Case) -> Stage[Size]:
     return size(case)
 
 
-_OPTIONS = (key for _, with_model in _OWN.values() for key in _GENERATORS[with_model].options)
+_OPTIONS = {variable: (*_GENERATORS[names[1]].options, *JointOptions.model_fields) for variable, names in _OWN.items()}
 METHODS = (
     Method(
         name="wg-joint",
@@ -154,7 +154,8 @@ METHODS = (
         needs="optional-model",
         random=True,
         takes_what_if=True,
-        options=(*dict.fromkeys(_OPTIONS), *JointOptions.model_fields),
+        options=tuple(dict.fromkeys(key for keys in _OPTIONS.values() for key in keys)),
+        own_options=_OPTIONS,
         parameters=_parameters,
         size=_size,
         summary="Random weather in which temperature and rain vary together, with the model's change if there is one.",

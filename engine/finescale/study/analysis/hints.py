@@ -51,5 +51,5 @@ def _for_space(run: MethodRun, own: Assessment) -> list[Hint]:
 def hint(run: MethodRun, metric: str, own: Assessment) -> Hint:
     """The first advice for a score that is off, among the controls that the run's method reads."""
     advice = {"iqd_expected": _for_distribution, "time_error": _for_time, "space_error": _for_space}[metric](run, own)
-    usable = (one for one in advice if one[0] in ("", *run.method.options))
+    usable = (one for one in advice if one[0] in ("", *run.method.options_for(run.study.quantity.variable)))
     return next(usable, ("methods", "No control of this method mends it. Try another method."))

@@ -20,4 +20,5 @@ from finescale.study.config.study_file import (
 )
 from finescale.study.config.tables import BUILT_IN_COVARIATES, Catchments, DataFiles, Names, TomlTable
 from finescale.study.inputs import drafting, sources
+from finescale.study.inputs.combining import study_together
 from finescale.study.inputs.demo import demo_study

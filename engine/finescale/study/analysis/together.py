@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from finescale.common.errors import InputError
 from finescale.common.stages import Stage
-from finescale.data.quantities import quantity_of
 from finescale.evaluation import between_variables
 from finescale.evaluation.assessment import assess_dependence, assessment_scores
 from finescale.evaluation.between_variables import AMOUNT_EDGES as AMOUNT_EDGES
@@ -19,23 +17,25 @@ from finescale.evaluation.scores import Score, Scores, merge_scores
 from finescale.evaluation.yearly_curves import joined_sums
 from finescale.methods.base import Fields
 from finescale.study.analysis import bands, ensembles, scores
-from finescale.study.config.study import Study
-from finescale.study.config.tables import DataSet
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.method_run import MethodRun
-from finescale.study.inputs import sources
 
 METRIC = "link_error"
 REALIZATIONS = 8
 """How often a generator is run on a few cells to find its link."""
-DEMO_VARIABLES = ("tasmin", "tasmax", "pr")
 _MONTHS = [(month,) for month in range(1, 13)]
 
 
 def variables_of(run: MethodRun) -> list[str]:
     """The study's variables that the run's method gives. It has a link if there are two or more."""
     return list(JointRun.of(run).runs)
+
+
+def has_temperature_and_rain(run: MethodRun) -> bool:
+    """Whether the run's method gives precipitation and a temperature."""
+    names = variables_of(run)
+    return RAIN in names and len(names) > 1
 
 
 def _leading(run: MethodRun) -> MethodRun:
@@ -163,38 +163,3 @@ def density_band(
     """The band of `between_variables.joint_density`. The run must give a temperature and precipitation."""
     statistic = between_variables.joint_density
     return evaluate(bands.band_together(_leading(run), statistic, months, edges, realizations=realizations))
-
-
-def _table_together(tables: dict[str, DataSet], title: str) -> dict:
-    """One table of a study file from each variable's own."""
-    own_keys = {"files", "name", "units", "member"}
-    shared, *others = (table.model_dump(exclude=own_keys, exclude_defaults=True) for table in tables.values())
-    if any(other.get(key) != shared.get(key) for other in others for key in ("demo", "upscale", "change")):
-        raise InputError(f"{title} differ in kind between the variables. Write a study with variables = [...].")
-    each = {name: table.model_dump(include=own_keys, exclude_defaults=True) for name, table in tables.items()}
-    return {key: value for table in (*others, shared) for key, value in table.items()} | {
-        name: table for name, table in each.items() if table
-    }
-
-
-def study_together(first: Study, second: Study) -> Study:
-    """A study with `variables`, from a study of each variable. It opens the files to see which temperature they hold.
-
-    It has the catchments and years of the first, the climate models that both have, and each one's options.
-    """
-    studies = sorted((first, second), key=lambda study: study.quantity.intermittent)
-    if first.observations.demo:
-        by_name = {name: studies[quantity_of(name).intermittent] for name in DEMO_VARIABLES}
-    else:
-        by_name = {evaluate(sources.observations(study)).quantity.name: study for study in studies}
-    given = first.model_dump(exclude={"variable", "variables", "methods", "observations", "models", "options"})
-    observations = _table_together({name: study.observations for name, study in by_name.items()}, "The observations")
-    models = {
-        model: _table_together({name: study.models[model] for name, study in by_name.items()}, f"The files of {model}")
-        for model in first.models
-        if model in second.models
-    }
-    options = {name: study.options.model_dump() for name, study in by_name.items()}
-    return Study.of(
-        given | {"variables": list(by_name), "observations": observations, "models": models, "options": options}
-    )

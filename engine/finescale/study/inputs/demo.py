@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
@@ -16,12 +17,14 @@ from finescale.data.areas import downscaling_area
 from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.data.grid import Grid
-from finescale.data.quantities import VARIABLES, Variable
+from finescale.data.quantities import VARIABLES, Variable, quantity_of
 from finescale.data.source import Source
 from finescale.study.config.study import Study
 from finescale.study.inputs.sources import find_catchment
 
 FIRST_CATCHMENT = "Kjeldstad"
+DEMO_VARIABLES = ("tasmin", "tasmax", "pr")
+"""Of the demo's study of several variables."""
 _PERIODS = {"train": [1957, 1986], "target": [1987, 2005]}
 # The demo is made a catchment at a time, model scale included.
 _OPTIONS = {"model_area": "catchment"}
@@ -52,17 +55,24 @@ def _cropped(field: Field) -> Field:
 
 
 def _write(path: Path, source: Source, cells: Cells) -> None:
+    quantity = None if source.quantity is quantity_of(source.variable) else source.quantity
     with activity(f"Writing {path.name}"):
         writing.write_series(
-            path, _cropped(source.load(cells, source.days)), attributes={"title": source.label, **_SYNTHETIC}
+            path,
+            _cropped(source.load(cells, source.days)),
+            attributes={"title": source.label, **_SYNTHETIC},
+            quantity=quantity,
         )
 
 
 def write_demo(
     folder: Path, *, select: Sequence[str] = (), elevation: Path | None = None, catchments: Path | None = None
 ) -> list[Path]:
-    """Write the data of some catchments, by default the smallest, and return the study file of each variable."""
-    studies = [folder / "study.toml", folder / "study-precipitation.toml"]
+    """Write the data of some catchments, by default the smallest, and return the study files.
+
+    There is one for temperature, one for precipitation, and one for minimum, maximum and precipitation together.
+    """
+    studies = [folder / "study.toml", folder / "study-precipitation.toml", folder / "study-together.toml"]
     for path in studies:
         if path.exists() and "synthetic Trøndelag" not in path.read_text(encoding="utf-8", errors="replace"):
             raise InputError(f"{path} is there already and is not the demo's. Choose another folder.")
@@ -83,17 +93,25 @@ def write_demo(
         folder / "elevation.nc", cells, world.elevation(cells), attributes={} if elevation else _SYNTHETIC
     )
     writing.write_catchments(folder / "catchments.geojson", chosen)
-    for variable, path in zip(VARIABLES, studies, strict=True):
-        _write(folder / f"synthetic_{variable}.nc", world.observations(variable), cells)
+    stems = {variable: variable for variable in (*VARIABLES, *DEMO_VARIABLES)} | {"pr": "precipitation"}
+    for stem in dict.fromkeys(stems.values()):
+        _write(folder / f"synthetic_{stem}.nc", world.observations(stem), cells)
         for name in demo.MODELS:
-            _write(folder / f"synthetic_{name}_{variable}.nc", world.model(name, variable), model_cells)
+            _write(folder / f"synthetic_{name}_{stem}.nc", world.model(name, stem), model_cells)
+
+    def files(prefix: str, variable: Variable | None) -> dict[str, Any]:
+        if variable:
+            return {"files": f"{prefix}_{variable}.nc"}
+        return {name: {"files": f"{prefix}_{stems[name]}.nc"} for name in DEMO_VARIABLES}
+
+    for variable, path in zip((*VARIABLES, None), studies, strict=True):
         study = {
-            "variable": variable,
+            **({"variable": variable} if variable else {"variables": DEMO_VARIABLES}),
             **_PERIODS,
-            "methods": list(demo_study(variable).methods),
-            "observations": {"files": f"synthetic_{variable}.nc", "elevation": "elevation.nc"},
+            "methods": list(demo_study(variable).methods) if variable else ["wg-joint", "qdm"],
+            "observations": {**files("synthetic", variable), "elevation": "elevation.nc"},
             "catchments": {"file": "catchments.geojson"},
-            "models": {name: {"files": f"synthetic_{name}_{variable}.nc"} for name in demo.MODELS},
+            "models": {name: files(f"synthetic_{name}", variable) for name in demo.MODELS},
             "options": _OPTIONS,
         }
         with replacing(path) as temporary:
