@@ -162,7 +162,15 @@ _ROWS = (
         preset_options={
             "published": {"variogram": "matern", "model_area": "catchment"},
             # Temperature needs no anisotropy: its leading patterns already carry its directions.
-            "refined": {"variogram": "matern", "model_area": "catchment", "anisotropy": True},
+            "refined": {
+                "variogram": "matern",
+                "model_area": "catchment",
+                "anisotropy": True,
+                "amount_field": True,
+                "local_amounts": True,
+                "local_persistence": True,
+                "slow_variation": True,
+            },
         },
     ),
 )

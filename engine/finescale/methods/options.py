@@ -8,6 +8,7 @@ from finescale.data.quantities import quantity_of
 from finescale.methods.change.options import ChangeOptions
 from finescale.methods.correction.options import CorrectionOptions
 from finescale.methods.joint.options import JointOptions
+from finescale.methods.precipitation.options import RainOptions
 from finescale.methods.prognosis.options import PrognosisOptions
 from finescale.methods.temperature.options import TemperatureOptions
 from finescale.stats.covariance import Family
@@ -22,7 +23,7 @@ SignalPart = Literal[
 ArmaTerms = Annotated[int, Field(ge=0, le=5)]
 
 
-class Options(JointOptions, TemperatureOptions, ChangeOptions, PrognosisOptions, CorrectionOptions):
+class Options(JointOptions, RainOptions, TemperatureOptions, ChangeOptions, PrognosisOptions, CorrectionOptions):
     """Each default is the papers' model for temperature, and what the code did before the option existed.
 
     Stored studies rely on that: see study/config/upgrade.py. `preset_values` gives what a preset changes. Each
@@ -58,7 +59,7 @@ class Options(JointOptions, TemperatureOptions, ChangeOptions, PrognosisOptions,
         "auto", description="The memory of the areal mean. Automatic takes the lowest AIC up to (3, 3)."
     )
     yearly_variability: bool = Field(False, description="Adds the differences between years that daily memory misses.")
-    latent_correlation: Literal["kendall", "censored", "matched"] = Field(
+    latent_correlation: Literal["kendall", "censored", "matched", "tetrachoric"] = Field(
         "kendall",
         description="Kendall's τ is too low where many days are dry. Censoring mends that, matching areal extremes.",
     )

@@ -16,10 +16,10 @@ from finescale.stats.seasons import Dates, day_blocks
 SHAPE_BOUNDS = (0.05, 100.0)
 # The histogram of log ratios: the width of a bin, and their number.
 _BIN, _BINS = 0.01, 2400
-# Φ and the quantile function are read from tables with `_STEPS` entries to a unit, which is far quicker.
-_Z_LIMIT, _STEPS = 8.0, 512
+# Φ and the quantile function are read from tables with `STEPS` entries to a unit, which is far quicker.
+Z_LIMIT, STEPS = 8.0, 512
 _ROOTS = np.linspace(0, 6, 601)
-_LOG_PHI = log_ndtr(np.arange(-_Z_LIMIT * _STEPS, _Z_LIMIT * _STEPS + 2) / _STEPS)
+LOG_PHI = log_ndtr(np.arange(-Z_LIMIT * STEPS, Z_LIMIT * STEPS + 2) / STEPS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +42,21 @@ class AmountRatios:
         return 2 * (self.total - self.count - self.log_total)
 
 
-def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> AmountRatios:
-    """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps."""
+def summarize_ratios(
+    values: Table, dates: Dates, log_mean: LinearPredictor, offset: np.ndarray | None = None
+) -> AmountRatios:
+    """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps.
+
+    A (day,) `offset` is added to the log mean.
+    """
 
     def block(rows: slice) -> np.ndarray:
         amounts = values[rows]
         wet = np.flatnonzero(amounts > 0)
         log_amounts = np.log(amounts.take(wet))
         logs = log_amounts - log_mean.at(dates, rows).take(wet)
+        if offset is not None:
+            logs -= offset[rows][wet // amounts.shape[1]]
         ratios = np.exp(logs)
         histogram = np.bincount(np.clip(logs / _BIN + _BINS / 2, 0, _BINS - 1).astype(np.intp), minlength=_BINS)
         sums = [part.sum(dtype=float) for part in (ratios, logs, np.square(ratios - 1), log_amounts)]
@@ -94,7 +101,7 @@ class Amounts:
     @cached_property
     def _table(self) -> np.ndarray:
         """The quantiles, tabulated against √(−log exceedance), in which they are smooth at both ends."""
-        return self.exceeded(np.exp(-((np.arange(6 * _STEPS + 2) / _STEPS) ** 2)))
+        return self.exceeded(np.exp(-((np.arange(6 * STEPS + 2) / STEPS) ** 2)))
 
     def rain(self, latent: np.ndarray, occurrence: np.ndarray, log_mean: np.ndarray, trace: float) -> np.ndarray:
         """Turn a standard normal field ε into precipitation in mm (Yuan et al. 2021, section 3.4, step 3).
@@ -104,7 +111,7 @@ class Amounts:
         (day, cell).
         """
         amounts = np.exp(log_mean)
-        _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), _LOG_PHI, self._table, trace)
+        _rain(np.ravel(latent), np.ravel(occurrence), amounts.reshape(-1), LOG_PHI, self._table, trace)
         return amounts
 
 
@@ -129,7 +136,8 @@ class EmpiricalAmounts(Amounts):
 
 
 @njit(nogil=True, cache=True, inline="always")
-def _interpolate(table: np.ndarray, place: float) -> float:
+def interpolate(table: np.ndarray, place: float) -> float:
+    """A table read linearly between its entries at a fractional index, which is held within the table."""
     place = min(max(place, 0.0), len(table) - 2.0)
     row = np.uint32(place)
     return table[row] + (place - row) * (table[row + np.uint32(1)] - table[row])
@@ -146,9 +154,9 @@ def _rain(
 ) -> None:
     for i in range(len(latent)):
         if latent[i] + occurrence[i] > 0:
-            log_wet = _interpolate(log_phi, (occurrence[i] + _Z_LIMIT) * _STEPS)
-            log_wetter = _interpolate(log_phi, (_Z_LIMIT - latent[i]) * _STEPS)
-            means[i] = max(means[i] * _interpolate(ratios, np.sqrt(max(log_wet - log_wetter, 0.0)) * _STEPS), trace)
+            log_wet = interpolate(log_phi, (occurrence[i] + Z_LIMIT) * STEPS)
+            log_wetter = interpolate(log_phi, (Z_LIMIT - latent[i]) * STEPS)
+            means[i] = max(means[i] * interpolate(ratios, np.sqrt(max(log_wet - log_wetter, 0.0)) * STEPS), trace)
         else:
             means[i] = 0
 

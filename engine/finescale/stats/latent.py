@@ -211,6 +211,11 @@ def tetrachoric(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np
     return _solve_tetrachoric(ndtri(x.sum(axis=1) / count), ndtri(y.sum(axis=1) / count), (x & y).sum(axis=1) / count)
 
 
+def of_rain_days(series: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The `tetrachoric` correlation of days with 1 mm. Whether a trace is recorded is too much a matter of chance."""
+    return tetrachoric(series - np.float32(0.9999), first, second)
+
+
 def lag_one(values: Table, dates: Dates, estimator: Estimator) -> np.ndarray:
     """For each month, the median over (a seeded sample of) the cells of the correlation between consecutive days."""
     series = _cell_series(values, dates, seeded_sample(values.shape[1], _TEMPORAL_CELLS))

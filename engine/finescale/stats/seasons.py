@@ -9,6 +9,7 @@ from finescale.common.blocks import slices
 
 EVERY_DAY = np.arange(1, 366)
 MID_MONTH = np.array([16, 45.5, 75, 105.5, 136, 166.5, 197, 228, 258.5, 289, 319.5, 350])
+SEASONS = ("winter", "spring", "summer", "autumn")
 
 
 class Times(Protocol):
@@ -32,6 +33,11 @@ class Dates(Times, Protocol):
     def follows(self) -> np.ndarray: ...
     @property
     def year_blocks(self) -> list[slice]: ...
+
+
+def season_of(month: np.ndarray) -> np.ndarray:
+    """0 for December to February, 1 for March to May, 2 for June to August and 3 for September to November."""
+    return month % 12 // 3
 
 
 def day_blocks(dates: Dates, cells: int) -> list[slice]:

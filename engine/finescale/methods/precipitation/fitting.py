@@ -1,10 +1,9 @@
 """The stages that fit the precipitation generator at the fine scale (Yuan et al. 2021, sections 3.1 and 3.2)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import ndtr
 
 from finescale.common.blocks import map_blocks
 from finescale.common.errors import InputError
@@ -16,29 +15,36 @@ from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import Surface, build_design, coefficient_rows, lacking_a_month
 from finescale.methods.options import Options
+from finescale.methods.precipitation.occurrence_field import (
+    Persistence,
+    correlogram_beside,
+    estimate_correlogram,
+    fit_persistence,
+    fit_yearly_share,
+    persistence_beside,
+)
+from finescale.methods.precipitation.offsets import DayOffsets, amount_beside, occurrence_beside
+from finescale.methods.precipitation.refinements import Refinements, local_amounts, refinement_rows, refinements_of
+from finescale.methods.precipitation.sample import sample_rain
 from finescale.methods.space import (
     SEASONAL_TERMS,
     covariance_parameter_count,
     covariance_rows,
     fit_covariance,
-    lag_edges,
 )
-from finescale.stats import amounts, latent, rain_regression
+from finescale.stats import amounts, rain_regression
 from finescale.stats.amounts import AmountRatios, Amounts
 from finescale.stats.condensed import CondensedRecord, condense
+from finescale.stats.local_amounts import LocalAmounts
 from finescale.stats.pooling import pool_rain_glm
 from finescale.stats.rain_regression import RainGlmFit
-from finescale.stats.residuals import yearly_excess
-from finescale.stats.seasons import day_blocks, smooth_months
-from finescale.stats.variogram import Semivariogram, daily_mean
+from finescale.stats.seasons import day_blocks
 from finescale.stats.variogram_fit import VariogramFit
 
 Part = Literal["occurrence", "amount"]
 PARTS: tuple[Part, Part] = ("occurrence", "amount")
 LINKS = {"occurrence": rain_regression.OCCURRENCE, "amount": rain_regression.AMOUNT}
 _FEWEST_WET = 20
-LARGEST_PERSISTENCE = 0.98
-"""The bound on the size of a lag-1 correlation, which keeps the latent field from standing still."""
 
 
 def checked_largest_amount(field: Field, whose: str) -> float:
@@ -105,10 +111,10 @@ def _pooled(part: Part, field: Field, own: RainGlmFit, covariates: Covariates) -
         return pool_rain_glm(LINKS[part], field.values, field.days, own, covariates, lacking_a_month(field))
 
 
-def summarize_ratios(field: Field, amount: RainGlmFit) -> AmountRatios:
+def summarize_ratios(field: Field, amount: RainGlmFit, offsets: DayOffsets | None = None) -> AmountRatios:
     """Summarize the wet-day amounts over their fitted means, from which their distribution is fitted."""
     with activity("Fitting the spread of amounts"):
-        return amounts.summarize_ratios(field.values, field.days, amount.predictor)
+        return amounts.summarize_ratios(field.values, field.days, amount.predictor, offsets and offsets.log_mean)
 
 
 def fit_distribution(ratios: AmountRatios, amount: RainGlmFit, kind: str) -> Amounts:
@@ -123,60 +129,6 @@ def fit_distribution(ratios: AmountRatios, amount: RainGlmFit, kind: str) -> Amo
     return fits[kind](ratios)
 
 
-@dataclass(frozen=True, eq=False)
-class Persistence:
-    """The lag-1 correlation ρ of the latent Gaussian field (eq. 11): (12,) as estimated, and (365,) smoothed."""
-
-    monthly: np.ndarray
-    daily: np.ndarray
-
-
-def fit_persistence(field: Field, *, censored: bool) -> Persistence:
-    """Estimate the latent field's lag-1 correlation, as sin(πτ/2) from Kendall's τ or, if `censored`, tetrachoric.
-
-    When censored, only wet or dry counts: amounts persist less than occurrence and would shorten the spells.
-    """
-    with activity("Fitting the persistence"):
-        monthly = latent.lag_one(field.values, field.days, latent.tetrachoric if censored else latent.kendall_tau)
-    if np.isnan(monthly).all():
-        notify("latent_correlation", "No month has both wet and dry days, so the days are taken to be independent.")
-        return Persistence(monthly, np.zeros(365))
-    daily = smooth_months(monthly)
-    if not censored:
-        monthly, daily = np.sin(np.pi / 2 * monthly), np.sin(np.pi / 2 * daily)
-    return Persistence(monthly, np.clip(daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE))
-
-
-def estimate_correlogram(field: Field, kind: str) -> Semivariogram | None:
-    """The latent field's monthly semivariogram, one less its correlation; None for a lone cell.
-
-    `kind` is a value of the option `latent_correlation`.
-    """
-    if len(field.cells) == 1:
-        return None
-    with activity("Estimating the correlation"):
-        estimator = {"kendall": latent.from_kendall, "censored": latent.censored, "matched": latent.matched}[kind]
-        return latent.correlogram(field.values, field.days, field.cells.positions, lag_edges(field.cells), estimator)
-
-
-def _yearly_share(field: Field, occurrence: RainGlmFit, persistence: Persistence) -> float:
-    """The share of the latent variance, at most 0.3, that lies between years and that daily persistence misses.
-
-    It comes from the areal share of wet cells, to first order a multiple of the latent field's areal mean.
-    """
-    days, sample = field.days, slice(None, None, max(1, len(field.cells) // 200))
-    predictor = replace(occurrence.predictor, by_cell=occurrence.predictor.by_cell[:, sample])
-
-    def anomaly(rows: slice) -> np.ndarray:
-        return daily_mean(np.sign(field.values[rows, sample]) - ndtr(predictor.at(days, rows)))
-
-    series = np.nan_to_num(np.concatenate(list(map_blocks(anomaly, day_blocks(days, len(field.cells))))))
-    rho = max(float(persistence.daily[days.day_of_year - 1].mean()), 0.05)
-    latent_variance = max(float(np.mean((series[1:] * series[:-1])[days.follows[1:]])) / rho, 1e-9)
-    autocovariance = np.append(series.var(), latent_variance * rho ** np.arange(1, 365))
-    return min(yearly_excess(series, days, autocovariance) / latent_variance, 0.3)
-
-
 @dataclass(frozen=True)
 class RainStages:
     """The stages of one precipitation fit. Each is cached on its own settings and those before it."""
@@ -189,6 +141,8 @@ class RainStages:
     persistence: Stage[Persistence]
     yearly_share: Stage[float] | float
     space: Stage[VariogramFit | None]
+    local_amounts: Stage[LocalAmounts] | None
+    refinements: Stage[Refinements] | None
 
 
 def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
@@ -196,8 +150,11 @@ def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
     return Stage(fit_persistence, field, censored=options.latent_correlation != "kendall")
 
 
-def fit_stages(case: Case) -> RainStages:
-    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet."""
+def fit_stages(case: Case, offsets: Stage[DayOffsets] | None = None) -> RainStages:
+    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet.
+
+    With `offsets` on the training days, every stage describes rain given those terms.
+    """
     options, field = case.options, case.observed
     largest = Stage(checked_largest_amount, field, "The observations")
     record = Stage(condensed, field, largest)
@@ -212,40 +169,60 @@ def fit_stages(case: Case) -> RainStages:
         return {"cell": own, "pooled": Stage(_pooled, part, field, own, case.covariates)}.get(options.climate, shared)
 
     occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
-    ratios = Stage(summarize_ratios, field, amount)
+    days, cells = field.pick("days"), field.pick("cells")
+    persistence, correlogram = (
+        persistence_of(field, options),
+        Stage(estimate_correlogram, field, options.latent_correlation),
+    )
+    if offsets:
+        occurrence = Stage(occurrence_beside, occurrence, days, offsets)
+        amount = Stage(amount_beside, amount, occurrence, days, offsets)
+        persistence = Stage(persistence_beside, persistence, days, offsets)
+        correlogram = Stage(correlogram_beside, correlogram, days, offsets)
+    ratios = Stage(summarize_ratios, field, amount, offsets)
     distribution = Stage(fit_distribution, ratios, amount, options.amount_distribution)
-    persistence = persistence_of(field, options)
-    yearly_share = Stage(_yearly_share, field, occurrence, persistence) if options.yearly_variability else 0.0
+    local = Stage(local_amounts, field, amount, offsets) if options.local_amounts else None
     space = Stage(
-        fit_covariance, Stage(estimate_correlogram, field, options.latent_correlation), field.pick("cells"),
+        fit_covariance, correlogram, cells,
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
     )  # fmt: skip
-    return RainStages(largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space)
+    predictors = occurrence.pick("predictor"), amount.pick("predictor")
+    sample = Stage(sample_rain, field, *predictors, distribution, local, offsets, keep_trend=options.extrapolate_trend)
+    refinements = refinements_of(options, sample, cells, persistence.pick("daily"), space)
+    yearly_share: Stage[float] | float = 0.0
+    if refinements:
+        yearly_share = refinements.pick("yearly_share")
+    elif options.yearly_variability:
+        yearly_share = Stage(fit_yearly_share, field, occurrence, persistence)
+    return RainStages(
+        largest, occurrence, amount, ratios, distribution, persistence, yearly_share, space, local, refinements
+    )
 
 
 def _parameter_rows(
     occurrence: RainGlmFit, amount: RainGlmFit, ratios: AmountRatios, distribution: Amounts, persistence: Persistence,
-    yearly_share: float, space: VariogramFit | None,
+    yearly_share: float, space: VariogramFit | None, refinements: Refinements | None, months: tuple[int, ...],
 ) -> list[Parameter]:  # fmt: skip
-    months = np.flatnonzero(np.isfinite(persistence.monthly))
+    estimated = np.flatnonzero(np.isfinite(persistence.monthly))
     return [
         *coefficient_rows("occurrence", occurrence.estimate, occurrence.clustered_covariance),
         *coefficient_rows("amount", amount.estimate, amount.clustered_covariance),
         Parameter("amount_distribution", "shape", distribution.shape),
         Parameter("amount_distribution", "power", distribution.power),
         Parameter("amount_distribution", "deviance", ratios.deviance),
-        *(Parameter("persistence", f"rho_{month + 1:02d}", persistence.monthly[month]) for month in months),
+        *(Parameter("persistence", f"rho_{month + 1:02d}", persistence.monthly[month]) for month in estimated),
         Parameter("yearly", "variance_share", yearly_share),
         *covariance_rows("correlation", space),
+        *refinement_rows(refinements, months),
     ]
 
 
-def parameters(case: Case) -> Stage[list[Parameter]]:
+def parameters(case: Case, offsets: Stage[DayOffsets] | None = None) -> Stage[list[Parameter]]:
     """The stage that lists every parameter of the fine-scale fit, for parameters.csv."""
-    stages = fit_stages(case)
+    stages = fit_stages(case, offsets)
     return Stage(
         _parameter_rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
-        stages.yearly_share, stages.space,
+        stages.yearly_share, stages.space, stages.refinements, case.training.pick("months"),
     )  # fmt: skip
 
 

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from finescale.common.blocks import each_block, map_blocks
+from finescale.common.blocks import constant_runs, map_blocks, slices
+from finescale.common.lazy import lazy
 from finescale.common.notices import notify
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
@@ -18,22 +19,27 @@ from finescale.methods.base import Case, Fitted, Method, Normals, Parameter, See
 from finescale.methods.change import stages as change_stages
 from finescale.methods.change.rain import ImposedRain
 from finescale.methods.precipitation import fitting, signal
-from finescale.methods.precipitation.fitting import LARGEST_PERSISTENCE, Part, Persistence
+from finescale.methods.precipitation.fitting import Part
+from finescale.methods.precipitation.latent_field import LARGEST_PERSISTENCE, LatentField, LatentSeries
+from finescale.methods.precipitation.occurrence_field import Persistence
+from finescale.methods.precipitation.offsets import DayOffsets
+from finescale.methods.precipitation.options import RainOptions
 from finescale.methods.precipitation.signal import LinkChange
 from finescale.methods.space import FieldSampler, field_sampler
 from finescale.stats.amounts import Amounts
-from finescale.stats.chains import apply_ar1
+from finescale.stats.local_amounts import LocalAmounts, quantile_table
+from finescale.stats.mixing import mixed_rain
 from finescale.stats.rain_regression import RainGlmFit
 from finescale.stats.regression import LinearPredictor
-from finescale.stats.seasons import day_blocks
+from finescale.stats.seasons import season_of
 
 
 @dataclass(frozen=True, eq=False)
 class RainGenerator:
-    """A fitted generator of daily precipitation, in which one latent Gaussian field decides where and how much.
+    """A fitted generator of daily precipitation, in which a latent Gaussian field decides where and how much.
 
-    `occurrence` is the probit of the chance of a wet day, `amount` the log of its mean in mm, and `persistence` the
-    latent field's (365,) lag-1 correlation.
+    `occurrence` is the probit of the chance of a wet day, and `amount` the log of its mean in mm. `space`,
+    `persistence`, the two shares and `cell_persistence` describe the field, as in `LatentField`.
     """
 
     space: FieldSampler
@@ -47,55 +53,98 @@ class RainGenerator:
     days: Days
     change: ImposedRain | None = None
     """The seasonal change. With it, all the rest describes the training years."""
+    local_amounts: LocalAmounts | None = None
+    slow_share: np.ndarray | None = None
+    cell_persistence: np.ndarray | None = None
+    amount_field: LatentField | None = None
+    """A second field, which has a say in the amounts."""
+    coupling: np.ndarray | None = None
+    """For each season, the weight that the first field keeps in them: see `mixed_rain`."""
 
-    def simulate(self, seed: Seed) -> Field:
-        """One realization of the target days, (day, cell) in mm/day."""
-        space, days, share = self.space.prepared(), self.days, self.yearly_share
-        values = allocate(len(days), len(space.cells))
-        # A field that lasts all year takes its share of the variance and of the persistence, so both totals stay.
-        persistence = np.maximum((self.persistence - share) / (1 - share), -LARGEST_PERSISTENCE)
+    @property
+    def occurrence_field(self) -> LatentField:
+        return LatentField(self.space, self.persistence, self.yearly_share, self.slow_share, self.cell_persistence)
 
-        def draw(rows: slice) -> np.ndarray:
-            """The year's days, and after them the field that lasts all year."""
-            day = days.day_of_year[rows]
-            return space.draw(np.append(day, day[len(day) // 2]), seeded_rng(seed, int(days.year[rows.start])))
+    @lazy
+    def _quantiles(self) -> np.ndarray:
+        return quantile_table(self.distribution, self.local_amounts, len(self.space.cells))
 
-        def finish(rows: slice) -> None:
-            values[rows] = self.to_rain(values[rows], days, rows)
+    def simulate(self, seed: Seed, offsets: DayOffsets | None = None) -> Field:
+        """One realization of the target days, (day, cell) in mm/day. `offsets` are on those days."""
+        days, cells = self.days, self.space.cells
+        fields = [field for field in (self.occurrence_field, self.amount_field) if field]
+        for field in fields:
+            field.space.prepared()
+        series, values = [LatentSeries(field, days) for field in fields], allocate(len(days), len(cells))
+
+        def draw(rows: slice) -> list[np.ndarray]:
+            rng = seeded_rng(seed, int(days.year[rows.start]))
+            return [field.draw(days.day_of_year[rows], rng) for field in fields]
 
         with activity("Simulating"):
-            previous = None
-            for rows, drawn in zip(days.year_blocks, map_blocks(draw, days.year_blocks), strict=True):
-                latent = drawn[:-1]
-                apply_ar1(latent, persistence[days.day_of_year[rows] - 1], days.follows[rows], previous)
-                previous = latent[-1].copy()
-                if share:
-                    latent *= (1 - share) ** 0.5
-                    latent += share**0.5 * drawn[-1]
-                values[rows] = latent
-            each_block(finish, day_blocks(days, len(space.cells)))
-        return Field("precipitation", values, days, space.cells)
+            for year, drawn in zip(days.year_blocks, map_blocks(draw, days.year_blocks), strict=True):
+                first, *second = (one.next_year(year, noise) for one, noise in zip(series, drawn, strict=True))
+                for part in slices(len(first), len(cells)):
+                    rows = slice(year.start + part.start, year.start + part.stop)
+                    values[rows] = self.to_rain(first[part], days, rows, second[0][part] if second else None, offsets)
+        return Field("precipitation", values, days, cells)
 
-    def to_rain(self, latent: np.ndarray, days: Days, rows: slice) -> np.ndarray:
-        """Turn a (day, cell) standard normal field on some rows of `days` into mm/day."""
-        log_mean = np.minimum(self.amount.at(days, rows), np.float32(np.log(self.largest_mean)))
-        occurrence = self.occurrence.at(days, rows)
+    def to_rain(
+        self, latent: np.ndarray, days: Days, rows: slice, second: np.ndarray | None = None,
+        offsets: DayOffsets | None = None,
+    ) -> np.ndarray:  # fmt: skip
+        """Turn a (day, cell) standard normal field on some rows of `days` into mm/day.
+
+        `second` is the amount field. Without it the first decides alone, which gives each cell the same distribution.
+        `offsets` are on all of `days`.
+        """
+        occurrence, log_mean = self.occurrence.at(days, rows), self.amount.at(days, rows)
+        if offsets is not None:
+            occurrence += offsets.occurrence[rows, None].astype(np.float32)
+            log_mean += offsets.log_mean[rows, None].astype(np.float32)
+        np.minimum(log_mean, np.float32(np.log(self.largest_mean)), out=log_mean)
         if self.change is not None:
             occurrence += self.change.shift(days[rows])
-        rain = self.distribution.rain(latent, occurrence, log_mean, TRACE)
+        if self.coupling is None and self.local_amounts is None:
+            rain = self.distribution.rain(latent, occurrence, log_mean, TRACE)
+        else:
+            rain = self._tabulated_rain(latent, second, occurrence, log_mean, season_of(days.month[rows]))
         return rain if self.change is None else self.change.rescaled(rain, days[rows])
 
-    def draw_days(self, days: Days, normals: Normals) -> Field:
+    def _tabulated_rain(
+        self, latent: np.ndarray, second: np.ndarray | None, occurrence: np.ndarray, log_mean: np.ndarray,
+        seasons: np.ndarray,
+    ) -> np.ndarray:  # fmt: skip
+        """Rain from each season's table of quantiles, written over `log_mean`."""
+        least = max(self.local_amounts.least, TRACE) if self.local_amounts else TRACE
+        for run in constant_runs(seasons):
+            season = seasons[run.start]
+            coupling = None if second is None or self.coupling is None else float(self.coupling[season])
+            log_mean[run] = mixed_rain(
+                latent[run], (latent if second is None else second)[run], occurrence[run], log_mean[run],
+                coupling=coupling, quantiles=self._quantiles[season], least=least,
+            )  # fmt: skip
+        return log_mean
+
+    def draw_days(self, days: Days, normals: Normals, offsets: DayOffsets | None = None) -> Field:
         """A draw from each cell's distribution on each of these days: see `WeatherGenerator`."""
         latent = np.repeat(normals()[:, None].astype(np.float32), len(self.space.cells), axis=1)
-        return Field("precipitation", self.to_rain(latent, days, slice(None)), days, self.space.cells)
+        return Field("precipitation", self.to_rain(latent, days, slice(None), None, offsets), days, self.space.cells)
 
     def at_cells(self, chosen: Cells) -> "RainGenerator":
         """The same generator on some of its cells. Every array that runs over cells has to be cut here."""
         kept = np.isin(self.space.cells.index, chosen.index)
-        occurrence, amount = self.occurrence.at_cells(kept), self.amount.at_cells(kept)
-        change = self.change and self.change.at_cells(kept)
-        return replace(self, space=self.space.at_cells(kept), occurrence=occurrence, amount=amount, change=change)
+        field = self.occurrence_field.at_cells(kept)
+        return replace(
+            self,
+            space=field.space,
+            occurrence=self.occurrence.at_cells(kept),
+            amount=self.amount.at_cells(kept),
+            local_amounts=self.local_amounts and self.local_amounts.at_cells(kept),
+            cell_persistence=field.cell_persistence,
+            amount_field=self.amount_field and self.amount_field.at_cells(kept),
+            change=self.change and self.change.at_cells(kept),
+        )
 
 
 def _projected(
@@ -139,6 +188,7 @@ def _note_far_trend(part: Part, predictor: LinearPredictor, training: Days, targ
         before, after = (value(predictor.level(days)).mean() for days in (training, target))
         notify(
             "extrapolate_trend",
+            *RainOptions.model_fields,
             f"The trend of {first}–{last} is carried far past those years, taking the {what} from {before:.2f} to "
             f"{after:.2f} in {start}–{end}. Set extrapolate_trend = false unless that is meant.",
         )
@@ -153,21 +203,24 @@ def shifted_persistence(own: Persistence, past: Persistence, future: Persistence
     return np.clip(own.daily + future.daily - past.daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE)
 
 
-def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
-    """The stage of a fitted precipitation generator. `parts` is what may change with the climate model."""
+def fit(case: Case, *, parts: tuple[Part, ...] = (), offsets: Stage[DayOffsets] | None = None) -> Stage[Fitted]:
+    """The stage of a fitted precipitation generator. `parts` is what may change with the climate model.
+
+    One that is fitted with `offsets` on the training days must be given like ones on the target days to simulate.
+    """
     if not parts:
-        return _fit_with_regressions(case, parts)
+        return _fit_with_regressions(case, parts, offsets)
     if not change_stages.takes_path(case):
-        return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts)
+        return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts, offsets)
     steady = replace(case, options=case.options.model_copy(update={"extrapolate_trend": False}))
-    unchanged = _fit_with_regressions(steady, ())
+    unchanged = _fit_with_regressions(steady, (), offsets)
     change = change_stages.imposed_rain(case, unchanged, occurrence="occurrence" in parts)
     return Stage(replace, unchanged, change=change)
 
 
-def _fit_with_regressions(case: Case, parts: tuple[Part, ...]) -> Stage[Fitted]:
+def _fit_with_regressions(case: Case, parts: tuple[Part, ...], offsets: Stage[DayOffsets] | None) -> Stage[Fitted]:
     """The generator with the papers' change in `parts`, of which the option `signal` says how much is taken."""
-    stages, options = fitting.fit_stages(case), case.options
+    stages, options = fitting.fit_stages(case, offsets), case.options
     model_signal = signal.model_signal(case) if parts else None
 
     def projected(part: Part, link: Stage[RainGlmFit]) -> Stage[LinearPredictor]:
@@ -186,9 +239,16 @@ def _fit_with_regressions(case: Case, parts: tuple[Part, ...]) -> Stage[Fitted]:
     if model_signal and "persistence" in options.signal:
         persistence = Stage(shifted_persistence, stages.persistence, *model_signal.persistence)
     space = Stage(field_sampler, case.observed.pick("cells"), stages.space)
+    refined = {}
+    if stages.refinements:
+        refined = {
+            name: stages.refinements.pick(name)
+            for name in ("slow_share", "cell_persistence", "amount_field", "coupling")
+        }
     return Stage(
-        RainGenerator, space, *predictors, distribution, persistence, stages.yearly_share, stages.largest, case.target
-    )
+        RainGenerator, space, *predictors, distribution, persistence, stages.yearly_share, stages.largest, case.target,
+        local_amounts=stages.local_amounts, **refined,
+    )  # fmt: skip
 
 
 def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:

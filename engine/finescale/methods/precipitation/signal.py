@@ -13,7 +13,8 @@ from finescale.data.days import Days, month_list
 from finescale.data.field import WET, Field
 from finescale.methods.base import Case, Parameter
 from finescale.methods.precipitation import fitting
-from finescale.methods.precipitation.fitting import Part, Persistence
+from finescale.methods.precipitation.fitting import Part
+from finescale.methods.precipitation.occurrence_field import Persistence
 from finescale.stats.amounts import Amounts
 from finescale.stats.rain_regression import RainGlmFit, fit_rain_glm
 from finescale.stats.regression import Design, LinearPredictor, SpatialTerms, invert

@@ -1,0 +1,104 @@
+"""A latent Gaussian field through time: daily weather, a slow part that lasts for weeks, and one that lasts all year."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from finescale.common.blocks import constant_runs
+from finescale.data.days import Days
+from finescale.methods.space import FieldSampler
+from finescale.stats.chains import apply_ar1
+
+LARGEST_PERSISTENCE = 0.98
+"""The bound on the size of a lag-1 correlation, which keeps a latent field from standing still."""
+_SLOW_STEPS, _SLOW_DAYS = 24, 30
+"""The slow part changes twice a month, and forgets by a factor e in 30 days."""
+_SLOW_PERSISTENCE = float(np.exp(-365 / _SLOW_STEPS / _SLOW_DAYS))
+_SLOW_CORRELATION = np.interp(
+    np.arange(365) * _SLOW_STEPS / 365, np.arange(_SLOW_STEPS + 1), _SLOW_PERSISTENCE ** np.arange(_SLOW_STEPS + 1)
+)
+
+
+def _daily_persistence(total: np.ndarray, slow: np.ndarray | None, yearly: float) -> np.ndarray:
+    """The slower parts take their share of the variance and of the lag-1 correlation, so both totals stay."""
+    if slow is None:
+        return np.maximum((total - yearly) / (1 - yearly), -LARGEST_PERSISTENCE)
+    daily = (total - yearly - slow * _SLOW_CORRELATION[1]) / (1 - yearly - slow)
+    return np.clip(daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE)
+
+
+def latent_autocorrelation(persistence: np.ndarray, slow_share: np.ndarray, yearly_share: float) -> np.ndarray:
+    """A `LatentField`'s correlation within a year, as (row, lag from 0 to 364), for (row,) parameters."""
+    persistence, slow = persistence[:, None], slow_share[:, None]
+    daily = _daily_persistence(persistence, slow, yearly_share) ** np.arange(365)
+    return (1 - slow - yearly_share) * daily + slow * _SLOW_CORRELATION + yearly_share
+
+
+@dataclass(frozen=True, eq=False)
+class LatentField:
+    """A standard normal field whose three parts in time all have the same correlation in space."""
+
+    space: FieldSampler
+    persistence: np.ndarray
+    """The (365,) lag-1 correlation of the whole."""
+    yearly_share: float = 0.0
+    """Of the variance."""
+    slow_share: np.ndarray | None = None
+    """(365,), of the variance."""
+    cell_persistence: np.ndarray | None = None
+    """(cell,): what each cell adds to the lag-1 correlation."""
+
+    def at_cells(self, kept: np.ndarray) -> "LatentField":
+        """The field on the cells that a mask keeps."""
+        own = None if self.cell_persistence is None else self.cell_persistence[kept]
+        return replace(self, space=self.space.at_cells(kept), cell_persistence=own)
+
+    def slow_steps(self, day_of_year: np.ndarray) -> list[slice]:
+        """The stretches of one year's days over which the slow part stays the same; none if there is no such part."""
+        return [] if self.slow_share is None else constant_runs((day_of_year - 1) * _SLOW_STEPS // 365)
+
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Independent fields for the days of one year, then one for the year, then one for each step of the slow part."""
+        middles = [
+            (step.start + step.stop) // 2 for step in (slice(0, len(day_of_year)), *self.slow_steps(day_of_year))
+        ]
+        return self.space.draw(np.append(day_of_year, day_of_year[middles]), rng)
+
+
+class LatentSeries:
+    """Turns the draws of a latent field into its values, a year at a time and in order."""
+
+    def __init__(self, field: LatentField, days: Days) -> None:
+        self._field, self._days = field, days
+        self._last_daily: np.ndarray | None = None
+        self._last_slow: np.ndarray | None = None
+
+    def next_year(self, rows: slice, drawn: np.ndarray) -> np.ndarray:
+        """The (day, cell) field on one of the `year_blocks`, made in place from what `LatentField.draw` gave."""
+        field, day, follows = self._field, self._days.day_of_year[rows], self._days.follows[rows]
+        latent, of_year, slow = drawn[: len(day)], drawn[len(day)], drawn[len(day) + 1 :]
+        slow_share = None if field.slow_share is None else field.slow_share[day - 1]
+        persistence = _daily_persistence(field.persistence[day - 1], slow_share, field.yearly_share)
+        daily_share = 1 - field.yearly_share - (np.zeros(len(day)) if slow_share is None else slow_share)
+        if field.cell_persistence is not None:
+            own = field.cell_persistence.astype(np.float32) / np.float32(daily_share.mean())
+            persistence = persistence.astype(np.float32)[:, None] + own
+            np.clip(persistence, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE, out=persistence)
+        apply_ar1(latent, persistence, follows, self._last_daily)
+        self._last_daily = latent[-1].copy()
+        if slow_share is None:
+            if field.yearly_share:
+                latent *= (1 - field.yearly_share) ** 0.5
+                latent += field.yearly_share**0.5 * of_year
+            return latent
+        steps = field.slow_steps(day)
+        apply_ar1(
+            slow, np.full(len(steps), _SLOW_PERSISTENCE), follows[[step.start for step in steps]], self._last_slow
+        )
+        self._last_slow = slow[-1].copy()
+        daily_weight, slow_weight = np.sqrt([daily_share, slow_share]).astype(np.float32)[:, :, None]
+        of_year *= field.yearly_share**0.5
+        for step, of_step in zip(steps, slow, strict=True):
+            latent[step] *= daily_weight[step]
+            latent[step] += slow_weight[step] * of_step + of_year
+        return latent
