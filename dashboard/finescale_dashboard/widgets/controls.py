@@ -21,9 +21,9 @@ MAIN = ("covariates", "variogram", "arma", "latent_correlation")
 SECTIONS: dict[str, tuple[str, ...]] = {
     "Periods and climate model": ("train", "target", "model"),
     "What if": ("what_if",),
-    "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution"),
-    "Time": ("marginal", "site_shapes", "yearly_variability", "seasonal_variability"),
-    "Space": ("nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
+    "Mean and spread": ("harmonics", "trend", "climate", "amount_surface", "amount_distribution", "local_amounts"),
+    "Time": ("marginal", "site_shapes", "yearly_variability", "seasonal_variability", "amount_field", "slow_variation"),
+    "Space": ("local_persistence", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns"),
     "Together": ("link",),
     "Bias correction": tuple(CorrectionOptions.model_fields),
     "Predictors": tuple(PrognosisOptions.model_fields),

@@ -166,6 +166,7 @@ _ROWS = (
                 "variogram": "matern",
                 "model_area": "catchment",
                 "anisotropy": True,
+                "latent_correlation": "tetrachoric",
                 "amount_field": True,
                 "local_amounts": True,
                 "local_persistence": True,

@@ -31,6 +31,7 @@ from finescale.methods.joint.order import TemperatureOrder
 from finescale.methods.joint.regions import Regions
 from finescale.methods.plausible_range import Bounded, PlausibleRange
 from finescale.methods.precipitation.generator import RainGenerator
+from finescale.methods.precipitation.latent_field import LatentField
 from finescale.methods.prognosis.analogs import Analogs
 from finescale.methods.prognosis.features import Predictors
 from finescale.methods.prognosis.regression import LinearRegression, TwoStageGlm
@@ -42,6 +43,7 @@ from finescale.methods.temperature.weather import ResidualSampler
 from finescale.stats.amounts import Amounts, EmpiricalAmounts
 from finescale.stats.arma import Arma
 from finescale.stats.covariance import Covariance, CovarianceShape
+from finescale.stats.local_amounts import LocalAmounts
 from finescale.stats.moments import Moments
 from finescale.stats.regression import LinearPredictor
 from finescale.stats.residuals import Patterns
@@ -77,6 +79,8 @@ KINDS: dict[str, type] = {
     "precipitation_generator": RainGenerator,
     "amounts": Amounts,
     "empirical_amounts": EmpiricalAmounts,
+    "local_amounts": LocalAmounts,
+    "latent_field": LatentField,
     "change_path": ChangePath,
     "node_weights": NodeWeights,
     "imposed_warming": ImposedWarming,
