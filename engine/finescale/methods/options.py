@@ -61,7 +61,7 @@ class Options(JointOptions, RainOptions, TemperatureOptions, ChangeOptions, Prog
     yearly_variability: bool = Field(False, description="Adds the differences between years that daily memory misses.")
     latent_correlation: Literal["kendall", "censored", "matched", "tetrachoric"] = Field(
         "kendall",
-        description="Kendall's τ is too low where many days are dry. The others mend that; tetrachoric suits two fields.",
+        description="Kendall's τ is too low where many days are dry. The others aren't; tetrachoric suits two fields.",
     )
 
     variogram: Family = Field("exponential", description="How quickly cells grow unlike with distance.")

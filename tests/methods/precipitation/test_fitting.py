@@ -65,7 +65,7 @@ def test_yearly_variability_restores_the_spread_between_years(tmp_path):
     seen = (values > 0).reshape(YEARS, -1).mean(axis=1).std(ddof=1)
 
     def spread(on):
-        field = simulated(study.changed(options={"yearly_variability": on}))
+        field = simulated(study.changed(options={"yearly_variability": on, "slow_variation": False}))
         return dependence.yearly_means((field.values > 0).mean(axis=1), field.days)[1].std()
 
     assert spread(True) == pytest.approx(seen, rel=0.2)

@@ -6,13 +6,14 @@ from finescale.data.field import WET
 from finescale.evaluation.rain import occurrence
 from finescale.stats import latent
 from finescale.stats.variogram import default_edges
-from tests.methods.precipitation.world import CELLS, DAYS, rain, study_of, with_model
+from tests.methods.precipitation.world import CELLS, DAYS, ONE_FIELD, rain, study_of, with_model
 from tests.studies import PUBLISHED, first_run, fitted, iberia, result, simulated, square
 
 
 @pytest.mark.parametrize("reach", [3.0, 98.0])
 def test_simulation_matches_the_model_also_with_a_range_of_ten_domains(tmp_path, reach):
     options = {"climate": "shared", "variogram": "exponential", "anisotropy": False, "yearly_variability": False}
+    options |= ONE_FIELD
     study = study_of(tmp_path, rain(2, reach=reach), realizations=4, options=options)
     model, field = fitted(study), simulated(study)
     share = stats.norm.cdf(model.occurrence.at(model.days, slice(None)))

@@ -11,6 +11,12 @@ from tests.studies import square, stored
 CELLS, YEARS = square(8), 30
 DAYS = Days.of_years(range(1961, 1961 + YEARS))
 WAVE = np.cos(2 * np.pi * DAYS.day_of_year / 365)[:, None]
+ONE_FIELD = {
+    "amount_field": False,
+    "slow_variation": False,
+    "local_persistence": False,
+    "latent_correlation": "matched",
+}
 
 
 def rain(seed, cells=CELLS, *, occurrence=0.2, log_mean=2.5, reach=6.0, rho=0.5, shape=1.5):

@@ -124,8 +124,7 @@ class _BetweenCells:
     def errors(self, shape: CovarianceShape, nuggets: np.ndarray, ranges: np.ndarray) -> np.ndarray:
         """The (coupling, nugget, range) squared errors of √(1 − r), a scale on which close cells count too."""
         rho = (1 - nuggets[:, None, None]) * (1 - shape.unit(self._distance / ranges[:, None]))
-        powers = np.vander(rho.ravel(), self._polynomials.shape[-1], increasing=True).reshape(*rho.shape, -1)
-        modelled = np.einsum("nrck,ack->anrc", powers, self._polynomials, optimize=True)
+        modelled = given_amount(self._polynomials[:, None, None], rho)
         differences = np.sqrt(np.maximum(1 - modelled, 0)) - np.sqrt(np.maximum(1 - self._observed, 0))
         return 4 * differences**2 @ self._weights
 

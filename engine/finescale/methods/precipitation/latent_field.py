@@ -1,4 +1,4 @@
-"""A latent Gaussian field through time: daily weather, a slow part that lasts for weeks, and one that lasts all year."""
+"""A latent Gaussian field through time: daily weather, a slow part that lasts weeks, and a yearly one."""
 
 from dataclasses import dataclass, replace
 
@@ -58,7 +58,7 @@ class LatentField:
         return [] if self.slow_share is None else constant_runs((day_of_year - 1) * _SLOW_STEPS // 365)
 
     def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Independent fields for the days of one year, then one for the year, then one for each step of the slow part."""
+        """Independent fields for the days of one year, then one for the year and one for each slow step."""
         middles = [
             (step.start + step.stop) // 2 for step in (slice(0, len(day_of_year)), *self.slow_steps(day_of_year))
         ]

@@ -74,7 +74,7 @@ def refinements_of(
     options: Options, sample: Stage[RainSample], cells: Stage[Cells], persistence: Stage[np.ndarray],
     space: Stage[VariogramFit | None],
 ) -> Stage[Refinements] | None:  # fmt: skip
-    """The stage that fits what the options ask for, given the occurrence field's dependence; None if that is nothing."""
+    """The stage that fits what the options ask for, given the occurrence field's dependence, or None."""
     if not (options.amount_field or options.slow_variation or options.local_persistence):
         return None
     amounts = None

@@ -30,7 +30,7 @@ class Departures:
 
 @dataclass(frozen=True, eq=False)
 class RainSample:
-    """The departures of wet days and of amounts at some cells, and how each cell's rain depends on the latent fields."""
+    """The departures of wet days and of amounts at some cells, and how their rain depends on the latent fields."""
 
     cells: np.ndarray
     """Their positions among all the cells."""
