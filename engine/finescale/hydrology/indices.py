@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.stats import binom
 
-from finescale.data.days import MONTH_OF_DAY, MONTH_STARTS
+from finescale.data.days import MONTH_NAMES, MONTH_OF_DAY, MONTH_STARTS
 from finescale.hydrology.hbv import Flow
 
 SEASONS = ("autumn", "winter", "spring", "summer")
@@ -29,6 +29,13 @@ class Estimate(NamedTuple):
 def water_year_start(south: bool) -> int:
     """The days of a calendar year before the water year begins, with autumn: on 1 September, or 1 March."""
     return int(MONTH_STARTS[2 if south else 8])
+
+
+def date_in_words(day_of_water_year: float, *, south: bool) -> str:
+    """Such as "14 May"."""
+    day = (round(day_of_water_year) - 1 + water_year_start(south)) % 365
+    month = MONTH_OF_DAY[day] - 1
+    return f"{day - MONTH_STARTS[month] + 1} {MONTH_NAMES[month]}"
 
 
 def _largest(years: np.ndarray) -> np.ndarray:

@@ -85,7 +85,9 @@ def _add_coordinate(dataset: Any, name: str, coordinate: Coordinate) -> None:
     for dimension, size in zip(dimensions, values.shape, strict=True):
         if dimension not in dataset.dimensions:
             dataset.createDimension(dimension, size)
-    variable = dataset.createVariable(name, values.dtype, dimensions)
+    # Along an unlimited dimension the default for time bounds is a chunk for each day.
+    chunks = values.shape if "time" in dimensions else None
+    variable = dataset.createVariable(name, values.dtype, dimensions, chunksizes=chunks)
     variable[...] = values
     variable.setncatts({key: _attribute(value) for key, value in attributes.items()})
 

@@ -1,6 +1,7 @@
 """The files that a hydrological model is handed: the series of a catchment and of its elevation bands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import tee
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from finescale.data.quantities import QUANTITIES
 from finescale.data.writing.dates import FileDays
 from finescale.data.writing.series import series_csv, series_ptq
 from finescale.hydrology.bands import BandWeather
-from finescale.hydrology.hbv import Flow
+from finescale.hydrology.hbv import Flow, flows
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.tables import csv_text
 from finescale.study.inputs.basin import Basin
@@ -33,7 +34,7 @@ def _csv(basin: Basin, weather: BandWeather, flow: Flow, gauged: np.ndarray | No
     return series_csv(days.dates, whole | banded)
 
 
-def series_files(
+def _series_files(
     basin: Basin, stem: str, weather: BandWeather, flow: Flow, gauged: np.ndarray | None = None
 ) -> Iterator[NamedText]:
     """One CSV file, and a PTQ file for the catchment and for each band. Q is the (day,) `gauged` runoff, if any."""
@@ -56,4 +57,12 @@ def observed_files(basin: Basin) -> Iterator[NamedText]:
     rows = zip(range(1, len(areas) + 1), bands.shares, areas, bands.elevation, strict=True)
     yield "bands.csv", csv_text(["band", "share", "area (km2)", "elevation (m)"], rows)
     gauged = fit.gauged.runoff if fit.gauged else None
-    yield from series_files(basin, "observed", evaluate(basin.record), fit.modelled, gauged)
+    yield from _series_files(basin, "observed", evaluate(basin.record), fit.modelled, gauged)
+
+
+def simulated_files(basin: Basin, stem: str, realizations: Iterable[BandWeather]) -> Iterator[NamedText]:
+    """The series of each realization, numbered from 1."""
+    for_files, for_model = tee(realizations)
+    modelled = flows(for_model, evaluate(basin.bands).shares, evaluate(basin.fit).parameters)
+    for number, (weather, flow) in enumerate(zip(for_files, modelled, strict=True), 1):
+        yield from _series_files(basin, f"{stem}.{number}", weather, flow)

@@ -81,10 +81,8 @@ def _write_basin(basin: Basin, folders: JobFolders, series: Path, results: River
     _write(series, hand_over.observed_files(basin))
     runs = river_runs(basin, basin.study.methods)
     for run in runs:
-        own = list(flows(_stored_weather(run, folders), shares, fit.parameters))
-        for number, (weather, flow) in enumerate(zip(_stored_weather(run, folders), own, strict=True), 1):
-            _write(series, hand_over.series_files(basin, f"{run.stem}.{number}", weather, flow))
-        results.scores += run.score_rows(Flow.chained(own))
+        _write(series, hand_over.simulated_files(basin, run.stem, _stored_weather(run, folders)))
+        results.scores += run.score_rows(Flow.chained(flows(_stored_weather(run, folders), shares, fit.parameters)))
     used = {joint.method.name for run in runs for joint in run.joints}
     if unused := [name for name in dict.fromkeys(basin.study.methods) if name not in used]:
         notify("runoff", f"There is no river from {', '.join(unused)} alone. Add a method for the other variable.")
