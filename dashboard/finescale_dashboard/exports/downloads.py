@@ -14,6 +14,7 @@ from finescale.study.analysis.resources import DOWNLOAD_VALUES, activity, cache_
 from finescale.study.analysis.studies import study_text
 from finescale.study.analysis.validation import all_scores
 from finescale_dashboard.exports import report
+from finescale_dashboard.exports.river import hand_over_zip, river_score_rows
 from finescale_dashboard.plots.cards import Text
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
@@ -77,7 +78,7 @@ def _scores(view: View) -> bytes:
         if each.scored:
             for run in report.study_runs(replace(each, catchment=name)):
                 rows += tables.score_rows(run, evaluate(all_scores(run)))
-    return tables.csv_text(tables.score_columns(view.study), rows).encode()
+    return tables.csv_text(tables.score_columns(view.study), rows + river_score_rows(view)).encode()
 
 
 def _plot_files(view: View) -> Iterator[tuple[str, str | bytes]]:
@@ -138,6 +139,12 @@ EXPORTS = (
         "series.csv",
         "Daily means over the catchment: observed, simulated and reference.",
         _series,
+    ),
+    Export(
+        "For a hydrological model",
+        "hydrology.zip",
+        "Area-weighted series of the catchment and its elevation bands, as CSV and as HBV-light's PTQ files.",
+        hand_over_zip,
     ),
     Export("Scores", "scores.csv", "Every metric, for each chosen catchment, variable, method and model.", _scores),
     Export("Plots", "plots.zip", "Each plot of each tab as a PNG, with its numbers as CSV.", _plots),

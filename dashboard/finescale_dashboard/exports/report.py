@@ -46,7 +46,9 @@ _SCORES = (
 def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
     """The title and cards of each tab that shows results."""
     for tab in RESULT_TABS:
-        if tab.offered(view.study) and tab.panel is None:
+        # A river belongs to all the variables, so it is told once, with the rain.
+        tells_river = tab.key == "river" and view.study.runoff and view.quantity.intermittent
+        if tab.offered(view.study) and (tab.panel is None or tells_river):
             yield tab.title, tab.cards(view)
 
 

@@ -3,7 +3,18 @@
 The page adds Data, Learn and Export after them.
 """
 
-from finescale_dashboard.tabs import change, compare, correction, fit, predictors, ranking, signal, together, validation
+from finescale_dashboard.tabs import (
+    change,
+    compare,
+    correction,
+    fit,
+    predictors,
+    ranking,
+    river,
+    signal,
+    together,
+    validation,
+)
 
 RESULT_TABS = (
     compare.TAB,
@@ -13,6 +24,7 @@ RESULT_TABS = (
     correction.TAB,
     change.TAB,
     ranking.TAB,
+    river.TAB,
     validation.TAB,
     predictors.TAB,
 )

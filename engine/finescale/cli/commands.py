@@ -69,8 +69,8 @@ def run(
         if line == INFORMATION_HEADING:
             break
         say(f"Notice: {line}")
-    if outcome.scores:
-        print_table(*summary_table(outcome.scores))
+    if weather := [row for row in outcome.scores if row[-1] != "runoff"]:
+        print_table(*summary_table(weather))
         say("Lower is better. A score is off if a perfect model would do better in nine records of ten.")
     else:
         say("The observations don't cover the target period, so there are no scores.")
