@@ -26,10 +26,13 @@ def with_what_if(study: Study, change: dict[str, Any] | None) -> Study:
     methods = list(whole.methods)
     has_days = any(model.has_variable and name != whole.pseudo_reality for name, model in whole.models.items())
     if change is not None and what_if_of(study) is None:
-        defaults = [part.quantity.default_methods[1][0] for part in whole.parts()]
         able = [name for name in methods if CATALOGUE[name].takes_what_if]
         # The first two are on the page, and should both show the what-if.
-        methods = [*able, *defaults, "delta", *methods] if len(able) < 2 * len(defaults) else [*able, *methods]
+        lacking = [part for part in whole.parts() if len(set(able) & set(part.methods)) < 2]
+        defaults = [
+            part.quantity.default_methods[1][0] for part in lacking if set(able) & set(part.methods) <= {"delta"}
+        ]
+        methods = [*able, *defaults, *(["delta"] if lacking else []), *methods]
     elif not has_days and not any(model.get("change") for model in models.values()):
         methods = [name for name in methods if CATALOGUE[name].needs != "model"]
         methods = methods or [part.quantity.default_methods[0][0] for part in whole.parts()]

@@ -51,8 +51,12 @@ def _map(view: View, model: str) -> list[Card]:
     if not view.mappable:
         return []
     values = evaluate(paths.smoothed_path(view.area, model)).by_cell()
-    # The scale is wider than the values, so that an even change isn't drawn in the darkest colour.
-    plot = view.map(view.area.training, values, Scale.of_bias([1.6 * values], view.quantity))
+    if view.quantity.intermittent or values.min() < 0:
+        # The scale is wider than the values, so that an even change isn't drawn in the darkest colour.
+        scale = Scale.of_bias([1.6 * values], view.quantity, least=1)
+    else:  # on a scale that reaches to zero, warming would look the same everywhere
+        scale = Scale.over([values], "YlOrRd", view.unit, least=0.5)
+    plot = view.map(view.area.training, values, scale)
     return [Card("imposed", "The change by cell", plot, "What a generator is given, as a mean over the target years.")]
 
 
@@ -86,7 +90,7 @@ def cards(view: View, model: str, *, seasonal: bool) -> list[Card]:
         of_months += " Generators take one change for each season."
     of_quantiles = "A method can keep the change in the mean and alter that in the extremes."
     return [
-        *([table, *_map(view, model)] if seasonal else [replace(table, span=6)]),
+        *([table, *_map(view, model)] if with_path else [replace(table, span=6)]),
         Card("delivered-months", "Change by month", plots.monthly_change(changes), of_months, span),
         Card("delivered-quantiles", "Change by percentile", plots.quantile_change(changes, _YEAR), of_quantiles, span),
         *([_path(view, model)] if with_path else []),

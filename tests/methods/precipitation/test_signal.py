@@ -21,7 +21,7 @@ def level_changes(study):
 def test_the_change_imposed_is_the_models(observed, tmp_path, preset, first_year):
     coarse = square(2, 4000)
     past, future = rain(4, coarse, occurrence=0.6, log_mean=2.0), rain(4, coarse, occurrence=0.3, log_mean=2.25)
-    study = with_model(observed, tmp_path, past, future, first_year, preset=preset)
+    study = with_model(observed, tmp_path, past, future, first_year, preset=preset, model_change="regression")
     assert level_changes(study) == pytest.approx([-0.3, 0.25], abs=0.015)
     values = simulated(study).values
     assert values[values > 0].mean() / observed[observed > 0].mean() == pytest.approx(np.exp(0.25), rel=0.05)

@@ -59,9 +59,8 @@ def test_one_seed_gives_one_result_whatever_the_threads(known, monkeypatch):
 @pytest.mark.parametrize("preset", ["published", "refined"])
 def test_the_change_imposed_is_the_models_in_every_cell(known, tmp_path, preset):
     warming = 3 + 0.2 * (np.arange(9) // 3)
-    study = with_model(
-        known, tmp_path, lambda past: past + warming, "xstar-trend", preset=preset, covariates=["lat", "lon"]
-    )
+    options = {"preset": preset, "covariates": ["lat", "lon"], "change_parts": ["seasons", "path"]}
+    study = with_model(known, tmp_path, lambda past: past + warming, "xstar-trend", **options)
     change = simulated(study).values.mean(axis=0, dtype=float) - simulated(
         study.changed(methods=["xstar"])
     ).values.mean(axis=0, dtype=float)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.days import Days
@@ -32,10 +33,20 @@ def takes_path(case: Case) -> bool:
     return options.model_change == "seasonal" and not options.extrapolate_trend and not own_terms
 
 
+def _regression_target(training: Days, target: Days, *, overruled: bool) -> Days:
+    if overruled:
+        notify(
+            "model_change",
+            "The change comes from the papers' regressions and not season by season, because extrapolate_trend or "
+            'signal is set. Take that away, or set model_change = "regression".',
+        )
+    cure = 'use the refined preset, with model_change = "seasonal" and without extrapolate_trend or signal'
+    return steady_target(training, target, "the papers' change", cure)
+
+
 def regression_target(case: Case) -> Stage[Days]:
     """The target's days for the papers' change, which is one straight line and so refuses a long target."""
-    cure = 'use the refined preset, with model_change = "seasonal" and without extrapolate_trend or signal'
-    return Stage(steady_target, case.training, case.target, "the papers' change", cure)
+    return Stage(_regression_target, case.training, case.target, overruled=case.options.model_change == "seasonal")
 
 
 def path_stage(case: Case, parts: Sequence[str]) -> Stage[ChangePath]:
