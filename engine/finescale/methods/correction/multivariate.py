@@ -19,6 +19,7 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.quantities import QUANTITIES, VARIABLES
 from finescale.methods.base import Case, Fields, Fitted, Fixed, JointFit, Method, TwoPeriods, seeded_rng
+from finescale.methods.change.years import LONGEST_STEADY_YEARS
 from finescale.methods.correction import entries
 from finescale.methods.correction.cellwise import regrid_weights
 from finescale.methods.correction.record import fill_gaps, repeated_over
@@ -27,8 +28,8 @@ from finescale.stats import density_transform, reordering
 from finescale.stats.variogram import daily_mean
 
 ROTATIONS = 30
-_LONGEST_STRETCH = 40
-"""Years. A longer target is reordered in pieces, so that a late day's value can't move to an early year."""
+_STRETCH = 10
+"""Years. A long target is reordered in such pieces, so that a late day's value can't move to an early year."""
 
 Block = dict[str, np.ndarray]
 """The (cell, day) values of some cells, by variable."""
@@ -50,7 +51,8 @@ def _months(days: Days) -> list[tuple[int, np.ndarray]]:
     """Each calendar month with its rows, in each stretch of years."""
     first, last = days.period
     years = last - first + 1
-    stretch = (days.year - first) * -(-years // _LONGEST_STRETCH) // years
+    stretches = 1 if years <= LONGEST_STEADY_YEARS else -(-years // _STRETCH)
+    stretch = (days.year - first) * stretches // years
     groups = [(month, (days.month == month) & (stretch == own)) for own in np.unique(stretch) for month in days.months]
     return [(month, np.flatnonzero(chosen)) for month, chosen in groups if chosen.any()]
 
