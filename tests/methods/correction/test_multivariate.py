@@ -80,3 +80,12 @@ def test_what_each_does_to_the_models_days(study):
 def test_3dbc_in_the_training_years_has_the_observed_ranks(study):
     found = simulated(study.changed(target=[2001, 2004]), "3dbc").fields["tas"].values[:365, 0]
     assert spearmanr(found, weather().tg[:365, 0, 0]).statistic > 0.9999
+
+
+def test_a_single_series_leaves_the_one_variable_correction_as_it_was(tmp_path):
+    for seed, name in enumerate(("observed.nc", "model.nc")):
+        weather(seed).isel(lat=0, lon=0, drop=True).to_netcdf(tmp_path / name)
+    study = study_of(tmp_path, ["qdm"], ["tas", "pr"])
+    before = simulated(study, "qdm").fields["pr"].values.copy()
+    assert (simulated(study, "r2d2").fields["pr"].values != before).any()
+    np.testing.assert_array_equal(simulated(study, "qdm").fields["pr"].values, before)

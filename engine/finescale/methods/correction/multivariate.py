@@ -36,7 +36,8 @@ Block = dict[str, np.ndarray]
 
 
 def _block(fields: Fields, cells: slice) -> Block:
-    return {name: np.ascontiguousarray(field.values[:, cells].T) for name, field in fields.items()}
+    """Always a copy, since it is reordered in place."""
+    return {name: np.array(field.values[:, cells].T, order="C") for name, field in fields.items()}
 
 
 def _on_days(block: Block, rows: np.ndarray) -> Block:
