@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11
   - basemap-data>=2.0
   - bokeh>=3.8,<3.11
+  - cdsapi>=0.7.5
   - cftime>=1.6
   - cyclopts>=4
   - dask-core>=2025.1

@@ -12,9 +12,7 @@ def test_a_missing_library_names_its_extra():
 
 def test_under_the_launcher_a_missing_extra_is_installed_and_elsewhere_it_is_named(tmp_path, monkeypatch):
     launcher = tmp_path / "launch.py"
-    launcher.write_text(
-        "import sys; print('A =', sys.argv, file=open(sys.path[0] + '/heavy.py', 'w'), flush=True)"
-    )
+    launcher.write_text("import sys; print('A =', sys.argv, file=open(sys.path[0] + '/heavy.py', 'w'), flush=True)")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("FINESCALE_LAUNCHER", str(launcher))
     with pytest.raises(InputError, match=r"Reading x needs the extra 'grib'.*launch\.py install grib"):

@@ -90,7 +90,7 @@ def test_a_perfect_model_is_left_alone(name, variable):
     assert moved.mean() <= (0.001 if CATALOGUE[name].random else 0)  # a drawn wet day is never quite certain
 
 
-@methods(lambda method, _: method.needs == "model" and method.name != "raw")
+@methods(lambda method, _: method.needs == "model" and method.name not in ("raw", "as-given"))
 def test_a_known_bias_is_removed(name, variable):
     method, observed = CATALOGUE[name], truth(variable)[0]
     expected = (observed if method.scale == "fine" else upscaled(observed)).values.mean(dtype=float)

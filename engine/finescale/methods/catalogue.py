@@ -1,6 +1,6 @@
 """Every method by name. The command line, the dashboard and cross-validation learn of methods here."""
 
-from finescale.methods import climatology
+from finescale.methods import as_given, climatology
 from finescale.methods.base import Method
 from finescale.methods.correction import entries as correction
 from finescale.methods.correction import multivariate
@@ -12,6 +12,16 @@ from finescale.methods.temperature import model_scale
 
 CATALOGUE: dict[str, Method] = {
     method.name: method
-    for module in (temperature, precipitation, joint, climatology, correction, multivariate, model_scale, prognosis)
+    for module in (
+        temperature,
+        precipitation,
+        joint,
+        climatology,
+        as_given,
+        correction,
+        multivariate,
+        model_scale,
+        prognosis,
+    )
     for method in module.METHODS
 }

@@ -128,7 +128,7 @@ class Met(Server):
     error = b'Error {\n    code = 500;\n    message = "The disk is away";\n};'
 
     def __init__(self, years, side):
-        self.years, self.side = dict.fromkeys(years), side
+        self.years, self.side, self.version = dict.fromkeys(years), side, None
         super().__init__()
 
     def answer(self, path):
@@ -153,7 +153,13 @@ class Met(Server):
             grids[name] = values, {"units": units, "_FillValue": FILL[name], "grid_mapping": "UTM_Zone_33"}
         start = (np.datetime64(f"{year}-01-01T06") - np.datetime64("1900-01-01T00")).astype(float)
         time = start + 24 * np.arange(len(values)), {"units": "hours since 1900-01-01 00:00:00"}
-        return _dataset(grids, {"time": time, "Y": (y, {"units": "meters"}), "X": (x, {"units": "meters"})})
+        if self.version:
+            time[1]["bounds"] = "time_bounds"
+        dataset = _dataset(grids, {"time": time, "Y": (y, {"units": "meters"}), "X": (x, {"units": "meters"})})
+        if self.version:
+            dataset.attributes["NC_GLOBAL"]["version"] = self.version
+            dataset["time_bounds"] = BaseType("time_bounds", time[0][:, None] + [-24.0, 0], ("time", "two"))
+        return dataset
 
 
 class Nve(Server):

@@ -2,18 +2,19 @@ import tomllib
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from finescale.common.errors import InputError
 from finescale.common.progress import watching
 from finescale.data.cells import Cells
-from finescale.data.download import senorge
+from finescale.data.download import year_files
 from finescale.data.reading import open_source, read_catchments, read_elevation
 from tests.data.download.samples import downloaded, fetch, files
 from tests.data.download.servers import elevation, weather
 
 
 def test_a_download_holds_what_was_served_and_a_study_that_names_it(tmp_path, met, monkeypatch):
-    monkeypatch.setattr(senorge, "REQUEST_VALUES", 40_000)
+    monkeypatch.setattr(year_files, "REQUEST_VALUES", 40_000)
     *paths, joint = fetch(tmp_path, variables=["temperature", "precipitation"], years=(2000, 2002))
     assert tomllib.loads(joint.read_text(encoding="utf-8"))["variables"] == ["tas", "pr"]
     assert [path.name for path in paths] == ["temperature.toml", "precipitation.toml"]
@@ -39,7 +40,7 @@ def test_a_region_becomes_the_catchment(tmp_path):
 
 @pytest.mark.parametrize(("fault", "cause"), [("503", "status 503"), ("cut", "dropped"), ("error", "disk is away")])
 def test_a_failed_year_is_not_kept_and_the_download_resumes(tmp_path, met, monkeypatch, fault, cause):
-    monkeypatch.setattr(senorge, "REQUEST_VALUES", 50_000)
+    monkeypatch.setattr(year_files, "REQUEST_VALUES", 50_000)
     met.spoil, met.faults = "2002.nc.dods?tg", [None, *[fault] * 4]
     with pytest.raises(InputError, match=cause):
         fetch(tmp_path, years=(2001, 2002))
@@ -83,3 +84,15 @@ def test_a_mistaken_request_is_refused_without_asking(tmp_path, met, changes, ca
     with pytest.raises(InputError, match=cause):
         fetch(tmp_path, **changes)
     assert not met.requests
+
+
+def test_the_version_and_the_time_bounds_are_kept_and_versions_are_not_mixed(tmp_path, met):
+    met.version = "23.09"
+    fetch(tmp_path, years=(2001, 2001))
+    kept = xr.load_dataset(tmp_path / "senorge/tg_2001.nc")
+    assert kept.version == "23.09"
+    assert [str(end)[:13] for end in kept.time_bnds.values[0]] == ["2000-12-31T06", "2001-01-01T06"]
+    met.version = "24.01"
+    with pytest.raises(InputError, match=r"tg_2001.nc is version 23.09; tg_2002.nc is version 24.01"):
+        fetch(tmp_path, years=(2001, 2002))
+    assert files(tmp_path) == ["elevation.nc", "tg_2001.nc"]

@@ -1,4 +1,4 @@
-"""Downloads: seNorge from MET Norway and catchments from NVE."""
+"""Downloads: seNorge and Norway's projections from MET Norway, catchments from NVE, and CORDEX from Copernicus."""
 
 from finescale.data.download.nve import STATIONS, fetch_catchment
 from finescale.data.download.senorge import fetch_senorge

@@ -1,55 +1,28 @@
 """A window of seNorge_2018 from MET Norway, one file for each variable and year."""
 
-import calendar
-import shutil
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import shapely
 
 from finescale.common import limits
-from finescale.common.blocks import slices
 from finescale.common.errors import InputError
-from finescale.common.files import replacing
-from finescale.common.progress import activity, report_progress
+from finescale.common.notices import notify
+from finescale.common.progress import activity
 from finescale.data.catchment import Catchment
-from finescale.data.cells import Cells
 from finescale.data.days import Period
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.download.studies import ELEVATION_FILE, SENORGE_NAMES, write_studies, year_file
 from finescale.data.download.web import NotFound, Service
-from finescale.data.download.window import RemoteWindow, RequestedArea
+from finescale.data.download.window import RemoteWindow, RequestedArea, refuse_another_area
+from finescale.data.download.year_files import PendingFile, download_all, whole_year
 from finescale.data.reading.netcdf import NetcdfStore
-from finescale.data.reading.times import read_stamps, time_axis
-from finescale.data.writing import write_elevation
-from finescale.data.writing.frame import Coordinate, frame_of
-from finescale.data.writing.sinks import FilePlan, netcdf_sink
 
 ADDRESS = "https://thredds.met.no/thredds/dodsC/senorge"
 FIRST_YEAR = 1957
-REQUEST_VALUES = 5_000_000
-"""20 MB. The service's own limit is not published."""
-
 _YEAR_PATH = "/seNorge_2018/Archive/seNorge2018_{}.nc"
 _ELEVATION_PATH = "/geoinfo/seNorge2018_dem_UTM33.nc"
-
-
-@dataclass(frozen=True)
-class _PendingFile:
-    """A file that is still to be downloaded."""
-
-    path: Path
-    window: RemoteWindow
-    time: Coordinate | None
-    """None for the elevation."""
-
-    @property
-    def size(self) -> int:
-        """In bytes."""
-        return 4 * self.window.cells * (len(self.time.values) if self.time else 1)
 
 
 def fetch_senorge(
@@ -74,23 +47,15 @@ def fetch_senorge(
     met = Service.at("MET Norway's server", service, "FINESCALE_SENORGE_URL", ADDRESS)
     with activity("Asking MET Norway what it has"):
         pending = _lacking(met, folder, area, variables, years)
-    total = sum(file.size for file in pending)
-    folder.mkdir(parents=True, exist_ok=True)
-    if total > (free := shutil.disk_usage(folder).free):
-        raise InputError(f"The download is {_size(total)}, but {folder} has {_size(free)} free. Choose fewer years.")
-    announce(_announcement(pending, total, wanted=1 + len(variables) * (years[1] - years[0] + 1)))
-    done = 0
-
-    def advance(size: int) -> None:
-        nonlocal done
-        done += size
-        met.finished = done / total
-        report_progress(met.finished)
-
-    met.finished = 0.0
-    with activity("Downloading seNorge"):
-        for file in pending:
-            _download(file, area, advance)
+    _refuse_mixed_versions(folder, pending)
+    attributes = {
+        "title": "seNorge_2018",
+        "institution": "Norwegian Meteorological Institute (MET Norway)",
+        "license": "Norwegian Licence for Open Government Data (NLOD)",
+        "window": area.marker,
+    }
+    wanted = 1 + len(variables) * (years[1] - years[0] + 1)
+    download_all(met, pending, attributes, wanted=wanted, what="seNorge", announce=announce)
     return write_studies(folder, catchments, variables, years)
 
 
@@ -117,13 +82,9 @@ def _check_request(folder: Path, catchments: list[Catchment], variables: Sequenc
         raise InputError(f"{folder} is a file. Name a folder for the download.")
 
 
-def _lacking(
-    met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period
-) -> list[_PendingFile]:
+def _lacking(met: Service, folder: Path, area: RequestedArea, variables: list[str], years: Period) -> list[PendingFile]:
     """The files that are still lacking. Every year is looked at first, so that a missing one is named at once."""
-    for path in sorted((folder / ELEVATION_FILE).parent.glob("*.nc")):
-        if NetcdfStore(path, str(path)).text("window") != _marker(area):
-            raise InputError(f"{folder} holds a download of another area. Choose a new folder.")
+    refuse_another_area((folder / ELEVATION_FILE).parent, area.marker)
     pending, absent = [], []
     for year in range(years[0], years[1] + 1):
         met.finished = (year - years[0]) / (years[1] - years[0] + 1)
@@ -140,7 +101,7 @@ def _lacking(
             days = 365 * (years[1] - years[0] + 1)
             cure = "Choose a smaller area or fewer years."
             limits.refuse_beyond(limits.CELL_DAYS, window.cells * days, "cells × days of seNorge", cure)
-            pending.append(_PendingFile(path, window, _whole_year(window, year)))
+            pending.append(PendingFile(path, window, whole_year(window, year)))
     if absent:
         raise InputError(
             f"{met.name} has no seNorge file for {', '.join(absent)} under {met.address}. "
@@ -148,70 +109,25 @@ def _lacking(
         )
     if not (folder / ELEVATION_FILE).exists():
         window = RemoteWindow.of(RemoteStore(met, _ELEVATION_PATH), "elevation", area)
-        pending.insert(0, _PendingFile(folder / ELEVATION_FILE, window, None))
+        pending.insert(0, PendingFile(folder / ELEVATION_FILE, window, None))
     return pending
 
 
-def _marker(area: RequestedArea) -> str:
-    """The text by which a downloaded file tells which area it holds."""
-    return " ".join(map(str, area.bounds))
-
-
-def _whole_year(window: RemoteWindow, year: int) -> Coordinate:
-    """The time coordinate of a year's file, which must hold every day of the year."""
-    store, axis = window.store, time_axis(window.store, window.array)
-    if axis is None or len(window.array.shape) != 3:
-        raise InputError(f"{store.origin} is not laid out as seNorge is. Check the address of the service.")
-    dates, expected = read_stamps(store, window.array, axis).dates, 365 + calendar.isleap(year)
-    if len(np.unique(dates)) != expected or len(dates) != expected or np.sum(dates // 10_000 == year) < expected - 1:
-        raise InputError(
-            f"{store.origin} holds {len(np.unique(dates[dates // 10_000 == year]))} of the {expected} days of {year}. "
-            "Only whole years are fetched: choose other years."
-        )
-    about = {"standard_name": "time", "units": axis.text("units"), "calendar": axis.text("calendar") or "standard"}
-    return Coordinate(("time",), store.coordinate(axis), about)
-
-
-def _size(size: int) -> str:
-    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{max(size / 1e6, 0.1):.1f} MB"
-
-
-def _announcement(pending: list[_PendingFile], total: int, wanted: int) -> str:
-    if not pending:
-        return "Everything is here already; there is nothing to download."
-    rows, columns = pending[-1].window.grid.shape
-    here = f" Already here: {wanted - len(pending)} of {wanted}." if len(pending) < wanted else ""
-    files = "1 file" if len(pending) == 1 else f"{len(pending)} files"
-    return f"Downloading {_size(total)} of seNorge from MET Norway: {columns} × {rows} cells, {files}.{here}"
-
-
-def _download(file: _PendingFile, area: RequestedArea, advance: Callable[[int], None]) -> None:
-    """Fetch one file in blocks. It gets its name only when it is whole, which is all that resuming needs."""
-    window, cells = file.window, Cells.all_of(file.window.grid)
-    attributes = {
-        "Conventions": "CF-1.8",
-        "title": "seNorge_2018",
-        "institution": "Norwegian Meteorological Institute (MET Norway)",
-        "license": "Norwegian Licence for Open Government Data (NLOD)",
-        "source": window.store.origin,
-        "history": "Cut to a window by Finescale; the values are unchanged",
-        "window": _marker(area),
-    }
-    if window.store.synthetic:
-        attributes["synthetic"] = "true"
-    if file.time is None:
-        write_elevation(file.path, cells, window.read(slice(0, 1)).ravel(), attributes=attributes)
-        advance(file.size)
-        return
-    frame, steps = frame_of(cells), len(file.time.values)
-    about = {key: text for key in ("units", "long_name", "standard_name") if (text := window.array.text(key))}
-    blocks = slices(steps, window.cells, REQUEST_VALUES)
-    chunks = (min(blocks[0].stop, 31), *frame.tile(64))
-    sizes, coordinates = {"time": steps, **frame.sizes}, {"time": file.time, **frame.coordinates}
-    plan = FilePlan({window.array.name: about | frame.references}, sizes, chunks, coordinates, attributes)
-    with replacing(file.path) as temporary, netcdf_sink(temporary, plan) as put:
-        for block in blocks:
-            values = window.read(block)
-            where = {"time": block, **{name: slice(0, size) for name, size in frame.sizes.items()}}
-            put(window.array.name, where, values)
-            advance(values.nbytes)
+def _refuse_mixed_versions(folder: Path, pending: list[PendingFile]) -> None:
+    """MET Norway replaces its archive in place, and a series from two versions would have a step in it."""
+    daily = [file for file in pending if file.time]
+    for name in dict.fromkeys(file.window.array.name for file in daily):
+        versions = {file.path: file.window.version for file in daily if file.window.array.name == name}
+        here = sorted((folder / ELEVATION_FILE).parent.glob(f"{name}_*.nc"))
+        versions |= {path: NetcdfStore(path, path.name).text("version") for path in here}
+        stated = {version: path for path, version in sorted(versions.items(), reverse=True) if version}
+        if len(stated) > 1:
+            listed = "; ".join(f"{path.name} is version {version}" for version, path in reversed(stated.items()))
+            raise InputError(
+                f"{folder} would hold more than one version of seNorge: {listed}. "
+                "Fetch everything into a new folder, or only the years of one version."
+            )
+        if stated and not all(versions.values()):
+            notify(
+                "data", f"Some files of {name} state no version, so they may not be version {min(stated)} as the rest."
+            )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from finescale.data.catchment import Catchment
 from finescale.data.download.opendap import RemoteStore
 from finescale.data.grid import LONLAT, Grid
 from finescale.data.reading.coordinates import coordinate_role
+from finescale.data.reading.netcdf import NetcdfStore
 from finescale.data.reading.store import Array
 
 MARGIN_METRES = 25_000
@@ -47,6 +49,37 @@ class RequestedArea:
         west, south, east, north = (1000 * round(edge / 1000) for edge in edges.tolist())
         return cls(outlines, (west, south, east, north))
 
+    @property
+    def marker(self) -> str:
+        """The text by which a downloaded file tells which area it holds."""
+        return " ".join(map(str, self.bounds))
+
+
+def refuse_another_area(folder: Path, marker: str) -> None:
+    """A download is resumed by its file names, so a folder can hold only one window."""
+    for path in sorted(folder.glob("*.nc")):
+        if NetcdfStore(path, str(path)).text("window") != marker:
+            raise InputError(f"{folder} holds a download of another area. Choose a new folder.")
+
+
+def _axes(store: RemoteStore, array: Array) -> list[tuple[str, np.ndarray]]:
+    """The dimension of the rows and that of the columns, each with its positions in metres."""
+    axes = {coordinate_role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
+    found = [(axes[role], store.coordinate(store.arrays[axes[role]])) for role in ("y", "x") if role in axes]
+    if len(found) == 2 and found[0][1].max() > _SENORGE.bounds[1]:
+        return found
+    # Bare indices. The longitude and latitude of the first row and column then tell the positions.
+    lon, lat = store.arrays.get("lon"), store.arrays.get("lat")
+    if not (lon and lat and len(lon.shape) == 2 and set(lon.dimensions) <= set(array.dimensions)):
+        raise InputError(f"{store.origin} is not on seNorge's grid. Check the address of the service.")
+    to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
+    by_role = {}
+    for dimension, line in zip(lon.dimensions, ((slice(None), slice(1)), (slice(1), slice(None))), strict=True):
+        x, y = to_utm(*(one.decode(store.stored(one.name, line)).ravel() for one in (lon, lat)))
+        role, metres = ("x", x) if np.ptp(x) > np.ptp(y) else ("y", y)
+        by_role[role] = dimension, 500 + 1000 * np.floor(metres / 1000)  # the cells' centres
+    return [by_role["y"], by_role["x"]]
+
 
 @dataclass(frozen=True)
 class RemoteWindow:
@@ -63,12 +96,8 @@ class RemoteWindow:
     def of(cls, store: RemoteStore, name: str, area: RequestedArea) -> "RemoteWindow":
         """Find the area in the array `name` by its coordinates; refuses an array that does not cover it."""
         array, (west, south, east, north) = store.array(name), area.bounds
-        axes = {coordinate_role(store.arrays[key]): key for key in array.dimensions if key in store.arrays}
-        if not {"x", "y"} <= axes.keys():
-            raise InputError(f"{store.origin} is not on seNorge's grid. Check the address of the service.")
         spans, centres, flips = {}, [], []
-        for dimension, low, high in ((axes["y"], south, north), (axes["x"], west, east)):
-            values = store.coordinate(store.arrays[dimension])
+        for (dimension, values), (low, high) in zip(_axes(store, array), ((south, north), (west, east)), strict=True):
             inside = np.flatnonzero((values >= low) & (values <= high))
             if len(inside) < 2:
                 raise InputError(f"{store.origin} does not cover '{area.outlines[0][0]}'. Choose another area.")
@@ -80,6 +109,11 @@ class RemoteWindow:
         if outside := [key for key, outline in area.outlines if not outline.intersects(covered)]:
             raise InputError(f"{store.origin} does not cover '{outside[0]}'. Choose another area.")
         return cls(store, array, grid, spans, (flips[0], flips[1]))
+
+    @property
+    def version(self) -> str:
+        """Of the data, where the variable or its file states one."""
+        return self.array.text("version") or self.store.text("version")
 
     @property
     def cells(self) -> int:

@@ -89,7 +89,7 @@ def assessments(
     return Stage(
         _assessed, _iqds(run, expected), expected, run.observed, members if generated else (), sums,
         Stage(observed_splits, run.study.splits(), run.observed),
-        generated=generated, dated=run.method.dated, free_model=model is not None and not model.upscale,
+        generated=generated, dated=run.method.dated, free_model=model is not None and not model.is_perfect,
     )  # fmt: skip
 
 

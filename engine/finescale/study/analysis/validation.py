@@ -39,7 +39,7 @@ def days_correspond(run: MethodRun) -> bool:
     method = run.method
     if method.needs == "predictors":
         return run.model is None
-    perfect = run.model is not None and run.study.models[run.model].upscale and not run.study.pseudo_reality
+    perfect = run.model is not None and run.study.models[run.model].is_perfect and not run.study.pseudo_reality
     # The random methods make weather of their own, and the delta change keeps that of the training years.
     return bool(perfect) and not method.random and not method.name.startswith("delta")
 

@@ -110,12 +110,17 @@ class ClimateModel(DataSet):
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        origins = [origin for origin in (self.has_files, self.upscale, self.demo) if origin]
+        origins = [origin for origin in (self.has_files or self.upscale, self.demo) if origin]
         if self.change and (origins or self.predictors):
             raise ValueError("change stands in for a model's data; give it a [models.NAME] table of its own")
         if len(origins) > 1 or not (origins or self.predictors or self.change):
             raise ValueError("give one of files, upscale and demo, or change for a what-if")
         return self
+
+    @property
+    def is_perfect(self) -> bool:
+        """Whether it is the observations averaged. With files, `upscale` averages those instead."""
+        return bool(self.upscale and not self.has_files)
 
     @property
     def has_variable(self) -> bool:

@@ -103,7 +103,8 @@ def model(study: Study, name: str) -> Stage[Source]:
     """One variable of a climate model."""
     given = study.models[name].of_variable(study.quantity.name)
     if given.upscale:
-        return Stage(UpscaledSource, _measured(study), given.upscale)
+        fine = _measured(study) if given.is_perfect else file_source(given, _wanted(study))
+        return Stage(UpscaledSource, fine, given.upscale)
     return Stage(_demo_source, given.demo, _wanted(study)) if given.demo else file_source(given, _wanted(study))
 
 
