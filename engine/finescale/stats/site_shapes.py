@@ -22,9 +22,11 @@ _KNOTS = np.arange(-6, 6.1, _STEP)
 """The residuals, in standard deviations, at which the mapping is tabulated. Beyond them it is constant."""
 _ANGLES = np.linspace(0, 1.4, 12)
 """The mixtures cos · η + sin · normal whose distributions are tabulated. The last is as good as normal."""
-_TAIL_DAYS = 1.0
+_NEIGHBOURS = 0.25
+"""The weight of the month before and the month after, beside a month's own days."""
+_TAIL_DAYS = 0.5
 """A stretch of the tail with this many days beyond it gets half its own slope, and half that of the stretch before."""
-_PRIOR_DAYS = 150.0
+_PRIOR_DAYS = 100.0
 """A season with this many observed days gets half its own shape, and half the area's."""
 
 
@@ -63,13 +65,13 @@ def seasonal_mean_and_sd(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def _season_quantiles(counts: np.ndarray, month: int, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The (cell, level) quantiles of a month with its two neighbours at half weight, and each cell's count of days."""
+    """The (cell, level) quantiles of a month with its two neighbours, and each cell's count of days."""
     quantiles, days = np.zeros((counts.shape[1], len(levels))), np.zeros(counts.shape[1])
     before, own, after = counts[(month + 11) % 12], counts[month], counts[(month + 1) % 12]
     pooled = np.empty(_BINS)
     for cell in range(len(days)):
         for place in range(_BINS):
-            pooled[place] = own[cell, place] + 0.5 * before[cell, place] + 0.5 * after[cell, place]
+            pooled[place] = own[cell, place] + _NEIGHBOURS * before[cell, place] + _NEIGHBOURS * after[cell, place]
         days[cell] = pooled.sum()
         place, below = 0, 0.0
         for level in range(len(levels) if days[cell] else 0):

@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 from numba import njit
+from scipy.ndimage import uniform_filter1d
 
 from finescale.stats.seasons import Dates, smooth_months
 
@@ -92,7 +93,11 @@ def _shrunk(share: float, years: float, autocorrelation: np.ndarray) -> float:
 def _daily(monthly: np.ndarray) -> np.ndarray:
     if np.isnan(monthly).all():
         return np.zeros(365)
-    return np.clip(smooth_months(monthly), _GAINS[0], _GAINS[-1])
+    daily = smooth_months(monthly)
+    if not np.isnan(monthly).any():
+        # Each estimate stands for a whole season, which flattens the yearly cycle. Put back what that takes off.
+        daily = 2 * daily - uniform_filter1d(daily, _SEASON_DAYS, mode="wrap")
+    return np.clip(daily, _GAINS[0], _GAINS[-1])
 
 
 def fit_gain(shares: np.ndarray, years: np.ndarray, autocorrelation: np.ndarray) -> np.ndarray:
