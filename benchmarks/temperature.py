@@ -3,6 +3,7 @@
 SHARED holds the folder data/, and DATA are names from real_studies.py. Each row compares 20 realizations of `xstar`
 with the observations. A figure is marked with * if it is beyond its limit while the observed value also lies outside
 the realizations' 90% range; where there are many sites or classes, the worst is shown with the count of such misses.
+A notice of values beyond their limits goes to standard error.
 
 --out-of-sample  fits the earlier years and judges the later ones, with each site's mean error taken out
 --release-1      switches off the options that are newer than release 1
@@ -21,19 +22,20 @@ from finescale.common.notices import collecting
 from finescale.data.field import Field
 from finescale.data.quantities import quantity_of
 from finescale.evaluation import dependence, distance, pairing
-from finescale.evaluation.temperature_extremes import SEASONS, extremes_of
+from finescale.evaluation.temperature_extremes import SEASONS, seasonal_spread, site_statistics
 from finescale.study.config.study import Study
 from finescale.study.config.upgrade import as_in_release_1
 from finescale.study.execution.cache import CACHE, evaluate
+from finescale.study.execution.limit_check import LimitCheck, result_limits
 from finescale.study.execution.method_run import method_runs
 
 DATA = ("tagus", "iberia-all-year", "vineyard", "germany", "stations", "canada", "gaulfoss")
 REALIZATIONS, SITES, CLASSES = 20, 60, 6
 LIMITS = {
-    "Lag-1": 0.04, "Correlation": 0.05, **dict.fromkeys(SEASONS, 0.15), "Area's seasons": 0.15,
+    "Lag-1": 0.04, "Correlation": 0.05, **dict.fromkeys(SEASONS, 0.15), "Seasons less trend": 0.15,
     "Hottest day": 1.0, "Coldest day": 1.0, "Skewness": 0.2, "Cold spell": np.inf, "Record": np.inf,
 }  # fmt: skip
-RATIOS = {*SEASONS, "Area's seasons", "Cold spell"}
+RATIOS = {*SEASONS, "Seasons less trend", "Cold spell"}
 
 
 def correlations(field: Field, departures: np.ndarray) -> np.ndarray:
@@ -53,18 +55,20 @@ def figures(field: Field, *, centred: bool) -> dict[str, np.ndarray]:
     sites, days = pairing.sample_cells(field, SITES), field.days
     if centred:
         sites = sites - np.nanmean(sites, axis=0)
-    found = extremes_of(np.column_stack([pairing.areal_mean(field), sites]), days)
     departures = dependence.anomalies(sites, days)
+    hottest, coldest, skewness, cold_spell, *seasons = site_statistics(sites, days)
+    since = (days.year - days.year.mean())[:, None]
+    steady = sites - since * np.nanmean(departures * since) / np.mean(since**2)
     return {
         "Lag-1": np.nanmean(dependence.autocorrelation(departures, days, 1)[1], keepdims=True),
         "Correlation": correlations(field, departures),
-        **dict(zip(SEASONS, np.nanmean(found.seasonal_spread[:, 1:], axis=1, keepdims=True), strict=True)),
-        "Area's seasons": found.seasonal_spread[:, 0],
-        "Hottest day": np.nanmean(found.hottest[:, 1:], axis=0),
-        "Coldest day": np.nanmean(found.coldest[:, 1:], axis=0),
-        "Skewness": found.skewness[1:],
-        "Cold spell": found.cold_spell[1:].mean(keepdims=True),
-        "Record": np.nanmax(found.hottest[:, 1:], axis=0).mean(keepdims=True),
+        **dict(zip(SEASONS, np.nanmean(seasons, axis=1, keepdims=True), strict=True)),
+        "Seasons less trend": np.nanmean(seasonal_spread(steady, days), axis=1),
+        "Hottest day": hottest,
+        "Coldest day": coldest,
+        "Skewness": skewness,
+        "Cold spell": cold_spell.mean(keepdims=True),
+        "Record": np.nanmax(sites, axis=0).mean(keepdims=True),
     }
 
 
@@ -88,13 +92,19 @@ def row(study: Study, *, centred: bool) -> list[str]:
     assert observed is not None
     seen, variogram = figures(observed, centred=centred), dependence.semivariogram(observed)
     found, iqds, variogram_errors = [], [], []
+    limits = LimitCheck("Xstar", {"result": evaluate(result_limits(run))})
     for number in range(REALIZATIONS):
         field = pairing.pool([run.simulate(number)], 1, observed)
+        limits.add({"result": field})
         found.append(figures(field, centred=centred))
-        if number < 4:
+        if number < 3:
             iqds.append(distance.unbiased_iqd(field, observed))
             variogram_errors.append(dependence.semivariogram_error(dependence.semivariogram(field), variogram))
     CACHE.clear()
+    with collecting() as notices:
+        limits.tell()
+    for notice in notices:
+        print(notice.text, file=sys.stderr)
     verdicts = [verdict(name, np.array([one[name] for one in found]), seen[name]) for name in LIMITS]
     return [*verdicts, f"{np.mean(iqds):.4f}", f"{np.mean(variogram_errors):.3f}" if variogram else ""]
 

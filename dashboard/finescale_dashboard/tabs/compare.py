@@ -11,7 +11,7 @@ from finescale_dashboard.plots.charts import Chart, Line, diagonal
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, GUIDE, Series
 from finescale_dashboard.state.view import PlottedData, View
-from finescale_dashboard.tabs import compare_rain, compare_scores
+from finescale_dashboard.tabs import compare_rain, compare_scores, compare_temperature
 from finescale_dashboard.tabs.bands import band_words, measure
 from finescale_dashboard.tabs.base import SEASON, Choice, Tab
 from finescale_dashboard.tabs.later import later_cards
@@ -123,6 +123,8 @@ def cards(view: View) -> list[Card]:
     found += compare_scores.cards(view)
     if view.quantity.intermittent:
         found += compare_rain.cards(view)
+    else:
+        found += compare_temperature.cards(view, _where(view))
     return [*found, plain, _years(view), *later_cards(lambda: [_sample_year(view)], "sample-year")]
 
 

@@ -1,19 +1,29 @@
 """Temperature's extremes and slow variation: hottest and coldest days, skewness, cold spells and seasonal means."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from finescale.common.progress import activity
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.evaluation.dependence import anomalies
-from finescale.evaluation.pairing import areal_mean, sample_cells
+from finescale.evaluation.marginal import cell_at
+from finescale.evaluation.pairing import areal_mean
 from finescale.evaluation.scores import Score, Scores
 from finescale.stats.quantiles import percentile
 
+Place = tuple[float, float] | None
+
 SEASONS = ("DJF", "MAM", "JJA", "SON")
-_SITES = 60
+STATISTICS = (
+    "hottest_day",
+    "coldest_day",
+    "skewness",
+    "cold_spell",
+    "winter_sd",
+    "spring_sd",
+    "summer_sd",
+    "autumn_sd",
+)
+_AS_DIFFERENCES = STATISTICS[:3]
 _COMPLETE = 0.9
 """A year or a season counts if it has this share of its days."""
 
@@ -73,52 +83,54 @@ def skewness(series: np.ndarray, days: Days) -> np.ndarray:
     return _mean(squares * departures, 0) / np.maximum(_mean(squares, 0), 1e-12) ** 1.5
 
 
-@dataclass(frozen=True, eq=False)
-class TemperatureExtremes:
-    """The statistics of some series. In those of a field the first is the areal mean, and the others are cells."""
-
-    hottest: np.ndarray
-    """(year, series), in °C."""
-    coldest: np.ndarray
-    """(year, series), in °C."""
-    cold_spell: np.ndarray
-    """(series,): the mean of each year's longest, in days."""
-    seasonal_spread: np.ndarray
-    """(season, series), in °C."""
-    skewness: np.ndarray
-    """(series,)."""
+def site_statistics(series: np.ndarray, days: Days) -> np.ndarray:
+    """The `STATISTICS` of (day, series) temperatures as (statistic, series). Yearly ones are means over the years."""
+    yearly = (_mean(values, 0) for values in (*yearly_extremes(series, days), longest_cold_spells(series, days)))
+    hottest, coldest, cold_spell = yearly
+    return np.array([hottest, coldest, skewness(series, days), cold_spell, *seasonal_spread(series, days)])
 
 
-def extremes_of(series: np.ndarray, days: Days) -> TemperatureExtremes:
-    """The statistics of (day, series) temperatures, with NaN for gaps."""
-    spells = _mean(longest_cold_spells(series, days), 0)
-    return TemperatureExtremes(
-        *yearly_extremes(series, days), spells, seasonal_spread(series, days), skewness(series, days)
-    )
+def cell_statistics(field: Field) -> np.ndarray:
+    """The `STATISTICS` of a field with few cells, as (statistic, cell)."""
+    return site_statistics(field.values[:], field.days)
 
 
-def temperature_extremes(field: Field) -> TemperatureExtremes:
-    """The statistics of a field's areal mean and of a seeded sample of its cells."""
-    with activity("Measuring the extremes"):
-        series = np.column_stack([areal_mean(field).astype(np.float32), sample_cells(field, _SITES)])
-        return extremes_of(series, field.days)
+def extreme_scores(simulated: np.ndarray, observed: np.ndarray | None) -> Scores:
+    """Errors and ratios of the cells' mean, from (realization, statistic, cell) and (statistic, cell) values.
 
-
-def extreme_scores(simulated: TemperatureExtremes, observed: TemperatureExtremes) -> Scores:
-    """The cells' mean errors (simulated − observed), mean absolute errors, and ratios (simulated / observed)."""
+    With 20 realizations or more, the bounds hold 90% of the scores of single ones.
+    """
+    if observed is None:
+        return {}
     scores = {}
-    for name, errors in (
-        ("hottest_day", _mean(simulated.hottest, 0) - _mean(observed.hottest, 0)),
-        ("coldest_day", _mean(simulated.coldest, 0) - _mean(observed.coldest, 0)),
-        ("skewness", simulated.skewness - observed.skewness),
-    ):
-        scores[f"{name}_error"] = Score(float(_mean(errors[1:])))
-        scores[f"{name}_absolute_error"] = Score(float(_mean(np.abs(errors[1:]))))
-    compared = {"cold_spell_ratio": (simulated.cold_spell, observed.cold_spell)} | {
-        f"{season.lower()}_sd_ratio": pair
-        for season, *pair in zip(SEASONS, simulated.seasonal_spread, observed.seasonal_spread, strict=True)
-    }
-    for name, (found, seen) in compared.items():
-        if _mean(seen[1:]) > 0:
-            scores[name] = Score(float(_mean(found[1:]) / _mean(seen[1:])))
+    for name, found, seen in zip(STATISTICS, simulated.swapaxes(0, 1), observed, strict=True):
+        if name in _AS_DIFFERENCES:
+            metric, values = f"{name}_error", _mean(found - seen, 1)
+            scores[f"{name}_absolute_error"] = Score(float(_mean(np.abs(_mean(found, 0) - seen))))
+        else:
+            metric, values = f"{name}_ratio", _mean(found, 1) / (_mean(seen) or np.nan)
+        bounds = np.quantile(values, [0.05, 0.95], method="weibull") if len(values) >= 20 else ()
+        scores[metric] = Score(float(_mean(values)), *bounds)
     return scores
+
+
+def _series_at(field: Field, place: Place) -> np.ndarray:
+    return (areal_mean(field) if place is None else field.values[:, cell_at(field.cells, place)])[:, None]
+
+
+def return_levels(field: Field, hottest: bool, place: Place) -> np.ndarray:
+    """Return periods in years, and the hottest or coldest day of each year, from the mildest to the most extreme.
+
+    They are of the cell nearest to a longitude and latitude, or of the areal mean. The period of the extreme of rank r
+    among n years is (n + 1) / r, and incomplete years leave NaN at the end.
+    """
+    sign = 1 if hottest else -1
+    levels = sign * np.sort(sign * yearly_extremes(_series_at(field, place), field.days)[0 if hottest else 1][:, 0])
+    years = np.count_nonzero(~np.isnan(levels))
+    periods = np.pad((years + 1) / np.arange(years, 0, -1), (0, len(levels) - years), constant_values=np.nan)
+    return np.array([periods, levels])
+
+
+def spread_of_seasons(field: Field, place: Place) -> np.ndarray:
+    """The `seasonal_spread` of the cell nearest to a longitude and latitude, or of the areal mean; shape (4,)."""
+    return seasonal_spread(_series_at(field, place), field.days)[:, 0]

@@ -103,6 +103,7 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
             "field_persistence": True,
             "patterns": 4,
             "site_shapes": True,
+            "thin_days": True,
             "bounded_tails": True,
             "seasonal_variability": True,
             "extrapolate_trend": False,

@@ -40,6 +40,7 @@ from finescale.stats.variogram import Semivariogram, monthly_semivariogram
 from finescale.stats.variogram_fit import VariogramFit
 
 LARGEST_AUTOMATIC_ORDER = (3, 3)
+_ENOUGH_VALUES = 15_000_000
 
 
 def _sums(field: Field) -> DailySums:
@@ -138,21 +139,25 @@ def _yearly_share(field: Field, scores: np.ndarray, arma: Arma) -> float:
     return min(yearly_excess(scores, field.days, arma.autocorrelation(364) * scores.var()), 0.3)
 
 
-def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition) -> Semivariogram | None:
-    """The monthly semivariogram of the local residual ν (eq. 14); None for a lone cell."""
+def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition, *, thin: bool) -> Semivariogram | None:
+    """The monthly semivariogram of the local residual ν (eq. 14); None for a lone cell.
+
+    With `thin`, a large record gives only every second or third day, since a day's field is much like the last.
+    """
     if len(field.cells) == 1:
         return None
 
     standardized = fit.moments.standardizer(field.values, field.days)
+    step = int(np.clip(len(field.days) * len(field.cells) // _ENOUGH_VALUES, 1, 3)) if thin else 1
 
     def remainder(rows: np.ndarray) -> np.ndarray:
-        fields = standardized(rows)
+        fields = standardized(step * rows)
         remove_mean_and_patterns(fields, residuals.patterns.maps)
         return fields
 
-    cells, edges = field.cells, lag_edges(field.cells)
+    cells, edges, month = field.cells, lag_edges(field.cells), field.days.month[::step]
     with activity("Estimating the semivariogram"):
-        return monthly_semivariogram(remainder, field.days.month, cells.positions, lattice=cells.lattice, edges=edges)
+        return monthly_semivariogram(remainder, month, cells.positions, lattice=cells.lattice, edges=edges)
 
 
 @dataclass(frozen=True)
@@ -185,7 +190,7 @@ def fit_stages(case: Case) -> TemperatureStages:
         best if options.arma == "auto" else Stage(_noting_bound, _arma_stages(days, scores, options.arma)[options.arma])
     )
     space = Stage(
-        fit_covariance, Stage(_semivariogram, field, moments, residuals), field.pick("cells"),
+        fit_covariance, Stage(_semivariogram, field, moments, residuals, thin=options.thin_days), field.pick("cells"),
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
     )  # fmt: skip
     reference = best if options.seasonal_variability else arma

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from finescale.common.lazy import lazy
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
 from finescale.common.storage import allocate
@@ -37,6 +38,11 @@ class TemperatureGenerator:
     change: ImposedWarming | None = None
     """The seasonal change. With it, all the rest describes the training years."""
 
+    @lazy
+    def _daily_sd(self) -> np.ndarray:
+        """(365, cell): σ, which is the same in every year."""
+        return self.climate.sd(Days.of_years([0]), slice(None))
+
     def simulate(self, seed: Seed) -> Field:
         """One realization of the target days, (day, cell) in °C."""
         return self.simulate_from(self.weather.scores(self.days, seed), seed)
@@ -52,12 +58,13 @@ class TemperatureGenerator:
 
     def to_temperature(self, z: np.ndarray, days: Days, rows: slice) -> np.ndarray:
         """Turn (day, cell) residuals Z on some rows of `days` into °C, in place."""
-        sd = self.climate.sd(days, rows)
+        day = days.day_of_year[rows] - 1
+        sd = self._daily_sd if np.array_equal(day, np.arange(365)) else self._daily_sd[day]
         z *= sd
         if self.change is not None:
             z += self.change.added(z, sd, days[rows])
         if self.spread_ratio is not None:
-            z *= self.spread_ratio[days.day_of_year[rows] - 1].take(self.parent_model_cell, axis=1)
+            z *= self.spread_ratio[day].take(self.parent_model_cell, axis=1)
         z += self.climate.mean.at(days, rows)
         return z
 
@@ -151,7 +158,7 @@ def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
 _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "marginal", "arma", "yearly_variability",
     "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns", "site_shapes",
-    "seasonal_variability",
+    "seasonal_variability", "thin_days",
 )  # fmt: skip
 _entry = partial(
     Method,

@@ -25,6 +25,7 @@ from finescale.evaluation.value.validation import (  # noqa: F401
     site_mean,
 )
 from finescale.study.analysis.scores import assessments
+from finescale.study.analysis.temperature_extremes import temperature_scores
 from finescale.study.analysis.together import link_scores
 from finescale.study.execution.method_run import MethodRun, pooled
 from finescale.study.inputs.area import Area
@@ -119,6 +120,7 @@ def projection(run: MethodRun) -> Stage[Projection]:
 def all_scores(run: MethodRun, simulated: Stage[Field] | None = None) -> Stage[Scores]:
     """The rows of scores.csv. Perfect prognosis and cross-validated studies get VALUE's as well."""
     groups = [run.scores(simulated), Stage(assessment_scores, assessments(run, simulated)), link_scores(run)]
+    groups.append(temperature_scores(run, simulated))
     if run.method.needs == "predictors" or run.study.folds is not None:
         groups.insert(0, value_scores(run, simulated))
     return Stage(merge_scores, *groups)
