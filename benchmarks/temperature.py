@@ -97,7 +97,7 @@ def row(study: Study, *, centred: bool) -> list[str]:
         field = pairing.pool([run.simulate(number)], 1, observed)
         limits.add({"result": field})
         found.append(figures(field, centred=centred))
-        if number < 3:
+        if number < 2:
             iqds.append(distance.unbiased_iqd(field, observed))
             variogram_errors.append(dependence.semivariogram_error(dependence.semivariogram(field), variogram))
     CACHE.clear()

@@ -66,10 +66,6 @@ class PlausibleRange:
     step: np.ndarray
     """The unit in which a value beyond that is measured: a day's standard deviation, or for rain the record."""
 
-    def widened(self, below: float, above: float) -> np.ndarray:
-        """The (2, cell) ends that lie so many steps outside the usual range."""
-        return self.usual + np.array([[-below], [above]]) * self.step
-
     def bounded(self, field: Field) -> Field:
         """The field with its values beyond the usual range drawn in to less than one step, in the same order."""
         (low, high), (lowest, highest) = self.usual, records(field)

@@ -17,6 +17,8 @@ from finescale.stats.seasons import Dates
 _BINS, _BIN_WIDTH = 112, 0.125
 _SCORES = np.array([-3.2, -2.8, -2.4, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 2.4, 2.8, 3.2])
 """The normal scores at which the observed quantiles are read."""
+_REACH = 1.2
+"""Past the outermost of those scores a tail levels off, and goes at most this many standard deviations further."""
 _STEP = 0.5
 _KNOTS = np.arange(-6, 6.1, _STEP)
 """The residuals, in standard deviations, at which the mapping is tabulated. Beyond them it is constant."""
@@ -133,7 +135,10 @@ def _tabulate(
             score = scores[row, knot] + (angle[cell] - row) * (scores[row + 1, knot] - scores[row, knot])
             while stretch < len(_SCORES) - 2 and score > _SCORES[stretch + 1]:
                 stretch += 1
-            rise = curve[stretch] - curve[len(_SCORES) // 2] + slopes[cell, stretch] * (score - _SCORES[stretch])
+            within, slope = min(max(score, _SCORES[0]), _SCORES[-1]), slopes[cell, stretch]
+            rise = curve[stretch] - curve[len(_SCORES) // 2] + slope * (within - _SCORES[stretch])
+            if score != within:
+                rise += min(slope, 1) * _REACH * np.tanh((score - within) / _REACH)
             table[cell, knot] = trust[cell] * (middle[cell] + rise) + (1 - trust[cell]) * _KNOTS[knot]
 
 

@@ -17,7 +17,8 @@ from finescale.stats.seasons import Dates, smooth_months
 LAGS = 400
 """Autocorrelations are given at lags 0 to this many days."""
 
-_DECAY = np.exp(-1 / 30)
+_MEMORY_DAYS = 30
+_DECAY = np.exp(-1 / _MEMORY_DAYS)
 _SEASON_DAYS = 91
 _GAINS = np.concatenate([np.linspace(-0.6, 0, 13)[:-1], np.geomspace(1, 9, 40) - 1])
 _FEWEST_YEARS = 5
@@ -97,6 +98,8 @@ def _daily(monthly: np.ndarray) -> np.ndarray:
     if not np.isnan(monthly).any():
         # Each estimate stands for a whole season, which flattens the yearly cycle. Put back what that takes off.
         daily = 2 * daily - uniform_filter1d(daily, _SEASON_DAYS, mode="wrap")
+        # A day's gain acts on the weather of the weeks before it, so it has to come that much later.
+        daily = np.roll(daily, _MEMORY_DAYS // 2)
     return np.clip(daily, _GAINS[0], _GAINS[-1])
 
 

@@ -14,8 +14,10 @@ from finescale.study.execution.method_run import MethodRun
 
 STEPS_BEYOND = 2.5, 1.5
 """How far below and above its usual range a temperature may lie, in standard deviations. Cold tails are long."""
+LEAST_MARGIN = 6.0
+"""In °C: a coast's rare hot days lie far beyond its small standard deviation."""
 RECORDS_BEYOND = 2.5
-"""The same for rain, whose usual range ends at one and a half records: four records in all."""
+"""How far beyond its usual range rain may lie. That range ends at one and a half records, which makes four."""
 _OUTWARDS = np.array([[-1], [1]])
 
 
@@ -69,8 +71,11 @@ class _Excess:
         low, high = field.quantity.limits
         if (plausible := self._limits.plausible) is None:
             return np.tile([[low], [high]], len(field.cells))
-        steps = (0, RECORDS_BEYOND) if field.quantity.intermittent else STEPS_BEYOND
-        return np.clip(plausible.widened(*steps), low, high)
+        if field.quantity.intermittent:
+            margin = RECORDS_BEYOND * plausible.step
+        else:
+            margin = np.maximum(np.array(STEPS_BEYOND)[:, None] * plausible.step, LEAST_MARGIN)
+        return np.clip(plausible.usual + _OUTWARDS * margin, low, high)
 
     def add(self, field: Field) -> None:
         ends, found = self._ends(field), records(field)
