@@ -30,6 +30,7 @@ dependencies:
   - rich>=13
   - scipy>=1.15
   - shapely>=2.1
+  - statsmodels>=0.14
   - threadpoolctl>=3.5
   - tomli-w>=1.1
   - tornado>=6.4

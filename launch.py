@@ -199,9 +199,11 @@ class Environment:
         indexes = re.findall(r"(?m)^(?:global|install|:env:)\.index-url='(.+)'", settings)
         mirror = {"UV_DEFAULT_INDEX": os.environ.get("PIP_INDEX_URL", indexes[-1])} if indexes else {}
         installed = has_uv and self._run(*uv, *pins, *project, **mirror)
-        if has_uv and not installed and (package := lacking_wheel(self._said)):
-            say(f"The tested version of {package} has no wheel for this computer, so untested versions are tried.")
-            if not (installed := self._run(*uv, *project, **mirror)) and (package := lacking_wheel(self._said)):
+        if has_uv and not installed and lacking_wheel(self._said):
+            say(f"The tested {lacking_wheel(self._said)} has no wheel for this computer, so other versions are tried.")
+            installed = self._run(*uv, *project, **mirror)
+            package = "" if installed else lacking_wheel(self._said)
+            if package:
                 system = f"Python {platform.python_version()} on {platform.platform(terse=True)}, {platform.machine()}"
                 self._cause = f"No ready-built {package} exists for {system}. {SUPPORTED}"
                 return False

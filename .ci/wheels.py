@@ -21,8 +21,8 @@ SYSTEMS = {
     "Intel Mac": ("x86_64-apple-darwin", "13.0", PYTHONS[:3]),
 }
 _NO_MAC, _NO_INTEL_MAC = "sys_platform != 'darwin'", "(sys_platform != 'darwin' or platform_machine != 'x86_64')"
-LOOSE = dict.fromkeys(("netcdf4", "pyproj"), _NO_MAC) | dict.fromkeys(
-    ("cf-units", "llvmlite", "numba", "numpy"), _NO_INTEL_MAC
+LOOSE = dict.fromkeys(("cf-units", "netcdf4", "pyproj", "rasterio"), _NO_MAC) | dict.fromkeys(
+    ("llvmlite", "numba", "numpy"), _NO_INTEL_MAC
 )
 """Where a pin holds, for packages whose newest wheels leave out older Macs. Those get the newest that has one."""
 HEADER = "# The tested versions, written by: python .ci/wheels.py --renew\n"

@@ -33,6 +33,13 @@ def proxy(target, strip):
         behind = await asyncio.open_connection("127.0.0.1", target.port)
         await asyncio.gather(pipe(reader, behind[1], strip.encode()), pipe(behind[0], writer))
 
+    async def close():
+        server.close()
+        others = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
+
     loop = asyncio.new_event_loop()
     thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
@@ -40,7 +47,7 @@ def proxy(target, strip):
     try:
         yield server.sockets[0].getsockname()[1]
     finally:
-        loop.call_soon_threadsafe(server.close)
+        asyncio.run_coroutine_threadsafe(close(), loop).result()
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
 

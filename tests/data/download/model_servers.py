@@ -76,7 +76,7 @@ class DataStore:
         if path.endswith("/messages"):
             return 200, {"messages": []}
         if path.startswith("/files/"):
-            return 200, self._zips.pop(path)
+            return 200, self._zips[path]
         if token != TOKEN:
             return 401, {"title": "Authentication failed", "detail": f"{token} is not a valid token"}
         if path.endswith("/execution"):
