@@ -141,7 +141,7 @@ def studies(data: Path, variable: str) -> dict[str, Study]:
 
 def differences(study: Study, method: str, options: dict, peer: Peer) -> str:
     """The mean and the 99th percentile of the absolute daily difference, and the difference of the overall means."""
-    run = method_runs(study.changed(methods=[f"{method}-coarse"], options=options))[0]
+    run = method_runs(study.changed(methods=[f"{method}-coarse"], options=options | {"bounded_tails": False}))[0]
     data, ours = evaluate(at_model_scale(run.cases[0])), evaluate(run.simulated)
     theirs = np.empty(ours.values.shape)
     for month, cell in np.ndindex(12, len(ours.cells)):

@@ -87,7 +87,7 @@ def _observed_range(observed: Field) -> PlausibleRange:
     """A short record, or one without a bad year, understates what can happen, so it isn't all that counts."""
     found = records(observed)
     if observed.quantity.intermittent:
-        record = np.fmax(found[1], max(np.nanmedian(found[1]), _LEAST_RECORD))
+        record = np.fmax(np.clip(np.nanmedian(found[1]), found[1], 1.5 * found[1]), _LEAST_RECORD)
         return PlausibleRange(found, np.array([0 * record, 1.5 * record]), np.array([record, record]))
     mean, sd = _monthly_moments(observed)
     cell, reach = np.arange(len(observed.cells)), np.array([mean - 3 * sd, mean + 3 * sd])
