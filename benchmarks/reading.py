@@ -1,8 +1,11 @@
-"""What one small catchment costs out of large files, and out of files ten times their size.
+"""What a large station table costs to read, and what one small catchment costs out of large gridded files.
 
-    python benchmarks/reading.py
+    python benchmarks/reading.py            both
+    python benchmarks/reading.py tables     the tables alone
 
-The files are synthetic, uncompressed and laid out like seNorge and CORDEX EUR-11; the larger ones have the real grids.
+Each synthetic table has 93 MB, and is read whole by a fresh `finescale inspect`.
+
+The gridded files are synthetic, uncompressed and laid out like seNorge and CORDEX EUR-11, the larger on their grids.
 They take 5 GB of temporary space, and are read just after being written, so mostly from the system's file cache.
 Both sizes hold the same values around the catchment. Each run is a fresh `finescale run`.
 """
@@ -125,7 +128,42 @@ def run(folder: Path, options: dict) -> tuple[float, float, float]:
     return seconds, peak / 1e6, score
 
 
-def main() -> None:
+def write_table(path: Path, shape: str) -> None:
+    """93 MB of temperatures, with a row for each station and day, or a column for each station."""
+    random, count = np.random.default_rng(1), 1000 if shape == "wide" else 100
+    stations = [f"Røros {number},{5 + number / 9:.3f},{58 + number / 11:.3f},{number}" for number in range(count)]
+    names = ",".join(f"S{number} (degC)" for number in range(count))
+    decimals = 14 if shape == "long, all decimals" else 1
+    with path.open("w", encoding="utf-8") as file:
+        file.write(f"date,{names}\n" if shape == "wide" else "date,station,lon,lat,elevation,tas (degC)\n")
+        day = np.datetime64("1950-01-01")
+        while file.tell() < 93e6:
+            values, date = list(map(str, random.normal(5, 8, count).round(decimals).tolist())), str(day)
+            if shape == "wide":
+                file.write(f"{date},{','.join(values)}\n")
+            else:
+                file.writelines(f"{date},{one},{value}\n" for one, value in zip(stations, values, strict=True))
+            day += np.timedelta64(1, "D")
+
+
+def tables() -> None:
+    print("| Table | Values | Seconds | CPU seconds | Peak memory (MB) |\n|---|---|---|---|---|")
+    for shape in ("long", "long, all decimals", "wide"):
+        with tempfile.TemporaryDirectory() as name:
+            write_table(path := Path(name, "synthetic.csv"), shape)
+            command = [sys.executable, "-m", "finescale", "inspect", path, "--json"]
+            start, peak, busy = time.perf_counter(), 0, 0.0
+            with psutil.Popen(command, stdout=subprocess.PIPE) as process:
+                while process.poll() is None:
+                    with suppress(psutil.NoSuchProcess):
+                        peak, busy = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
+                    time.sleep(0.01)
+                seconds, found = time.perf_counter() - start, json.load(process.stdout)
+        values = found["steps"] * found["cells"]
+        print(f"| {shape} | {values:,} | {seconds:.1f} | {busy:.1f} | {peak / 1e6:.0f} |", flush=True)
+
+
+def catchment() -> None:
     if shutil.disk_usage(tempfile.gettempdir()).free < 5e9:
         sys.exit(f"This needs 5 GB in {tempfile.gettempdir()}. Free some, or set TMPDIR to another folder.")
     print("| Files (GB) | model_area | Seconds | Peak memory (MB) | IQD of EQM |\n|---|---|---|---|---|")
@@ -141,4 +179,7 @@ def main() -> None:
 
 if __name__ == "__main__":
     answer_help(__doc__)
-    main()
+    tables()
+    if sys.argv[1:] != ["tables"]:
+        print()
+        catchment()

@@ -185,3 +185,14 @@ def test_a_file_with_several_variables_opens_as_one_study(arrive, tmp_path):
         visitor.pick("Variables", "Maximum temperature")
     visitor.click("Use these data")
     assert visitor.page.locator("header .MuiToggleButton-root").all_text_contents() == ["Maximum temperature"]
+
+
+def test_a_further_row_appears_for_each_climate_model(arrive, tmp_path):
+    visitor = arrive()
+    choose_source(visitor, "Your files")
+    upload(visitor, "observations", write_grid(tmp_path / "observed.nc"))
+    for what, title in (("climate model", "Synthetic A"), ("climate model 2", "Synthetic B")):
+        upload(visitor, what, write_grid(tmp_path / f"{title[-1]}.nc", title=title))
+    for title in ("Synthetic A", "Synthetic B"):
+        visitor.page.get_by_text(f"Climate model: {title}").wait_for()
+    assert visitor.page.locator('input[data-upload="climate model 3"]').count() == 1

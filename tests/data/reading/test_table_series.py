@@ -107,3 +107,14 @@ def test_a_file_for_each_station_makes_one_network(tmp_path):
     source = open_source([tmp_path / "eca.zip"], variable="pr")
     assert (source.layout.lon.tolist(), source.layout.lat.tolist()) == ([-0.25, 10], [59.5, 60])
     np.testing.assert_allclose(everything(source), np.column_stack([RAIN, 0 * RAIN + 1]), atol=1e-5)
+
+
+def test_rows_with_positions_and_no_names_are_stations(tmp_path):
+    source = read(tmp_path, "date,lon,lat,rain (mm)\n" + rows("{d},10,60,{r}\n{d},10.5,60,0"))
+    assert source.layout.names == ("60, 10", "60, 10.5") and source.layout.lon.tolist() == [10, 10.5]
+    np.testing.assert_allclose(everything(source), np.column_stack([RAIN, 0 * RAIN]), atol=1e-5)
+
+
+def test_a_header_in_another_case_than_its_legend_and_a_row_of_totals(tmp_path):
+    text = LAYOUTS["ECA&D"][0].replace("DATE,   RR, Q_RR", "date,rr,q_rr") + "Total,9000090,1802719398,,"
+    np.testing.assert_allclose(everything(read(tmp_path, text))[:, 0], RAIN, atol=1e-5)

@@ -33,8 +33,9 @@ class Preamble:
 
     def legend(self, heading: str) -> str:
         """What is said of a column in a line that starts with its heading, as in "24-28 RR : rain in 0.1 mm"."""
-        starts = re.compile(rf"(?:\d+ ?- ?\d+ +)?{re.escape(heading)}(?: *[:=] *| +)(.+)")
-        return next((match[1] for line in self.lines if (match := starts.fullmatch(line))), "")
+        lines = (re.sub(r"^\d+ ?- ?\d+ +", "", line) for line in self.lines)
+        rests = (line[len(heading) :] for line in lines if line.lower().startswith(heading.lower()))
+        return next((rest.lstrip(" :=") for rest in rests if rest[:1] in (" ", ":", "=")), "")
 
     def units(self) -> str:
         """The units that are stated for the table as a whole, as in "Unit: mm"."""

@@ -90,7 +90,8 @@ def _data_rows(sheet: Sheet, header: int, found: DateColumns) -> np.ndarray:
     rows = rows[kept]
     while len(rows) > 1:
         last = cell_of(sheet.row(rows[-1]), dated)
-        if re.match(r"\d", last) or is_date(last):
+        is_total = dated > 0 and re.match(r"(totals?|sum|mean|average)\W*$", sheet.row(rows[-1])[0].lower())
+        if not is_total and (re.match(r"\d", last) or is_date(last)):
             break
         notify("data", f"Line {sheet.lines[rows[-1]]} of {sheet.origin} has no date and is left out as a footer.")
         rows = rows[:-1]

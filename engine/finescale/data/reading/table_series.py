@@ -19,7 +19,7 @@ from finescale.data.reading.table_columns import (
     value_columns,
 )
 from finescale.data.reading.table_layout import DatedTable
-from finescale.data.reading.table_stations import Places, places_in, stations_of
+from finescale.data.reading.table_stations import Places, places_in, stations_by_position, stations_of
 from finescale.data.reading.times import date_text, dates_of
 from finescale.data.reading.units import DAY
 
@@ -71,11 +71,7 @@ def _variables_in_columns(
     table: DatedTable, columns: dict[str, _Attributes], station: str | None, element: str | None, places: Places
 ) -> Network:
     """Each row belongs to the station that it names, or all of them to one series."""
-    if station:
-        stations, which, own_places = stations_of(table, station)
-    else:
-        stations, which = ["series"], np.zeros(len(table.seconds), np.int32)
-        own_places = places_in(table, stations, which)
+    stations, which, own_places = stations_of(table, station) if station else stations_by_position(table)
     places = places | own_places
     if len(stations) == 1 and not places:
         places = {key: {stations[0]: value} for key, value in table.preamble.place().items()}

@@ -94,6 +94,18 @@ def stations_of(table: DatedTable, heading: str) -> tuple[list[str], np.ndarray,
     return stations, np.array([position[name] for name in spelling], np.int32)[which], places
 
 
+def stations_by_position(table: DatedTable) -> tuple[list[str], np.ndarray, Places]:
+    """As `stations_of`, for a table that names none: one series, or several places that share their dates."""
+    names, which = ["series"], np.zeros(len(table.seconds), np.int32)
+    lon, lat = table.find("lon"), table.find("lat")
+    if lon and lat and len(np.unique(table.seconds)) <= len(which) / 2:
+        points, among = np.unique(_degrees(table, lat) + 1j * _degrees(table, lon), return_inverse=True)
+        if len(points) > 1:
+            labels, rank = np.unique([f"{point.real:g}, {point.imag:g}" for point in points], return_inverse=True)
+            names, which = labels.tolist(), rank[among]
+    return names, which, places_in(table, names, which)
+
+
 def _are_alike(one: str, other: str) -> bool:
     same_numbers = re.findall(r"[1-9]\d*", one) == re.findall(r"[1-9]\d*", other)
     return same_numbers and SequenceMatcher(None, one, other).ratio() >= 0.8
