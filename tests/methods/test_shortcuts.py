@@ -16,7 +16,7 @@ GENERATORS = [
     for method in CATALOGUE.values()
     for variable in method.variables
     for preset in ("published", "refined")
-    if method.family == "Generators"
+    if method.family == "Generators" and (preset == "refined" or method.needs == "model")
 ]
 LEVELS = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98]
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import ndtri
 
-_PRIMES = (2, 3, 7, 13, 11, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67, 71, 73, 79, 83, 89)
+_PRIMES = (3, 101, 263, 37, 107, 67, 383, 353, 157, 17, 73, 283, 43, 229, 257, 163, 397, 307, 31, 277)
 _STEPS = np.array([(np.sqrt(5) - 1) / 2, *np.sqrt(_PRIMES) % 1])
-"""Irrational steps, of which no whole multiples add up to a whole number. The golden ratio spreads best."""
+"""Irrational steps, in an order in which small multiples of two stay far from adding up to a whole number."""
 
 
 def stratified_normals(day_of_year: np.ndarray, source: int, seed: tuple[int, ...]) -> np.ndarray:

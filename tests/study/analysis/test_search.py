@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from benchmarks import selection
 from finescale.common.notices import collecting
-from finescale.evaluation.scores import Score
-from finescale.study.analysis.search import Candidate, RankingRow, Search, ranked
+from finescale.study.analysis.search import Search
 from finescale.study.config.study import Study
 from tests.studies import PUBLISHED, first_run, result, square, stored, stored_elevation
 
@@ -32,21 +32,20 @@ def searched(study):
 
 def test_the_search_finds_the_missing_covariate_and_never_sees_the_target(tmp_path):
     rows = searched(study_of(tmp_path / "plain"))
-    by_covariates = {row.candidate.options.get("covariates"): row for row in reversed(rows)}
-    assert by_covariates["elevation",].scores["iqd"].value < 0.1 * by_covariates["lat", "lon"].scores["iqd"].value
-    assert not by_covariates["lat", "lon"].tied
-    assert by_covariates["lat", "lon", "elevation"].parameters == pytest.approx(
-        by_covariates["elevation",].parameters + 4
-    )
-    assert [row.by_fold for row in searched(study_of(tmp_path / "shifted", 10))] == [row.by_fold for row in rows]
+    first = next(row for row in rows if row.candidate.options == {"arma": (1, 0)})
+    assert [row.recommended for row in rows] == [True] + [False] * (len(rows) - 1)
+    assert rows[0].candidate.options["covariates"] == ("elevation",)
+    assert rows[0].scores["iqd_expected"].value < 0.1 * first.scores["iqd_expected"].value
+    assert {"iqd_expected", "left_out_error"} <= set(first.losses) and not first.tied
+    shifted = searched(study_of(tmp_path / "shifted", 10))
+    assert [row.scores["iqd_expected"].value for row in shifted] == [row.scores["iqd_expected"].value for row in rows]
 
 
-def test_only_a_consistent_difference_separates_two_models():
-    folds = {"best": (1, 5, 9), "steady": (1.1, 5.11, 9.1), "erratic": (0, 8, 8)}
-    rows = ranked(
-        [RankingRow(Candidate(name, {}), {"iqd": Score(np.mean(own))}, own, 0) for name, own in folds.items()]
-    )
-    assert [(row.candidate.method, row.tied) for row in rows] == [("best", True), ("steady", False), ("erratic", True)]
+def test_the_search_recovers_a_planted_model(tmp_path):
+    made_up = selection.planted("temperature", 12, 1, 5, ((1, 1), "gaussian"))
+    options = PUBLISHED | {"centre_field": True}
+    found = searched(selection.study_of(tmp_path, *made_up, 12, options=options))[0].run.study.options
+    assert (found.covariates, sum(found.arma), found.variogram) == (("elevation",), 2, "gaussian")
 
 
 @pytest.mark.parametrize("method", ["xstar", "climatology"])

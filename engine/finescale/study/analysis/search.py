@@ -13,6 +13,7 @@ from finescale.common.stages import Stage
 from finescale.evaluation.assessment import THREE_SCORES
 from finescale.evaluation.scores import Scores, over_folds
 from finescale.methods.catalogue import CATALOGUE
+from finescale.methods.options import Options
 from finescale.stats.covariance import Family
 from finescale.study.analysis.covariate_choice import choose_covariates, clearly_worse
 from finescale.study.analysis.covariates import Names, can_leave_out, left_out_error
@@ -37,8 +38,12 @@ class Step(NamedTuple):
     values: tuple[Any, ...]
     metric: str
     size: Callable[[Any], int] | None = None
-    """How complex a value is. Without it the score sees only part of what the setting does, so only a clear gain is
+    """How complex some options are in this respect. Without it the score sees only part of what the setting does, so only a clear gain is
     reason to change it."""
+
+
+def _size_in_space(options: Options) -> int:
+    return 2 * options.patterns + (options.variogram == "matern")
 
 
 class Search:
@@ -75,7 +80,7 @@ class Search:
     def _steps(self) -> list[Step]:
         """The ARMA order comes first, since all later steps refit it and the automatic choice is slow."""
         options, spatial = self.study.options, len(evaluate(self._area.cells)) > 1
-        steps = [Step("arma", _ORDERS, "time_error", sum)]
+        steps = [Step("arma", _ORDERS, "time_error", lambda own: sum(own.arma))]
         if can_leave_out(self._area):
             steps.append(Step("covariates", ((),), LEFT_OUT))  # its one value is found when its turn comes
         if spatial and options.climate in ("shared", "surfaces"):
@@ -83,9 +88,13 @@ class Search:
         steps.append(Step("harmonics", (options.harmonics + 1,) if options.harmonics < 4 else (), "iqd_expected"))
         steps.append(Step("amount_distribution", ("heavy-tailed", "empirical"), "iqd_expected"))
         if spatial:
-            steps.append(Step("variogram", get_args(Family), "space_error", lambda family: int(family == "matern")))
+            steps.append(Step("variogram", get_args(Family), "space_error", _size_in_space))
         reads = CATALOGUE[self._stationary].options if self._is_generator else ()
         return [step for step in steps if step.key in reads]
+
+    def _has_patterns(self) -> bool:
+        reads = CATALOGUE[self._stationary].options
+        return self._is_generator and "patterns" in reads and self.study.options.patterns > 0
 
     def _variant(self, options: dict[str, Any]) -> Candidate:
         own = self.study.options
@@ -130,13 +139,13 @@ class Search:
         if size is None:
             return best if is_worse(current, best, step.metric) else current
         tied = [row for row in (current, *tried) if not is_worse(row, best, step.metric)]
-        return min(tied, key=lambda row: (size(getattr(row.run.study.options, step.key)), error(row)))
+        return min(tied, key=lambda row: (size(row.run.study.options), error(row)))
 
     def run(self) -> Iterator[tuple[list[RankingRow], int]]:
         """After each candidate, the ranking so far and the most candidates there can be. The last recommends one."""
         with collecting():
             steps = self._steps()
-        total = 1 + sum(len(step.values) for step in steps) + len(self._others)
+        total = 1 + sum(len(step.values) for step in steps) + len(self._others) + 4 * self._has_patterns()
         if YARDSTICK in self._others and self._row(Candidate(YARDSTICK, {})):
             yield self._ranking(), total
         automatic = self.study.options.arma == "auto" and any(step.key == "arma" for step in steps)
@@ -152,6 +161,15 @@ class Search:
                 if row := self._row(self._variant(current.candidate.options | {step.key: value})):
                     tried.append(row)
                 yield self._ranking(), total
+            if step.key == "variogram" and self._has_patterns():
+                # Patterns disguise the family. Whether they are needed is first asked of the most flexible one.
+                for family in ("matern", *step.values):
+                    row = self._row(self._variant(current.candidate.options | {"variogram": family, "patterns": 0}))
+                    yield self._ranking(), total
+                    needed = row is None or any(is_worse(row, other, step.metric) for other in tried)
+                    tried += [row] if row else []
+                    if needed and family == "matern":
+                        break
             current = self._chosen(step, current, tried)
         for name in self._others:
             self._row(Candidate(name, {}))
