@@ -23,7 +23,10 @@ def choose_covariates(area: Area) -> tuple[Names, Names]:
 
     path, own = [tuple(covariate_changes(area))], area.study.options.covariates
     while last := path[-1]:
-        path.append(min((last[:place] + last[place + 1 :] for place in range(len(last))), key=error))
+        # Of two that say the same, as valley height and elevation do in a small area, the later one goes.
+        smaller = [last[:place] + last[place + 1 :] for place in reversed(range(len(last)))]
+        least = min(map(error, smaller))
+        path.append(next(names for names in smaller if error(names) <= 1.001 * least))
     # The study's own set stands for one that differs only by covariates that the data lack.
     sets = {frozenset(names) & set(path[0]): names for names in (*path, own)}
     best = min(sets.values(), key=error)

@@ -38,8 +38,8 @@ class Step(NamedTuple):
     values: tuple[Any, ...]
     metric: str
     size: Callable[[Any], int] | None = None
-    """How complex some options are in this respect. Without it the score sees only part of what the setting does, so only a clear gain is
-    reason to change it."""
+    """How complex some options are in this respect. It is None where the score sees only part of what the setting
+    does, so that only a clear gain is reason to change it."""
 
 
 def _size_in_space(options: Options) -> int:
