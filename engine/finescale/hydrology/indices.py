@@ -44,13 +44,13 @@ def _largest(years: np.ndarray) -> np.ndarray:
 
 
 def yearly_indices(flow: Flow, *, south: bool = False) -> dict[str, np.ndarray]:
-    """A (year,) array for each index, by water year. The record's last autumn goes with its first spring.
+    """A (year,) array for each index, by water year. The record's last autumn goes with its first spring, as the last.
 
     `flood` is the largest daily runoff, and `autumn_flood` and so on that of three months. `low_flow` is the least
     mean of seven days. `melt_date` is the day of the water year on which nine tenths of `peak_snow` have gone.
     """
     start = water_year_start(south)
-    runoff, snow = (np.roll(values, 365 - start).reshape(-1, 365) for values in (flow.runoff, flow.snow))
+    runoff, snow = (np.roll(values, -start).reshape(-1, 365) for values in (flow.runoff, flow.snow))
     season = (np.roll(MONTH_OF_DAY, -start) - MONTH_OF_DAY[start]) % 12 // 3
     peak = _largest(snow)
     melted = (np.arange(365) > np.nan_to_num(snow).argmax(axis=1)[:, None]) & (snow < 0.1 * peak[:, None])
