@@ -39,10 +39,10 @@ def statistics(fields: list[Field]) -> dict[str, np.ndarray]:
 
 
 def simulated(area: Area, method: str, model: str | None) -> list[Field]:
-    """As many realizations as make about 10 million values: at most 6, or 20 of rain."""
+    """As many realizations as make about 10 million values: at most 6 of a temperature generator, else 20."""
     run = MethodRun(area, method, model)
     first = run.simulate(0)
-    most = 20 if first.quantity.intermittent else 6
+    most = 6 if "xstar" in method else 20
     count = int(np.clip(1e7 // np.prod(first.values.shape), 1, most)) if run.method.random else 1
     return [first, *map(run.simulate, range(1, count))]
 
@@ -138,7 +138,10 @@ def long(shared: Path) -> None:
         observed = evaluate(area.training)
         monthly = [np.nanmean(observed.values[observed.days.month == month], axis=0) for month in range(1, 13)]
         wanted = path[:, parents] + np.average(monthly, axis=0, weights=MONTH_LENGTHS)
-        misses = {one: np.abs(_running_means(simulated(area, one, model)) - wanted).max() for one in methods}
+        found = {one: _running_means(simulated(area, one, model)) for one in methods}
+        # With the same random numbers, the generator without a model shows what is only the luck of the weather.
+        luck = _running_means(simulated(area, "xstar", None)) - (wanted - path[:, parents])
+        misses = {one: np.abs(means - wanted - (luck if "xstar" in one else 0)).max() for one, means in found.items()}
         print(f"{title}: " + ", ".join(f"{method} {miss:.2f}" for method, miss in misses.items()))
 
 

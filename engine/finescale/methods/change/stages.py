@@ -1,6 +1,8 @@
 """The stages of the change that a case asks for, from its climate model or its what-if."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from finescale.methods.change.rain import ImposedRain, rain_climate
 from finescale.methods.change.seasons import SEASON_NAMES, SEASON_OF_MONTH, month_weights
 from finescale.methods.change.space import ChangeMap, change_map, from_parents
 from finescale.methods.change.warming import ImposedWarming
+from finescale.methods.change.yearly_tails import with_yearly_tails
 from finescale.methods.change.years import steady_target
 from finescale.methods.options import Options
 
@@ -71,10 +74,15 @@ def map_stage(case: Case, parts: Sequence[str]) -> Stage[ChangeMap]:
     return Stage(change_map, cells, case.nearby.past.pick("cells"), smooth="smooth-map" in parts)
 
 
-def imposed_warming(case: Case, *, variance: bool) -> Stage[ImposedWarming]:
-    """The change for a temperature generator: in the mean, and with `variance` in spread and tails too."""
+def warmed(case: Case, unchanged: Stage[Any], *, variance: bool) -> Stage[Fitted]:
+    """A temperature generator with the change: in the mean, and with `variance` in spread and tails too."""
     parts = [part for part in case.options.change_parts if variance or part not in ("spread", "tails")]
-    return Stage(ImposedWarming.of, path_stage(case, parts), map_stage(case, parts))
+    on_map = map_stage(case, parts)
+    change = Stage(ImposedWarming.of, path_stage(case, parts), on_map)
+    if case.nearby is None or not {"seasons", "spread", "tails"} <= set(parts):
+        return Stage(replace, unchanged, change=change)
+    model = case.nearby.past, case.nearby.future
+    return Stage(with_yearly_tails, unchanged, change, case.observed.pick("cells"), *model, on_map)
 
 
 def imposed_rain(case: Case, unchanged: Stage[Fitted], *, occurrence: bool) -> Stage[ImposedRain]:

@@ -18,6 +18,7 @@ from finescale.data.days import Days, month_list
 from finescale.data.field import WET, Field
 from finescale.data.regrid import bilinear, largest_overlap
 from finescale.methods.base import Case, seeded_rng
+from finescale.methods.change.path import warming_path
 from finescale.methods.change.years import moving_windows, window_weights
 from finescale.methods.correction.options import Window
 from finescale.methods.correction.record import days_apart, fill_gaps
@@ -138,7 +139,8 @@ class CorrectionInputs:
     def corrected_in_windows(self, correct: Callable[[Samples], np.ndarray]) -> Field:
         """Like `corrected`, for a correction that uses the target's own statistics.
 
-        A long target is corrected in overlapping windows of years, whose results fade into each other.
+        A long target is corrected in overlapping windows of years, whose results fade into each other. The model's path
+        in temperature is set aside meanwhile, or correcting the spread would stretch the trend within each window.
         """
         target, windows = self.future.days, moving_windows(self.past.days, self.future.days)
         if len(windows) == 1:
@@ -150,15 +152,20 @@ class CorrectionInputs:
                 if len(rows):
                     groups.append([seen, modelled, rows])
                     shares.append(fade[rows, None].astype(np.float32))
-        values = allocate(len(target), len(self.observed.cells))
+        values, course = allocate(len(target), len(self.observed.cells)), np.zeros(self.future.values.shape, np.float32)
+        if not self.observed.quantity.intermittent:
+            path = warming_path(self.past, self.future, parts=("seasons", "path"))
+            course[:] = path.mean[np.searchsorted(path.years, target.year), target.month - 1]
+        steady = replace(self, future=replace(self.future, values=self.future.values[:] - course))
 
         def block(cells: slice, samples: Iterator[Samples]) -> None:
-            result = np.zeros((len(values), cells.stop - cells.start), np.float32)
+            used = np.unique(self.weights[cells].indices)
+            result = np.ascontiguousarray((self.weights[cells][:, used] @ course[:, used].T).T, np.float32)
             for rows, share, sample in zip(groups, shares, samples, strict=True):
                 result[rows[2]] += share * correct(sample).T
             values[:, cells] = np.where(result < WET, 0, result) if sample.intermittent else result
 
-        self._each_block(block, groups)
+        steady._each_block(block, groups)
         return Field(self.observed.variable, values, target, self.observed.cells)
 
     def monthly(self, estimate: Callable[[Samples], Sequence[np.ndarray]]) -> np.ndarray:

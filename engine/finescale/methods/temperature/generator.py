@@ -142,7 +142,7 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
     if not mean:
         return stationary
     if not regressions:
-        return Stage(replace, stationary, change=change_stages.imposed_warming(case, variance=variance))
+        return change_stages.warmed(case, stationary, variance=variance)
     assert case.scale is not None
     signal = model_scale.signal_stage(case)
     ratio = Stage(model_scale.spread_ratio, signal) if variance else None
