@@ -34,7 +34,8 @@ def test_each_of_several_variables_keeps_its_own_options_and_pins(tmp_path):
 
 
 def test_comparing_other_methods_leaves_those_of_another_variable_in_focus(tmp_path):
-    state = VisitorState(ServerSettings(write_study(tmp_path)))
+    keys = 'variables = ["tasmin", "tasmax", "pr"]\nmethods = ["xstar", "wg-stationary"]'
+    state = VisitorState(ServerSettings(write_study(tmp_path, keys)))
     state.compare("climatology", "xstar")
     state.switch("pr")
     assert compared_methods(state.study) == ("wg-stationary", "climatology")

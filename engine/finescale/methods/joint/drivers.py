@@ -15,6 +15,8 @@ from finescale.stats.seasons import harmonic_terms, supported_harmonics
 
 _YEARS_A_DEGREE = 35
 """The climate that anomalies are taken from follows a polynomial in time, with one degree for so many years."""
+_BROAD = 3
+"""How many modes are broad."""
 CACHED_VALUES = 200_000
 """Blocks of this many values stay in the processor's cache through many small steps."""
 
@@ -24,11 +26,11 @@ class Driver:
     """One variable's anomalies as the link sees them. A gap counts as no anomaly."""
 
     local: list[tuple[Table, np.ndarray]]
-    """(day, cell) anomalies with their (day, region) means. The departure from those acts on each cell."""
-    today: list[np.ndarray]
-    """(day, region) series of the day itself, which act on a region's mean."""
-    around: list[np.ndarray]
-    """(day, region) series of other days and places, which act on its mean too, with fewer harmonics."""
+    """(day, cell) anomalies, each with its broad (day, region) part. What is left of one acts on the cell itself."""
+    main: np.ndarray
+    """(day, series): the broadest modes on the day itself, whose effect follows the seasons closely."""
+    lesser: np.ndarray
+    """(day, series): other days and finer modes, whose effect has one harmonic."""
     smooth: list[np.ndarray]
     """(day, region) series that act on its spread. A spread that jumped would cut the weather's memory and range."""
 
@@ -71,7 +73,7 @@ def regional_means(values: Table, regions: Regions) -> np.ndarray:
 
 
 def _shifted(series: np.ndarray, days: Days, lag: int) -> np.ndarray:
-    """The (day, region) series `lag` days earlier; zero where that day is not there."""
+    """(day, column) series `lag` days earlier; zero where that day is not there."""
     there = np.roll(days.number, lag) == days.number - lag
     return np.where(there[:, None], np.roll(series, lag, axis=0), 0)
 
@@ -85,15 +87,14 @@ def _recent(series: np.ndarray, days: Days, memory: float, *, ahead: bool = Fals
     return total[::step]
 
 
-def _around(series: np.ndarray, days: Days, regions: Regions) -> list[np.ndarray]:
-    """A series on the days, weeks and months before and after; then nearby, and over the whole area."""
-    found = [_shifted(series, days, lag) for lag in (-2, -1, 1, 2)]
-    found += [_recent(series, days, memory, ahead=ahead) for memory in (0.75, 0.96) for ahead in (False, True)]
-    if len(regions) > 1:
-        for wider in (series @ regions.nearby, series.mean(axis=1, keepdims=True)):
-            own = [*(_shifted(wider, days, lag) for lag in (-1, 0, 1)), _recent(wider, days, 0.85)]
-            found += [np.broadcast_to(one, series.shape) for one in own]
-    return found
+def _lesser(modes: np.ndarray, days: Days) -> list[np.ndarray]:
+    """From (day, mode) amplitudes: the broad ones on the days, weeks and months around, and the fine ones for less."""
+    broad, fine = modes[:, :_BROAD], modes[:, _BROAD:]
+    return [
+        *(_shifted(broad, days, lag) for lag in (-2, -1, 1, 2)),
+        *(_recent(broad, days, memory, ahead=ahead) for memory in (0.75, 0.96) for ahead in (False, True)),
+        *([fine, _recent(fine, days, 0.5), _recent(fine, days, 0.5, ahead=True)] if fine.size else []),
+    ]
 
 
 def _smoothed(series: np.ndarray, days: Days, regions: Regions) -> np.ndarray:
@@ -134,13 +135,16 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     for table in (wet, wetness, heavy):
         remove_climate(table, days)
     means = [means_of(wet), means_of(wetness)]
-    around = [*_around(means[1], days, regions), _shifted(means[0], days, 1), _shifted(means[0], days, -1)]
-    local = list(zip((wet, wetness), means, strict=True)) if regions.sparse else []
-    return Driver(local, [*means, heavy], around, [_smoothed(own, days, regions) for own in means])
+    wet_modes, wetness_modes, heavy_modes = (regions.amplitudes(own) for own in (*means, heavy))
+    main = [own[:, :_BROAD] for own in (wet_modes, wetness_modes, heavy_modes)]
+    lesser = [*_lesser(wetness_modes, days), wet_modes[:, _BROAD:], *(_shifted(main[0], days, lag) for lag in (-1, 1))]
+    local = [(wet, regions.broad(means[0])), (wetness, regions.broad(means[1]))] if regions.sparse else []
+    return Driver(local, np.hstack(main), np.hstack(lesser), [_smoothed(own, days, regions) for own in means])
 
 
 def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver:
     """(day, cell) anomalies of about unit variance. Their square, which levels off in the tails, gives a bend."""
     means = np.nan_to_num(regional_means(anomalies, regions))
-    today = [means, 4 * np.tanh(means / 3) ** 2]
-    return Driver([(anomalies, means)], today, _around(means, days, regions), [_smoothed(means, days, regions)])
+    modes, bend = regions.amplitudes(means), regions.amplitudes(4 * np.tanh(means / 3) ** 2)
+    main, lesser = np.hstack([modes[:, :_BROAD], bend[:, :_BROAD]]), np.hstack(_lesser(modes, days))
+    return Driver([(anomalies, regions.broad(means))], main, lesser, [_smoothed(means, days, regions)])

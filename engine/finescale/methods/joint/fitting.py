@@ -105,7 +105,10 @@ def fit_jointly(cases: dict[str, Case]) -> Stage[JointFit]:
         return Stage(SeparateFits, own)
     first = cases[names[0]]
     moments = {name: moments_stage(cases[name], cases[name].observed, cases[name].covariates) for name in names}
-    order, regions = Stage(_order, moments, first.training), Stage(regions_of, first.observed.pick("cells"))
+    order, regions = (
+        Stage(_order, moments, first.training),
+        Stage(regions_of, first.observed.pick("cells"), first.observed.pick("days")),
+    )
     observed_rain = cases[rain].observed if rain and linked else None
     observed = [cases[name].observed for name in names]
     # The centre takes the options of the mean, or else of the maximum, and the gaps those of the others.

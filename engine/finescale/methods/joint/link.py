@@ -1,8 +1,9 @@
 """The link: an anomaly z = m + s · e, whose mean m and spread s follow its drivers and whose rest e is independent.
 
 This extends the wet-day and dry-day means and spreads of Richardson's generator (Maraun and Widmann 2018, eq. 13.6) to
-amounts, to the days around, and to a map. m and s are fitted to regional means, since the edge of a shower leaves no
-mark on a map of temperature. What a cell's own rain adds is fitted after that.
+amounts, to the days around, and to a map. All regions are regressed on the same series. So e is uncorrelated with m in
+every place, and drawing the two independently keeps the variable's covariance in space. What a cell's own values add
+is fitted after that.
 """
 
 from dataclasses import dataclass, replace
@@ -18,8 +19,8 @@ from finescale.methods.joint.regions import Regions
 from finescale.stats.regression import cell_step
 from finescale.stats.seasons import harmonic_terms, supported_harmonics
 
-_RIDGE, _SPREAD_RIDGE = 2.0, 20.0
-"""In days: so many days without any link are added to the record, which steadies a short one."""
+_RIDGE, _SPREAD_RIDGE = 0.5, 20.0
+"""They count like so many days without any link, and steady the slopes on series that hardly vary."""
 _LARGEST_LOG_SPREAD = 0.7
 
 
@@ -27,26 +28,24 @@ def _seasons(days: Days, terms: int) -> np.ndarray:
     return harmonic_terms(days.day_of_year, terms // 2).astype(np.float32)
 
 
-def _columns(series: list[np.ndarray], region: int, seasons: np.ndarray) -> np.ndarray:
-    """(day, series × harmonic term): each series of one region times each harmonic."""
-    own = np.column_stack([one[:, region] for one in series]).astype(np.float32)
-    return (own[:, :, None] * seasons[:, None, :]).reshape(len(seasons), -1)
+def _columns(series: np.ndarray, seasons: np.ndarray) -> np.ndarray:
+    """(day, series × harmonic term): each of some (day, series) values times each harmonic."""
+    return (series[:, :, None] * seasons[:, None, :]).reshape(len(seasons), -1)
 
 
-def _combined(series: list[np.ndarray], coefficients: np.ndarray, days: Days) -> np.ndarray:
-    """Σ series × its seasonal coefficient as (day, region), from (series, harmonic term, region) coefficients."""
-    seasons = _seasons(days, coefficients.shape[1])
-    return np.sum([one * (seasons @ own) for one, own in zip(series, coefficients, strict=True)], axis=0)
+def _effect(series: np.ndarray, coefficients: np.ndarray, days: Days) -> np.ndarray:
+    """The (day, region) effect of (day, series) values with (series, harmonic term, region) coefficients."""
+    by_term = (series @ coefficients.reshape(len(coefficients), -1)).reshape(len(days), *coefficients.shape[1:])
+    return np.einsum("dt,dtr->dr", _seasons(days, coefficients.shape[1]), by_term)
 
 
-def _today(drivers: list[Driver]) -> list[np.ndarray]:
-    """The drivers' series of the day itself, after a constant."""
-    series = [one for driver in drivers for one in driver.today]
-    return [np.ones_like(series[0]), *series]
+def _main(drivers: list[Driver]) -> np.ndarray:
+    """The drivers' main series, after a constant."""
+    return np.hstack([np.ones_like(drivers[0].main[:, :1]), *(driver.main for driver in drivers)])
 
 
-def _around(drivers: list[Driver]) -> list[np.ndarray]:
-    return [one for driver in drivers for one in driver.around]
+def _lesser(drivers: list[Driver]) -> np.ndarray:
+    return np.hstack([driver.lesser for driver in drivers])
 
 
 def _smooth(drivers: list[Driver]) -> list[np.ndarray]:
@@ -57,16 +56,17 @@ def _smooth(drivers: list[Driver]) -> list[np.ndarray]:
 class Link:
     """The first three arrays are (series, harmonic term, region), for the series of the drivers in their order."""
 
-    today: np.ndarray
-    around: np.ndarray
+    main: np.ndarray
+    lesser: np.ndarray
     log_spread: np.ndarray
     local: np.ndarray | None
-    """(12, term, cell): each cell's slopes on the regional m and on the drivers' departures from their regions."""
+    """(12, term, cell): each cell's slopes on the regional m and on what the modes leave of the drivers."""
 
     def regional(self, drivers: list[Driver], days: Days) -> tuple[np.ndarray, np.ndarray]:
         """The (day, region) mean m and spread s."""
-        mean = _combined(_today(drivers), self.today, days) + _combined(_around(drivers), self.around, days)
-        log_spread = _combined(_smooth(drivers), self.log_spread, days)
+        mean = _effect(_main(drivers), self.main, days) + _effect(_lesser(drivers), self.lesser, days)
+        seasons = _seasons(days, self.log_spread.shape[1])
+        log_spread = sum(one * (seasons @ own) for one, own in zip(_smooth(drivers), self.log_spread, strict=True))
         return mean, np.exp(np.clip(log_spread, -_LARGEST_LOG_SPREAD, _LARGEST_LOG_SPREAD))
 
     def _mean(
@@ -108,7 +108,7 @@ class Link:
 
 
 def _local_terms(regional: np.ndarray, drivers: list[Driver], regions: Regions, rows: slice) -> list[np.ndarray]:
-    """(day, cell) terms on some rows: the regional mean m, then each driver's departure from its regional mean."""
+    """(day, cell) terms on some rows: the regional mean m, then what the modes leave of each driver."""
     terms = [regions.to_cells(regional[rows])]
     for driver in drivers:
         for field, means in driver.local:
@@ -117,51 +117,47 @@ def _local_terms(regional: np.ndarray, drivers: list[Driver], regions: Regions, 
     return terms
 
 
-def _inverse_gram(columns: np.ndarray, ridge: float, free: int) -> np.ndarray:
-    """(XᵀX + ridge)⁻¹, with next to no ridge on the first `free` columns."""
-    penalty = np.where(np.arange(columns.shape[1]) < free, 1e-3, ridge)
-    return np.linalg.inv(columns.T @ columns + np.diag(penalty))
+def _ridge(size: int, ridge: float, free: int) -> np.ndarray:
+    """The diagonal matrix of a ridge, with next to none on the first `free` columns."""
+    return np.diag(np.where(np.arange(size) < free, 1e-3, ridge))
 
 
 def _log_variance(squares: np.ndarray, columns: np.ndarray, free: int) -> np.ndarray:
     """The coefficients of log E[squares], by Fisher scoring of a gamma regression."""
-    inverse, coefficients = _inverse_gram(columns, _SPREAD_RIDGE, free), np.zeros(columns.shape[1])
-    penalty = np.where(np.arange(len(coefficients)) < free, 0, _SPREAD_RIDGE)
+    penalty, coefficients = _ridge(columns.shape[1], _SPREAD_RIDGE, free), np.zeros(columns.shape[1])
+    inverse = np.linalg.inv(columns.T @ columns + penalty)
     ratios = squares / max(squares.mean(), 1e-12)
     for _ in range(8):
         # The bound keeps one wild value from throwing the step.
         errors = np.minimum(ratios * np.exp(-np.clip(columns @ coefficients, -8, 8)), 30) - 1
-        coefficients += 0.8 * inverse @ (columns.T @ errors - penalty * coefficients)
+        coefficients += 0.8 * inverse @ (columns.T @ errors - penalty @ coefficients)
     return coefficients
 
 
 def _fit_regions(means: np.ndarray, drivers: list[Driver], days: Days) -> Link:
     """Least squares for m and then a gamma regression for s², in each region, from (day, region) anomalies."""
-    today, around = _today(drivers), _around(drivers)
     fine, coarse = (_seasons(days, 1 + 2 * supported_harmonics(most, len(days.months))) for most in (3, 1))
-    terms = fine.shape[1], coarse.shape[1]
+    main = _columns(_main(drivers), fine)
+    columns = np.hstack([main, _columns(_lesser(drivers), coarse)], dtype=float)
+    gram = columns.T @ columns + _ridge(columns.shape[1], _RIDGE, fine.shape[1])
+    gaps, products = np.isnan(means), columns.T @ np.nan_to_num(means)
+    slopes = np.linalg.solve(gram, products)
+    for region in np.flatnonzero(gaps.any(axis=0)):
+        missed = columns[gaps[:, region]]
+        slopes[:, region] = np.linalg.solve(gram - missed.T @ missed, products[:, region])
+    squares = (means - columns @ slopes) ** 2
 
-    def fit(region: int) -> list[np.ndarray]:
-        known = ~np.isnan(means[:, region])
-        same_day = _columns(today, region, fine)
-        columns, anomaly = (
-            np.hstack([same_day, _columns(around, region, coarse)])[known].astype(float),
-            means[known, region],
-        )
-        mean = _inverse_gram(columns, _RIDGE, terms[0]) @ (columns.T @ anomaly)
-        # The seasons' own part of the spread is fitted here too, and then left to the generator of the rest.
-        spread_columns = np.hstack([fine, _columns(_smooth(drivers), region, coarse)])[known].astype(float)
-        log_variance = _log_variance((anomaly - columns @ mean) ** 2, spread_columns, terms[0])
-        split = same_day.shape[1]
-        return [
-            mean[:split].reshape(-1, terms[0]),
-            mean[split:].reshape(-1, terms[1]),
-            log_variance[terms[0] :].reshape(-1, terms[1]) / 2,
-        ]
+    def log_spread(region: int) -> np.ndarray:
+        """The seasons' own part of the spread is fitted too, and then left to the generator of the rest."""
+        series, known = np.column_stack([one[:, region] for one in _smooth(drivers)]), ~gaps[:, region]
+        terms = np.hstack([fine, _columns(series, coarse)], dtype=float)
+        return _log_variance(squares[known, region], terms[known], fine.shape[1])[fine.shape[1] :] / 2
 
-    parts = zip(*map_blocks(fit, range(means.shape[1])), strict=True)
-    same_day, other_days, log_spread = (np.stack(part, axis=2).astype(np.float32) for part in parts)
-    return Link(same_day, other_days, log_spread, None)
+    def by_series(coefficients: np.ndarray, seasons: np.ndarray) -> np.ndarray:
+        return coefficients.reshape(-1, seasons.shape[1], means.shape[1]).astype(np.float32)
+
+    spreads, split = np.column_stack(list(map_blocks(log_spread, range(means.shape[1])))), main.shape[1]
+    return Link(by_series(slopes[:split], fine), by_series(slopes[split:], coarse), by_series(spreads, coarse), None)
 
 
 def _fit_cells(
@@ -196,6 +192,6 @@ def _fit_cells(
 def fit_link(anomalies: Table, drivers: list[Driver], regions: Regions, days: Days) -> Link:
     """Fit the link of (day, cell) anomalies of about unit variance, with NaN for gaps, to their drivers."""
     link = _fit_regions(regional_means(anomalies, regions), drivers, days)
-    if regions.are_cells:
+    if regions.modes.shape[1] == anomalies.shape[1]:  # the modes leave nothing
         return link
     return replace(link, local=_fit_cells(anomalies, link.regional(drivers, days)[0], drivers, regions, days))

@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 from scipy.cluster.vq import vq
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from finescale.data.cells import Cells
+from finescale.data.days import Days
 
 _RADIUS_KM, _NEARBY_KM = 30.0, 300.0
-_MOST_REGIONS, _FEW_CELLS = 40, 10
+_MOST_REGIONS, _MOST_MODES, _DAYS_A_MODE = 40, 16, 450
+_SPARSE_KM = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +25,13 @@ class Regions:
     """(region, cell); each cell's shares add up to one."""
     nearby: np.ndarray
     """(region, region); each column has the weights of a mean over a few hundred km around one region."""
+    modes: np.ndarray
+    """(region, mode): smooth orthonormal maps, the broadest first, in which the drivers are summed up."""
     sparse: bool
-    """Whether a region has only a few cells, whose own rain then matters. On a dense grid it would leave edges."""
+    """Whether the cells lie so far apart that their own rain matters. On a dense grid it would leave edges."""
 
     def __len__(self) -> int:
         return len(self.shares)
-
-    @property
-    def are_cells(self) -> bool:
-        """Whether each cell is a region by itself."""
-        return self.shares.shape[0] == self.shares.shape[1] and bool((self.shares.max(axis=0) == 1).all())
 
     @cached_property
     def _weights(self) -> np.ndarray:
@@ -44,6 +44,14 @@ class Regions:
             return means
         known = (~np.isnan(fields)).astype(np.float32) @ self._weights
         return np.nan_to_num(fields) @ self._weights / np.where(known > 0.05, known, np.nan)
+
+    def amplitudes(self, series: np.ndarray) -> np.ndarray:
+        """(day, region) series as (day, mode), scaled so that the first mode is about their mean."""
+        return (series @ self.modes / np.sqrt(len(self))).astype(np.float32)
+
+    def broad(self, series: np.ndarray) -> np.ndarray:
+        """What the modes hold of (day, region) series."""
+        return series @ self.modes @ self.modes.T
 
     def to_cells(self, series: np.ndarray) -> np.ndarray:
         """(day, region) series as smooth (day, cell) fields. Nothing may write to the result."""
@@ -74,7 +82,14 @@ def _gaussian_shares(centres: np.ndarray, positions: np.ndarray, distance: float
     return np.where(shares > 1e-12, shares, 0).astype(np.float32)  # denormal numbers are slow
 
 
-def regions_of(cells: Cells) -> Regions:
+def _modes(centres: np.ndarray, days: int) -> np.ndarray:
+    """The leading eigenvectors of a Gaussian correlation between the centres: as many as matter and `days` support."""
+    variances, maps = np.linalg.eigh(np.exp(-cdist(centres, centres, "sqeuclidean") / _NEARBY_KM**2))
+    count = min(int((variances > 1e-3 * len(centres)).sum()), _MOST_MODES, max(days // _DAYS_A_MODE, 1))
+    return maps[:, ::-1][:, :count].astype(np.float32)
+
+
+def regions_of(cells: Cells, days: Days) -> Regions:
     """Up to 40 regions, which reach about 30 km from their centres if that many will do.
 
     In a network of up to 40 stations, each is a region of its own.
@@ -85,4 +100,7 @@ def regions_of(cells: Cells) -> Regions:
     else:
         centres, usual_distance = _centres(positions)
         shares = _gaussian_shares(centres, positions, max(usual_distance, 1.0))
-    return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM), 1 < len(cells) / len(centres) <= _FEW_CELLS)
+    modes = _modes(centres, len(days))
+    spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
+    sparse = bool(spacing >= _SPARSE_KM and modes.shape[1] < len(cells))
+    return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM), modes, sparse)
