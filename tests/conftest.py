@@ -42,3 +42,13 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"Skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def linked_file(tmp_path_factory):
+    """A file of four synthetic variables with a known link."""
+    from tests.methods.joint.world import linked_weather
+
+    path = tmp_path_factory.mktemp("linked") / "linked.nc"
+    linked_weather().to_netcdf(path)
+    return path

@@ -72,7 +72,7 @@ def regional_means(values: Table, regions: Regions) -> np.ndarray:
     return np.concatenate(list(map_blocks(lambda rows: regions.means(values[rows]), slices(*values.shape))))
 
 
-def _shifted(series: np.ndarray, days: Days, lag: int) -> np.ndarray:
+def shifted(series: np.ndarray, days: Days, lag: int) -> np.ndarray:
     """(day, column) series `lag` days earlier; zero where that day is not there."""
     there = np.roll(days.number, lag) == days.number - lag
     return np.where(there[:, None], np.roll(series, lag, axis=0), 0)
@@ -82,7 +82,7 @@ def _recent(series: np.ndarray, days: Days, memory: float, *, ahead: bool = Fals
     """A sum over the days before, or `ahead`, whose weights fall by the factor `memory` a day."""
     step = -1 if ahead else 1
     follows = np.roll(days.follows, -1)[::-1] if ahead else days.follows
-    total = np.array(_shifted(series, days, step)[::step], np.float32, order="C")
+    total = np.array(shifted(series, days, step)[::step], np.float32, order="C")
     apply_ar1(total, np.full(len(days), memory), np.ascontiguousarray(follows), None)
     return total[::step]
 
@@ -91,7 +91,7 @@ def _lesser(modes: np.ndarray, days: Days) -> list[np.ndarray]:
     """From (day, mode) amplitudes: the broad ones on the days, weeks and months around, and the fine ones for less."""
     broad, fine = modes[:, :_BROAD], modes[:, _BROAD:]
     return [
-        *(_shifted(broad, days, lag) for lag in (-2, -1, 1, 2)),
+        *(shifted(broad, days, lag) for lag in (-2, -1, 1, 2)),
         *(_recent(broad, days, memory, ahead=ahead) for memory in (0.75, 0.96) for ahead in (False, True)),
         *([fine, _recent(fine, days, 0.5), _recent(fine, days, 0.5, ahead=True)] if fine.size else []),
     ]
@@ -100,7 +100,7 @@ def _lesser(modes: np.ndarray, days: Days) -> list[np.ndarray]:
 def _smoothed(series: np.ndarray, days: Days, regions: Regions) -> np.ndarray:
     """A mean over five days and over the regions nearby."""
     nearby = series @ regions.nearby
-    return np.sum([(3 - abs(lag)) / 6 * _shifted(nearby, days, lag) for lag in range(-2, 3)], axis=0)
+    return np.sum([(3 - abs(lag)) / 6 * shifted(nearby, days, lag) for lag in range(-2, 3)], axis=0)
 
 
 def rain_driver(rain: Field, regions: Regions) -> Driver:
@@ -137,7 +137,7 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     means = [means_of(wet), means_of(wetness)]
     wet_modes, wetness_modes, heavy_modes = (regions.amplitudes(own) for own in (*means, heavy))
     main = [own[:, :_BROAD] for own in (wet_modes, wetness_modes, heavy_modes)]
-    lesser = [*_lesser(wetness_modes, days), wet_modes[:, _BROAD:], *(_shifted(main[0], days, lag) for lag in (-1, 1))]
+    lesser = [*_lesser(wetness_modes, days), wet_modes[:, _BROAD:], *(shifted(main[0], days, lag) for lag in (-1, 1))]
     local = [(wet, regions.broad(means[0])), (wetness, regions.broad(means[1]))] if regions.sparse else []
     return Driver(local, np.hstack(main), np.hstack(lesser), [_smoothed(own, days, regions) for own in means])
 

@@ -14,6 +14,7 @@ from finescale.methods.base import Case, Fitted, JointFit, Method, Parameter, Si
 from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
 from finescale.methods.joint.generator import JointGenerator, LinkedPart, part_climates
 from finescale.methods.joint.link import Link, fit_link
+from finescale.methods.joint.memory import restore_memory
 from finescale.methods.joint.normal_scores import to_normal_scores
 from finescale.methods.joint.options import JointOptions
 from finescale.methods.joint.order import TemperatureOrder, order_of
@@ -87,8 +88,11 @@ def _fit_links(
         tables = _part_anomalies(fields, [fit.moments for fit in fits], order)
         for anomalies, own_shape in zip(tables, shaped, strict=True):
             shapes = to_normal_scores(anomalies, days) if own_shape else None
-            link = fit_link(anomalies, drivers, regions, days) if drivers else None
-            rest = link.rest(anomalies, drivers, regions, days) if link else anomalies
+            link, rest = None, anomalies
+            if drivers:
+                link = fit_link(anomalies, drivers, regions, days)
+                rest = link.rest(anomalies, drivers, regions, days)
+                restore_memory(rest, anomalies, link.regional(drivers, days), regions, days)
             links.append(LinkFit(link, replace(fields[0], values=rest), shapes))
             if len(links) < len(fields):
                 drivers.append(temperature_driver(anomalies, days, regions))
