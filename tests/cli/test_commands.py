@@ -299,7 +299,8 @@ def test_search_prints_and_writes_a_ranking(small, tmp_path, capsys):
     small.write_text(small.read_text().replace("1961, 1964", "1961, 1966"))
     assert main(["search", str(small), "--out", str(tmp_path / "ranking.csv")]) == 0
     rows = table(tmp_path / "ranking.csv")
-    assert [float(row["iqd"]) for row in rows] == sorted(float(row["iqd"]) for row in rows)
+    assert [row["recommended"] for row in rows] == ["yes"] + ["no"] * (len(rows) - 1)
+    assert all(float(row["iqd"]) > 0 and float(row["time_error"]) > 0 for row in rows)
     assert any('variogram = "matern"' in row["options"] for row in rows)
     assert "tied_with_best" in capsys.readouterr().out
 

@@ -12,7 +12,7 @@ def stratified_normals(day_of_year: np.ndarray, source: int, seed: tuple[int, ..
     """One standard normal number for each day, for the `source`-th of some independent sources of chance.
 
     The days are ranked by calendar day, and the k-th gets Φ⁻¹ of the fractional part of kα + u, with a step α for each
-    source and a random shift u. Each number is exactly normal, but a mean over them errs by about 1/n, not 1/√n.
+    source and a random shift u. Each number is exactly normal, but a mean over one source errs by about 1/n.
     """
     rank = np.argsort(np.argsort(day_of_year, kind="stable"))
     shift = np.random.default_rng([*seed, source]).random()
