@@ -1,5 +1,8 @@
 """Daily series as the text that hydrological models read: CSV, and HBV-light's PTQ layout."""
 
+import csv
+import io
+
 import numpy as np
 
 _NO_DISCHARGE = -9999.0
@@ -14,7 +17,9 @@ def _lines(dates: list[str], columns: list[np.ndarray], separator: str) -> str:
 def series_csv(dates: np.ndarray, columns: dict[str, np.ndarray]) -> str:
     """A column of ISO dates and one for each (day,) series, under its heading. A gap is an empty cell."""
     lines = _lines(np.datetime_as_string(dates).tolist(), list(columns.values()), ",")
-    return ",".join(["date", *columns]) + "\n" + lines.replace("nan", "")
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(["date", *columns])
+    return header.getvalue() + lines.replace("nan", "")
 
 
 def series_ptq(
