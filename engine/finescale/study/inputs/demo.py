@@ -20,6 +20,7 @@ from finescale.data.grid import Grid
 from finescale.data.quantities import VARIABLES, Variable, quantity_of
 from finescale.data.source import Source
 from finescale.study.config.study import Study
+from finescale.study.inputs.demo_discharge import write_demo_discharge
 from finescale.study.inputs.sources import find_catchment
 
 FIRST_CATCHMENT = "Kjeldstad"
@@ -98,6 +99,7 @@ def write_demo(
         _write(folder / f"synthetic_{stem}.nc", world.observations(stem), cells)
         for name in demo.MODELS:
             _write(folder / f"synthetic_{name}_{stem}.nc", world.model(name, stem), model_cells)
+    write_demo_discharge(folder / "synthetic_discharge.csv", world, chosen, DEMO_VARIABLES)
 
     def files(prefix: str, variable: Variable | None) -> dict[str, Any]:
         if variable:
@@ -112,6 +114,7 @@ def write_demo(
             "observations": {**files("synthetic", variable), "elevation": "elevation.nc"},
             "catchments": {"file": "catchments.geojson"},
             "models": {name: files(f"synthetic_{name}", variable) for name in demo.MODELS},
+            **({} if variable else {"runoff": {"discharge": "synthetic_discharge.csv"}}),
             "options": _OPTIONS,
         }
         with replacing(path) as temporary:
