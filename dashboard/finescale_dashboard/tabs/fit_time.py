@@ -67,8 +67,8 @@ def _arma_checks(fit: TemperatureFit) -> list[Card]:
     verdict = "some memory is left" if check.p_value < 0.05 else "no sign of memory left"
     test = f" Ljung–Box Q = {style.number(check.ljung_box)}, {p_value}: {verdict}."
     noise = Band(Series("Chance, 90%", GUIDE.colour), _LAGS, -chance, chance)
-    partial = [noise, Dots(DATA, _LAGS, observed, 5), Line(FITTED.variant(name), _LAGS, fitted)]
-    residual = [noise, Bars(FITTED.variant(), _LAGS, 0, left), Dots(FITTED.variant(name), _LAGS, left, 5)]
+    partial: list[Mark] = [noise, Dots(DATA, _LAGS, observed, 5), Line(FITTED.variant(name), _LAGS, fitted)]
+    residual: list[Mark] = [noise, Bars(FITTED.variant(), _LAGS, 0, left), Dots(FITTED.variant(name), _LAGS, left, 5)]
     partial_chart, residual_chart = (Chart(marks, "Lag (days)", "Correlation") for marks in (partial, residual))
     table = Table(["Term", "Value", "Standard error"], rows)
     return [

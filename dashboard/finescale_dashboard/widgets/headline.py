@@ -1,6 +1,6 @@
 """The row of figures above the tabs: where, when, and how good."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 
@@ -74,7 +74,7 @@ def _others(view: View) -> dict[str, MethodRun]:
     return {"the reference": view.reference} | {pin.series.label: pin.run for pin in view.pinned[-1:] if pin.run}
 
 
-def _score_tile(view: View, own: scores.Judgement, outcomes: dict[str, str]) -> Tile:
+def _score_tile(view: View, own: scores.Judgement, outcomes: Mapping[str, str]) -> Tile:
     """A score with its verdict, and the outcomes of its comparisons by the other's name."""
     label = own.title
     if "bias" in own.parts:

@@ -43,7 +43,7 @@ def unlikeness(field: Field, months: tuple[int, ...]) -> np.ndarray:
     distance = np.linalg.norm(positions[:, None] - positions, axis=2)
     apart = distance > 0
     # Even on a square-root scale, since the near pairs tell the families apart.
-    edges = np.linspace(*np.sqrt([distance[apart].min(), distance.max()]), _DISTANCE_CLASSES + 1)[1:-1] ** 2
+    edges = np.linspace(distance[apart].min() ** 0.5, distance.max() ** 0.5, _DISTANCE_CLASSES + 1)[1:-1] ** 2
     classes = np.unique(np.searchsorted(edges, distance[apart]), return_inverse=True)[1]
     distance, products, squares, counts = (
         np.bincount(classes, part[apart]) / np.bincount(classes) for part in (distance, products, squares, counts)

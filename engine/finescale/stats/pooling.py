@@ -55,13 +55,13 @@ def gather_evidence(scores: Scores, dates: Dates, cells: int, harmonics: int) ->
         stretches = list(map(slice, starts[:-1], starts[1:]))
 
     def summed(stretch: slice) -> tuple[np.ndarray, np.ndarray]:
-        gradient, information = np.float32(0), np.float32(0)
+        gradient = information = np.zeros((), np.float32)
         for part in slices(stretch.stop - stretch.start, cells):
             rows = slice(stretch.start + part.start, stretch.start + part.stop)
             terms, found = harmonic_terms(dates.day_of_year[rows], harmonics).astype(np.float32), list(scores(rows))
             gradient = gradient + np.array([terms.T @ score for score, _ in found])
             information = information + np.array([cell_information(terms, weights) for _, weights in found])
-        return np.asarray(gradient), np.asarray(information)
+        return gradient, information
 
     gradients, total = [], np.zeros(())
     for gradient, information in map_blocks(summed, stretches):
