@@ -49,7 +49,7 @@ def test_on_a_projector_a_model_without_memory_is_seen_to_be_worse_in_time(demo_
     assert "off" in tile(visitor, "Time").locator("em").text_content()
     assert "worse than Pin 1" in tile(visitor, "Time").text_content()
     assert "same as Pin 1" in tile(visitor, "Distribution").text_content()
-    assert "ARMA order" in visitor.text(".hint")
+    assert "ARMA order" in visitor.text(".hint") and "climate model" not in visitor.text(".hint")
 
     controls = [page.locator(".MuiFormControl-root", has_text=name) for name in ("Semivariogram model", "ARMA order")]
     boxes = [page.get_by_label(name, exact=True) for name in ("Latitude", "Elevation", "Valley height")]

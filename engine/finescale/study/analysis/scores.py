@@ -1,7 +1,7 @@
 """The three scores of a run, free of one realization's luck: with verdicts, and in paired comparisons."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -125,6 +125,10 @@ def three_scores(run: MethodRun) -> dict[str, Judgement]:
         words = verdict(own.value, own.limit)
         advice = hint(run, metric, own) if words == "off" else ("", "")
         found[metric] = Judgement(TITLES[metric], own.value, own.limit, words, own.parts, *advice)
+    first, time = found["iqd_expected"], found["time_error"]
+    if first.verdict == "off" and time.value > 3 * time.limit and ensembles.has_shortcut(run):
+        reason = "What chance allows rests on the model's memory, so mend Time first."
+        found["iqd_expected"] = replace(first, control=time.control, hint=reason)
     return found
 
 
