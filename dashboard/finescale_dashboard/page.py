@@ -16,7 +16,7 @@ from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import VisitorState
-from finescale_dashboard.tabs import RESULT_TABS, export, learn
+from finescale_dashboard.tabs import RESULT_TABS, export, learn, projection
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.data import tab as data
 from finescale_dashboard.tabs.later import postponing
@@ -61,6 +61,7 @@ class Page:
         self._location = pn.state.location
         links.follow(state, self._location.search)
         self._linked = state.study if self._location.search and not state.message else None
+        self._was_scored = "v=" not in self._location.search  # a link from the page says for itself which tab it means
         self._work = BackgroundRunner()
         self._header = Header(state, self._work)
         self._picker, self._controls, self._toolbar = CatchmentPicker(state), Controls(state), Toolbar(state)
@@ -148,6 +149,9 @@ class Page:
             predictors = list(evaluate(sources.predictors(view.study, None))) if view.study.predictors else []
             yield partial(self._show_data, name, plot, predictors, view.models)
             view.check_size()
+            if self._leads_to_projection(tab, view):
+                yield partial(self.state.param.update, tab=projection.TAB.key)
+                return
             with postponing() as waiting:
                 cards = tab.cards(view)
             yield partial(self._show_cards, tab, dropdowns(tab, view), cards)
@@ -159,6 +163,12 @@ class Page:
             with collecting():  # the same notices again
                 cards = tab.cards(view)
             yield partial(self._grids[tab.key].show, cards)
+
+    def _leads_to_projection(self, tab: Tab, view: View) -> bool:
+        """When the target has just left the observed years, Compare has nothing to score, and gives way once."""
+        was_scored, self._was_scored = self._was_scored, view.scored
+        newly = was_scored and not view.scored and "lesson" not in view.choices
+        return newly and tab.key == "compare" and projection.TAB.offered(view.study)
 
     def _show_data(self, name: str, plot: Any, predictors: list[str], models: list[str | None]) -> None:
         self._header.data.object = name

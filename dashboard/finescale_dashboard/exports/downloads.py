@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
-from finescale.study.analysis import evaluate
+from finescale.study.analysis import evaluate, projection_table
 from finescale.study.analysis.exports import JointRun, python_script, saving, tables, write_fields
 from finescale.study.analysis.resources import DOWNLOAD_VALUES, activity, cache_folder, refuse_beyond, safe_name
 from finescale.study.analysis.studies import study_text
@@ -20,6 +20,7 @@ from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.static import picture
 from finescale_dashboard.state.view import View
+from finescale_dashboard.tabs import projection
 
 
 def _marked(view: View, name: str) -> str:
@@ -95,6 +96,16 @@ def _plot_files(view: View) -> Iterator[tuple[str, str | bytes]]:
                 yield f"{stem}.png", image
 
 
+def _projection(view: View) -> bytes:
+    period = projection.chosen_period(view) if projection.TAB.offered(view.study) else None
+    rows = [
+        row
+        for each in view.each_variable()
+        for row in projection_table.projection_rows(each.area, projection.methods_in_view(each), period)
+    ]
+    return tables.csv_text(projection_table.COLUMNS, rows).encode()
+
+
 def _plots(view: View) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -147,6 +158,12 @@ EXPORTS = (
         hand_over_zip,
     ),
     Export("Scores", "scores.csv", "Every metric, for each chosen catchment, variable, method and model.", _scores),
+    Export(
+        "Projection",
+        "projection.csv",
+        "The paths, indices, return levels and sources of spread of the Projection tab.",
+        _projection,
+    ),
     Export("Plots", "plots.zip", "Each plot of each tab as a PNG, with its numbers as CSV.", _plots),
     Export(
         "Fitted model",

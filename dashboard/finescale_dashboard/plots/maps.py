@@ -71,6 +71,8 @@ class Map:
     """The climate model's cells."""
     marked: tuple[float, float] | None = None
     """The longitude and latitude of a chosen cell."""
+    stippled: np.ndarray | None = None
+    """Whether each cell is to be marked as doubtful."""
 
     @cached_property
     def plane(self) -> MapPlane:
@@ -99,7 +101,7 @@ class Map:
     def digest(self) -> bytes:
         """A fingerprint of all that is drawn."""
         shapes = [shape and shape.wkb for shape in (self.outline, self.mesh)]
-        return digest(self.cells.index, self.values, self.scale, self.box, self.marked, *shapes)
+        return digest(self.cells.index, self.values, self.scale, self.box, self.marked, self.stippled, *shapes)
 
     def lines(self) -> tuple[np.ndarray, np.ndarray]:
         """Faint lines (the model's cells, or the coast around stations) and strong ones (catchment and chosen cell)."""
@@ -116,7 +118,17 @@ class Map:
             turn, radius = np.linspace(0, 2 * np.pi, 24), (self.box[3] - self.box[1]) / 28
             centre = np.column_stack(self.plane.from_lonlat(*np.array(self.marked)[:, None]))
             strong.append(centre + radius * np.column_stack([np.cos(turn), np.sin(turn)]))
+        if self.stippled is not None:
+            strong.append(self._stipples(self.stippled))
         return nothing if mesh is None else self.plane.lines(mesh), np.concatenate(strong)
+
+    def _stipples(self, chosen: np.ndarray) -> np.ndarray:
+        """Tiny squares on the chosen cells, thinned so that they stay apart."""
+        spacing = (self.box[3] - self.box[1]) / 16
+        first_in_square = np.unique(np.floor(self.points / spacing), axis=0, return_index=True)[1]
+        centres = self.points[first_in_square[chosen[first_in_square]]]
+        corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1], [np.nan, np.nan]]) * spacing / 16
+        return np.concatenate([[[np.nan, np.nan]], (centres[:, None] + corners).reshape(-1, 2)])
 
     def element(self) -> hv.Overlay:
         """The map as a HoloViews overlay."""

@@ -15,6 +15,7 @@ from finescale.study.analysis import (
     MONTH_NAMES,
     QUANTITIES,
     Area,
+    Cells,
     Field,
     MethodRun,
     Quantity,
@@ -232,6 +233,10 @@ class View:
     @lazy
     def outline(self) -> shapely.Geometry | None:
         return None if self.area.outline is None else evaluate(self.area.outline).outline
+
+    @property
+    def cells(self) -> Cells:
+        return evaluate(self.area.cells)
 
     @lazy
     def mappable(self) -> bool:

@@ -3,7 +3,7 @@
 from finescale.study.analysis import Study, change, evaluate
 from finescale.study.analysis.signals import SEASONS, Ensemble, corrects_bias
 from finescale_dashboard.plots import change as plots
-from finescale_dashboard.plots import style
+from finescale_dashboard.plots import gobiet, style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.maps import Map, Scale
 from finescale_dashboard.state.view import View, compared_methods
@@ -131,6 +131,46 @@ def _signals(view: View, ensemble: Ensemble, model: str) -> list[Card]:
     ]
 
 
+def _distributions(view: View, model: str) -> list[Card]:
+    """Where an error that depends on the value comes from."""
+    found = evaluate(change.distributions(view.area, model, view.months))
+    return [
+        Card(
+            "densities",
+            f"Distributions, model {model}, {view.when}",
+            gobiet.densities(found, view.unit),
+            "In the training years, on the model's own cells. A wider curve is a model that varies too much.",
+            3,
+        ),
+        Card(
+            "cumulative",
+            "The same, cumulative",
+            gobiet.cumulative(found, view.unit),
+            "The horizontal gap at each height is the error that quantile mapping removes.",
+            3,
+        ),
+    ]
+
+
+def _of_the_ensemble(view: View, ensemble: Ensemble) -> list[Card]:
+    if len(ensemble.models) < 2:
+        return []
+    row = _season_row(view)
+    effect = Card(
+        "ensemble-slope-effect",
+        f"Effect of the slope on the ensemble, {view.when}",
+        gobiet.ensemble_slope_effect(ensemble, row),
+        "If the models that change most also have the steepest errors, their mean is overstated further.",
+        3,
+    )
+    if not view.mappable:
+        return [effect]
+    values = evaluate(change.spread_removed(view.area))[row]
+    removed = Map(view.cells, values, Scale.over([values], "PuOr_r", view.unit, centred=True, least=0.1), view.outline)
+    caption = "Raw less quantile-mapped standard deviation between the models. In orange, mapping narrows it."
+    return [effect, Card("spread-map", f"Spread removed by mapping, {view.when}", removed, caption, 3)]
+
+
 def cards(view: View) -> list[Card]:
     model = view.climate_model
     assert model is not None
@@ -138,7 +178,8 @@ def cards(view: View) -> list[Card]:
     ensemble = evaluate(change.ensemble(view.area))
     beside = _map(view, ensemble, model)
     first = _processed(view, model, 2 if beside else 3)
-    return [*first, *beside, *_errors(view, ensemble, model), *_signals(view, ensemble, model)]
+    errors = *_distributions(view, model), *_errors(view, ensemble, model)
+    return [*first, *beside, *errors, *_signals(view, ensemble, model), *_of_the_ensemble(view, ensemble)]
 
 
 def _offered(study: Study) -> bool:

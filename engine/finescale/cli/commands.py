@@ -172,6 +172,31 @@ def search(study: Path, /, *, out: Path | None = None, all_methods: bool = False
 
 
 @app.command
+def projection(study: Path, /, *, out: Path, period: tuple[int, int] | None = None) -> None:
+    """Write the figures of the Projection tab as CSV: paths, indices, return levels and sources of spread.
+
+    Parameters
+    ----------
+    study
+        The study file.
+    out
+        The CSV file to write.
+    period
+        The first and last year to project; by default the study's target, or 2071 to 2100 if that was observed.
+    """
+    from finescale.common.files import replacing
+    from finescale.study.analysis.projection_table import COLUMNS, study_projection_rows
+    from finescale.study.config.study_file import load_study
+    from finescale.study.execution.tables import csv_text
+
+    with progress():
+        text = csv_text(COLUMNS, study_projection_rows(load_study(study), period))
+    with replacing(out) as path:
+        path.write_text(text, encoding="utf-8", newline="\n")
+    say(f"Wrote {out}")
+
+
+@app.command
 def report(study: Path, /, *, out: Path, catchment: str | None = None) -> None:
     """Write one self-contained HTML page with a study's data, settings, equations, diagnostics and citations.
 

@@ -122,6 +122,12 @@ def inflation(slope: np.ndarray) -> np.ndarray:
     return 100 * samples.quotient(slope, 1 - slope, np.nan)
 
 
+def ensemble_inflation(slope: np.ndarray, covariance: float, true_change: float) -> np.ndarray:
+    """100 (s̄ + cov / Δx) / (1 − s̄): the same for an ensemble's mean, whose true change is Δx (from eq. 6)."""
+    share = covariance / true_change if true_change else np.nan
+    return 100 * samples.quotient(slope + share, 1 - slope, np.nan)
+
+
 @dataclass(frozen=True, eq=False)
 class MeanTerms:
     """The terms of an ensemble's mean change: raw = error-free + s̄ · raw + cov(s′, Δy) (Gobiet et al. 2015, eq. 6).

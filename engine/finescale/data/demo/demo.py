@@ -75,7 +75,7 @@ class Demo:
         return self._weather(OBSERVED, variable)
 
     def model(self, name: str, variable: str) -> Source:
-        """The run of one of MODELS, on `model_grid`. `truth(name)` tells its biases and its change signal."""
+        """The run of one of ENSEMBLE, on `model_grid`. `truth(name)` tells its biases and its change signal."""
         return self._weather(truth(name), variable)
 
     def predictors(self, name: str | None = None) -> dict[str, Source]:

@@ -1,4 +1,4 @@
-"""The three synthetic climates, and the truth about them: each model's biases and each run's change signal."""
+"""The synthetic climates, and the truth about them: each model's biases and each run's change signal."""
 
 from dataclasses import dataclass
 
@@ -52,6 +52,8 @@ class ClimateRun:
     """The factor in mid-January and in mid-July, before drizzle."""
     drizzle: float = 0
     """The most that drizzle adds, in mm/day."""
+    winter_excess: float = 0.25
+    """The share by which midwinter warms more than the year, and midsummer less."""
 
     @property
     def days(self) -> Days:
@@ -69,8 +71,8 @@ class ClimateRun:
         return weights @ (shapes(days) - base[:, None])
 
     def warming(self, days: Days) -> np.ndarray:
-        """°C added on each day: a quarter more than the annual figure in midwinter, a quarter less in midsummer."""
-        return self._annual_warming(days) * (1 + 0.25 * WINTER[days.day_of_year - 1])
+        """°C added on each day, which is most in midwinter."""
+        return self._annual_warming(days) * (1 + self.winter_excess * WINTER[days.day_of_year - 1])
 
     def spread(self, days: Days) -> np.ndarray:
         """The factor on each day's temperature anomaly: midwinter's shrinks by 4% for each °C of annual warming."""
@@ -98,8 +100,22 @@ _MODELS = {
         "warm", (1957, 2100), recent_warming=0.75, late_warming=4.5, wetting_rate=0.05,
         temperature_bias=(2.2, 0.4), spread_bias=0.85, precipitation_bias=(0.95, 0.65), drizzle=0.3,
     ),
+    "mild": ClimateRun(
+        "mild", (1957, 2100), recent_warming=0.5, late_warming=2.1, wetting_rate=0.06, winter_excess=0.45,
+        temperature_bias=(0.6, -0.9), spread_bias=0.95, precipitation_bias=(1.15, 1.2), drizzle=0.35,
+    ),
+    "hot": ClimateRun(
+        "hot", (1957, 2100), recent_warming=1.0, late_warming=5.3, wetting_rate=0.03, winter_excess=0.35,
+        temperature_bias=(-1.6, 1.1), spread_bias=1.25, precipitation_bias=(1.1, 0.85), drizzle=0.25,
+    ),
+    "dry": ClimateRun(
+        "dry", (1957, 2100), recent_warming=0.7, late_warming=3.6, wetting_rate=-0.01, winter_excess=0.3,
+        temperature_bias=(1.0, 1.5), spread_bias=1.05, precipitation_bias=(0.8, 0.7), drizzle=0.2,
+    ),
 }  # fmt: skip
-MODELS = tuple(_MODELS)
+ENSEMBLE = tuple(_MODELS)
+MODELS = ENSEMBLE[:2]
+"""The two that are written as files, as the papers have two."""
 
 
 def truth(name: str | None = None) -> ClimateRun:
@@ -107,5 +123,5 @@ def truth(name: str | None = None) -> ClimateRun:
     if name is None:
         return OBSERVED
     if name not in _MODELS:
-        raise InputError(f"The demo has no model '{name}'. {suggest(name, MODELS)}")
+        raise InputError(f"The demo has no model '{name}'. {suggest(name, ENSEMBLE)}")
     return _MODELS[name]

@@ -188,7 +188,6 @@ def _note_far_trend(part: Part, predictor: LinearPredictor, training: Days, targ
         before, after = (value(predictor.level(days)).mean() for days in (training, target))
         notify(
             "extrapolate_trend",
-            *RainOptions.model_fields,
             f"The trend of {first}–{last} is carried far past those years, taking the {what} from {before:.2f} to "
             f"{after:.2f} in {start}–{end}. Set extrapolate_trend = false unless that is meant.",
         )
@@ -260,6 +259,7 @@ def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
 _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "amount_surface", "amount_distribution",
     "latent_correlation", "yearly_variability", "variogram", "nugget", "anisotropy", "extrapolate_trend",
+    *RainOptions.model_fields,
 )  # fmt: skip
 _entry = partial(
     Method,

@@ -1,7 +1,7 @@
 """The change signal as stages: Gobiet's analysis of an area's models, and what any one method does to the change."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -78,12 +78,53 @@ def ensemble(area: Area) -> Stage[Ensemble]:
     return Stage(_ensemble, {model: model_signal(area, model) for model in models if model not in short}, short)
 
 
+def _spread_removed(found: Ensemble, cells: Cells) -> np.ndarray:
+    raw, mapped = [], []
+    for model in found.models.values():
+        parents = largest_overlap(cells, model.cells)
+        raw.append(model.raw_by_cell[:, parents])
+        mapped.append(model.mapped_by_cell[:, parents])
+    return np.std(raw, axis=0, ddof=1) - np.std(mapped, axis=0, ddof=1)
+
+
+def spread_removed(area: Area) -> Stage[np.ndarray]:
+    """(season, fine cell): the standard deviation between the models' changes, raw less quantile-mapped."""
+    return Stage(_spread_removed, ensemble(area), area.cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Distributions:
+    """The observations and a model in the training years, pooled over its cells. The last two are (2, value)."""
+
+    values: np.ndarray
+    density: np.ndarray
+    below: np.ndarray
+
+
+def _distributions(data: CorrectionInputs, months: tuple[int, ...]) -> Distributions:
+    samples = [field.values[:][np.isin(field.days.month, months)].ravel() for field in (data.observed, data.past)]
+    samples = [sample[np.isfinite(sample)] for sample in samples]
+    low, high = np.quantile(np.concatenate(samples), [0.001, 0.999])
+    edges = np.linspace(low, max(high, low + 1e-3), 41)
+    middles = (edges[1:] + edges[:-1]) / 2
+    density = [np.histogram(sample, edges)[0] / len(sample) / np.diff(edges) for sample in samples]
+    below = [np.searchsorted(np.sort(sample), middles, side="right") / len(sample) for sample in samples]
+    return Distributions(middles, np.array(density), np.array(below))
+
+
+def distributions(area: Area, model: str, months: tuple[int, ...]) -> Stage[Distributions]:
+    """Of a climate model, and of the observations averaged over its cells."""
+    return Stage(_distributions, at_model_scale(area.cases(model)[0]), months)
+
+
 def has_change(run: MethodRun) -> bool:
     """Whether there is a raw change to compare the method's with."""
     return run.study.target is not None and run.model in run.area.models
 
 
-def _training_case(run: MethodRun) -> Case:
+def training_case(run: MethodRun) -> Case:
+    """The run's case with the training years as its target."""
+
     def stay(periods: TwoPeriods) -> TwoPeriods:
         return TwoPeriods(periods.past, periods.past)
 
@@ -100,7 +141,7 @@ def _training_case(run: MethodRun) -> Case:
 
 def hindcast(run: MethodRun) -> Stage[Fitted]:
     """The method applied to the years that it was fitted on."""
-    return run.fit_to(_training_case)
+    return run.fit_to(training_case)
 
 
 def first_hindcast(run: MethodRun) -> Stage[Field]:
@@ -192,7 +233,7 @@ def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateCha
     with collecting():
         generator = not quick and run.method.random and offers(evaluate(run.fits[0]), "draw_days")
     if generator:
-        pairs = (hindcast(run), _training_case(run).target), (run.fits[0], run.cases[0].target)
+        pairs = (hindcast(run), training_case(run).target), (run.fits[0], run.cases[0].target)
         return Stage(
             change_signal.change, *(Stage(_expected_climate, fit, run.area.cells, days) for fit, days in pairs)
         )

@@ -11,7 +11,15 @@ import numpy as np
 from finescale.common.stages import Stage
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.evaluation.change_signal import CHANGE_LEVELS, SEASONS, ClimateChange, Ensemble, ErrorCurves, inflation  # noqa: F401
+from finescale.evaluation.change_signal import (  # noqa: F401
+    CHANGE_LEVELS,
+    SEASONS,
+    ClimateChange,
+    Ensemble,
+    ErrorCurves,
+    ensemble_inflation,
+    inflation,
+)
 from finescale.evaluation.fit_checks import mask_missing_months
 from finescale.methods.base import TwoPeriods
 from finescale.methods.catalogue import CATALOGUE

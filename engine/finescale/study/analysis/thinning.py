@@ -24,8 +24,7 @@ class _ScatteredCells(Cells):
         """Sums over a few pairs are quicker than an FFT of the whole grid."""
 
 
-def _thinned(field: Field) -> Field:
-    sample = spread_sample(field.cells, THINNED_CELLS)
+def _thinned(field: Field, sample: Cells) -> Field:
     return replace(on_cells(field, sample), cells=_ScatteredCells(sample.layout, sample.index))
 
 
@@ -37,13 +36,21 @@ def _kept_covariates(covariates: Covariates, cells: Cells, sample: Cells) -> Cov
     return {name: _kept(values, cells, sample) for name, values in covariates.items()}
 
 
+def thinned_case(case: Case, sample: Stage[Cells]) -> Case:
+    """The case with all that runs over fine cells cut down to some of them."""
+    both = case.observed.pick("cells"), sample
+    scale = case.scale and replace(case.scale, parent_model_cell=Stage(_kept, case.scale.parent_model_cell, *both))
+    covariates = Stage(_kept_covariates, case.covariates, *both)
+    return replace(case, observed=Stage(_thinned, case.observed, sample), covariates=covariates, scale=scale)
+
+
 class ThinnedArea(Area):
     """For a cross-validated study. Covariates and the model scale are still made from all the cells."""
 
     def __init__(self, study: Study, name: str) -> None:
         super().__init__(study, name)
         self._whole = Area(study, name)
-        self.training = Stage(_thinned, self.training)
+        self.training = Stage(_thinned, self.training, Stage(spread_sample, self.cells, THINNED_CELLS))
         self.cells = self.training.pick("cells")
         self.test = Stage(loading.in_years, self.training, self.target_years)
 

@@ -104,7 +104,7 @@ class ClimateModel(DataSet):
     """`[models.NAME]`: one run of a climate model, over both the training and the target years; or a what-if."""
 
     upscale: Annotated[int, Field(ge=1)] | None = None
-    demo: Literal["cool", "warm"] | None = None
+    demo: Literal["cool", "warm", "mild", "hot", "dry"] | None = None
     predictors: Names = ()
     change: WhatIf | None = None
 

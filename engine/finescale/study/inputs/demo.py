@@ -40,7 +40,7 @@ def demo_study(variable: Variable = "temperature") -> Study:
             **_PERIODS,
             "observations": {"demo": True},
             "catchments": {"select": [FIRST_CATCHMENT]},
-            "models": {name: {"demo": name} for name in demo.MODELS},
+            "models": {name: {"demo": name} for name in demo.ENSEMBLE},
             "predictors": {"demo": True},
             "options": _OPTIONS,
         }
