@@ -130,13 +130,18 @@ class RandomFields:
         # Blending loses a little variance, and more so the smoother the field.
         increase = np.log(1.25 if shape.family in ("exponential", "matern") and shape.smoothness <= 1 else 1.12)
         height = np.log(covariance.range / covariance.range.min()) / increase
+        distinct, place = np.unique(covariance.range, return_inverse=True)
+        # A range for each season needs no ladder: each is a rung, and drawing takes half the work.
+        seasonal = 1 < len(distinct) <= 4 and np.diff(np.log(distinct)).min() > 0.01
+        if seasonal:
+            height = place.astype(float)
         self._rung = height.astype(int)
         self._blend = (height - self._rung).astype(np.float32)
         rungs = np.unique([self._rung, self._rung + (self._blend > 0)]).tolist()
         distances = np.linspace(0, 1.001 * np.hypot(*np.ptp(positions, axis=0)) + 1e-6, _TABLE_STEPS)
 
         def factor(rung: int) -> np.ndarray:
-            rung_range = covariance.range.min() * np.exp(rung * increase)
+            rung_range = distinct[rung] if seasonal else covariance.range.min() * np.exp(rung * increase)
             table = np.ascontiguousarray(CubicSpline(distances, shape.unit(distances / rung_range)).c.T)
             # Smooth families make neighbours collinear. This much white noise cures that and can't be seen.
             jitter = max(1e-3 * float(shape.unit(np.minimum(spacing / rung_range, 1))), 1e-12)

@@ -19,7 +19,8 @@ from finescale.stats.variogram_fit import VariogramFit
 
 _COUPLINGS = np.array([0, 0.15, 0.3, 0.4, 0.5, 0.6, 0.7, 0.77, 0.83, 0.88, 0.92, 0.95, 0.97])
 _SMOOTHNESSES = (0.35, 0.5, 0.7, 1.0, 1.5)
-_NUGGETS = np.append(0, np.geomspace(0.002, 0.9, 19))
+_NUGGETS = np.append(0, np.geomspace(0.002, 0.9, 13))
+_CENTRINGS, _FEWEST_TO_CENTRE, _LARGEST_MEAN_VARIANCE = (0.0, 0.4, 1.0), 10, 0.6
 _CLASSES, _PAIRS_IN_CLASS, _FEWEST_SHARED_DAYS = 16, 50, 60
 
 
@@ -32,6 +33,8 @@ class AmountFieldFit:
     persistence: np.ndarray
     covariance: Covariance | None
     """None for a lone cell."""
+    centring: float
+    """As in `LatentField`."""
 
     @property
     def daily_covariance(self) -> Covariance | None:
@@ -78,6 +81,13 @@ class _Pairs:
         self.first, self.second, self.distance = first[kept], second[kept], distance[kept]
         self.members = classes[kept] == np.unique(classes)[:, None]
         """(class, pair)."""
+        self._cells, self._counts = len(positions), np.bincount(classes)[np.unique(classes)]
+
+    def variance_of_mean(self, shape: CovarianceShape, nuggets: np.ndarray, ranges: np.ndarray) -> np.ndarray:
+        """The (nugget, range) variance of the mean over the cells of a field with unit variance."""
+        distance = self.members @ self.distance / self.members.sum(axis=1)
+        between = np.average(1 - shape.unit(distance / ranges[:, None]), axis=1, weights=self._counts)
+        return (1 + (self._cells - 1) * (1 - nuggets[:, None]) * between) / self._cells
 
     def correlation(self, left: np.ndarray, right: np.ndarray, known: np.ndarray) -> np.ndarray:
         """Each pair's correlation of two (day, cell) arrays over the days that both cells have, averaged both ways."""
@@ -121,12 +131,17 @@ class _BetweenCells:
         cross_errors = (given_occurrence(crossed, rho)[..., 0] - np.nan_to_num(observed_cross)) @ mean.T
         self.cross_errors = cross_errors**2 @ self._weights
 
-    def errors(self, shape: CovarianceShape, nuggets: np.ndarray, ranges: np.ndarray) -> np.ndarray:
-        """The (coupling, nugget, range) squared errors of √(1 − r), a scale on which close cells count too."""
+    def errors(self, shape: CovarianceShape, nuggets: np.ndarray, ranges: np.ndarray, lost: np.ndarray) -> np.ndarray:
+        """The (coupling, nugget, range) squared errors of 2√(1 − r), a scale on which close cells count too.
+
+        `lost` is the (nugget, range) covariance that centring takes from every pair.
+        """
         rho = (1 - nuggets[:, None, None]) * (1 - shape.unit(self._distance / ranges[:, None]))
-        modelled = given_amount(self._polynomials[:, None, None], rho)
-        differences = np.sqrt(np.maximum(1 - modelled, 0)) - np.sqrt(np.maximum(1 - self._observed, 0))
-        return 4 * differences**2 @ self._weights
+        rho = ((rho - lost[..., None]) / (1 - lost[..., None])).reshape(lost.size, -1)
+        powers = np.polynomial.polynomial.polyvander(rho.T, self._polynomials.shape[-1] - 1)
+        modelled = self._polynomials.transpose(1, 0, 2) @ powers.transpose(0, 2, 1)
+        differences = np.sqrt(np.maximum(1 - modelled, 0)) - np.sqrt(np.maximum(1 - self._observed, 0))[:, None, None]
+        return np.tensordot(4 * self._weights, differences**2, 1).reshape(-1, *lost.shape)
 
 
 def fit_amount_field(
@@ -143,16 +158,15 @@ def fit_amount_field(
         in_time = [_LagOne(sample, season, rho[season], amounts[season], wet[season]) for season in range(4)]
         errors = np.array([season.errors() for season in in_time])
         if space is None:
-            chosen, covariance = _best_couplings(sample, errors), None
+            chosen, covariance, centring = _best_couplings(sample, errors), None, 0.0
         else:
             pairs = _Pairs(cells.positions[sample.cells], space.daily.shape)
             in_space = [_BetweenCells(sample, one, pairs, space.daily, amounts[one], wet[one]) for one in range(4)]
             errors += [season.cross_errors for season in in_space]
-            ranges = np.geomspace(pairs.distance.min() / 4, 100 * pairs.distance.max(), 80)
             nuggets = _NUGGETS if nugget else _NUGGETS[:1]
-            chosen, covariance = _best_in_space(sample, errors, in_space, space.daily.shape, nuggets, ranges)
+            chosen, covariance, centring = _best_in_space(sample, errors, in_space, pairs, space.daily.shape, nuggets)
     own = [season.persistence(one) for season, one in zip(in_time, chosen, strict=True)]
-    return AmountFieldFit(_COUPLINGS[chosen], sample.pooled(np.array(own)), covariance)
+    return AmountFieldFit(_COUPLINGS[chosen], sample.pooled(np.array(own)), covariance, centring)
 
 
 def _best_couplings(sample: RainSample, errors: np.ndarray) -> np.ndarray:
@@ -161,19 +175,25 @@ def _best_couplings(sample: RainSample, errors: np.ndarray) -> np.ndarray:
 
 
 def _best_in_space(
-    sample: RainSample, other_errors: np.ndarray, in_space: list[_BetweenCells], shape: CovarianceShape,
-    nuggets: np.ndarray, ranges: np.ndarray,
-) -> tuple[np.ndarray, Covariance]:  # fmt: skip
-    """Each season's place among `_COUPLINGS`, and the covariance, with one smoothness for the year."""
+    sample: RainSample, other_errors: np.ndarray, in_space: list[_BetweenCells], pairs: _Pairs, shape: CovarianceShape,
+    nuggets: np.ndarray,
+) -> tuple[np.ndarray, Covariance, float]:  # fmt: skip
+    """Each season's place among `_COUPLINGS`, the covariance, with one smoothness for the year, and the centring."""
+    ranges = np.geomspace(pairs.distance.min() / 4, 100 * pairs.distance.max(), 70)
 
-    def with_shape(shape: CovarianceShape) -> tuple[float, np.ndarray, Covariance]:
-        errors = np.array([season.errors(shape, nuggets, ranges) for season in in_space])
+    def fit(shape: CovarianceShape, centring: float) -> tuple[float, np.ndarray, Covariance, float]:
+        # Centring a field that is mostly its mean would leave only noise.
+        of_mean = pairs.variance_of_mean(shape, nuggets, ranges)
+        barred = (of_mean > _LARGEST_MEAN_VARIANCE) & (centring > 0)
+        lost = np.where(barred, 0, centring * (2 - centring) * of_mean)
+        errors = np.array([season.errors(shape, nuggets, ranges, lost) for season in in_space]) + 100 * barred
         least = other_errors + errors.min(axis=(2, 3))
         chosen = _best_couplings(sample, least)
         places = [sample.pooled(errors[:, one])[season].argmin() for season, one in enumerate(chosen)]
         nugget, reach = np.unravel_index(places, errors.shape[2:])
         covariance = Covariance(shape, nuggets[nugget], 1 - nuggets[nugget], ranges[reach])
-        return float(sample.wet_days @ least[np.arange(4), chosen]), chosen, covariance
+        return float(sample.wet_days @ least[np.arange(4), chosen]), chosen, covariance, centring
 
     shapes = [replace(shape, smoothness=one) for one in _SMOOTHNESSES] if shape.family == "matern" else [shape]
-    return min(map(with_shape, shapes), key=lambda fit: fit[0])[1:]
+    centrings = _CENTRINGS if len(sample.cells) >= _FEWEST_TO_CENTRE else _CENTRINGS[:1]
+    return min((fit(one, centring) for centring in centrings for one in shapes), key=lambda found: found[0])[1:]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from finescale.common.blocks import constant_runs
+from finescale.common.lazy import lazy
 from finescale.data.days import Days
 from finescale.methods.space import FieldSampler
 from finescale.stats.chains import apply_ar1
@@ -47,6 +48,16 @@ class LatentField:
     """(365,), of the variance."""
     cell_persistence: np.ndarray | None = None
     """(cell,): what each cell adds to the lag-1 correlation."""
+    centring: float = 0.0
+    """The part of each day's areal mean that is taken out, which makes far cells go opposite ways."""
+
+    @lazy
+    def _inverse_sd(self) -> np.ndarray:
+        """(365, cell): one over the standard deviation that centring leaves."""
+        fully = self.space.centred_variance
+        of_mean = 1 - fully.mean(axis=1, keepdims=True)
+        variance = 1 - self.centring * (1 + of_mean - fully) + self.centring**2 * of_mean
+        return np.maximum(variance, 1e-6).astype(np.float32) ** -0.5
 
     def at_cells(self, kept: np.ndarray) -> "LatentField":
         """The field on the cells that a mask keeps."""
@@ -62,7 +73,12 @@ class LatentField:
         middles = [
             (step.start + step.stop) // 2 for step in (slice(0, len(day_of_year)), *self.slow_steps(day_of_year))
         ]
-        return self.space.draw(np.append(day_of_year, day_of_year[middles]), rng)
+        day_of_year = np.append(day_of_year, day_of_year[middles])
+        drawn = self.space.draw(day_of_year, rng)
+        if self.centring and drawn.shape[1] > 1:
+            drawn -= self.centring * drawn.mean(axis=1, keepdims=True)
+            drawn *= self._inverse_sd[day_of_year - 1]
+        return drawn
 
 
 class LatentSeries:

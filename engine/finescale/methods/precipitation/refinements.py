@@ -66,7 +66,7 @@ def _refinements(
             sampled = memory.amount_by_cell(sample, first, own, amounts.coupling, amounts.persistence)
             by_cell = memory.on_all_cells(sampled, sample, cells)
     space = FieldSampler(cells, amounts.daily_covariance).prepared()
-    field = LatentField(space, second.persistence[SEASON_OF_DAY], second.yearly_share, slow_share(second), by_cell)
+    field = LatentField(space, second.persistence[SEASON_OF_DAY], second.yearly_share, slow_share(second), by_cell, amounts.centring)
     return Refinements(*of_occurrence, field, amounts.coupling)
 
 
@@ -109,6 +109,7 @@ def refinement_rows(refinements: Refinements | None, months: tuple[int, ...]) ->
             slow_share=field.slow_share,
         )
         rows.append(Parameter("amount_field", "yearly_share", field.yearly_share))
+        rows.append(Parameter("amount_field", "centring", field.centring))
         if covariance := field.space.covariance:
             rows += seasonal("amount_field", nugget=covariance.nugget, range_km=covariance.range)
             if covariance.shape.family == "matern":
