@@ -18,6 +18,7 @@ from measuring import answer_help, print_table
 from real_studies import REAL_DATA, in_training_years
 from scipy.spatial.distance import pdist
 
+from finescale.common.blocks import seeded_sample
 from finescale.common.notices import collecting
 from finescale.data.field import Field
 from finescale.evaluation import dependence, distance, pairing, rain, rain_extremes
@@ -56,7 +57,7 @@ LIMITS = {
 
 def correlation_by_distance(field: Field) -> np.ndarray:
     """The mean Pearson correlation of up to 150 cells' anomalies, in equal classes out to the largest distance."""
-    chosen = pairing.seeded_sample(len(field.cells), 150)
+    chosen = seeded_sample(len(field.cells), 150)
     if len(chosen) == 1:
         return np.array([np.nan])
     values = dependence.anomalies(pairing.sample_cells(field, 150), field.days)

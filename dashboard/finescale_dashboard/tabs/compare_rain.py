@@ -9,6 +9,7 @@ from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Bars, Chart, Dots, Line, category_ticks, dodged
 from finescale_dashboard.plots.style import MONTH_TICKS, MONTHS, Series
 from finescale_dashboard.state.view import View
+from finescale_dashboard.tabs import compare_rain_extremes
 from finescale_dashboard.tabs.bands import Measured, band_words, measure
 from finescale_dashboard.tabs.later import later_cards
 
@@ -65,4 +66,4 @@ def cards(view: View) -> list[Card]:
     def made() -> list[Card]:
         return [_spells(view, "dry"), _spells(view, "wet"), _day_pairs(view), _persistence(view)]
 
-    return later_cards(made, "dry-spells", "wet-spells", "patterns", "lag-one")
+    return later_cards(made, "dry-spells", "wet-spells", "patterns", "lag-one") + compare_rain_extremes.cards(view)

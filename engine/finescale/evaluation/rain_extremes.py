@@ -14,6 +14,9 @@ from finescale.stats.seasons import SEASONS, season_of
 
 DURATIONS = (1, 5)
 """In days."""
+COVERS = ("under 5", "5–35", "35–65", "65–95", "over 95")
+RETURN_PERIODS = np.array([1.1, 1.25, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100])
+"""In years."""
 _RAIN_DAY = 0.9999
 """1 mm, however it was rounded."""
 _COMPLETE = 0.9
@@ -82,18 +85,36 @@ def _season_blocks(days: Days, season: int) -> list[slice]:
     return [rows for rows in constant_runs(labels) if labels[rows.start] % 4 == season]
 
 
+def _seasonal_sd(area: np.ndarray, days: Days) -> np.ndarray:
+    return np.concatenate([spread_of_totals(area, _season_blocks(days, season)) for season in range(4)])
+
+
+def seasonal_spread(field: Field) -> np.ndarray:
+    """For each of `SEASONS`, the standard deviation between years of the area's total in mm."""
+    return _seasonal_sd(areal_mean(field)[:, None], field.days)
+
+
+def _days_by_cover(values: np.ndarray) -> np.ndarray:
+    known = np.isfinite(values).sum(axis=1)
+    cover = (values >= _RAIN_DAY).sum(axis=1)[known > 0] / known[known > 0]
+    classes = (cover >= 0.05).astype(int) + (cover >= 0.35) + (cover > 0.65) + (cover > 0.95)
+    return np.bincount(classes, minlength=len(COVERS)) / max(len(cover), 1)
+
+
+def days_by_cover(field: Field) -> np.ndarray:
+    """The share of days on which the percentage of the cells that get 1 mm lies in each of `COVERS`."""
+    return _days_by_cover(sample_cells(field))
+
+
 def rain_extremes(field: Field) -> RainExtremes:
     """Measure a field's yearly largest sums, how often it is dry or wet all over, and the spread of its totals."""
     with activity("Finding the wettest days"):
         days, cells, area = field.days, sample_cells(field), areal_mean(field)[:, None]
-        known = np.isfinite(cells).sum(axis=1)
-        wet_share = (cells >= _RAIN_DAY).sum(axis=1)[known > 0] / known[known > 0]
         return RainExtremes(
             np.array([yearly_maxima(cells, days, duration) for duration in DURATIONS]),
             np.array([yearly_maxima(area, days, duration) for duration in DURATIONS]),
-            float(_mean_of_known(wet_share < 0.05)),
-            float(_mean_of_known(wet_share > 0.95)),
-            np.concatenate([spread_of_totals(area, _season_blocks(days, season)) for season in range(4)]),
+            *_days_by_cover(cells)[[0, -1]],
+            _seasonal_sd(area, days),
             float(_mean_of_known(spread_of_totals(cells, days.year_blocks))),
         )
 
@@ -103,19 +124,21 @@ def mean_maximum(maxima: np.ndarray) -> float:
     return float(_mean_of_known(_mean_of_known(maxima, 0)))
 
 
-def return_periods(years: int) -> np.ndarray:
-    """The return period in years of each of that many yearly maxima, ascending: (n + 1) / rank, Weibull's position."""
-    return (years + 1) / np.arange(years, 0, -1)
+def return_levels(field: Field, duration: int, of_area: bool) -> np.ndarray:
+    """The sum in mm over `duration` days that is exceeded once in each of `RETURN_PERIODS`; NaN beyond the record.
 
-
-def return_levels(maxima: np.ndarray, periods: np.ndarray) -> np.ndarray:
-    """The level that (year, column) maxima exceed once in each period of years, as a mean over the columns.
-
-    It is read from the sorted maxima with no distribution fitted, so it is held at the record beyond their length.
+    It is that of the areal mean, or the mean of the cells' own. No distribution is fitted: the k-th largest of n yearly
+    maxima has the period (n + 1) / k, Weibull's plotting position.
     """
-    columns = [np.sort(column[np.isfinite(column)]) for column in maxima.T]
-    levels = [np.interp(np.log(periods), np.log(return_periods(len(known))), known) for known in columns if len(known)]
-    return np.mean(levels, axis=0) if levels else np.full(len(periods), np.nan)
+    values = areal_mean(field)[:, None] if of_area else sample_cells(field)
+    levels = np.full((values.shape[1], len(RETURN_PERIODS)), np.nan)
+    for column, maxima in enumerate(yearly_maxima(values, field.days, duration).T):
+        if len(known := np.sort(maxima[np.isfinite(maxima)])):
+            periods = (len(known) + 1) / np.arange(len(known), 0, -1)
+            levels[column] = np.interp(np.log(RETURN_PERIODS), np.log(periods), known, np.nan, np.nan)
+    # A period that only a few long records reach would be a mean over other cells than the rest of the curve.
+    counts = np.isfinite(levels).sum(axis=0)
+    return np.where(counts >= _COMPLETE * counts.max(), _mean_of_known(levels, 0), np.nan)
 
 
 def extreme_scores(simulated: RainExtremes, observed: RainExtremes) -> Scores:

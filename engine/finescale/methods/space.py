@@ -95,10 +95,12 @@ class FieldSampler:
     def _fields(self) -> RandomFields | DenseFields | None:
         return None if self.covariance is None else RandomFields(self.cells.positions, self.covariance)
 
-    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator, *, tabulated: bool = False) -> np.ndarray:
         """One Gaussian field for each given day of the year, independent of each other; shape (day, cell)."""
         if self._fields is None:
             return rng.standard_normal((len(day_of_year), 1), np.float32)
+        if isinstance(self._fields, RandomFields):
+            return self._fields.draw(day_of_year, rng, tabulated=tabulated)
         return self._fields.draw(day_of_year, rng)
 
     def at_cells(self, kept: np.ndarray) -> "FieldSampler":

@@ -56,16 +56,16 @@ def quantile_table(distribution: Amounts, local: LocalAmounts | None, cells: int
 
 
 @njit(nogil=True, cache=True)
-def _count(amounts: np.ndarray, log_mean: np.ndarray, histograms: np.ndarray) -> float:
-    """Add (day, cell) wet amounts to each cell's histogram of log ratios, and return the smallest."""
-    least = np.inf
-    for cell in range(amounts.shape[1]):
-        for day in range(len(amounts)):
+def _count(amounts: np.ndarray, log_ratios: np.ndarray, histograms: np.ndarray) -> float:
+    """Add the wet days of (day, cell) amounts to each cell's histogram of log ratios; return the smallest amount."""
+    least = np.float32(np.inf)
+    for day in range(len(amounts)):
+        for cell in range(amounts.shape[1]):
             if amounts[day, cell] > 0:
                 least = min(least, amounts[day, cell])
-                place = (np.log(amounts[day, cell]) - log_mean[day, cell] - _LOWEST_LOG) / _BIN
-                histograms[cell, int(min(max(place, 0), _BINS - 1))] += 1
-    return least
+                place = (log_ratios[day, cell] - _LOWEST_LOG) * (1 / _BIN)
+                histograms[cell, np.uint32(min(max(place, 0.0), _BINS - 1.0))] += 1
+    return float(least)
 
 
 @njit(nogil=True, cache=True)
@@ -100,10 +100,12 @@ def fit_local_amounts(
         least = np.inf
         for block in day_blocks(dates, cells):
             if len(rows := block.start + np.flatnonzero(seasons[block] == season)):
-                expected = log_mean.at(dates, rows)
+                amounts = values[rows]
+                log_ratios = np.log(np.fmax(amounts, np.float32(1e-6)))
+                log_ratios -= log_mean.at(dates, rows)
                 if offset is not None:
-                    expected += offset[rows, None]
-                least = min(least, _count(values[rows], expected, histograms[season]))
+                    log_ratios -= offset[rows, None]
+                least = min(least, _count(amounts, log_ratios, histograms[season]))
         return least
 
     def pulled(own: np.ndarray, wet_days: np.ndarray, towards: np.ndarray) -> np.ndarray:

@@ -9,12 +9,15 @@ import numpy as np
 from numba import njit
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
+from scipy.special import ndtri
 
 from finescale.common.blocks import map_blocks
 from finescale.stats.covariance import Covariance
 
 _NEIGHBOURS = 32  # a multiple of four
 _TABLE_STEPS = 8192
+_NORMAL_QUANTILES = ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
+_EXACT_POINTS = 256
 
 
 def _coarse_to_fine(positions: np.ndarray) -> np.ndarray:
@@ -112,6 +115,26 @@ def _draw_in_order(factor: np.ndarray, nearest: np.ndarray, noise: np.ndarray, f
             fields[point, day] = total[day]
 
 
+@njit(nogil=True, cache=True)
+def _look_up(places: np.ndarray, table: np.ndarray, found: np.ndarray) -> None:
+    for i in range(len(found)):
+        found[i] = table[places[i]]
+
+
+def _white_noise(points: int, days: int, rng: np.random.Generator, tabulated: bool) -> np.ndarray:
+    """(point, day) standard normal numbers. Reading them from a table of quantiles is several times as fast.
+
+    The table ends at 4.3, so the first points, which carry a field's large scales and its extremes, are always exact.
+    """
+    if not tabulated or points <= _EXACT_POINTS:
+        return rng.standard_normal((points, days), np.float32)
+    noise = np.empty((points, days), np.float32)
+    noise[:_EXACT_POINTS] = rng.standard_normal((_EXACT_POINTS, days), np.float32)
+    rest = noise[_EXACT_POINTS:].reshape(-1)
+    _look_up(rng.bit_generator.random_raw(len(rest) // 4 + 1).view(np.uint16), _NORMAL_QUANTILES, rest)
+    return noise
+
+
 class RandomFields:
     """Draws zero-mean fields at `positions` (km) with a covariance that has parameters for each of 365 days."""
 
@@ -167,8 +190,11 @@ class RandomFields:
         fields = self._transform(self._rung[day], self._blend[day : day + 1], np.eye(len(self._rank), dtype=np.float32))
         return np.sqrt(self._covariance.sill[day]) * fields[self._rank]
 
-    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Draw one field for each calendar day given, independent of the others, as float32 (day, point)."""
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator, *, tabulated: bool = False) -> np.ndarray:
+        """Draw one field for each calendar day given, independent of the others, as float32 (day, point).
+
+        `tabulated` takes the fine detail from a table of normal quantiles, which is quicker.
+        """
         points = len(self._rank)
         result = np.empty((len(day_of_year), points), np.float32)
         rungs = self._rung[day_of_year - 1]
@@ -176,10 +202,10 @@ class RandomFields:
             sharing = np.flatnonzero(rungs == rung)
             for rows in np.array_split(sharing, -(-len(sharing) // 64)):  # few enough days to stay in the cache
                 days = day_of_year[rows] - 1
-                fields = self._transform(rung, self._blend[days], rng.standard_normal((points, len(rows)), np.float32))
+                fields = self._transform(rung, self._blend[days], _white_noise(points, len(rows), rng, tabulated))
                 fields *= np.sqrt(self._covariance.sill[days], dtype=np.float32)
                 if self._covariance.nugget[days].any():
-                    white = rng.standard_normal(fields.shape, np.float32)
+                    white = _white_noise(points, len(rows), rng, tabulated)
                     white *= np.sqrt(self._covariance.nugget[days], dtype=np.float32)
                     fields += white
                 result[rows] = fields[self._rank].T

@@ -79,7 +79,7 @@ class RainGenerator:
 
         def draw(rows: slice) -> list[np.ndarray]:
             rng = seeded_rng(seed, int(days.year[rows.start]))
-            return [field.draw(days.day_of_year[rows], rng) for field in fields]
+            return [field.draw(days.day_of_year[rows], rng, tabulated=len(fields) > 1) for field in fields]
 
         with activity("Simulating"):
             for year, drawn in zip(days.year_blocks, map_blocks(draw, days.year_blocks), strict=True):

@@ -68,13 +68,13 @@ class LatentField:
         """The stretches of one year's days over which the slow part stays the same; none if there is no such part."""
         return [] if self.slow_share is None else constant_runs((day_of_year - 1) * _SLOW_STEPS // 365)
 
-    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def draw(self, day_of_year: np.ndarray, rng: np.random.Generator, *, tabulated: bool = False) -> np.ndarray:
         """Independent fields for the days of one year, then one for the year and one for each slow step."""
         middles = [
             (step.start + step.stop) // 2 for step in (slice(0, len(day_of_year)), *self.slow_steps(day_of_year))
         ]
         day_of_year = np.append(day_of_year, day_of_year[middles])
-        drawn = self.space.draw(day_of_year, rng)
+        drawn = self.space.draw(day_of_year, rng, tabulated=tabulated)
         if self.centring and drawn.shape[1] > 1:
             drawn -= self.centring * drawn.mean(axis=1, keepdims=True)
             drawn *= self._inverse_sd[day_of_year - 1]

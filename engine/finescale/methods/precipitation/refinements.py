@@ -66,7 +66,9 @@ def _refinements(
             sampled = memory.amount_by_cell(sample, first, own, amounts.coupling, amounts.persistence)
             by_cell = memory.on_all_cells(sampled, sample, cells)
     space = FieldSampler(cells, amounts.daily_covariance).prepared()
-    field = LatentField(space, second.persistence[SEASON_OF_DAY], second.yearly_share, slow_share(second), by_cell, amounts.centring)
+    field = LatentField(
+        space, second.persistence[SEASON_OF_DAY], second.yearly_share, slow_share(second), by_cell, amounts.centring
+    )
     return Refinements(*of_occurrence, field, amounts.coupling)
 
 

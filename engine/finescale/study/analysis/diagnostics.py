@@ -7,6 +7,7 @@ from finescale.data.cells import Cells
 from finescale.data.field import Field
 from finescale.evaluation import curves as curves
 from finescale.evaluation import dependence, distance, marginal, rain, scores
+from finescale.evaluation import rain_extremes as rain_extremes
 from finescale.evaluation.marginal import bias as bias
 from finescale.evaluation.rain import PATTERNS as PATTERNS
 from finescale.evaluation.scores import Scores

@@ -12,7 +12,7 @@ from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.field import Field
 from finescale.data.quantities import Quantity
-from finescale.evaluation import dependence, distance, pairing, rain, scores
+from finescale.evaluation import dependence, distance, pairing, rain, rain_extremes, scores
 from finescale.evaluation.scores import Scores
 from finescale.methods.base import Case, Fitted, JointFit, Parameter, Seed, joined
 from finescale.methods.catalogue import CATALOGUE
@@ -51,7 +51,7 @@ def fit_together(cases: "dict[MethodRun, Case]") -> Stage[JointFit]:
 def score_stage(
     study: Study, simulated: Stage[Field], observed: Stage[Field | None], *, quick: bool = False
 ) -> Stage[Scores]:
-    """The metrics of a simulation against observations. `quick` leaves out the intervals and `iqd_unbiased`."""
+    """The metrics of a simulation against observations. `quick` leaves out intervals and the slower ones."""
     sides = simulated, observed
     groups = [
         Stage(
@@ -61,6 +61,9 @@ def score_stage(
     ]
     if study.quantity.intermittent:
         groups.append(Stage(scores.rain_scores, *(Stage(rain.occurrence, side) for side in sides)))
+        if not quick:
+            extremes = (Stage(rain_extremes.rain_extremes, side) for side in sides)
+            groups.append(Stage(rain_extremes.extreme_scores, *extremes))
         spatial = Stage(dependence.semivariogram_error, *(Stage(rain.correlogram, side) for side in sides))
         return Stage(scores.merge_scores, *groups, correlogram_error=spatial)
     spatial = Stage(dependence.semivariogram_error, *(Stage(dependence.semivariogram, side) for side in sides))
