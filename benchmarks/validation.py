@@ -1,6 +1,6 @@
 """The generators' tables in docs/validation.md: python benchmarks/validation.py DATA [TABLE...]
 
-DATA holds the folders iberia-all-year, iberia-winter and germany that the page describes.
+DATA holds the folders tagus, vineyard, iberia-all-year, iberia-winter and germany that the page describes.
 """
 
 import sys
@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 from measuring import answer_help, demo, print_table
-from real_studies import germany, iberia, winter
+from real_studies import germany, iberia, tagus, vineyard, winter
 
 from finescale.common.notices import collecting
 from finescale.common.stages import Stage
 from finescale.data import demo as synthetic
 from finescale.evaluation.dependence import semivariogram
+from finescale.evaluation.distance import unbiased_iqd
 from finescale.evaluation.rain import correlogram
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
@@ -58,6 +59,11 @@ WITHOUT = {
         {"amount_distribution": "heavy-tailed"},
         {"latent_correlation": "kendall"},
         {"latent_correlation": "censored"},
+        {"latent_correlation": "matched"},
+        {"amount_field": False},
+        {"local_amounts": False},
+        {"local_persistence": False},
+        {"slow_variation": False},
         {"anisotropy": False},
         {"yearly_variability": False},
         {"extrapolate_trend": True},
@@ -86,6 +92,25 @@ def compare(title: str, study: Study, generator: str, *, variants: bool = False)
             for method, options in rows
         ),
     )
+
+
+def catchment_tables(shared: Path) -> None:
+    def row(study: Study) -> list[float]:
+        def iqd(method: str, options: dict[str, Any]) -> float:
+            run = method_runs(study.changed(methods=[method], options=options))[0]
+            if study.quantity.intermittent:
+                return float(evaluate(run.distance())["iqd"].value)
+            return float(evaluate(Stage(unbiased_iqd, run.simulated, run.observed)))
+
+        published, refined = (iqd(study.methods[0], preset) for preset in (PUBLISHED, REFINED))
+        return [published, refined, iqd("climatology", {}), refined / published]
+
+    rows = (
+        [f"{grid.__name__}, {name}", *row(grid(shared, name, realizations=10))]
+        for grid in (tagus, vineyard)
+        for name in ("tasmax", "tasmin", "pr")
+    )
+    print_table(["IQD", "published", "refined", "climatology", "refined / published"], rows)
 
 
 def iberia_tables(shared: Path) -> None:
@@ -189,7 +214,13 @@ def demo_tables(_: Path) -> None:
 
 if __name__ == "__main__":
     answer_help(__doc__)
-    tables = {"iberia": iberia_tables, "splits": split_tables, "models": model_tables, "demo": demo_tables}
+    tables = {
+        "catchments": catchment_tables,
+        "iberia": iberia_tables,
+        "splits": split_tables,
+        "models": model_tables,
+        "demo": demo_tables,
+    }
     with collecting():
         for wanted in sys.argv[2:] or tables:
             tables[wanted](Path(sys.argv[1]).absolute().parent)

@@ -4,7 +4,7 @@ import pytest
 from finescale.common.errors import InputError
 from finescale.evaluation import dependence
 from finescale.methods.precipitation.fitting import fit_stages
-from tests.methods.precipitation.world import CELLS, DAYS, YEARS, rain, study_of
+from tests.methods.precipitation.world import CELLS, DAYS, ONE_FIELD, YEARS, rain, study_of
 from tests.studies import PUBLISHED, first_run, fitted, iberia, result, simulated, square
 
 
@@ -65,7 +65,7 @@ def test_yearly_variability_restores_the_spread_between_years(tmp_path):
     seen = (values > 0).reshape(YEARS, -1).mean(axis=1).std(ddof=1)
 
     def spread(on):
-        field = simulated(study.changed(options={"yearly_variability": on, "slow_variation": False}))
+        field = simulated(study.changed(options=ONE_FIELD | {"yearly_variability": on}))
         return dependence.yearly_means((field.values > 0).mean(axis=1), field.days)[1].std()
 
     assert spread(True) == pytest.approx(seen, rel=0.2)

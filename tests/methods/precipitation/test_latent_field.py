@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from finescale.data.days import Days
 from finescale.evaluation.dependence import autocorrelation
@@ -38,4 +39,9 @@ def test_centring_keeps_the_variance_and_sets_far_cells_against_each_other():
     reach = np.repeat([5.0, 7.0, 9.0, 6.0], 92)[:365]
     values = simulate(square(18), reach, 20, persistence=0 * YEAR, centring=1.0)[0]
     np.testing.assert_allclose(values.std(axis=0), 1, atol=0.04)
-    assert np.corrcoef(values[:, 0], values[:, -1])[0, 1] < -0.1
+    distances, centred, expected = cdist(*[square(18).positions] * 2), np.eye(324) - 1 / 324, 0
+    for one in 5, 7, 9, 6:
+        covariance = centred @ np.exp(-distances / one) @ centred
+        expected += covariance[0] / np.sqrt(covariance[0, 0] * np.diag(covariance)) / 4
+    assert expected.min() < -0.1
+    np.testing.assert_allclose(np.corrcoef(values.T)[0], expected, atol=0.05)

@@ -50,6 +50,12 @@ def test_slow_variation_gives_seasons_their_spread(tmp_path):
     assert spread(slow_variation=False, yearly_variability=False) < 0.8
 
 
+def test_years_get_their_spread_of_totals(tmp_path):
+    wetter = np.repeat(0.25 * np.random.default_rng(4).standard_normal(30), 365)[:, None]
+    observed, found = both(tmp_path, rain(4, square(1), occurrence=wetter, log_mean=2 + wetter / 2), square(1))
+    assert temporal_diagnostics(found).yearly_sd == pytest.approx(temporal_diagnostics(observed).yearly_sd, rel=0.15)
+
+
 def test_cells_get_their_own_persistence_only_where_they_differ(tmp_path):
     cells = square(2)
     unlike = np.column_stack([rain(seed, square(1), rho=rho) for seed, rho in enumerate([0.3, 0.3, 0.7, 0.7])])

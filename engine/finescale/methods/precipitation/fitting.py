@@ -235,8 +235,11 @@ def _regression_size(
     return Size(count, 2 * count - 2 * (likelihood + distribution.log_likelihood(ratios)))
 
 
-def _size(regressions: Size, space: VariogramFit | None) -> Size:
+def _size(
+    regressions: Size, space: VariogramFit | None, refinements: Refinements | None, months: tuple[int, ...]
+) -> Size:
     dependence = SEASONAL_TERMS + covariance_parameter_count(space)  # the persistence, and the correlation in space
+    dependence += len(refinement_rows(refinements, months))
     return Size(regressions.parameters + dependence, regressions.aic)
 
 
@@ -244,4 +247,10 @@ def size(case: Case) -> Stage[Size]:
     """The stage that counts the generator's fitted numbers and gives the AIC of its two regressions."""
     stages = fit_stages(case)
     fits = stages.occurrence, stages.amount, stages.ratios, stages.distribution
-    return Stage(_size, Stage(_regression_size, case.observed, *fits), stages.space)
+    return Stage(
+        _size,
+        Stage(_regression_size, case.observed, *fits),
+        stages.space,
+        stages.refinements,
+        case.training.pick("months"),
+    )
