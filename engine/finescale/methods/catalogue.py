@@ -4,7 +4,7 @@ from finescale.methods import as_given, climatology
 from finescale.methods.base import Method
 from finescale.methods.correction import entries as correction
 from finescale.methods.correction import multivariate
-from finescale.methods.joint import fitting as joint
+from finescale.methods.joint import entry as joint
 from finescale.methods.precipitation import generator as precipitation
 from finescale.methods.prognosis import entries as prognosis
 from finescale.methods.temperature import generator as temperature

@@ -29,7 +29,7 @@ def test_every_method_with_several_variables_has_the_rows(linked_file, tmp_path)
     scores = pd.read_csv(tmp_path / "scores.csv").set_index(["method", "variable", "metric"]).value
     for method in methods[:2]:
         assert abs(scores[method, "tasmax", "range_wet_less_dry_jja_error"]) < 0.5
-        assert abs(scores[method, "pr", "frozen_share_djf_error"]) < 15
+        assert abs(scores[method, "tasmin", "rank_correlation_pr_djf_error"]) < 0.15
         assert scores[method, "pr", "link_error"] == scores[method, "tasmin", "link_error"] < 0.1
     assert scores["xstar", "tasmin", "correlation_tasmax_djf_error"] < -0.5
     assert "link_error" not in scores["wg-stationary", "pr"]

@@ -27,6 +27,8 @@ class Driver:
 
     local: list[tuple[Table, np.ndarray]]
     """(day, cell) anomalies, each with its broad (day, region) part. What is left of one acts on the cell itself."""
+    regional: list[np.ndarray]
+    """The (day, region) means of its anomalies."""
     main: np.ndarray
     """(day, series): the broadest modes on the day itself, whose effect follows the seasons closely."""
     lesser: np.ndarray
@@ -139,7 +141,7 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     main = [own[:, :_BROAD] for own in (wet_modes, wetness_modes, heavy_modes)]
     lesser = [*_lesser(wetness_modes, days), wet_modes[:, _BROAD:], *(shifted(main[0], days, lag) for lag in (-1, 1))]
     local = [(wet, regions.broad(means[0])), (wetness, regions.broad(means[1]))] if regions.sparse else []
-    return Driver(local, np.hstack(main), np.hstack(lesser), [_smoothed(own, days, regions) for own in means])
+    return Driver(local, means, np.hstack(main), np.hstack(lesser), [_smoothed(own, days, regions) for own in means])
 
 
 def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver:
@@ -147,4 +149,4 @@ def temperature_driver(anomalies: Table, days: Days, regions: Regions) -> Driver
     means = np.nan_to_num(regional_means(anomalies, regions))
     modes, bend = regions.amplitudes(means), regions.amplitudes(4 * np.tanh(means / 3) ** 2)
     main, lesser = np.hstack([modes[:, :_BROAD], bend[:, :_BROAD]]), np.hstack(_lesser(modes, days))
-    return Driver([(anomalies, regions.broad(means))], main, lesser, [_smoothed(means, days, regions)])
+    return Driver([(anomalies, regions.broad(means))], [means], main, lesser, [_smoothed(means, days, regions)])

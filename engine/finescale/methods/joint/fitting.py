@@ -1,7 +1,9 @@
-"""The stages that fit the joint generator, and its entry in the catalogue."""
+"""The stages that fit the joint generator."""
 
 from dataclasses import dataclass, replace
 from operator import getitem
+
+import numpy as np
 
 from finescale.common.blocks import each_block, slices
 from finescale.common.progress import activity
@@ -9,32 +11,23 @@ from finescale.common.stages import Stage
 from finescale.common.storage import Table, allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.data.quantities import VARIABLES, quantity_of
-from finescale.methods.base import Case, Fitted, JointFit, Method, Parameter, Size
+from finescale.data.quantities import quantity_of
+from finescale.methods.base import Case, Fitted, JointFit
+from finescale.methods.joint import calibration
 from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
 from finescale.methods.joint.generator import JointGenerator, LinkedPart, part_climates
 from finescale.methods.joint.link import Link, fit_link
 from finescale.methods.joint.memory import restore_memory
 from finescale.methods.joint.normal_scores import to_normal_scores
-from finescale.methods.joint.options import JointOptions
 from finescale.methods.joint.order import TemperatureOrder, order_of
 from finescale.methods.joint.regions import Regions, regions_of
 from finescale.methods.precipitation import generator as precipitation
+from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.several import SeparateFits, ordered_names
 from finescale.methods.temperature import generator as temperature
 from finescale.methods.temperature.fitting import moments_stage
 from finescale.stats.moments import MomentFit, Moments
 from finescale.stats.site_shapes import SiteShapes
-
-_GENERATORS = {method.name: method for method in (*temperature.METHODS, *precipitation.METHODS)}
-_OWN = {"temperature": ("xstar", "xstar-trend-var"), "precipitation": ("wg-stationary", "wg-full")}
-"""Each variable's own generator, without a climate model and with one."""
-_FOR_THE_REST = {"trend": False, "site_shapes": False}
-"""What the link leaves has lost its trend and its shape already."""
-
-
-def _own_method(case: Case) -> Method:
-    return _GENERATORS[_OWN[case.variable][case.scale is not None or case.what_if is not None]]
 
 
 def _order(fits: dict[str, MomentFit], training: Days) -> TemperatureOrder:
@@ -68,6 +61,8 @@ class LinkFit:
     link: Link | None
     rest: Field
     shapes: SiteShapes | None
+    sample: np.ndarray
+    """The (day, cell) values that were linked, on the `calibration_cells`."""
 
 
 def _fit_links(
@@ -83,6 +78,7 @@ def _fit_links(
     The parts that are `shaped` are linked by their normal scores.
     """
     days, links = fields[0].days, list[LinkFit]()
+    kept = calibration.calibration_cells(len(fields[0].cells))
     with activity("Fitting the link between the variables"):
         drivers = [] if rain is None else [rain_driver(rain, regions)]
         tables = _part_anomalies(fields, [fit.moments for fit in fits], order)
@@ -93,15 +89,29 @@ def _fit_links(
                 link = fit_link(anomalies, drivers, regions, days)
                 rest = link.rest(anomalies, drivers, regions, days)
                 restore_memory(rest, anomalies, link.regional(drivers, days), regions, days)
-            links.append(LinkFit(link, replace(fields[0], values=rest), shapes))
+            sample = np.concatenate([anomalies[rows][:, kept] for rows in slices(*anomalies.shape)])
+            links.append(LinkFit(link, replace(fields[0], values=rest), shapes, sample))
             if len(links) < len(fields):
                 drivers.append(temperature_driver(anomalies, days, regions))
     return links
 
 
-def fit_jointly(cases: dict[str, Case]) -> Stage[JointFit]:
-    """The stage of a fitted joint generator, from a case for each quantity. Nothing is computed yet."""
-    own = {name: _own_method(case).fit(case) for name, case in cases.items()}
+def _adjustments(
+    links: list[LinkFit], climates: list[Moments], order: TemperatureOrder, rain: Field, generator: RainGenerator,
+    regions: Regions,
+) -> list[np.ndarray]:  # fmt: skip
+    year, rows, parts = Days.of_years([0]), slice(None), []
+    means, spreads = [own.mean.at(year, rows) for own in climates], [own.sd(year, rows) for own in climates]
+    for fit, (mean, scale) in zip(links, part_climates(order, means, spreads), strict=True):
+        assert fit.link is not None
+        cycle = calibration.seasonal_cycle(mean.mean(axis=1), scale.mean(axis=-1))
+        parts.append(calibration.ObservedPart(fit.link, fit.sample, cycle))
+    with activity("Adjusting the link to the simulated rain"):
+        return calibration.fit_adjustments(parts, rain, generator, regions)
+
+
+def fit_jointly(cases: dict[str, Case], own: dict[str, Stage[Fitted]]) -> Stage[JointFit]:
+    """The stage of a fitted joint generator, from each quantity's case and its own generator."""
     names = ordered_names(list(cases))
     rain = next((name for name in cases if quantity_of(name).intermittent), None)
     linked = rain is not None and all(case.options.link for case in cases.values())
@@ -120,51 +130,17 @@ def fit_jointly(cases: dict[str, Case]) -> Stage[JointFit]:
     by_part = {name: cases[name] for name in (centre, *names)}
     shaped = [case.options.site_shapes and case.options.marginal == "split-normal" for case in by_part.values()]
     links = Stage(_fit_links, observed, list(moments.values()), order, observed_rain, regions, shaped)
-    parts = {}
-    for number, (name, case) in enumerate(by_part.items()):
-        fit, options = Stage(getitem, links, number), case.options.model_copy(update=_FOR_THE_REST)
-        rest = temperature.fit(replace(case, observed=fit.pick("rest"), options=options))
-        parts[name] = Stage(LinkedPart, fit.pick("link"), rest, fit.pick("shapes"))
     training = {name: Stage(_without_trend, fit, first.training) for name, fit in moments.items()}
+    adjustments, parts = None, {}
+    if rain and linked:
+        as_trained = precipitation.fit(replace(cases[rain], target=cases[rain].training))
+        adjustments = Stage(_adjustments, links, list(training.values()), order, observed_rain, as_trained, regions)
+    for number, (name, case) in enumerate(by_part.items()):
+        fit, options = Stage(getitem, links, number), case.options.model_copy(update={"trend": False})
+        rest = temperature.fit(replace(case, observed=fit.pick("rest"), options=options))
+        adjustment = adjustments and Stage(getitem, adjustments, number)
+        parts[name] = Stage(LinkedPart, fit.pick("link"), rest, fit.pick("shapes"), adjustment)
     temperatures = {name: own[name] for name in names}
     return Stage(
         JointGenerator, tuple(cases), own[rain] if rain else None, linked, regions, order, parts, training, temperatures
     )
-
-
-def _fit_alone(case: Case) -> Stage[Fitted]:
-    return _own_method(case).fit(case)
-
-
-def _parameters(case: Case) -> Stage[list[Parameter]]:
-    parameters = _own_method(case).parameters
-    assert parameters is not None
-    return parameters(case)
-
-
-def _size(case: Case) -> Stage[Size]:
-    size = _own_method(case).size
-    assert size is not None
-    return size(case)
-
-
-_OPTIONS = {variable: (*_GENERATORS[names[1]].options, *JointOptions.model_fields) for variable, names in _OWN.items()}
-METHODS = (
-    Method(
-        name="wg-joint",
-        title="WG joint",
-        family="Generators",
-        variables=VARIABLES,
-        fit=_fit_alone,
-        fit_jointly=fit_jointly,
-        citation="Yuan et al. (2019, 2021); Maraun and Widmann (2018), section 13.2.4",
-        needs="optional-model",
-        random=True,
-        takes_what_if=True,
-        options=tuple(dict.fromkeys(key for keys in _OPTIONS.values() for key in keys)),
-        own_options=_OPTIONS,
-        parameters=_parameters,
-        size=_size,
-        summary="Random weather in which temperature and rain vary together, with the model's change if there is one.",
-    ),
-)

@@ -11,7 +11,7 @@ from finescale.common.storage import Table
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.methods.base import Fields, Normals, Seed
-from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
+from finescale.methods.joint.drivers import CACHED_VALUES, Driver, rain_driver, temperature_driver
 from finescale.methods.joint.link import Link
 from finescale.methods.joint.order import TemperatureOrder
 from finescale.methods.joint.regions import Regions
@@ -19,6 +19,7 @@ from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.several import variable_seed
 from finescale.methods.temperature.generator import TemperatureGenerator
 from finescale.stats.moments import Moments
+from finescale.stats.seasons import season_of
 from finescale.stats.site_shapes import SiteShapes
 
 _GAP_SPREAD = 1.5
@@ -41,17 +42,22 @@ class LinkedPart:
     rest: TemperatureGenerator
     shapes: SiteShapes | None
     """From the normal scores on which the link works to anomalies; None if it works on the anomalies themselves."""
+    adjustment: np.ndarray | None
+    """(season, 2, region): further slopes on the rain's regional anomalies; None if it isn't linked to rain."""
 
-    def to_anomalies(self, scores: Table, days: Days, rows: slice) -> None:
-        """Give some rows of a (day, cell) table each cell's own shape, in place."""
+    def to_anomalies(self, scores: Table, drivers: list[Driver], regions: Regions, days: Days, rows: slice) -> None:
+        """Adjust some rows of a (day, cell) table and give them each cell's own shape, in place."""
+        block = scores[rows]
+        if self.adjustment is not None:
+            slopes = self.adjustment[season_of(days.month[rows])]
+            block += regions.to_cells(sum(slopes[:, kind] * own[rows] for kind, own in enumerate(drivers[0].regional)))
         if self.shapes is not None:
-            block = scores[rows]
             self.shapes.apply(block, days.month[rows])
-            scores[rows] = block
+        scores[rows] = block
 
     def at_cells(self, chosen: Cells, kept: np.ndarray) -> "LinkedPart":
         link, shapes = self.link and self.link.at_cells(kept), self.shapes and self.shapes.at_cells(kept)
-        return LinkedPart(link, self.rest.at_cells(chosen), shapes)
+        return replace(self, link=link, rest=self.rest.at_cells(chosen), shapes=shapes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +104,7 @@ class JointGenerator:
                 drivers.append(temperature_driver(rest.values, days, self.regions))
         with activity("Simulating"):
             for table, part in zip(tables, self.parts.values(), strict=True):
-                each_block(partial(part.to_anomalies, table, days), slices(*table.shape))
+                each_block(partial(part.to_anomalies, table, drivers, self.regions, days), slices(*table.shape))
             each_block(lambda rows: self._to_temperatures(tables, rows), slices(*tables[0].shape, CACHED_VALUES))
         fields |= {name: replace(rest, values=table) for name, table in zip(self.order.names, tables, strict=True)}
         return {name: fields[name] for name in self.names}

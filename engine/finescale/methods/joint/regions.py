@@ -28,7 +28,7 @@ class Regions:
     modes: np.ndarray
     """(region, mode): smooth orthonormal maps, the broadest first, in which the drivers are summed up."""
     sparse: bool
-    """Whether the cells lie so far apart that their own rain matters. On a dense grid it would leave edges."""
+    """Whether the cells are so few or far apart that their own rain matters. On a dense grid it leaves edges."""
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -102,5 +102,6 @@ def regions_of(cells: Cells, days: Days) -> Regions:
         shares = _gaussian_shares(centres, positions, max(usual_distance, 1.0))
     modes = _modes(centres, len(days))
     spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
-    sparse = bool(spacing >= _SPARSE_KM and modes.shape[1] < len(cells))
+    few = len(cells) <= _MOST_REGIONS or cells.grid is None
+    sparse = bool((few or spacing >= _SPARSE_KM) and modes.shape[1] < len(cells))
     return Regions(shares, _gaussian_shares(centres, centres, _NEARBY_KM), modes, sparse)
