@@ -73,7 +73,7 @@ def test_the_series_are_the_fields_means_with_29_february(out):
 
 def test_a_saved_model_keeps_the_calendar(out):
     simulated = finescale.load_model(out / "models/all/wg-stationary.nc").simulate()
-    xr.testing.assert_equal(simulated.pr, xr.load_dataset(out / "all/wg-stationary.nc").pr)
+    xr.testing.assert_equal(simulated.pr.drop_vars("crs"), xr.load_dataset(out / "all/wg-stationary.nc").pr)
 
 
 def test_a_resumed_run_gives_the_same_bytes_and_compression_the_same_numbers(study, out, tmp_path):

@@ -63,7 +63,7 @@ def in_training_years(run: RiverRun) -> RiverRun:
     """The same methods in today's climate, from which a change is measured without their bias."""
     study = run.basin.study
     tables = study.model_dump()["models"]
-    models = {name: {"change": {}} if table["change"] else table for name, table in tables.items()}
+    models = {name: {"change": {"temperature": 0}} if table["change"] else table for name, table in tables.items()}
     basin = Basin(study.changed(target=study.train, models=models), run.basin.name)
     return RiverRun(basin, [JointRun(basin.study, basin.name, joint.method.name, joint.model) for joint in run.joints])
 
