@@ -15,7 +15,7 @@ from finescale.study.analysis.river import (
 )
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card
-from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark
+from finescale_dashboard.plots.charts import Band, Chart, Dots, Line, Mark, columns
 from finescale_dashboard.plots.maps import Scale
 from finescale_dashboard.plots.style import DAY_TICKS, DAYS, MONTH_TICKS, MONTHS, Series
 from finescale_dashboard.state.view import View
@@ -25,6 +25,8 @@ from finescale_dashboard.tabs.river_gauge import GaugePanel
 from finescale_dashboard.tabs.river_tables import index_table, model_card
 
 _RUNOFF = "Runoff (mm/day)"
+_LEAST_RUNOFF = 0.001
+"""Where the logarithmic axis ends for a river that runs dry, in mm/day."""
 _PERIODS = np.array([1.1, 1.25, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000])
 
 
@@ -67,10 +69,9 @@ def _seasons(river: RiverView) -> list[Card]:
     bands = "Dashed: the same method in the training years." if river.future else "Bands are 90% intervals."
     snow = Chart(_curves(with_snow, DAYS, indices.snow_through_year), "Month", "Snow (mm of water)", DAY_TICKS)
     regime = Chart(_curves(shown, MONTHS, indices.monthly_regime), "Month", _RUNOFF, MONTH_TICKS, y_limits=(0, None))
-    duration = Chart(
-        _curves(shown, indices.EXCEEDED, indices.flow_duration), "Days exceeded (%)", _RUNOFF, y_limits=(0.01, None),
-        log_y=True,
-    )  # fmt: skip
+    flows = _curves(shown, indices.EXCEEDED, indices.flow_duration)
+    lowest = max(_LEAST_RUNOFF, 0.8 * np.nanmin([columns(mark)[1] for mark in flows]))
+    duration = Chart(flows, "Days exceeded (%)", _RUNOFF, y_limits=(lowest, None), log_y=True)
     return [
         Card("snow", "Snow through the year", snow, f"The catchment's mean over all years. {bands}"),
         Card("regime", "Monthly regime", regime, "When the water comes: as snow melts, or with the rain."),
@@ -86,7 +87,7 @@ def _floods(river: RiverView, index: str, title: str, caption: str) -> Card:
     ticks = tuple(
         (float(np.log10(one)), f"{one:g}") for one in (2, 5, 10, 20, 50, 100, 200, 500, 1000) if one in periods
     )
-    chart = Chart(marks, "Return period (years, at their log₁₀)", _RUNOFF, ticks, (0, places[-1] + 0.05), (0, None))
+    chart = Chart(marks, "Return period (years, log₁₀ scale)", _RUNOFF, ticks, (0, places[-1] + 0.05), (0, None))
     return Card(index.replace("_", "-"), title, chart, caption, 3)
 
 

@@ -38,7 +38,7 @@ class GaugePanel(pn.viewable.Viewer):
         upload = Upload(self._allowed, self._arrived, self._refused, what="discharge", margin=0)
         row = pn.Row(
             upload, self._gauge, self._units, self._area, self._help,
-            margin=(0, 0, 10, 0), sizing_mode="stretch_width", styles={"gap": "10px"},
+            margin=(6, 0, 10, 0), sizing_mode="stretch_width", styles={"gap": "10px"},
         )  # fmt: skip
         self._layout = pn.Column(row, self._messages, margin=0, sizing_mode="stretch_width")
         self._work.param.watch(lambda event: self._refused(event.new), "error")

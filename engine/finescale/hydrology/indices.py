@@ -16,6 +16,8 @@ EXCEEDED = np.array([0.1, 0.3, 1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 
 
 _LEAST_SNOW = 10.0
 _RESAMPLES = 400
+_LEAST_YEARS = 5
+"""For an interval: resampling fewer would make it far too narrow."""
 
 
 class Estimate(NamedTuple):
@@ -92,6 +94,8 @@ def compare_indices(simulated: dict[str, np.ndarray], reference: dict[str, np.nd
     scores = {}
     for name in simulated:
         own, other = resampled_means(simulated[name], 1), resampled_means(reference[name], 2)
+        if min(len(simulated[name]), len(reference[name])) < _LEAST_YEARS:
+            own[1:] = np.nan
         if name == "melt_date":
             scores["melt_date_error"] = _estimate(own - other)
         else:
