@@ -16,6 +16,7 @@ from finescale_dashboard.plots.charts import Bars, Dots, Line
 from finescale_dashboard.state.lesson_files import read_lesson
 from finescale_dashboard.tabs import RESULT_TABS
 from tests.dashboard.lessons import BUILT_IN
+from tests.dashboard.river_lesson import river
 
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 MID_JANUARY = 15
@@ -219,6 +220,7 @@ CHECKS = {
     "6-blocks": blocks,
     "7-change-signal": change_signal,
     "8-spells": spells,
+    "river": river,
 }
 
 
