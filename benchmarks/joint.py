@@ -1,8 +1,8 @@
 """The joint generator: python benchmarks/joint.py SHARED [DATA...] | speed | page
 
 With the folder that holds data/, it fits real data in their training years and prints the link's errors, and each
-temperature's own beside those of `xstar`. `speed` times three variables at Gaulfoss size, and `page` the Together tab in
-Chromium on about 1,000 cells. REALIZATIONS in the environment changes their number from 20.
+temperature's own beside those of `xstar`. `speed` times three variables at Gaulfoss size, and `page` the Together tab
+in Chromium on about 1,000 cells. REALIZATIONS in the environment changes their number from 20.
 """
 
 import os

@@ -8,7 +8,7 @@ import pytest
 
 from finescale.common.stages import Stage
 from finescale.evaluation import marginal, rain
-from finescale.study.analysis import change, covariates, scores
+from finescale.study.analysis import change, covariates, scores, together
 from finescale.study.analysis.fits import generator_fit
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
@@ -211,6 +211,28 @@ def spells(view, answer):
     answer.claims("makes Time better", outcomes(local_scaling, view)[1] == "better")
 
 
+def freezing_when_it_rains(view, answer):
+    linked = replace(view, study=view.study.whole.changed(options={"link": True}).of_variable("tasmax"))
+    off, on = (together.monthly_bands(own.subject, together.REALIZATIONS) for own in (view, linked))
+    contrast, frozen = ("wet_less_dry", "tasmax"), ("frozen_share", "pr")
+    answer.claims("wet January days are no milder than dry ones", abs(off[contrast].expected[0]) < 0.7)
+    answer.gives("about 3 °C milder", off[contrast].observed[0])
+    answer.claims(
+        "too much of winter's precipitation", (off[frozen].expected - off[frozen].observed)[[11, 0, 1]].mean() > 6
+    )
+    edges = together.temperature_edges(view.subject, view.months)
+    cold, tables = (
+        evaluate(edges)[1:] <= -12,
+        [together.density_band(own.subject, view.months, edges, 4) for own in (view, linked)],
+    )
+    rain = [np.nanmean(table[cold, -1]) for table in (tables[0].expected, tables[1].expected, tables[0].observed)]
+    answer.claims("the coldest days get far more of it than they should", rain[0] > 2 * max(rain[1:]))
+    for key, within in ((contrast, 1), (frozen, 6)):
+        answer.claims("close to the observed", abs((on[key].expected - on[key].observed)[[11, 0, 1]].mean()) < within)
+    scored = [together.link_score(own.subject).value for own in (view, linked)]
+    answer.claims("falls to less than a fifth", scored[1] < scored[0] / 5)
+
+
 CHECKS = {
     "1-scale-gap": scale_gap,
     "2-elevation": elevation,
@@ -220,6 +242,7 @@ CHECKS = {
     "6-blocks": blocks,
     "7-change-signal": change_signal,
     "8-spells": spells,
+    "9-together": freezing_when_it_rains,
     "river": river,
 }
 

@@ -38,7 +38,12 @@ def test_a_generator_of_one_variable_gets_a_partner_and_pins_follow(folder):
 
 
 def test_a_warmer_future_has_less_snow(folder):
-    keys = {"models": {"plus": {"change": {"temperature": 4}}}, "target": [2071, 2076], "train": [2001, 2006], "runoff": {}}
+    keys = {
+        "models": {"plus": {"change": {"temperature": 4}}},
+        "target": [2071, 2076],
+        "train": [2001, 2006],
+        "runoff": {},
+    }
     cards = cards_of(View(river_study(folder, ["delta", "climatology"], ["tas", "pr"], **keys).of_variable("pr")))
     table = cards["river-indices"].content
     snow = table.columns.index("Peak snow (mm)")

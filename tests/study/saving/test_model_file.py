@@ -130,7 +130,7 @@ def test_a_tree_keeps_values_types_and_order(tmp_path_factory, array, plain, nam
 def test_files_of_every_format_give_what_they_gave(path):
     model = saving.load(path)
     assert (model.about["method"], model.about["synthetic"], model.seed) == (path.stem, "true", 7)
-    (field,) = list(model.simulate())[-1].values()
+    *_, field = list(model.simulate())[-1].values()
     found = digest(field)
     for key, expected in json.loads(path.with_suffix(".json").read_text()).items():
         assert_allclose(found[key], expected, rtol=0, atol=2e-3, err_msg=key)

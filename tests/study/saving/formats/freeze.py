@@ -28,6 +28,7 @@ SAMPLES = {
     "wg-stationary": ("precipitation", "stations", {}),
     "xstar-trend": ("temperature", "stations", {}),
     "wg-amount": ("precipitation", "stations", {}),
+    "wg-joint": (("pr", "tas"), "stations", {}),
     "eqm": ("temperature", "grid", {}),
     "climatology": ("precipitation", "curvilinear", {}),
     "bcsd": ("temperature", "stations", {"shuffle": True}),
@@ -79,7 +80,7 @@ def freeze():
                 keys = {"options": options, "train": [2003, 2004], "target": [2005] * 2} | _WHAT_IFS.get(method, {})
                 run = run_of(data, method, variable, layout, **keys)
                 saving.save(JointRun.of(run), path)
-                expected = digest(run.simulate(run.realizations - 1))
+                expected = digest([*JointRun.of(run).simulate(run.realizations - 1).fields.values()][-1])
                 path.with_suffix(".json").write_text(json.dumps(expected) + "\n")
 
 

@@ -9,6 +9,7 @@ from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.grid import LONLAT, CurvilinearGrid, Grid
+from finescale.data.quantities import quantity_of
 from finescale.data.writing import write_elevation, write_series
 from finescale.study.config.study import Study
 from finescale.study.execution.method_run import method_runs
@@ -64,6 +65,10 @@ def write_world(folder):
 
 
 def study_of(folder, method, variable, layout="grid", **keys):
+    if isinstance(variable, tuple):  # several quantities, with no climate model
+        files = {name: {"files": str(folder / f"{layout}_{quantity_of(name).variable}.nc")} for name in variable}
+        several = {"variable": None, "variables": variable, "observations": files, "models": {}}
+        return study_of(folder, method, "temperature", layout, **several | keys)
     run = {"run": {"files": str(folder / f"{layout}_run_{variable}.nc")}} if layout in ("grid", "stations") else {}
     return Study.of(
         {
