@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from finescale.common.errors import InputError
-from finescale.data.reading import open_predictors
+from finescale.data.reading import open_predictors, source_from_array
 from tests.data.reading.samples import everything, opened, plain, save, table
 
 RANDOM = np.random.default_rng(5)
@@ -42,6 +42,11 @@ def test_amounts_become_the_totals_of_their_own_days(tmp_path, form, former):
     source = opened(tmp_path, FORMS[form](former=former))
     assert source.days.date(0) == "2003-01-01"
     np.testing.assert_allclose(everything(source), DAILY, rtol=1e-5)
+
+
+@pytest.mark.parametrize("form", ["midnight", "summed by xarray"])
+def test_arrays_are_dated_as_their_files_are(form):
+    assert source_from_array(FORMS[form]().tp, variable=None).days.date(0) == "2003-01-01"
 
 
 def test_running_totals_as_a_predictor(tmp_path):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from finescale.data.reading.choosing import series_in
+from finescale.data.reading.ecmwf import AS_DOWNLOADED
 from finescale.data.reading.opening import open_record
 from finescale.data.reading.recognition import likely_quantity
 from finescale.data.reading.store import MemoryStore
@@ -43,10 +44,15 @@ def _encoded(coordinate: "xarray.DataArray") -> tuple[np.ndarray, dict[str, Any]
     """A coordinate as a file would hold it: times are numbers again."""
     import cftime
 
-    values, units = coordinate.to_numpy(), "seconds since 1970-01-01"
+    # ERA5's steps are told from daily sums by the units that they were downloaded with, which resampling drops.
+    downloaded = str(coordinate.encoding.get("units")).startswith(AS_DOWNLOADED)
+    values, units = coordinate.to_numpy(), "seconds since 1970-01-01" if downloaded else "s since 1970-01-01"
     if values.dtype.kind == "M":
         seconds = (values - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
         return np.asarray(seconds), {"units": units, "calendar": "proleptic_gregorian"}
     if values.size and isinstance(first := values.flat[0], cftime.datetime):
-        return np.asarray(cftime.date2num(values, units)), {"units": units, "calendar": first.calendar}
+        return np.asarray(cftime.date2num(values, "seconds since 1970-01-01")), {
+            "units": units,
+            "calendar": first.calendar,
+        }
     return values, dict(coordinate.attrs)

@@ -67,7 +67,7 @@ class Column:
     def __len__(self) -> int:
         return len(self.codes)
 
-    def __getitem__(self, row: int) -> str:
+    def __getitem__(self, row: int | np.integer) -> str:
         return str(self.vocabulary.texts[self.codes[row]])
 
     def __iter__(self) -> Iterator[str]:

@@ -18,7 +18,8 @@ from finescale.data.reading.units import DAY, parse_units
 Found = list[tuple[FilePart, TimeStamps]]
 
 _VERSION = "expver"
-_AS_DOWNLOADED = ("seconds since 1970-01-01", "hours since 1900-01-01")
+AS_DOWNLOADED = ("seconds since 1970-01-01", "hours since 1900-01-01")
+"""The units of time in files from the present and the former Climate Data Store."""
 
 
 class JoinedVersions(Store):
@@ -101,7 +102,7 @@ def as_amounts(found: Found, step: TimeStep, given: str | None) -> tuple[Found, 
     if too_small and not (summed or given):
         raise InputError(f"{subject} is too small for daily totals, as means of hourly amounts are. {choices}")
     axis = time_axis(first.store, first.array)
-    raw = axis is not None and axis.text("units").startswith((*_AS_DOWNLOADED, "minutes since 1970-01-01"))
+    raw = axis is not None and axis.text("units").startswith((*AS_DOWNLOADED, "minutes since 1970-01-01"))
     if summed or averaged or stamps.span or not raw or axis is None or axis.text("time_shift"):
         return found, step, given
     if not (stamps.seconds % DAY).any():

@@ -73,8 +73,8 @@ def open_grib(path: Path, origin: str) -> list[Store]:
             report_progress(message.offset / size)
     if not stores:
         raise InputError(f"{origin} is a GRIB file with no whole map in it. Download or copy it again.")
-    for key, (store, attributes) in stores.items():
-        _add_variable(store, path.resolve(), key[0], key[1] == "isobaricInhPa", attributes, messages[key])
+    for (name, kind, grid), (store, attributes) in stores.items():
+        _add_variable(store, path.resolve(), name, kind == "isobaricInhPa", attributes, messages[name, kind, grid])
     return [store for store, _ in stores.values()]
 
 

@@ -77,7 +77,7 @@ def value_columns(table: DatedTable, name: str | None, labels: set[str | None]) 
     for heading, column in table.columns.items():
         legend = table.preamble.legend(heading)
         is_other = heading in labels or heading_role(heading) or is_flag(heading, table.columns)
-        is_other = is_other or re.search(_ABOUT_A_VALUE, f"{heading} {legend}".lower())
+        is_other = is_other or bool(re.search(_ABOUT_A_VALUE, f"{heading} {legend}".lower()))
         if heading == name or (not is_other and column.holds_numbers() and not _is_remark(table, heading)):
             units = units_in(heading) or stated.get(heading, "").strip("-") or units_among(legend)
             # A legend without such units is about something else, even if it speaks of rain.

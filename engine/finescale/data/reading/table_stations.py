@@ -102,7 +102,7 @@ def stations_by_position(table: DatedTable) -> tuple[list[str], np.ndarray, Plac
         points, among = np.unique(_degrees(table, lat) + 1j * _degrees(table, lon), return_inverse=True)
         if len(points) > 1:
             labels, rank = np.unique([f"{point.real:g}, {point.imag:g}" for point in points], return_inverse=True)
-            names, which = labels.tolist(), rank[among]
+            names, which = labels.tolist(), rank[among].astype(np.int32)
     return names, which, places_in(table, names, which)
 
 
