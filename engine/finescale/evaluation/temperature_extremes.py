@@ -127,7 +127,7 @@ def return_levels(field: Field, hottest: bool, place: Place) -> np.ndarray:
     sign = 1 if hottest else -1
     levels = sign * np.sort(sign * yearly_extremes(_series_at(field, place), field.days)[0 if hottest else 1][:, 0])
     years = np.count_nonzero(~np.isnan(levels))
-    periods = np.pad((years + 1) / np.arange(years, 0, -1), (0, len(levels) - years), constant_values=np.nan)
+    periods = np.pad((years + 1) / np.arange(years, 0, -1), (0, int(len(levels) - years)), constant_values=np.nan)
     return np.array([periods, levels])
 
 
