@@ -16,7 +16,7 @@ WIDE_GAP = 9
 """Fine cells to a model cell."""
 VERY_FEW_YEARS = 10
 NOTABLE_INFLATION = 0.05
-NOTABLE_SHARE = 0.01
+NOTABLE_SHARE, LARGE_SHARE = 0.01, 0.05
 NOTABLE_CHANGE = {"°C": 0.2, "%": 5.0}
 """A signal counts as changed when it moves by this much and by a tenth of itself."""
 
@@ -110,7 +110,7 @@ def check_range(past: Field, future: Field, model: str, straight_tails: bool = F
     if below + above > NOTABLE_SHARE:
         advice = ' Straight-line tails can give impossible extremes; try tails = "constant".' if straight_tails else ""
         notify(
-            "target",
+            "target" if straight_tails or below + above > LARGE_SHARE else INFORMATION,
             f"{below + above:.1%} of the target values of {model} lie outside its training range for their month "
             f"({above:.1%} above, {below:.1%} below). Their correction is an extrapolation.{advice}",
         )
