@@ -124,7 +124,7 @@ class ImposedRain:
         found, heavy = np.array(amounts, np.float32), np.maximum(self.climate.heavy, np.float32(_LEAST_HEAVY))
         for rows in constant_runs(days.year):
             _, light, tilt = _monthly_terms(self, int(days.year[rows.start]))
-            _rescale(found[rows], days.month[rows] - 1, light, tilt, heavy, np.float32(TRACE))
+            _rescale(found[rows], days.month[rows] - 1, light, tilt, heavy, TRACE)
         return found
 
     def monthly_terms(self, year: int) -> np.ndarray:

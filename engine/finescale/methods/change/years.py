@@ -56,3 +56,14 @@ def smoothed(values: np.ndarray, weights: np.ndarray, period: float) -> np.ndarr
     bends = np.diff(np.eye(len(weights)), 2, axis=0)
     system = np.diag(weights) + (period / (2 * np.pi)) ** 4 * bends.T @ bends
     return np.linalg.solve(system, weights[:, None] * values)
+
+
+def slow_swings(values: np.ndarray, days: Days) -> np.ndarray:
+    """The smoothed yearly means of (day, cell) values about their overall mean, as (day, cell)."""
+    year, usual = days.year - days.period[0], np.zeros((12, values.shape[1]))
+    for month in days.months:
+        usual[month - 1] = values[days.month == month].mean(axis=0)
+    counts, yearly = np.bincount(year), np.zeros((year.max() + 1, values.shape[1]))
+    for rows in days.year_blocks:
+        yearly[year[rows.start]] = (values[rows] - usual[days.month[rows] - 1]).mean(axis=0)
+    return smoothed(yearly, counts / counts.max(), WINDOW_YEARS).astype(np.float32)[year]

@@ -19,7 +19,7 @@ from finescale.data.field import WET, Field
 from finescale.data.regrid import bilinear, largest_overlap
 from finescale.methods.base import Case, seeded_rng
 from finescale.methods.change.path import warming_path
-from finescale.methods.change.years import moving_windows, window_weights
+from finescale.methods.change.years import moving_windows, slow_swings, window_weights
 from finescale.methods.correction.options import Window
 from finescale.methods.correction.record import days_apart, fill_gaps
 from finescale.stats.quantiles import LARGEST_FACTOR
@@ -140,7 +140,8 @@ class CorrectionInputs:
         """Like `corrected`, for a correction that uses the target's own statistics.
 
         A long target is corrected in overlapping windows of years, whose results fade into each other. The model's path
-        in temperature is set aside meanwhile, or correcting the spread would stretch the trend within each window.
+        in temperature is set aside meanwhile, and its slow swings are restored, since correcting the
+        spread would stretch both.
         """
         target, windows = self.future.days, moving_windows(self.past.days, self.future.days)
         if len(windows) == 1:
@@ -163,7 +164,11 @@ class CorrectionInputs:
             result = np.ascontiguousarray((self.weights[cells][:, used] @ course[:, used].T).T, np.float32)
             for rows, share, sample in zip(groups, shares, samples, strict=True):
                 result[rows[2]] += share * correct(sample).T
-            values[:, cells] = np.where(result < WET, 0, result) if sample.intermittent else result
+            if sample.intermittent:
+                values[:, cells] = np.where(result < WET, 0, result)
+            else:
+                modelled = (self.weights[cells][:, used] @ self.future.values[:, used].T).T
+                values[:, cells] = result - slow_swings(result - modelled, target)
 
         steady._each_block(block, groups)
         return Field(self.observed.variable, values, target, self.observed.cells)

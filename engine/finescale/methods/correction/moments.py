@@ -62,8 +62,8 @@ def delta_change(data: CorrectionInputs) -> Field:
             else:
                 result.values[rows, cells] = values + (level - present)
     if course := course_of(data):
-        for rows in slices(*result.values.shape):
-            result.values[rows] = course.applied(result.values[rows], result.days[rows], slice(None))
+        for block in slices(*result.values.shape):
+            result.values[block] = course.applied(result.values[block], result.days[block], slice(None))
     return result
 
 
