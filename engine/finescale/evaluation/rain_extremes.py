@@ -110,10 +110,12 @@ def rain_extremes(field: Field) -> RainExtremes:
     """Measure a field's yearly largest sums, how often it is dry or wet all over, and the spread of its totals."""
     with activity("Finding the wettest days"):
         days, cells, area = field.days, sample_cells(field), areal_mean(field)[:, None]
+        cover = _days_by_cover(cells)
         return RainExtremes(
             np.array([yearly_maxima(cells, days, duration) for duration in DURATIONS]),
             np.array([yearly_maxima(area, days, duration) for duration in DURATIONS]),
-            *_days_by_cover(cells)[[0, -1]],
+            float(cover[0]),
+            float(cover[-1]),
             _seasonal_sd(area, days),
             float(_mean_of_known(spread_of_totals(cells, days.year_blocks))),
         )

@@ -114,7 +114,9 @@ def _pooled(part: Part, field: Field, own: RainGlmFit, covariates: Covariates) -
 def summarize_ratios(field: Field, amount: RainGlmFit, offsets: DayOffsets | None = None) -> AmountRatios:
     """Summarize the wet-day amounts over their fitted means, from which their distribution is fitted."""
     with activity("Fitting the spread of amounts"):
-        return amounts.summarize_ratios(field.values, field.days, amount.predictor, offsets and offsets.log_mean)
+        return amounts.summarize_ratios(
+            field.values, field.days, amount.predictor, offsets.log_mean if offsets else None
+        )
 
 
 def fit_distribution(ratios: AmountRatios, amount: RainGlmFit, kind: str) -> Amounts:

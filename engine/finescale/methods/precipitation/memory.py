@@ -6,6 +6,7 @@ to wet days; the amount field is then matched to amounts.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -104,7 +105,8 @@ def fit_memory(
     days, seasons = sample.days, sample.season
     runs = constant_runs(4 * (days.year + (days.month == 12)) + seasons)
     by_season = [_totals(sample, departures, [run for run in runs if seasons[run.start] == one]) for one in range(4)]
-    wanted, season_pairs = np.array([each[0] for each in by_season]), sum(each[1] for each in by_season)
+    wanted = np.array([variance for variance, _ in by_season])
+    season_pairs = np.sum([pairs for _, pairs in by_season], axis=0)
     wanted_for_years, year_pairs = _totals(sample, departures, days.year_blocks)
 
     def variances(slow_share: np.ndarray, yearly_share: float, pairs: np.ndarray) -> np.ndarray:
@@ -122,8 +124,8 @@ def fit_memory(
         found = solve_rising(lambda share: variances(share, yearly_share, season_pairs), wanted, 0, _LARGEST_SHARE)
         return np.minimum(found, slow)
 
-    def of_years(slow_share: np.ndarray, yearly_share: float) -> np.ndarray:
-        return variances(slow_share, yearly_share, year_pairs).sum()
+    def of_years(slow_share: np.ndarray, yearly_share: np.ndarray | float) -> np.ndarray:
+        return variances(slow_share, float(yearly_share), year_pairs).sum()
 
     # Each share adds to both variances, so they are solved in turn.
     slow_share, for_years = slow_share_beside(0.0), np.array(wanted_for_years)
@@ -132,9 +134,7 @@ def fit_memory(
         scale = solve_rising(lambda scale: of_years(scale * slow_share, 0.0), np.sqrt(for_years * without), 0, 1)
         return Memory(persistence, 0.0, scale * slow_share)
     for _ in range(3 if yearly else 0):
-        yearly_share = float(
-            solve_rising(lambda share, beside=slow_share: of_years(beside, float(share)), for_years, 0, yearly)
-        )
+        yearly_share = float(solve_rising(partial(of_years, slow_share), for_years, 0, yearly))
         slow_share = slow_share_beside(yearly_share)
     return Memory(persistence, yearly_share, slow_share)
 

@@ -26,7 +26,7 @@ from finescale.stats.variogram_fit import VariogramFit
 def local_amounts(field: Field, amount: RainGlmFit, offsets: DayOffsets | None) -> LocalAmounts:
     """Fit how the distribution of amounts differs between cells and seasons."""
     with activity("Fitting each cell's spread of amounts"):
-        return fit_local_amounts(field.values, field.days, amount.predictor, offsets and offsets.log_mean)
+        return fit_local_amounts(field.values, field.days, amount.predictor, offsets.log_mean if offsets else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def _refinements(
 
     with activity("Fitting the memory"):
         first = memory.occurrence_memory(sample, persistence, slow=slow, yearly=yearly)
-        first = memory.within_totals(sample, first, amounts and (amounts.coupling, amounts.persistence))
+        first = memory.within_totals(sample, first, (amounts.coupling, amounts.persistence) if amounts else None)
         own = memory.occurrence_by_cell(sample, persistence) if local else np.zeros(len(sample.cells))
         of_occurrence = (
             first.yearly_share,
