@@ -7,11 +7,13 @@ dependencies:
   - python>=3.11
   - basemap-data>=2.0
   - bokeh>=3.8,<3.11
+  - cartopy>=0.24,<0.27
   - cdsapi>=0.7.5
   - cftime>=1.6
   - cyclopts>=4
   - dask-core>=2025.1
   - distributed>=2025.1
+  - geoviews-core>=1.15,<1.16
   - holoviews>=1.22,<1.24
   - matplotlib-base>=3.9
   - netcdf4>=1.7
