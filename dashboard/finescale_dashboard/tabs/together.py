@@ -18,6 +18,8 @@ from finescale_dashboard.tabs.base import SEASON, Tab
 from finescale_dashboard.tabs.later import later
 from finescale_dashboard.widgets.helpers import on_change, set_silently
 
+_FIRST_LOOK = 2
+"""Realizations behind the curves that are drawn while their bands are on the way."""
 _SHARES = {
     "frozen_share": (
         "Precipitation below freezing",
@@ -55,10 +57,9 @@ def _monthly(view: View) -> dict[Key, Measured]:
     def of(run: MethodRun) -> dict[Key, Any]:
         if len(together.variables_of(run)) < 2:
             return {}
-        banded = run is view.subject or run is view.reference
-        return (banded and later(lambda: together.monthly_bands(run))) or together.monthly_bands(
-            run, together.REALIZATIONS
-        )
+        if run is not view.subject and run is not view.reference:
+            return together.monthly_bands(run, together.REALIZATIONS)
+        return later(lambda: together.monthly_bands(run)) or together.monthly_bands(run, _FIRST_LOOK)
 
     found = {each.series: of(each.run) for each in view.simulated if each.run}
     measured = {}

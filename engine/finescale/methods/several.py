@@ -58,6 +58,15 @@ def ordered_names(names: list[str]) -> list[str]:
     )
 
 
+def _in_order(fields: list[Field]) -> bool:
+    """Whether no value of these fields, on the same cells, is above that of a later one."""
+    return not any(
+        (low.values[rows] > high.values[rows]).any()
+        for rows in slices(*fields[0].values.shape)
+        for low, high in combinations(fields, 2)
+    )
+
+
 def put_in_order(fields: Fields) -> tuple[Fields, int]:
     """The fields with tasmin ≤ tas ≤ tasmax in every cell on every day, and the number of values that were changed.
 
@@ -68,6 +77,8 @@ def put_in_order(fields: Fields) -> tuple[Fields, int]:
         return fields, 0
     shared = reduce(np.intersect1d, (fields[name].cells.index for name in names))
     columns = [np.isin(fields[name].cells.index, shared) for name in names]
+    if all(own.all() for own in columns) and _in_order([fields[name] for name in names]):
+        return fields, 0
     tables, changed = [allocate(*fields[name].values.shape) for name in names], 0
     for rows in slices(len(fields[names[0]].days), len(shared)):
         blocks = [np.array(fields[name].values[rows]) for name in names]

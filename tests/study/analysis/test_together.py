@@ -25,7 +25,10 @@ def test_turning_the_link_off_is_seen_and_named(linked_file):
 
 def test_every_method_with_several_variables_has_the_rows(linked_file, tmp_path):
     methods = ["wg-joint", "climatology", "xstar", "wg-stationary"]
-    finescale.run(study_of(linked_file, ["tasmin", "tasmax", "pr"], methods=methods, **SPLIT), out=tmp_path)
+    finescale.run(
+        study_of(linked_file, ["tasmin", "tasmax", "pr"], methods=methods, train=[2001, 2005], target=[2006, 2009]),
+        out=tmp_path,
+    )
     scores = pd.read_csv(tmp_path / "scores.csv").set_index(["method", "variable", "metric"]).value
     for method in methods[:2]:
         assert abs(scores[method, "tasmax", "range_wet_less_dry_jja_error"]) < 0.5

@@ -15,7 +15,7 @@ from finescale.data.quantities import quantity_of
 from finescale.methods.base import Case, Fitted, JointFit
 from finescale.methods.joint import calibration
 from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
-from finescale.methods.joint.generator import JointGenerator, LinkedPart, part_climates
+from finescale.methods.joint.generator import JointGenerator, LinkedPart, calendar_of, part_climates
 from finescale.methods.joint.link import Link, fit_link
 from finescale.methods.joint.memory import restore_memory
 from finescale.methods.joint.normal_scores import to_normal_scores
@@ -42,10 +42,10 @@ def _without_trend(fit: MomentFit, training: Days) -> Moments:
 def _part_anomalies(fields: list[Field], climates: list[Moments], order: TemperatureOrder) -> list[Table]:
     """The observed (day, cell) anomalies of the centre and of each gap, of about unit variance."""
     days, shape = fields[0].days, fields[0].values.shape
-    tables = [allocate(*shape) for _ in fields]
+    tables, sds = [allocate(*shape) for _ in fields], calendar_of(climates)[1]
 
     def block(rows: slice) -> None:
-        means, spreads = [own.mean.at(days, rows) for own in climates], [own.sd(days, rows) for own in climates]
+        means, spreads = [own.mean.at(days, rows) for own in climates], [sd[days.day_of_year[rows] - 1] for sd in sds]
         parts = order.parts([field.values[rows] for field in fields])
         for table, part, (mean, scale) in zip(tables, parts, part_climates(order, means, spreads), strict=True):
             table[rows] = (part - mean) / scale
@@ -100,9 +100,8 @@ def _adjustments(
     links: list[LinkFit], climates: list[Moments], order: TemperatureOrder, rain: Field, generator: RainGenerator,
     regions: Regions,
 ) -> list[np.ndarray]:  # fmt: skip
-    year, rows, parts = Days.of_years([0]), slice(None), []
-    means, spreads = [own.mean.at(year, rows) for own in climates], [own.sd(year, rows) for own in climates]
-    for fit, (mean, scale) in zip(links, part_climates(order, means, spreads), strict=True):
+    parts = []
+    for fit, (mean, scale) in zip(links, part_climates(order, *calendar_of(climates)), strict=True):
         assert fit.link is not None
         cycle = calibration.seasonal_cycle(mean.mean(axis=1), scale.mean(axis=-1))
         parts.append(calibration.ObservedPart(fit.link, fit.sample, cycle))

@@ -26,6 +26,15 @@ _GAP_SPREAD = 1.5
 """A gap's usual standard deviation over its softness."""
 
 
+Calendar = tuple[list[np.ndarray], list[np.ndarray]]
+
+
+def calendar_of(climates: list[Moments]) -> Calendar:
+    """The (365, cell) mean of each temperature, and the standard deviation of each, in its first year."""
+    year, rows = Days.of_years([climates[0].mean.first_year]), slice(None)
+    return [own.mean.at(year, rows) for own in climates], [own.sd(year, rows) for own in climates]
+
+
 def part_climates(
     order: TemperatureOrder, means: list[np.ndarray], spreads: list[np.ndarray]
 ) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -105,18 +114,18 @@ class JointGenerator:
         with activity("Simulating"):
             for table, part in zip(tables, self.parts.values(), strict=True):
                 each_block(partial(part.to_anomalies, table, drivers, self.regions, days), slices(*table.shape))
-            each_block(lambda rows: self._to_temperatures(tables, rows), slices(*tables[0].shape, CACHED_VALUES))
+            calendar = calendar_of([self.training[name] for name in self.order.names])
+            each_block(partial(self._to_temperatures, tables, calendar), slices(*tables[0].shape, CACHED_VALUES))
         fields |= {name: replace(rest, values=table) for name, table in zip(self.order.names, tables, strict=True)}
         return {name: fields[name] for name in self.names}
 
-    def _to_temperatures(self, tables: list[Table], rows: slice) -> None:
+    def _to_temperatures(self, tables: list[Table], calendar: Calendar, rows: slice) -> None:
         """Overwrite some rows of the parts' anomalies with the temperatures in °C, from the lowest up."""
         order, days = self.order, self.days
         if len(tables) == 1:
             tables[0][rows] = self.own[order.names[0]].to_temperature(tables[0][rows], days, rows)
             return
-        means = [self.training[name].mean.at(days, rows) for name in order.names]
-        spreads = [self.training[name].sd(days, rows) for name in order.names]
+        means, spreads = ([own[days.day_of_year[rows] - 1] for own in kind] for kind in calendar)
         climates = part_climates(order, means, spreads)
         parts = [mean + scale * table[rows] for (mean, scale), table in zip(climates, tables, strict=True)]
         changes = [

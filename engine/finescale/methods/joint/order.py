@@ -5,24 +5,25 @@ from itertools import pairwise
 
 import numpy as np
 
-_LEAST_GAP = 0.05
+_LEAST_GAP = 0.1
 """Of the softness. An observed gap below it, such as a minimum above the maximum, is raised to it."""
 
 
-def _softplus(values: np.ndarray) -> np.ndarray:
-    """log(1 + eˣ), which is positive, and all but x itself above 3."""
-    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
+def _positive(values: np.ndarray) -> np.ndarray:
+    """(x + √(x² + 1)) / 2, which is never negative, and within 3% of x above 3."""
+    return (values + np.sqrt(values * values + 1)) / 2
 
 
-def _inverse_softplus(values: np.ndarray) -> np.ndarray:
-    return values + np.log1p(-np.exp(-values))
+def _unbounded(values: np.ndarray) -> np.ndarray:
+    """The inverse of `_positive`."""
+    return values - 0.25 / values
 
 
 @dataclass(frozen=True, eq=False)
 class TemperatureOrder:
     """Takes temperatures, from the lowest up, to unbounded parts and back. All are (day, cell) arrays in °C.
 
-    The first part is the centre. Each further part y stands for the gap c · log(1 + exp(y / c)) from one temperature to
+    The first part is the centre. Each further part y stands for the gap (y + √(y² + c²)) / 2 from one temperature to
     the next, with c the `softness`. So a usual gap is y itself, and none is negative.
     """
 
@@ -41,11 +42,11 @@ class TemperatureOrder:
         """The centre, and each gap on its unbounded scale."""
         centre, *gaps = self.linear_parts(temperatures)
         pairs = zip(gaps, self.softness, strict=True)
-        return [centre, *(soft * _inverse_softplus(np.maximum(gap / soft, _LEAST_GAP)) for gap, soft in pairs)]
+        return [centre, *(soft * _unbounded(np.maximum(gap / soft, _LEAST_GAP)) for gap, soft in pairs)]
 
     def temperatures(self, parts: list[np.ndarray]) -> list[np.ndarray]:
         """The inverse of `parts`. Whatever the parts are, each temperature is at least the one before."""
-        gaps = [soft * _softplus(part / soft) for part, soft in zip(parts[1:], self.softness, strict=True)]
+        gaps = [soft * _positive(part / soft) for part, soft in zip(parts[1:], self.softness, strict=True)]
         temperatures = [parts[0] - sum(float(self.weights[above:].sum()) * gap for above, gap in enumerate(gaps, 1))]
         for gap in gaps:
             temperatures.append(temperatures[-1] + gap)
