@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from finescale.data.writing import write_fields
 from finescale.hydrology.calibration import calibrate
 from finescale.hydrology.indices import yearly_indices
 from finescale.study.config.study import Study
-from finescale.study.execution.cache import evaluate
+from finescale.study.execution.cache import CACHE, evaluate
 from finescale.study.execution.joint_run import joint_runs
 from finescale.study.execution.long_run import simulate_floods
 from finescale.study.execution.river_run import flow_stage, river_runs
@@ -34,6 +35,7 @@ from finescale.study.inputs.demo import demo_study
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 GAULFOSS = {"discharge": str(SHARED / "data/trondelag/gaulfoss_122.9_discharge_1958_2019.csv"), "area": 3086}
 REALIZATIONS = 20
+ENSEMBLES = (1, 6)
 
 
 def clocked(work: Callable[[], Any]) -> list[float]:
@@ -104,18 +106,19 @@ def long() -> None:
 def compression() -> None:
     """What compressing adds to a whole run of one generator on the demo's opening study."""
     rows = []
-    for variable, method in (("temperature", "xstar"), ("precipitation", "wg-stationary")):
-        study = demo_study(variable).changed(methods=[method], compress=False)
+    for count, (variable, method) in product(ENSEMBLES, (("temperature", "xstar"), ("precipitation", "wg-stationary"))):
+        CACHE.clear()
+        study = demo_study(variable).changed(methods=[method], realizations=count, compress=False)
         with tempfile.TemporaryDirectory() as folder:
             path, (joint,) = Path(folder, "again.nc"), joint_runs(study)
             whole = clocked(partial(run_study, study, Path(folder)))[1]
-            fields, seconds, sizes = [evaluate(joint.first).fields], [], []
+            fields, seconds, sizes = [evaluate(joint.first).fields] * count, [], []
             for compress in (False, True):
                 header = replace(joint.header(), compress=compress)
                 seconds.append(clocked(partial(write_fields, path, fields, header))[1])
                 sizes.append(path.stat().st_size / 1e6)
-        rows.append([variable, *sizes, whole, *seconds, f"{(seconds[1] - seconds[0]) / whole:+.0%}"])
-    print_table(["Variable", "MB", "Compressed", "Run, CPU s", "Writing", "Compressed", "Added to the run"], rows)
+        rows.append([variable, count, *sizes, whole, *seconds, f"{(seconds[1] - seconds[0]) / whole:+.0%}"])
+    print_table(["Variable", "Realizations", "MB", "Compressed", "Run, CPU s", "Writing", "Compressed", "Added"], rows)
 
 
 if __name__ == "__main__":

@@ -91,6 +91,7 @@ def test_a_resumed_run_gives_the_same_bytes_and_compression_the_same_numbers(stu
     packed, plain = (xr.load_dataset(top / "all/qdm.run.nc") for top in (out, tmp_path / "plain"))
     assert packed.pr.encoding["zlib"] and not plain.pr.encoding["zlib"]
     xr.testing.assert_equal(packed, plain)
+    assert packed.tasmin.encoding["zlib"] and not xr.load_dataset(out / "all/xstar.nc").tasmin.encoding["zlib"]
 
 
 def test_the_observed_weather_itself_scores_one_and_an_empty_table_says_what_it_is(folder, tmp_path):

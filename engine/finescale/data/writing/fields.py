@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import xarray
 
 _BLOCK_VALUES = 4_000_000
+_FEW_REALIZATIONS = 6
 
 Attributes = Mapping[str, str | int]
 
@@ -36,7 +37,9 @@ class FileHeader:
     quantities: tuple[Quantity, ...]
     attributes: Attributes
     time_bounds: bool = False
-    compress: bool | Literal["auto"] = "auto"
+    compress: bool | Literal["auto"] = False
+    realizations: int = 1
+    """How many are to come, by which "auto" goes."""
 
     @property
     def leap_days(self) -> bool:
@@ -45,9 +48,13 @@ class FileHeader:
 
     @property
     def compressed(self) -> frozenset[str]:
-        """The variables to compress. "auto" takes those with dry days, which shrink the most for the time it takes."""
-        if self.compress == "auto":
-            return frozenset(quantity.name for quantity in self.quantities if quantity.intermittent)
+        """The variables to compress. "auto" takes those for which it adds under a quarter to the time of a run.
+
+        Fitting outweighs it for one realization, and for a few of rain, whose dry days are quick to pack.
+        """
+        if self.compress == "auto" and self.realizations > 1:
+            few = self.realizations <= _FEW_REALIZATIONS
+            return frozenset(quantity.name for quantity in self.quantities if quantity.intermittent and few)
         return frozenset(quantity.name for quantity in self.quantities if self.compress)
 
 
@@ -82,7 +89,7 @@ def write_series(path: Path, field: Field, *, attributes: Attributes, quantity: 
     """One field with no realization dimension, as observations and model runs come; by default as `tas` or `pr`."""
     frame, quantity = frame_of(field.cells), quantity or replace(field.quantity, daily_statistic="")
     days = FileDays(field.days)
-    plan = _plan(path, days, frame, FileHeader((quantity,), attributes, compress=False), {})
+    plan = _plan(path, days, frame, FileHeader((quantity,), attributes), {})
     with _writing(path, plan) as put:
         _stream(field, days, frame, plan, partial(put, quantity.name), {})
 
