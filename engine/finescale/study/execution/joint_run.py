@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -127,15 +128,13 @@ class JointRun:
             attributes["leap_days"] = LEAP_DAY_NOTE
         if self.synthetic:
             attributes |= {"title": f"{attributes['title']}, from synthetic data", "synthetic": "true"}
+        header = partial(FileHeader, compress=self.study.compress, realizations=self.realizations)
         if self.study.variables:
-            quantities = tuple(run.study.quantity for run in self.runs.values())
-            return FileHeader(quantities, attributes, time_bounds=True, compress=self.study.compress)
+            return header(tuple(run.study.quantity for run in self.runs.values()), attributes, time_bounds=True)
         # `variable = "temperature"` always writes `tas`, but says truly whether that is the day's mean or an extreme.
         (run,) = self.runs.values()
         statistic = evaluate(run.area.observations).quantity.daily_statistic
-        return FileHeader(
-            (replace(run.study.quantity, daily_statistic=statistic),), attributes, compress=self.study.compress
-        )
+        return header((replace(run.study.quantity, daily_statistic=statistic),), attributes)
 
     @property
     def path(self) -> Path:
