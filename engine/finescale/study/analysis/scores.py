@@ -22,8 +22,8 @@ from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
 
 TITLES = dict(zip(THREE_SCORES, ("Distribution", "Time", "Space"), strict=True))
-REALIZATIONS = 16
-"""How often a generator is run on a few cells to find its dependence; so its own luck is a quarter of the record's."""
+REALIZATIONS = 24
+"""How often a generator is run on a few cells to find its dependence; so its own luck is a fifth of the record's."""
 _INHERITED = {"iqd_expected": 1.0, "time_error": 0.45, "space_error": 0.9}
 """The share of its training years' luck that a fitted generator keeps. It is least in time, where few parameters
 can't follow each season's luck. benchmarks/selection.py checks the verdicts that result."""
