@@ -55,7 +55,7 @@ def _named(statistic: Callable[..., Any]) -> Stage[Any]:
 
 
 def _band(statistic: Callable[..., Any], simulated: Sequence[Any], observed: Any, arguments: Sequence[Any]) -> Band:
-    found = []
+    found: list[np.ndarray] = []
     for member in simulated:
         with activity("Measuring the realizations"):
             report_progress(len(found) / len(simulated))
