@@ -91,10 +91,12 @@ class BandWeather:
         monthly = np.ma.stack([values[self.days.month == month].mean(axis=0) for month in range(1, 13)])
         usual = monthly.filled(values.mean())[self.days.month - 1]
         if QUANTITIES[name].intermittent:
-            guess = np.ma.repeat(values.mean(axis=1, keepdims=True), values.shape[1], axis=1).filled(usual)
+            guess = np.where(
+                values.mask.all(axis=1, keepdims=True), usual, values.mean(axis=1, keepdims=True).filled(0)
+            )
         else:
             guess = usual + (values - usual).mean(axis=1, keepdims=True).filled(0)
-        return values.filled(guess)
+        return np.where(values.mask, guess, values.data).astype(values.dtype)
 
     @property
     def temperature(self) -> np.ndarray:

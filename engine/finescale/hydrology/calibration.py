@@ -1,7 +1,7 @@
 """Fitting the runoff model to a gauge, and the Kling-Gupta efficiency by which it is judged."""
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from finescale.common.progress import activity, report_progress
 from finescale.hydrology.bands import BandWeather
@@ -74,7 +74,7 @@ def calibrate(weather: BandWeather, shares: np.ndarray, gauged: np.ndarray) -> H
     trials = np.random.default_rng(0).uniform(1, 2, (_TRIALS, len(names)))
     with activity("Calibrating the runoff model"):
         best_trials = sorted(trials, key=lambda trial: np.square(errors(trial)).sum())[: _STARTS - 1]
-        fits = []
+        fits: list[OptimizeResult] = []
         for start in (typical, *best_trials):
             report_progress(len(fits) / _STARTS)
             fits.append(least_squares(errors, start, bounds=(1, 2), diff_step=1e-3, ftol=1e-3, max_nfev=_STEPS))

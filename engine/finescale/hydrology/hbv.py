@@ -164,7 +164,7 @@ class HbvModel:
         """From (day, band) weather in °C and mm/day: runoff, snow and evaporation, with shape (3, day)."""
         if self._offsets is not None:
             temperature, precipitation = temperature + self._offsets, np.repeat(precipitation, BANDS, axis=1)
-        weather = (np.ascontiguousarray(values, float) for values in (temperature, precipitation))
+        weather = np.ascontiguousarray(temperature, float), np.ascontiguousarray(precipitation, float)
         state = self._snowpack, self._stores, self._on_the_way
         return _steps(*weather, self._shares, self.parameters, self._delay_weights, *state)
 

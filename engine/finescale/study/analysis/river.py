@@ -74,7 +74,8 @@ def _peak_snow(groups: list[dict[str, Field]], parameters: HbvParameters, south:
     shared = np.intersect1d(fields["pr"].days.number, temperatures[0].days.number)
     water_year = (shared - indices.water_year_start(south)) // 365
     years, counts = np.unique(water_year, return_counts=True)
-    snowpack, peaks = np.zeros((2, len(fields["pr"].cells))), []
+    snowpack = np.zeros((2, len(fields["pr"].cells)))
+    peaks: list[np.ndarray] = []
     for year in years[counts > 330] if (counts > 330).any() else years:
         report_progress(len(peaks) / len(years))
         wanted = shared[water_year == year]
