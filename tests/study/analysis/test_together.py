@@ -29,7 +29,7 @@ def test_every_method_with_several_variables_has_the_rows(linked_file, tmp_path)
         study_of(linked_file, ["tasmin", "tasmax", "pr"], methods=methods, train=[2001, 2005], target=[2006, 2009]),
         out=tmp_path,
     )
-    scores = pd.read_csv(tmp_path / "scores.csv").set_index(["method", "variable", "metric"]).value
+    scores = pd.read_csv(tmp_path / "scores.csv").set_index(["method", "variable", "metric"]).value.sort_index()
     for method in methods[:2]:
         assert abs(scores[method, "tasmax", "range_wet_less_dry_jja_error"]) < 0.5
         assert abs(scores[method, "tasmin", "rank_correlation_pr_djf_error"]) < 0.15

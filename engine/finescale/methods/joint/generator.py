@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count, tee
 
 import numpy as np
 
@@ -137,9 +138,14 @@ class JointGenerator:
             table[rows] = values
 
     def draw_days(self, days: Days, normals: Normals) -> Fields:
-        """A draw from each cell's distribution of each variable, which is that of the variable's own generator."""
-        generators = {name: self.own.get(name, self.rain) for name in self.names}
-        return {name: own.draw_days(days, normals) for name, own in generators.items() if own is not None}
+        """A draw from each cell's distribution of each variable, which is that of the variable's own generator.
+
+        All get the same normal numbers. With their own, a minimum would often pass the maximum and be swapped with it.
+        """
+        generators = {name: own for name in self.names if (own := self.own.get(name, self.rain))}
+        copies = tee((normals() for _ in count()), len(generators))
+        pairs = zip(generators.items(), copies, strict=True)
+        return {name: own.draw_days(days, copy.__next__) for (name, own), copy in pairs}
 
     def at_cells(self, chosen: Cells) -> "JointGenerator":
         """The same generator on some of its cells, whose means then stand for the regions'."""
