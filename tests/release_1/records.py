@@ -81,8 +81,9 @@ def table_record(path, labels):
 def results_record(folder):
     """All that a run wrote. Bounds and grid mappings count as coordinates, not as data variables."""
     results = sorted(folder.glob("*/*"))
+    beside = [path for path in folder.glob("*.*") if path.name != ".finescale-files.json"]  # the list of the others
     record = {
-        "files": sorted(path.relative_to(folder).as_posix() for path in [*folder.glob("*.*"), *results]),
+        "files": sorted(path.relative_to(folder).as_posix() for path in [*beside, *results]),
         "scores.csv": table_record(folder / "scores.csv", 4),
         "parameters.csv": table_record(folder / "parameters.csv", 4),
     }

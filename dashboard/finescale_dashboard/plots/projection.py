@@ -82,7 +82,7 @@ def variance_shares(spreads: Spreads, sources: Sequence[str]) -> Chart:
 def spread_table(spreads: Spreads, sources: Sequence[str]) -> Table:
     """The standard deviation from each source, with the largest in bold."""
     rows = [
-        [f"{index.title.partition(' (')[0]} ({index.unit})", *(number(round(one, 3), 2) for one in np.sqrt(parts))]
+        [f"{index.title.partition(',')[0]} ({index.unit})", *(number(round(one, 3), 2) for one in np.sqrt(parts))]
         for index, parts in spreads.items()
     ]
     largest = {

@@ -92,8 +92,8 @@ def _indices(view: View, future: Area, method: str, periods: str) -> list[Card]:
             "projection-return-levels",
             f"Return levels, {periods}",
             plots.index_table([row for row in rows if row.return_period], *columns),
-            "From a GEV distribution in each cell. Levels far beyond the observed years are only as good as the method's "
-            "tail, so trust the change more than the level.",
+            "From a GEV distribution in each cell. Levels far beyond the observed years are only as good as the "
+            "method's tail, so trust the change more than the level.",
             6,
         ),
     ]

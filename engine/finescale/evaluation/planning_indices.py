@@ -73,22 +73,22 @@ _LOWEST = PlanningIndex("lowest", "Coldest day", "°C", partial(np.fmin.reduce, 
 PLANNING_INDICES: dict[str, tuple[PlanningIndex, ...]] = {
     "tas": (
         _mean("Mean temperature"),
-        PlanningIndex("frost_days", "Frost days (mean under 0 °C)", "days", partial(_days_below, 0)),
+        PlanningIndex("frost_days", "Frost days, mean under 0 °C", "days", partial(_days_below, 0)),
         GROWING_SEASON,
-        PlanningIndex("hot_days", "Hot days (mean over 20 °C)", "days", partial(_days_above, 20)),
+        PlanningIndex("hot_days", "Hot days, mean over 20 °C", "days", partial(_days_above, 20)),
         _HIGHEST,
         _LOWEST,
     ),
     "tasmin": (
         _mean("Mean daily minimum"),
-        PlanningIndex("frost_days", "Frost days (minimum under 0 °C)", "days", partial(_days_below, 0)),
-        PlanningIndex("tropical_nights", "Tropical nights (over 20 °C)", "days", partial(_days_above, 20)),
+        PlanningIndex("frost_days", "Frost days, minimum under 0 °C", "days", partial(_days_below, 0)),
+        PlanningIndex("tropical_nights", "Tropical nights, over 20 °C", "days", partial(_days_above, 20)),
         _LOWEST,
     ),
     "tasmax": (
         _mean("Mean daily maximum"),
-        PlanningIndex("hot_days", "Hot days (maximum over 25 °C)", "days", partial(_days_above, 25)),
-        PlanningIndex("ice_days", "Ice days (maximum under 0 °C)", "days", partial(_days_below, 0)),
+        PlanningIndex("hot_days", "Hot days, maximum over 25 °C", "days", partial(_days_above, 25)),
+        PlanningIndex("ice_days", "Ice days, maximum under 0 °C", "days", partial(_days_below, 0)),
         _HIGHEST,
     ),
     "pr": (

@@ -1,4 +1,4 @@
-"""The future of an area according to all of a study's climate models: their paths, and their change by month and cell."""
+"""An area's future according to all of a study's climate models: their paths, and their change by month and cell."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
