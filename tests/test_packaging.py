@@ -16,7 +16,7 @@ from finescale.data.download.studies import ELEVATION_FILE, SENORGE_NAMES, year_
 from finescale.study.config.study_file import parse_study
 
 ROOT = Path(__file__).resolve().parents[1]
-CONDA_NAMES = {"dask-core": "dask", "matplotlib-base": "matplotlib"}
+CONDA_NAMES = {"dask-core": "dask", "geoviews-core": "geoviews", "matplotlib-base": "matplotlib"}
 
 
 def read(name):
