@@ -8,7 +8,7 @@ from finescale.data.cells import Cells, Stations
 from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.data.quantities import QUANTITIES
-from finescale.evaluation.between_variables import joint_density, link_sums, rank_correlations
+from finescale.evaluation.between_variables import link_sums, rank_correlations
 
 DAYS, YEAR = Days.of_years(range(2001, 2021)), [tuple(range(1, 13))]
 CELLS = Cells.all_of(Stations(("a", "b"), np.array([10.0, 11]), np.array([60.0, 60])))
@@ -55,12 +55,3 @@ def test_independent_variables_have_the_shares_of_chance():
     assert found["joint_exceedance", "pr"][0] == pytest.approx(1, abs=0.2)
     assert found["hot_dry_share", "pr"][0] == pytest.approx(100 * (values["pr"] == 0).mean(), abs=3)
     assert abs(found["wet_less_dry", "tasmax"][0]) < 0.2
-
-
-def test_the_joint_density_counts_every_day_once():
-    values = weather()
-    table = joint_density(fields_of({"tas": values["tasmin"], "pr": values["pr"]}), YEAR[0], np.array([-10.0, 0, 10]))
-    cold = values["tasmin"] < 0
-    assert table[:, :-1].sum() == pytest.approx(100)
-    assert table[0, 0] == pytest.approx(100 * (cold & (values["pr"] == 0)).mean())
-    assert table[1, -1] == pytest.approx(values["pr"][~cold].mean())

@@ -20,8 +20,6 @@ from finescale.evaluation.yearly_curves import YearlySums, seasonal_anomalies
 
 RANGE, RAIN = "range", "pr"
 SEASONS = {"djf": (12, 1, 2), "mam": (3, 4, 5), "jja": (6, 7, 8), "son": (9, 10, 11)}
-AMOUNT_EDGES = np.array([WET, 1, 2.5, 5, 10, 20, 40])
-"""Between the classes of the joint density, in mm. The first class is that of dry days."""
 _EXTREME = 0.9
 
 Fields = dict[str, Field]
@@ -44,7 +42,12 @@ def _aligned(fields: Fields) -> Fields:
     return {name: replace(own, values=np.where(gaps, np.nan, own.values[:])) for name, own in fields.items()}
 
 
-def _mean_temperature(values: dict[str, np.ndarray]) -> np.ndarray:
+def aligned_values(fields: Fields) -> dict[str, np.ndarray]:
+    """The (day, cell) values of the cells that all have, from the lowest temperature to rain, with the same gaps."""
+    return _values(_aligned(fields))
+
+
+def mean_temperature(values: dict[str, np.ndarray]) -> np.ndarray:
     """The daily mean, or else the mean of the extremes that there are."""
     return values["tas"] if "tas" in values else np.mean([own for name, own in values.items() if name != RAIN], axis=0)
 
@@ -70,7 +73,7 @@ def _daily_terms(fields: Fields) -> dict[Key, np.ndarray]:
     if RAIN in values:
         rain, wet = np.nan_to_num(values[RAIN]), values[RAIN] >= WET
         hot = _extreme(np.where(known, anomalies[temperatures[-1]], np.nan), days)
-        terms |= {("wet",): wet, ("rain",): rain, ("frozen",): rain * (_mean_temperature(values) < 0), ("hot",): hot}
+        terms |= {("wet",): wet, ("rain",): rain, ("frozen",): rain * (mean_temperature(values) < 0), ("hot",): hot}
         terms |= {("hot dry",): hot & ~wet, ("hot heavy",): hot & _extreme(values[RAIN], days)}
         if "tasmin" in values and "tasmax" in values:
             anomalies[RANGE] = anomalies["tasmax"] - anomalies["tasmin"]
@@ -180,8 +183,10 @@ def _link_curve(keys: Sequence[Key], stacked: np.ndarray) -> np.ndarray:
 
 def rank_correlations(fields: Fields, groups: Sequence[Sequence[int]]) -> dict[Key, np.ndarray]:
     """Spearman's correlation of each pair's daily values in each group of months, as (group,)."""
-    values, month = _values(_aligned(fields)), next(iter(fields.values())).days.month
-    found = {("rank_correlation", *pair): np.full(len(groups), np.nan) for pair in combinations(values, 2)}
+    values, month = aligned_values(fields), next(iter(fields.values())).days.month
+    found: dict[Key, np.ndarray] = {
+        ("rank_correlation", *pair): np.full(len(groups), np.nan) for pair in combinations(values, 2)
+    }
     for group, months in enumerate(groups):
         if not (rows := np.isin(month, months)).any():
             continue
@@ -193,31 +198,3 @@ def rank_correlations(fields: Fields, groups: Sequence[Sequence[int]]) -> dict[K
             if spread.any():
                 result[group] = np.mean((first * second).sum(axis=0)[spread > 0] / spread[spread > 0])
     return found
-
-
-def _temperature_and_rain(fields: Fields, months: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    values = _values(_aligned(fields))
-    kept = np.isin(fields[RAIN].days.month, months)[:, None] & ~np.isnan(values[RAIN])
-    return _mean_temperature(values)[kept], values[RAIN][kept]
-
-
-def temperature_edges(fields: Fields, months: Sequence[int]) -> np.ndarray:
-    """About a dozen classes of the day's mean temperature, whole degrees wide and with an edge at zero."""
-    temperature = _temperature_and_rain(fields, months)[0]
-    low, high = np.quantile(temperature, [0.002, 0.998]) if len(temperature) else (0, 1)
-    step = max(round(float(high - low) / 12), 1)
-    return step * np.arange(np.floor(low / step), np.floor(high / step) + 2)
-
-
-def joint_density(fields: Fields, months: Sequence[int], edges: np.ndarray) -> np.ndarray:
-    """(temperature class, amount class + 1): the per cent of cell-days in each, and last the class's mean rain in mm.
-
-    The outer temperature classes are open-ended.
-    """
-    temperature, rain = _temperature_and_rain(fields, months)
-    rows, columns = len(edges) - 1, len(AMOUNT_EDGES) + 1
-    row = np.clip((temperature - edges[0]) // (edges[1] - edges[0]), 0, rows - 1).astype(int)
-    counts = np.bincount(row * columns + np.digitize(rain, AMOUNT_EDGES), minlength=rows * columns).reshape(rows, -1)
-    days = counts.sum(axis=1)
-    mean = np.bincount(row, rain, rows) / np.where(days > 0, days, np.nan)
-    return np.column_stack([100 * counts / max(len(rain), 1), mean])

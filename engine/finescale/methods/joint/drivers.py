@@ -17,8 +17,11 @@ _YEARS_A_DEGREE = 35
 """The climate that anomalies are taken from follows a polynomial in time, with one degree for so many years."""
 _BROAD = 3
 """How many modes are broad."""
-CACHED_VALUES = 200_000
-"""Blocks of this many values stay in the processor's cache through many small steps."""
+
+
+def small_blocks(shape: tuple[int, ...]) -> list[slice]:
+    """Blocks of rows of a (day, cell) table that stay in the processor's cache through many small steps."""
+    return slices(shape[0], shape[1], 200_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ def remove_climate(values: Table, days: Days) -> None:
         block = values[rows]
         return terms[rows].T @ np.nan_to_num(block), cell_information(terms[rows], np.isnan(block).astype(float))
 
-    products, missed = (sum(parts) for parts in zip(*map_blocks(sums, blocks), strict=True))
+    products, missed = (np.asarray(sum(parts)) for parts in zip(*map_blocks(sums, blocks), strict=True))
     ridge = np.full((terms.shape[1], 1), 1e-3)
     coefficients = cell_step(products, squares - missed, np.zeros_like(products), ridge).astype(np.float32)
 
@@ -66,7 +69,7 @@ def remove_climate(values: Table, days: Days) -> None:
         anomalies = values[rows] - terms[rows] @ coefficients
         values[rows] = np.nan_to_num(anomalies) if np.any(missed) else anomalies
 
-    each_block(subtract, slices(*values.shape, CACHED_VALUES))
+    each_block(subtract, small_blocks(values.shape))
 
 
 def regional_means(values: Table, regions: Regions) -> np.ndarray:
@@ -112,7 +115,7 @@ def rain_driver(rain: Field, regions: Regions) -> Driver:
     temperature. The wetness is bounded, so no downpour can make an absurd one.
     """
     days, values = rain.days, rain.values
-    blocks = slices(*values.shape, CACHED_VALUES)
+    blocks = small_blocks(values.shape)
 
     def totals(rows: slice) -> np.ndarray:
         amounts = np.fmax(values[rows], 0)

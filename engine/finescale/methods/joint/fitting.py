@@ -14,7 +14,7 @@ from finescale.data.field import Field
 from finescale.data.quantities import quantity_of
 from finescale.methods.base import Case, Fitted, JointFit
 from finescale.methods.joint import calibration
-from finescale.methods.joint.drivers import CACHED_VALUES, rain_driver, temperature_driver
+from finescale.methods.joint.drivers import rain_driver, small_blocks, temperature_driver
 from finescale.methods.joint.generator import JointGenerator, LinkedPart, calendar_of, part_climates
 from finescale.methods.joint.link import Link, fit_link
 from finescale.methods.joint.memory import restore_memory
@@ -50,7 +50,7 @@ def _part_anomalies(fields: list[Field], climates: list[Moments], order: Tempera
         for table, part, (mean, scale) in zip(tables, parts, part_climates(order, means, spreads), strict=True):
             table[rows] = (part - mean) / scale
 
-    each_block(block, slices(*shape, CACHED_VALUES))
+    each_block(block, small_blocks(shape))
     return tables
 
 

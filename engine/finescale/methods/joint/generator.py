@@ -12,7 +12,7 @@ from finescale.common.storage import Table
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.methods.base import Fields, Normals, Seed
-from finescale.methods.joint.drivers import CACHED_VALUES, Driver, rain_driver, temperature_driver
+from finescale.methods.joint.drivers import Driver, rain_driver, small_blocks, temperature_driver
 from finescale.methods.joint.link import Link
 from finescale.methods.joint.order import TemperatureOrder
 from finescale.methods.joint.regions import Regions
@@ -60,7 +60,9 @@ class LinkedPart:
         block = scores[rows]
         if self.adjustment is not None:
             slopes = self.adjustment[season_of(days.month[rows])]
-            block += regions.to_cells(sum(slopes[:, kind] * own[rows] for kind, own in enumerate(drivers[0].regional)))
+            block += regions.to_cells(
+                np.sum(slopes * np.stack([own[rows] for own in drivers[0].regional], axis=1), axis=1)
+            )
         if self.shapes is not None:
             self.shapes.apply(block, days.month[rows])
         scores[rows] = block
@@ -116,7 +118,7 @@ class JointGenerator:
             for table, part in zip(tables, self.parts.values(), strict=True):
                 each_block(partial(part.to_anomalies, table, drivers, self.regions, days), slices(*table.shape))
             calendar = calendar_of([self.training[name] for name in self.order.names])
-            each_block(partial(self._to_temperatures, tables, calendar), slices(*tables[0].shape, CACHED_VALUES))
+            each_block(partial(self._to_temperatures, tables, calendar), small_blocks(tables[0].shape))
         fields |= {name: replace(rest, values=table) for name, table in zip(self.order.names, tables, strict=True)}
         return {name: fields[name] for name in self.names}
 

@@ -11,10 +11,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from finescale.common.blocks import constant_runs, each_block, map_blocks, slices
+from finescale.common.blocks import constant_runs, each_block, map_blocks
 from finescale.common.storage import Table, allocate
 from finescale.data.days import Days
-from finescale.methods.joint.drivers import CACHED_VALUES, Driver, regional_means
+from finescale.methods.joint.drivers import Driver, regional_means, small_blocks
 from finescale.methods.joint.regions import Regions
 from finescale.stats.regression import cell_step
 from finescale.stats.seasons import harmonic_terms, supported_harmonics
@@ -89,7 +89,7 @@ class Link:
         def block(rows: slice) -> None:
             rest[rows] = rest[rows] * regions.to_cells(spread[rows]) + self._mean(mean, drivers, regions, days, rows)
 
-        each_block(block, slices(*rest.shape, CACHED_VALUES))
+        each_block(block, small_blocks(rest.shape))
 
     def rest(self, anomalies: Table, drivers: list[Driver], regions: Regions, days: Days) -> Table:
         """The inverse of `apply`, as a new table: e = (z − m) / s."""
@@ -99,7 +99,7 @@ class Link:
             unexplained = anomalies[rows] - self._mean(mean, drivers, regions, days, rows)
             rest[rows] = unexplained / regions.to_cells(spread[rows])
 
-        each_block(block, slices(*rest.shape, CACHED_VALUES))
+        each_block(block, small_blocks(rest.shape))
         return rest
 
     def at_cells(self, kept: np.ndarray) -> "Link":

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from finescale.common.blocks import each_block, slices
+from finescale.common.blocks import each_block
 from finescale.common.storage import Table
 from finescale.data.days import Days
-from finescale.methods.joint.drivers import CACHED_VALUES, regional_means, shifted
+from finescale.methods.joint.drivers import regional_means, shifted, small_blocks
 from finescale.methods.joint.regions import Regions
 
 _BLENDS = np.linspace(0, 0.3, 31)
@@ -48,4 +48,4 @@ def restore_memory(
     def block(rows: slice) -> None:
         rest[rows] = rest[rows] + regions.to_cells(change[rows])
 
-    each_block(block, slices(*rest.shape, CACHED_VALUES))
+    each_block(block, small_blocks(rest.shape))

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from finescale.common.stages import Stage
-from finescale.evaluation import between_variables
+from finescale.evaluation import between_variables, joint_density
 from finescale.evaluation.assessment import assess_dependence, assessment_scores
-from finescale.evaluation.between_variables import AMOUNT_EDGES as AMOUNT_EDGES
 from finescale.evaluation.between_variables import RAIN as RAIN
 from finescale.evaluation.between_variables import RANGE as RANGE
 from finescale.evaluation.between_variables import SEASONS, LinkSums, link_sums
 from finescale.evaluation.between_variables import Key as Key
 from finescale.evaluation.chance import Assessment, Comparison, compare_paired, split_variances
+from finescale.evaluation.joint_density import AMOUNT_EDGES as AMOUNT_EDGES
 from finescale.evaluation.scores import Score, Scores, merge_scores
 from finescale.evaluation.yearly_curves import joined_sums
 from finescale.methods.base import Fields
@@ -105,7 +105,8 @@ def compare(run: MethodRun, other: MethodRun) -> Comparison | None:
     """Whether a run's link is better or worse than another's; None unless they have the same observations."""
     if not has_link_score(other) or variables_of(run) != variables_of(other):
         return None
-    if not np.array_equal(*(evaluate(Stage(link_sums, _members(own)[1])).sums for own in (run, other))):
+    first, second = (evaluate(Stage(link_sums, _members(own)[1])).sums for own in (run, other))
+    if not np.array_equal(first, second):
         return None
     return compare_paired(evaluate(assessment(run)), evaluate(assessment(other)))
 
@@ -117,7 +118,7 @@ def _seasonal(fields: Fields, sums: LinkSums) -> dict[Key, np.ndarray]:
 
 def _index_errors(name: str, simulated: Sequence[dict[Key, np.ndarray]], observed: dict[Key, np.ndarray]) -> Scores:
     """Simulated less observed, for the indices whose first variable is `name`. The range counts as the maximum's."""
-    found = {}
+    found: Scores = {}
     for key, seen in observed.items():
         index, first, *second = key
         if name == ("tasmax" if first == RANGE else first):
@@ -154,12 +155,12 @@ def monthly_bands(run: MethodRun, realizations: int | None = None) -> dict[Key, 
 def temperature_edges(run: MethodRun, months: tuple[int, ...]) -> Stage[np.ndarray]:
     """The edges of the joint density's classes of temperature, in °C, as suit the run's first realization."""
     members, _ = bands.realizations_together(_leading(run), realizations=1)
-    return Stage(between_variables.temperature_edges, members[0], months)
+    return Stage(joint_density.temperature_edges, members[0], months)
 
 
 def density_band(
     run: MethodRun, months: tuple[int, ...], edges: Stage[np.ndarray], realizations: int | None = None
 ) -> bands.Band:
-    """The band of `between_variables.joint_density`. The run must give a temperature and precipitation."""
-    statistic = between_variables.joint_density
+    """The band of `joint_density.density_table`. The run must give a temperature and precipitation."""
+    statistic = joint_density.density_table
     return evaluate(bands.band_together(_leading(run), statistic, months, edges, realizations=realizations))

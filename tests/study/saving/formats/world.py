@@ -64,7 +64,7 @@ def write_world(folder):
     return folder
 
 
-def study_of(folder, method, variable, layout="grid", **keys):
+def study_of(folder, method, variable, /, layout="grid", **keys):
     if isinstance(variable, tuple):  # several quantities, with no climate model
         files = {name: {"files": str(folder / f"{layout}_{quantity_of(name).variable}.nc")} for name in variable}
         several = {"variable": None, "variables": variable, "observations": files, "models": {}}
