@@ -33,14 +33,14 @@ def download(tmp_path):
 
 def test_the_downloads_repeat_a_run_of_the_downloaded_study(download, tmp_path):
     finescale.run(finescale.load_study(download("study.toml")), out=tmp_path / "out")
-    written, simulation = xr.load_dataset(tmp_path / "out/all/xstar.nc"), xr.load_dataset(download("simulation.nc"))
+    written, simulation = xr.load_dataset(tmp_path / "out/all/wg-joint.nc"), xr.load_dataset(download("simulation.nc"))
     again = finescale.load_model(download("model.nc")).simulate()
     series = pd.read_csv(download("series.csv"))
     assert set(series["variable"]) == {"tasmin", "tasmax", "pr"}
     for name in ("tasmin", "tasmax"):
         np.testing.assert_array_equal(simulation[name], written[name])
         np.testing.assert_array_equal(again[name], written[name])
-        means = series.query("data == 'xstar' and variable == @name")["value"]
+        means = series.query("data == 'wg-joint' and variable == @name")["value"]
         np.testing.assert_allclose(means, written[name].values.reshape(730, -1).mean(axis=1), atol=0.02)
     scores = set(download("scores.csv").read_text().splitlines())
     assert set((tmp_path / "out/scores.csv").read_text().splitlines()) <= scores
