@@ -59,6 +59,8 @@ class Card:
     caption: str = ""
     span: int = 2
     """Its width, in sixths of the page."""
+    synthetic: bool = False
+    """Whether files that are saved from it on the page are to be marked so."""
 
     def header(self) -> str:
         """The title and a chart's legend, as HTML."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import holoviews as hv
@@ -13,6 +13,8 @@ from matplotlib.colors import to_hex
 
 from finescale.study.analysis import Cells, MapPlane, Quantity
 from finescale.study.analysis.geography import Box, padded, world
+from finescale_dashboard.plots.base_map import BaseMap, base_map
+from finescale_dashboard.plots.sheet import GRATICULE, Sheet, geoviews
 from finescale_dashboard.plots.style import digest
 
 ASPECT = 1.55
@@ -53,9 +55,37 @@ class Scale:
         return cls.over(maps, quantity.bias_colours, quantity.bias_units, centred=True, least=least)
 
 
-def outline_layer(lines: np.ndarray, group: str) -> hv.Curve:
-    """A layer of (point, 2) lines, broken by rows of NaN and styled by their `group`."""
-    return hv.Curve(lines if len(lines) else np.full((1, 2), np.nan), "x", "y", group=group)
+@dataclass(frozen=True, eq=False)
+class _Placement:
+    """Where some cells lie on their sheet."""
+
+    sheet: Sheet
+    points: np.ndarray
+    """Their centres; shape (cell, 2)."""
+    pixels: np.ndarray
+    """The cell at each pixel or −1, bottom row first. Stations have one empty pixel."""
+    bounds: Box
+    """Those of the pixels."""
+
+    @cached_property
+    def coast(self) -> np.ndarray:
+        lon, lat = self.sheet.nodes
+        west, east = lon.min() - 1, min(lon.max() + 1, lon.min() + 358)
+        around = west, max(lat.min() - 1, -90), east, min(lat.max() + 1, 90)
+        return self.sheet.plane.lines(world.land(around, lakes=False))
+
+
+@lru_cache(16)
+def _placement(layout: Any, index: bytes, mercator: bool) -> _Placement:
+    cells = Cells(layout, np.frombuffer(index, np.int64))
+    plane = MapPlane.of(cells, mercator=mercator)
+    points = np.column_stack(plane.from_lonlat(*cells.lonlat))
+    if cells.grid is None:
+        box = padded(*np.concatenate([points - 30_000, points + 30_000]).T, ASPECT, 0.1)
+        return _Placement(Sheet(plane, box), points, np.full((1, 1), -1), box)
+    pixels, bounds = plane.pixels(cells)
+    x, y = np.reshape(bounds, (2, 2)).T
+    return _Placement(Sheet(plane, padded(x, y, ASPECT, 0.02)), points, pixels, bounds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,29 +103,48 @@ class Map:
     """The longitude and latitude of a chosen cell."""
     stippled: np.ndarray | None = None
     """Whether each cell is to be marked as doubtful."""
+    heights: np.ndarray | None = None
+    """Of each cell, in metres."""
+    tiled: bool = False
+    """Whether it lies on a base map, in Web Mercator."""
 
     @cached_property
+    def _placed(self) -> _Placement:
+        return _placement(self.cells.layout, self.cells.index.astype(np.int64).tobytes(), self.tiled)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self._placed.sheet
+
+    @property
     def plane(self) -> MapPlane:
-        return MapPlane.of(self.cells)
+        return self.sheet.plane
 
-    @cached_property
+    @property
+    def box(self) -> Box:
+        return self.sheet.box
+
+    @property
     def points(self) -> np.ndarray:
         """The cells' centres on the map's plane; shape (cell, 2)."""
-        return np.column_stack(self.plane.from_lonlat(*self.cells.lonlat))
+        return self._placed.points
 
-    @cached_property
-    def box(self) -> Box:
-        """The part of the plane that is shown: left, bottom, right and top."""
-        if self.cells.grid is None:
-            x, y = np.concatenate([self.points - 0.3, self.points + 0.3]).T
-            return padded(x, y, ASPECT, 0.1)
-        x, y = np.reshape(self.plane.raster(self.cells, self.values)[1], (2, 2)).T
-        return padded(x, y, ASPECT, 0.02)
+    @property
+    def base_map(self) -> BaseMap | None:
+        return base_map(*self.sheet.centre) if self.tiled else None
 
     @property
     def structure(self) -> tuple[Any, ...]:
         """Maps of equal structure can replace each other in place."""
-        return self.cells.grid is None, self.scale.colours
+        return self.cells.grid is None, self.scale.colours, self.base_map
+
+    def image(self, values: np.ndarray) -> tuple[np.ndarray, Box]:
+        """A value for each cell as an image, bottom row first, and its left, bottom, right and top."""
+        return np.append(values, np.nan).astype(np.float32)[self._placed.pixels], self._placed.bounds
+
+    def height_image(self) -> tuple[np.ndarray, Box]:
+        """The heights as `image` gives them."""
+        return (np.full((1, 1), np.nan), self.box) if self.heights is None else self.image(self.heights)
 
     @cached_property
     def digest(self) -> bytes:
@@ -105,14 +154,10 @@ class Map:
 
     def lines(self) -> tuple[np.ndarray, np.ndarray]:
         """Faint lines (the model's cells, or the coast around stations) and strong ones (catchment and chosen cell)."""
-        nothing, mesh = np.empty((0, 2)), self.mesh
-        if self.cells.grid is None:
-            (west, east), (south, north) = self.plane.to_lonlat(*np.reshape(self.box, (2, 2)).T)
-            mesh = (
-                world.land((west - 1, max(south - 1, -90), east + 1, min(north + 1, 90)), lakes=False)
-                if west < east
-                else None
-            )
+        nothing = np.empty((0, 2))
+        faint = nothing if self.mesh is None else self.plane.lines(self.mesh)
+        if self.cells.grid is None and not self.tiled:
+            faint = self._placed.coast
         strong = [nothing if self.outline is None else self.plane.lines(self.outline)]
         if self.marked is not None:
             turn, radius = np.linspace(0, 2 * np.pi, 24), (self.box[3] - self.box[1]) / 28
@@ -120,7 +165,7 @@ class Map:
             strong.append(centre + radius * np.column_stack([np.cos(turn), np.sin(turn)]))
         if self.stippled is not None:
             strong.append(self._stipples(self.stippled))
-        return nothing if mesh is None else self.plane.lines(mesh), np.concatenate(strong)
+        return faint, np.concatenate(strong)
 
     def _stipples(self, chosen: np.ndarray) -> np.ndarray:
         """Tiny squares on the chosen cells, thinned so that they stay apart."""
@@ -130,32 +175,33 @@ class Map:
         corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1], [np.nan, np.nan]]) * spacing / 16
         return np.concatenate([[[np.nan, np.nan]], (centres[:, None] + corners).reshape(-1, 2)])
 
+    def background(self) -> list[hv.Element]:
+        """The layers that never change: the base map, if there is one."""
+        return [geoviews().WMTS(self.base_map.address)] if self.base_map else []
+
     def element(self) -> hv.Overlay:
-        """The map as a HoloViews overlay."""
-        value = hv.Dimension("value", range=(self.scale.low, self.scale.high))
-        faint, strong = self.lines()
+        """The map as an overlay of GeoViews elements."""
+        sheet, value = self.sheet, hv.Dimension("value", range=(self.scale.low, self.scale.high))
+        faint, strong = map(sheet.lines, self.lines(), ("Faint", "Strong"))
+        graticule = sheet.lines(sheet.graticule, "Graticule")
         if self.cells.grid is None:
             names = [self.cells.name(cell) for cell in range(len(self.cells))]
-            dots = hv.Points((*self.points.T, self.values, names), vdims=[value, "name"])
-            return hv.Overlay([outline_layer(faint, "Faint"), dots, outline_layer(strong, "Strong")])
-        image, bounds = self.plane.raster(self.cells, self.values)
-        layer = hv.Image(image[::-1], bounds=bounds, vdims=[value], datatype=["image"])
-        return hv.Overlay([layer, outline_layer(faint, "Faint"), outline_layer(strong, "Strong")])
+            heights = np.full(len(names), np.nan) if self.heights is None else self.heights
+            dots = sheet.layer("Points", (*self.points.T, self.values, names, heights), vdims=[value, "name", "height"])
+            return hv.Overlay([faint, dots, strong, graticule])
+        image, bounds = self.image(self.values)
+        layer = sheet.layer("Image", image[::-1], bounds=bounds, vdims=[value], datatype=["image"])
+        return hv.Overlay([layer, faint, strong, graticule])
 
     def options(self) -> list[hv.Options]:
         """How to draw `element`."""
         look = {"cmap": palette(self.scale.colours), "framewise": True}
         return [
-            hv.opts.Image(hover_tooltips=[("value", "@image{0,0.[000]}")], **look),
-            hv.opts.Points(
-                color="value",
-                size=13,
-                line_color="#333",
-                hover_tooltips=[("", "@name"), ("value", "@value{0,0.[000]}")],
-                **look,
-            ),
-            hv.opts.Curve("Faint", color="#555", line_width=0.7, alpha=0.7),
-            hv.opts.Curve("Strong", color="black", line_width=1.4),
+            hv.opts.Image(alpha=0.7 if self.tiled else 1, **look),
+            hv.opts.Points(color="value", size=13, line_color="#333", **look),
+            hv.opts.Path("Faint", color="#6b7580", line_width=0.7, alpha=0.8),
+            hv.opts.Path("Strong", color="black", line_width=1.4),
+            hv.opts.Path("Graticule", **GRATICULE),
         ]
 
     def table(self) -> tuple[list[str], list[list[Any]]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import holoviews as hv
@@ -11,7 +12,8 @@ from scipy.ndimage import gaussian_filter
 
 from finescale.study.analysis import Catchment, MapPlane
 from finescale.study.analysis.geography import Box, Surroundings
-from finescale_dashboard.plots.maps import outline_layer
+from finescale_dashboard.plots.base_map import BaseMap, base_map
+from finescale_dashboard.plots.sheet import GRATICULE, Sheet, geoviews
 from finescale_dashboard.plots.style import SIMULATED, digest
 
 Label = tuple[float, float, str]
@@ -36,10 +38,23 @@ def shaded(surroundings: Surroundings) -> np.ndarray:
     return np.clip(colours[::-1], 0, 255).astype(np.uint8)
 
 
-def _collide(one: Label, other: Label, size: float) -> bool:
-    """Whether two labels overlap on a map `size` high that is drawn 250 pixels high, in letters of 5.5 by 9."""
-    width = 5.5 * (len(one[2]) + len(other[2])) / 2
-    return abs(one[0] - other[0]) < size * width / 250 and abs(one[1] - other[1]) < size * 9 / 250
+def place_labels(outlines: dict[str, Box], box: Box) -> list[Label]:
+    """Each name above, in or beneath its outline's bounds, wherever it first finds room on the map; else left out.
+
+    Sizes are those of a map that is drawn 230 pixels high, in letters of 6 by 11.
+    """
+    pixel, taken, labels = (box[3] - box[1]) / 230, list[shapely.Geometry](), []
+    taken.append(shapely.box(box[0], box[1], box[0] + 70 * pixel, box[1] + 26 * pixel))  # the scale bar
+    for name, (left, bottom, right, top) in outlines.items():
+        half_width, half_height = 3 * len(name) * pixel, 5.5 * pixel
+        x = float(np.clip((left + right) / 2, box[0] + half_width, box[2] - half_width))
+        for y in (top + half_height, (bottom + top) / 2, bottom - half_height):
+            room = shapely.box(x - half_width, y - half_height, x + half_width, y + half_height)
+            if box[1] + half_height <= y <= box[3] - half_height and not shapely.intersects(room, taken).any():
+                taken.append(room)
+                labels.append((x, y, name))
+                break
+    return labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +73,19 @@ class Relief:
     def box(self) -> Box:
         return self.surroundings.frame.box
 
+    @cached_property
+    def sheet(self) -> Sheet:
+        return Sheet(self.plane, self.box)
+
+    @property
+    def base_map(self) -> BaseMap | None:
+        """Surroundings in Web Mercator get a base map in place of their own terrain."""
+        return base_map(*self.sheet.centre) if self.plane.mercator else None
+
+    def height_image(self) -> tuple[np.ndarray, Box]:
+        """The heights in metres, bottom row first, and their left, bottom, right and top."""
+        return self.surroundings.metres[1::2, 1::2], self.box
+
     @property
     def structure(self) -> tuple[Any, ...]:
         """Maps of equal structure share their background, which is then drawn only once."""
@@ -67,59 +95,46 @@ class Relief:
     def digest(self) -> bytes:
         return digest(self.chosen, *((catchment.name, catchment.outline.wkb) for catchment in self.catchments))
 
-    def background(self) -> hv.Overlay:
-        """The terrain, lines and stations."""
-        surroundings = self.surroundings
-        lines = {
-            "Mesh": surroundings.model_grid,
-            "Coast": surroundings.coast,
-            "Borders": surroundings.borders,
-            "Edge": surroundings.data_edge,
-        }
-        return hv.Overlay(
-            [
-                hv.RGB(shaded(surroundings), bounds=self.box),
-                *(outline_layer(points, group) for group, points in lines.items()),
-                hv.Points(surroundings.stations),
-            ]
-        )
+    def background(self) -> list[hv.Element]:
+        """The layers that never change: the terrain or the base map, lines and stations."""
+        surroundings, sheet = self.surroundings, self.sheet
+        lines = {"Graticule": sheet.graticule, "Mesh": surroundings.model_grid, "Edge": surroundings.data_edge}
+        if self.base_map:  # a clear image stays, for the hover
+            ground = [geoviews().WMTS(self.base_map.address), self._picture(np.zeros((2, 2, 4), np.uint8))]
+        else:
+            ground = [self._picture(shaded(surroundings))]
+            lines |= {"Coast": surroundings.coast, "Borders": surroundings.borders}
+        stations = sheet.layer("Points", surroundings.stations)
+        return [*ground, *(sheet.lines(points, group) for group, points in lines.items()), stations]
+
+    def _picture(self, colours: np.ndarray) -> hv.Element:
+        return self.sheet.layer("RGB", colours, bounds=self.box, vdims=list("RGBA"[: colours.shape[2]]))
 
     def element(self) -> hv.Overlay:
         """The catchments, and those of their names that there is room for."""
-        labels: list[Label] = []
-        shapes, size = [], self.box[3] - self.box[1]
+        shapes, named, tolerance = [], {}, np.ptp(self.surroundings.frame.lat) / 1000
         for catchment in sorted(self.catchments, key=lambda catchment: catchment.name not in self.chosen):
             chosen = catchment.name in self.chosen
-            tolerance = np.ptp(self.surroundings.frame.lat) / 1000
+            look = {"colour": SIMULATED if chosen else "white", "alpha": 0.6 if chosen else 0.35}
             for part in shapely.get_parts(catchment.outline.simplify(tolerance)):
                 x, y = self.plane.from_lonlat(*shapely.get_coordinates(part.exterior).T)
-                shapes.append(
-                    {
-                        "x": x,
-                        "y": y,
-                        "name": catchment.name,
-                        "colour": SIMULATED if chosen else "white",
-                        "alpha": 0.7 if chosen else 0.4,
-                    }
-                )
+                shapes.append({"x": x, "y": y, "name": catchment.name, **look})
             if chosen or len(self.catchments) <= 12:
                 x, y = self.plane.from_lonlat(*shapely.get_coordinates(catchment.outline).T)
-                centre = np.clip((x.min() + x.max()) / 2, self.box[0] + size / 10, self.box[2] - size / 10)
-                label = centre, y.max() + size / 55, catchment.name
-                if not any(_collide(label, other, size) for other in labels):
-                    labels.append(label)
-        return hv.Overlay([hv.Polygons(shapes, vdims=["colour", "alpha", "name"]), hv.Labels(labels, vdims="text")])
+                named[catchment.name] = x.min(), y.min(), x.max(), y.max()
+        outlines = self.sheet.layer("Polygons", shapes, vdims=["colour", "alpha", "name"])
+        return hv.Overlay([outlines, self.sheet.layer("Labels", place_labels(named, self.box), vdims="text")])
 
     def options(self) -> list[hv.Options]:
         return [
-            hv.opts.Curve("Mesh", color="#44505c", line_width=0.4, alpha=0.25),
-            hv.opts.Curve("Coast", color="#6d8ca3", line_width=0.6),
-            hv.opts.Curve("Borders", color="#7a5c7a", line_width=1, line_dash="dotted"),
-            hv.opts.Curve("Edge", color="#44505c", line_width=0.8, line_dash="dashed", alpha=0.6),
+            hv.opts.Path("Graticule", **GRATICULE),
+            hv.opts.Path("Mesh", color="#44505c", line_width=0.4, alpha=0.18),
+            hv.opts.Path("Coast", color="#6d8ca3", line_width=0.6),
+            hv.opts.Path("Borders", color="#7a5c7a", line_width=1, line_dash="dotted"),
+            hv.opts.Path("Edge", color="#44505c", line_width=0.8, line_dash="dashed", alpha=0.6),
             hv.opts.Points(color="black", size=7, line_color="white"),
             hv.opts.Polygons(
-                line_color="#16324a", line_width=1, hover_tooltips=[("", "@name")],
-                hover_fill_color=SIMULATED, hover_fill_alpha=0.55, show_legend=False,
+                line_color="#16324a", line_width=1, hover_fill_color=SIMULATED, hover_fill_alpha=0.55, show_legend=False
             ),
             hv.opts.Labels(text_font_size="10px", text_color="#10222f", text_font_style="bold"),
-        ]  # fmt: skip
+        ]

@@ -3,6 +3,7 @@
 import io
 import textwrap
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ import numpy as np
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.charts import Band, Bars, Chart, Dots, Line, columns
 from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.plots.sheet import Sheet
 
+KINDS: dict[str, dict[str, None]] = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""The kinds of picture, each with the metadata that it leaves out."""
 _DRAWING = threading.Lock()  # Matplotlib's text machinery is shared between figures
 
 
@@ -57,36 +61,55 @@ def _chart(axes: Any, chart: Chart) -> None:
         )
 
 
+def _scale_bar(axes: Any, sheet: Sheet) -> None:
+    from matplotlib.patheffects import withStroke  # slow to import
+
+    left, bottom, right, top = sheet.box
+    most = (right - left) * sheet.true_scale / 5000
+    power = 10 ** np.floor(np.log10(most))
+    km = max(step * power for step in (1, 2, 5) if step * power <= most)
+    x, y = left + 0.03 * (right - left) + np.array([0, 1000 * km / sheet.true_scale]), bottom + 0.04 * (top - bottom)
+    halo = [withStroke(linewidth=3, foreground="white")]
+    axes.plot(x, [y, y], color="black", linewidth=1.2, marker="|", path_effects=halo, zorder=5)
+    axes.text(x.mean(), y + 0.02 * (top - bottom), f"{km:g} km", ha="center", size=8, path_effects=halo, zorder=5)
+
+
 def _map(axes: Any, plot: Map) -> None:
+    """Draw on Cartopy's axes, which are in the map's own projection."""
+    sheet, (left, bottom, right, top) = plot.sheet, plot.box
     look = {"cmap": plot.scale.colours, "vmin": plot.scale.low, "vmax": plot.scale.high}
     if plot.cells.grid is None:
         drawn = axes.scatter(*plot.points.T, c=plot.values, s=70, edgecolors="#333", zorder=3, **look)
     else:
-        image, bounds = plot.plane.raster(plot.cells, plot.values)
-        drawn = axes.imshow(
-            image, origin="lower", extent=np.array(bounds)[[0, 2, 1, 3]], interpolation="nearest", **look
-        )
-    for lines, colour, width in zip(plot.lines(), ("#555", "black"), (0.5, 1.1), strict=True):
+        image, bounds = plot.image(plot.values)
+        extent = np.array(bounds)[[0, 2, 1, 3]]
+        drawn = axes.imshow(image, origin="lower", extent=extent, interpolation="none", **look)
+    layers = sheet.graticule, *plot.lines()
+    for lines, colour, width in zip(layers, ("#9aa3ad", "#555", "black"), (0.3, 0.5, 1.1), strict=True):
         axes.plot(*lines.T, color=colour, linewidth=width)
-    axes.set(xlim=plot.box[::2], ylim=plot.box[1::2], aspect="equal")
-    axes.set_axis_off()
-    axes.figure.colorbar(drawn, label=_plain(plot.scale.unit), shrink=0.8)
+    _scale_bar(axes, sheet)
+    for number, axis in enumerate((axes.xaxis, axes.yaxis)):
+        ticks = sheet.ticks(number)
+        axis.set_visible(True)
+        axis.set_ticks(list(ticks), list(ticks.values()), fontsize=8)
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    axes.figure.colorbar(drawn, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=_plain(plot.scale.unit))
 
 
-def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200) -> bytes:
-    """A PNG of a card that holds a chart or a map."""
+def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200, kind: str = "png") -> bytes:
+    """A card that holds a chart or a map, as one of `KINDS` of file. A map comes without its base map."""
     from matplotlib.figure import Figure  # slow to import
 
     with _DRAWING:
         figure = Figure(figsize=(2.6 + 1.2 * card.span, 3.7), layout="constrained")
-        axes = figure.subplots()
         if isinstance(card.content, Chart):
-            _chart(axes, card.content)
+            _chart(figure.subplots(), card.content)
         elif isinstance(card.content, Map):
-            _map(axes, card.content)
+            plot = replace(card.content, tiled=False)
+            _map(figure.add_subplot(projection=plot.sheet.projection), plot)
         title = f"{card.title} (synthetic data)" if synthetic else card.title
         title = textwrap.fill(title, round(11 * figure.get_figwidth()))
         figure.suptitle(_plain(title), x=0.02, ha="left", fontsize=10.5, fontweight="bold", color="#16324a")
         content = io.BytesIO()
-        figure.savefig(content, format="png", dpi=dots_per_inch, metadata={"Software": None})
+        figure.savefig(content, format=kind, dpi=dots_per_inch, metadata=KINDS[kind])
     return content.getvalue()

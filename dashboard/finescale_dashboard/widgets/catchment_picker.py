@@ -6,19 +6,29 @@ import panel_material_ui as ui
 
 from finescale.study.analysis import evaluate, geography
 from finescale.study.analysis.studies import sources
+from finescale_dashboard.plots import base_map
 from finescale_dashboard.plots.relief import Relief
+from finescale_dashboard.plots.sheet import geoviews
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import VisitorState
+from finescale_dashboard.widgets.button_html import ButtonHtml, button
 from finescale_dashboard.widgets.helpers import html, on_change, paragraphs, set_silently, show_only
 from finescale_dashboard.widgets.live_figure import LiveFigure
+from finescale_dashboard.widgets.map_aids import BORDER
 from finescale_dashboard.widgets.option_widgets import CHIPS
+
+FIND = "find"
+"""The key of the choice that has the Data tab open on its download."""
+_POINTER = f'<div style="text-align:right;font-size:12px">{button("find", "Find a real catchment")}</div>'
 
 
 def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | None:
     """The terrain map with the catchments, or None for data with no position. For a worker thread."""
     study = view.study
     model = view.model if view.model in study.models else next(iter(study.models), None)
-    place, catchments = geography.surroundings(study, model, aspect=aspect, whole=whole), sources.catchments(study)
+    place = geography.surroundings(study, model, aspect=aspect, whole=whole, mercator=base_map.wanted(view.choices))
+    catchments = sources.catchments(study)
+    geoviews()  # imported here, so that the event loop doesn't wait for it
     return Relief(place, evaluate(catchments) if catchments else [], tuple(view.catchments)) if place else None
 
 
@@ -34,6 +44,10 @@ class CatchmentPicker(pn.viewable.Viewer):
         )
         on_change(self._list, self._listed)
         self._help = html(paragraphs("help", ["Click one on the map; Shift-click or use the list for several."]))
+        self._switch = ui.Switch(label="Base map", size="small", margin=0, sx={"& span": {"fontSize": "12px"}})
+        on_change(self._switch, lambda on: state.choose(base_map.CHOICE, base_map.ON if on else "off"))
+        self._pointer = ButtonHtml(self._to_download, markup=_POINTER, align="center")
+        self._beneath = pn.Row(self._switch, self._pointer, margin=0, sizing_mode="stretch_width")
         self._layout = pn.Column(margin=(10, 12, 4, 12), sizing_mode="stretch_width")
 
     def show(self, plot: Relief | None) -> None:
@@ -44,13 +58,22 @@ class CatchmentPicker(pn.viewable.Viewer):
         if self._figure is None or not self._figure.accepts(plot):
             self._figure = LiveFigure(plot, "picker", on_tap=self._tapped)
             # On a projector, the controls below need the room.
-            self._figure.model.styles |= {"width": "min(100%, 35vh)", "margin": "0 auto"}
+            self._figure.model.styles |= {
+                "width": f"min(100% - {BORDER}px, 33vh)",
+                "margin": f"0 auto {BORDER}px",
+                "left": "9px",
+            }
         else:
             self._figure.show(plot)
         self._plot: Relief = plot
         if plot.catchments:
             set_silently(self._list, options=[catchment.name for catchment in plot.catchments], value=list(plot.chosen))
-        show_only(self._layout, [self._figure.pane, *([self._list, self._help] if plot.catchments else [])])
+        set_silently(self._switch, value=plot.base_map is not None)
+        listed = [self._list, self._help] if plot.catchments else []
+        show_only(self._layout, [self._figure.pane, self._beneath, *listed])
+
+    def _to_download(self, _: str) -> None:
+        self._state.param.update(tab="data", choices=self._state.choices | {FIND: "catchment"})
 
     def _listed(self, names: list[str]) -> None:
         if names:

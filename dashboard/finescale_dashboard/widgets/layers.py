@@ -20,7 +20,7 @@ _LOOKS = {
 def placeholder(element: hv.Element) -> hv.Element:
     """As little of an element as HoloViews needs to set up its layer; it is slow on many paths."""
     if isinstance(element, hv.Path):
-        return element.clone([{"x": np.arange(3.0), "y": np.arange(3.0)}], vdims=[])
+        return element.clone([{"x": np.array([0.0, 0, 1]), "y": np.array([0.0, 1, 1])}], vdims=[])
     return element
 
 

@@ -8,13 +8,14 @@ import holoviews as hv
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import BasicTickFormatter, Column, FixedTicker, Pane, Range1d, WheelZoomTool
+from bokeh.models import BasicTickFormatter, Column, FixedTicker, Pane, Range1d
 from bokeh.themes import Theme
 
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.widgets.layers import Layer, LayerData, placeholder
+from finescale_dashboard.widgets.map_aids import BORDER, MapAids
 
 hv.extension("bokeh", logo=False)
 
@@ -94,8 +95,8 @@ class LiveFigure:
         self.plot, self.zoom = plot, zoom or SharedZoom()
         self._on_tap = on_tap
         element = plot.element()
-        drawn = hv.Overlay([*(plot.background() if isinstance(plot, Relief) else ()), *map(placeholder, element)])
-        chart = isinstance(plot, Chart)
+        chart, background = isinstance(plot, Chart), [] if isinstance(plot, Chart) else plot.background()
+        drawn = hv.Overlay([placeholder(layer) for layer in (*background, *element)])
         frame = hv.opts.Overlay(
             responsive=True,
             apply_ranges=False,
@@ -108,21 +109,34 @@ class LiveFigure:
             "default_tools": ["box_zoom", "reset"] if chart else ["pan", "wheel_zoom", "reset"],
             "apply_ranges": False,
         }
-        kinds = ("Overlay", "Curve", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
+        kinds: tuple[str, ...] = ("Overlay", "Path", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
+        if not isinstance(plot, Chart):
+            tools["projection"] = plot.sheet.projection
+            kinds += ("WMTS",)
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
         rendered = _RENDERER.get_plot(drawn)
         figure = self._figure = rendered.state
-        changing = list(rendered.subplots.values())[-len(element) :]
-        self._layers = [Layer(layer, subplot.handles) for layer, subplot in zip(element, changing, strict=True)]
+        handles = [subplot.handles for subplot in rendered.subplots.values()]
+        for layer, own in zip((*background, *element), handles, strict=True):
+            own["glyph_renderer"].name = layer.group
+        for layer, own in zip(background, handles, strict=False):
+            if isinstance(layer, hv.Path):
+                Layer(layer, own).show(LayerData.of(layer))
+        self._layers = [Layer(layer, own) for layer, own in zip(element, handles[len(background) :], strict=True)]
         self._recent = {plot.digest: [LayerData.of(layer) for layer in element]}
         self._style(name)
+        self._aids = None if isinstance(plot, Chart) else MapAids(figure, plot)
         self.show(plot)
         if hook is not None:
             hook(figure)
-        figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", "inset": "0"})
-        size = {"min-height": f"{CHART_HEIGHT}px"} if chart else {"aspect-ratio": str((right - left) / (top - bottom))}
-        self.model = Pane(elements=[figure], styles={"position": "relative", "width": "100%", **size})
+        place, size = {"inset": "0"}, {"width": "100%", "min-height": f"{CHART_HEIGHT}px"}
+        if not chart:  # the labels hang outside the pane, so that the map itself keeps its shape
+            whole, shape = f"calc(100% + {BORDER}px)", str((right - left) / (top - bottom))
+            place = {"top": "0", "right": "0", "width": whole, "height": whole}
+            size = {"width": f"calc(100% - {BORDER}px)", "margin": f"0 0 {BORDER}px {BORDER}px", "aspect-ratio": shape}
+        figure.update(sizing_mode="stretch_both", margin=0, styles={"position": "absolute", **place})
+        self.model = Pane(elements=[figure], styles={"position": "relative", **size})
 
     @cached_property
     def pane(self) -> pn.pane.Bokeh:
@@ -152,6 +166,8 @@ class LiveFigure:
             if plot.x_ticks is not None:
                 x_axis.ticker.ticks = [place for place, _ in plot.x_ticks]
                 x_axis.major_label_overrides = dict(plot.x_ticks)
+        elif self._aids is not None:
+            self._aids.show(plot)
 
     def _style(self, name: str) -> None:
         figure = self._figure
@@ -166,13 +182,8 @@ class LiveFigure:
         figure.toolbar.update(logo=None, autohide=True)
         if isinstance(self.plot, Chart):
             _style_axes(figure, self.plot)
-        else:
-            # The wheel is for scrolling the page until the visitor picks the tool.
-            figure.toolbar.active_scroll = None
-            for tool in figure.select(WheelZoomTool):
-                tool.zoom_on_axis = False
-            if self._on_tap is not None:
-                figure.on_event(Tap, self._tapped)
+        elif self._on_tap is not None:
+            figure.on_event(Tap, self._tapped)
 
     def _tapped(self, event: Tap) -> None:
         assert self._on_tap is not None and not isinstance(self.plot, Chart)

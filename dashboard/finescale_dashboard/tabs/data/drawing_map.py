@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as ui
 import shapely
 from bokeh.events import SelectionGeometry, Tap
-from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, ZoomInTool
+from bokeh.models import BoxSelectTool, ColumnDataSource
 
 from finescale.study.analysis import InputError
 from finescale.study.analysis.geography import wrap_longitude
@@ -82,8 +82,7 @@ class DrawingMap(pn.viewable.Viewer):
         figure.patch("x", "y", source=outline, color=REFERENCE, fill_alpha=0.25, line_width=2, level="annotation")
         figure.scatter("x", "y", source=corners, color=REFERENCE, size=7, line_color="white", level="annotation")
         box = BoxSelectTool(renderers=[], description="Draw a box")
-        tools = [box, *(tool for tool in figure.tools if not isinstance(tool, HoverTool)), ZoomInTool(factor=0.4)]
-        figure.toolbar.update(tools=tools, active_drag=box, autohide=False)
+        figure.toolbar.update(tools=[box, *figure.tools], active_drag=box, autohide=False)
         figure.on_event(SelectionGeometry, self._dragged)
         figure.on_event(Tap, self._tapped)
         self._draw()

@@ -70,29 +70,33 @@ def _grid_edge(grid: Grid) -> shapely.Geometry:
     )
 
 
-def _frame(observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool) -> MapFrame | None:
+def _frame(
+    observations: Source, catchments: list[Catchment] | None, aspect: float, whole: bool, mercator: bool
+) -> MapFrame | None:
     """The frame around the catchments or around all the data; None for data with no position."""
     layout = observations.layout
     if catchments and not whole:
         lon, lat = shapely.get_coordinates([catchment.outline for catchment in catchments]).T
     elif isinstance(layout, Grid) and layout.wraps and not layout.crs.is_derived:
         # Its own longitudes are in order, even all round the globe.
-        return _frame_between(layout.x_edges[[0, -1]], layout.y_edges[[0, -1]].clip(-90, 90), aspect)
+        return _frame_between(layout.x_edges[[0, -1]], layout.y_edges[[0, -1]].clip(-90, 90), aspect, mercator)
     elif isinstance(layout, Grid):
         lon, lat = shapely.get_coordinates(_grid_edge(layout)).T
     elif Cells.all_of(layout).located:
         lon, lat = np.add.outer(layout.lon, [-0.3, 0.3]).ravel(), np.add.outer(layout.lat, [-0.3, 0.3]).ravel()
     else:
         return None
-    plane = MapPlane(layout) if isinstance(layout, Grid) and layout.crs.is_projected else MapPlane.around(lon, lat)
+    plane = MapPlane.around(lon, lat, mercator=mercator)
+    if isinstance(layout, Grid) and not mercator and (layout.crs.is_projected or layout.crs.is_derived):
+        plane = MapPlane(layout, float(layout.x[0] + layout.x[-1]) / 2, float(layout.from_lonlat(lon, lat)[1].mean()))
     margin = 0.05 if catchments and not whole else 0.09  # no station under the tools at the edge
     return _pixels(plane, padded(*plane.from_lonlat(lon, lat), aspect, margin), aspect)
 
 
-def _frame_between(lon: np.ndarray, lat: np.ndarray, aspect: float) -> MapFrame:
+def _frame_between(lon: np.ndarray, lat: np.ndarray, aspect: float, mercator: bool) -> MapFrame:
     """The frame from `lon` (west, east) and `lat` (south, north)."""
-    plane = MapPlane(None, float(lon.mean()), float(lat.mean()))
-    return _pixels(plane, padded(lon * plane.scales[0], lat, aspect, 0.05), aspect)
+    plane = MapPlane(None, float(lon.mean()), float(lat.mean()), mercator)
+    return _pixels(plane, padded(lon * plane.scales[0], plane.from_lonlat(lon, lat)[1], aspect, 0.05), aspect)
 
 
 def _pixels(plane: MapPlane, box: Box, aspect: float) -> MapFrame:
@@ -145,10 +149,12 @@ def _surroundings(
     )
 
 
-def surroundings(study: Study, model: str | None, *, aspect: float, whole: bool = False) -> Surroundings | None:
+def surroundings(
+    study: Study, model: str | None, *, aspect: float, whole: bool = False, mercator: bool = False
+) -> Surroundings | None:
     """Around the catchments, or around all the data if `whole` or there are none. None for data with no position."""
     observations = sources.observations(study)
-    frame = Stage(_frame, observations, sources.catchments(study), aspect, whole)
+    frame = Stage(_frame, observations, sources.catchments(study), aspect, whole, mercator)
     if evaluate(frame) is None:
         return None
     cells = Stage(_pixel_cells, frame, observations)
@@ -158,14 +164,14 @@ def surroundings(study: Study, model: str | None, *, aspect: float, whole: bool 
         return evaluate(Stage(_surroundings, frame, observations, grid, Stage(_terrain, frame, cells, heights)))
 
 
-def _region(west: float, south: float, east: float, north: float, aspect: float) -> Surroundings:
-    frame = _frame_between(np.array([west, east]), np.array([south, north]), aspect)
+def _region(west: float, south: float, east: float, north: float, aspect: float, mercator: bool) -> Surroundings:
+    frame = _frame_between(np.array([west, east]), np.array([south, north]), aspect, mercator)
     return _surroundings(frame, None, None, np.full(frame.lon.shape, np.nan))
 
 
-def region(bounds: Box, *, aspect: float) -> Surroundings:
+def region(bounds: Box, *, aspect: float, mercator: bool = False) -> Surroundings:
     """The background of a map of (west, south, east, north), for when there are no data yet."""
-    return evaluate(Stage(_region, *bounds, aspect))
+    return evaluate(Stage(_region, *bounds, aspect, mercator))
 
 
 def _landmarks(cells: Cells, metres: np.ndarray | None) -> dict[str, tuple[float, float]]:
