@@ -16,7 +16,8 @@ _FIND = "[...Bokeh.documents[0].all_models].filter(model => model.name == name &
 _NUMBERS = f"""name => {{
     const flat = value => typeof value == "number" ? [value] : typeof value == "string" ? [] : [...value].flatMap(flat);
     const inOrder = data => Object.keys(data).sort().map(key => data[key]);
-    const columns = {_FIND}.renderers.flatMap(renderer => inOrder(renderer.data_source.data));
+    const drawn = {_FIND}.renderers.filter(renderer => renderer.data_source && renderer.name != "Graticule");
+    const columns = drawn.flatMap(renderer => inOrder(renderer.data_source.data));
     return columns.flatMap(flat).filter(Number.isFinite);
 }}"""
 _PIXEL = f"""([name, x, y]) => {{

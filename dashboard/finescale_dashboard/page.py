@@ -16,9 +16,10 @@ from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import VisitorState
-from finescale_dashboard.tabs import RESULT_TABS, export, learn, projection
+from finescale_dashboard.tabs import RESULT_TABS, days, export, learn, projection
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.data import tab as data
+from finescale_dashboard.tabs.finishing import finished
 from finescale_dashboard.tabs.later import postponing
 from finescale_dashboard.widgets.browser_patches import browser_patches
 from finescale_dashboard.widgets.button_html import ButtonHtml
@@ -32,7 +33,7 @@ from finescale_dashboard.widgets.lesson_banner import LessonBanner
 from finescale_dashboard.widgets.live_figure import PLOT_THEME
 from finescale_dashboard.widgets.toolbar import Dropdown, Toolbar, dropdowns
 
-ALL_TABS = (*RESULT_TABS, data.TAB, learn.TAB, export.TAB)
+ALL_TABS = (RESULT_TABS[0], days.TAB, *RESULT_TABS[1:], data.TAB, learn.TAB, export.TAB)
 
 _THEME = {
     "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
@@ -153,7 +154,7 @@ class Page:
                 yield partial(self.state.param.update, tab=projection.TAB.key)
                 return
             with postponing() as waiting:
-                cards = tab.cards(view)
+                cards = finished(view, tab.cards(view))
             yield partial(self._show_cards, tab, dropdowns(tab, view), cards)
             yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
             for run in (view.subject, view.reference):
@@ -161,7 +162,7 @@ class Page:
         yield partial(self._show_notices, notices)
         if waiting:
             with collecting():  # the same notices again
-                cards = tab.cards(view)
+                cards = finished(view, tab.cards(view))
             yield partial(self._grids[tab.key].show, cards)
 
     def _leads_to_projection(self, tab: Tab, view: View) -> bool:

@@ -9,6 +9,7 @@ from bokeh.models import Div, InlineStyleSheet, Pane
 from finescale_dashboard.plots.cards import PENDING, Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
+from finescale_dashboard.widgets.card_actions import ACTIONS_STYLE, SHOWN_ON_HOVER, CardActions
 from finescale_dashboard.widgets.helpers import STYLESHEET
 from finescale_dashboard.widgets.live_figure import LiveFigure, OnTap, SharedZoom, isolated_pane
 
@@ -41,12 +42,12 @@ class _CardView:
             Div(disable_math=True, margin=0, stylesheets=[stylesheet], sizing_mode="stretch_width") for _ in range(3)
         )
         self.figure: LiveFigure | None = None
-        self.model = Pane()
+        self.model = Pane(stylesheets=[SHOWN_ON_HOVER])
 
     def must_draw(self, card: Card) -> bool:
         return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.accepts(card.content))
 
-    def show(self, card: Card, zoom: SharedZoom | None) -> None:
+    def show(self, card: Card, zoom: SharedZoom | None, buttons: str) -> None:
         content = card.content
         if content is PENDING:
             self.model.styles = dict(self.model.styles) | _DIMMED
@@ -58,7 +59,7 @@ class _CardView:
                 self.figure.show(content)
         else:
             self.figure, self._body.text = None, content.html()
-        self._header.text, self._footer.text = card.header(), card.footer()
+        self._header.text, self._footer.text = card.header() + buttons, card.footer()
         self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
         self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}", "opacity": "1"}
 
@@ -71,9 +72,10 @@ class CardGrid(pn.viewable.Viewer):
         self._on_tap = on_tap
         self._cards: dict[str, _CardView] = {}
         self._zooms: list[SharedZoom] = []
-        self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT)
+        self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT + ACTIONS_STYLE)
         self._grid = Pane(name="board", styles=_GRID)
-        self._layout = isolated_pane(self._grid)
+        self._actions = CardActions()
+        self._layout = pn.Column(self._actions, isolated_pane(self._grid), margin=0, sizing_mode="stretch_width")
 
     def dim(self, stale: bool) -> None:
         """Fade the cards while they are stale, after a delay within which quick work finishes."""
@@ -82,6 +84,7 @@ class CardGrid(pn.viewable.Viewer):
     def show(self, cards: Sequence[Card]) -> None:
         """Replace the cards. Maps of the same extent zoom together."""
         cards = [card for card in cards if card.content is not PENDING or card.key in self._cards]
+        self._actions.follow(cards)
         extents = list(dict.fromkeys(card.content.box for card in cards if isinstance(card.content, Map)))
         self._zooms += [SharedZoom() for _ in extents[len(self._zooms) :]]
         self._cards = {
@@ -92,9 +95,9 @@ class CardGrid(pn.viewable.Viewer):
         with pn.state.curdoc.models.freeze() if drawing else nullcontext():
             for card in cards:
                 zoom = self._zooms[extents.index(card.content.box)] if isinstance(card.content, Map) else None
-                self._cards[card.key].show(card, zoom)
+                self._cards[card.key].show(card, zoom, self._actions.buttons(card))
             self._grid.elements = [view.model for view in self._cards.values()]
         self.dim(False)
 
-    def __panel__(self) -> pn.pane.Bokeh:
+    def __panel__(self) -> pn.Column:
         return self._layout
