@@ -48,7 +48,9 @@ def place_labels(outlines: dict[str, Box], box: Box) -> list[Label]:
     for name, (left, bottom, right, top) in outlines.items():
         half_width, half_height = 3 * len(name) * pixel, 5.5 * pixel
         x = float(np.clip((left + right) / 2, box[0] + half_width, box[2] - half_width))
-        for y in (top + half_height, (bottom + top) / 2, bottom - half_height):
+        above, within, beneath = top + half_height, (bottom + top) / 2, bottom - half_height
+        roomy = right - left > 2 * half_width and top - bottom > 6 * half_height
+        for y in (within, above, beneath) if roomy else (above, beneath, within):
             room = shapely.box(x - half_width, y - half_height, x + half_width, y + half_height)
             if box[1] + half_height <= y <= box[3] - half_height and not shapely.intersects(room, taken).any():
                 taken.append(room)

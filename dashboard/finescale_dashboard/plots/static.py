@@ -96,8 +96,13 @@ def _map(axes: Any, plot: Map) -> None:
     axes.figure.colorbar(drawn, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=_plain(plot.scale.unit))
 
 
-def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200, kind: str = "png") -> bytes:
-    """A card that holds a chart or a map, as one of `KINDS` of file. A map comes without its base map."""
+def picture(
+    card: Card, *, synthetic: bool, dots_per_inch: int = 200, kind: str = "png", trimmed: bool = False
+) -> bytes:
+    """A card that holds a chart or a map, as one of `KINDS` of file. A map comes without its base map.
+
+    A `trimmed` picture has no empty margins, and so no fixed size.
+    """
     from matplotlib.figure import Figure  # slow to import
 
     with _DRAWING:
@@ -105,11 +110,15 @@ def picture(card: Card, *, synthetic: bool, dots_per_inch: int = 200, kind: str 
         if isinstance(card.content, Chart):
             _chart(figure.subplots(), card.content)
         elif isinstance(card.content, Map):
+            if trimmed:
+                figure.set_size_inches(5, 3.1)
             plot = replace(card.content, tiled=False)
             _map(figure.add_subplot(projection=plot.sheet.projection), plot)
         title = f"{card.title} (synthetic data)" if synthetic else card.title
         title = textwrap.fill(title, round(11 * figure.get_figwidth()))
         figure.suptitle(_plain(title), x=0.02, ha="left", fontsize=10.5, fontweight="bold", color="#16324a")
         content = io.BytesIO()
-        figure.savefig(content, format=kind, dpi=dots_per_inch, metadata=KINDS[kind])
+        figure.savefig(
+            content, format=kind, dpi=dots_per_inch, metadata=KINDS[kind], bbox_inches="tight" if trimmed else None
+        )
     return content.getvalue()

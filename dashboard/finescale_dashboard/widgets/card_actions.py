@@ -21,15 +21,12 @@ _SCRIPT = """
 export function render({model, el}) {
   const enlarge = (card, button) => {
     if (card.matches(":popover-open")) { return card.hidePopover() }
-    const width = button.dataset.map ? "min(94vw, 116vh)" : "min(94vw, 1400px)"
     card.popover = "auto"
-    card.style.cssText = `position: fixed; inset: 0; margin: auto; width: ${width}; overflow: auto; color: inherit;
-      height: ${button.dataset.map ? "fit-content" : "84vh"}; grid-template: auto 1fr auto / minmax(0, 1fr);
-      grid-area: auto; box-shadow: 0 0 0 100vmax rgba(0, 0, 0, 0.5)`
+    card.dataset.shape = button.dataset.shape
     card.showPopover()
     button.textContent = "Close"
     card.ontoggle = ({newState}) => {
-      if (newState == "closed") { card.popover = null; card.style.cssText = ""; button.textContent = "Enlarge" }
+      if (newState == "closed") { card.popover = null; button.textContent = "Enlarge" }
     }
   }
   const pressed = event => {
@@ -66,8 +63,17 @@ ACTIONS_STYLE = """
 }
 .actions [aria-expanded=false] ~ button { display: none; }
 """
-SHOWN_ON_HOVER = ":host(:hover), :host(:popover-open) { --actions: 1; }"
-"""The stylesheet of a card."""
+CARD_STATES = """
+:host(:hover), :host(:popover-open) { --actions: 1; }
+:host(:popover-open) {
+  position: fixed !important; inset: 0; margin: auto !important; width: min(94vw, 1400px) !important;
+  height: 84vh !important; overflow: auto !important; color: inherit !important; padding: 14px 18px !important;
+  grid-template: auto 1fr auto / minmax(0, 1fr) !important; box-shadow: 0 0 0 100vmax rgba(0, 0, 0, 0.5);
+  border-width: 1px !important;
+}
+:host([data-shape=Map]:popover-open) { width: min(94vw, 116vh) !important; height: fit-content !important; }
+"""
+"""The stylesheet of a card, for when it is pointed at or enlarged."""
 
 
 def saved(card: Card, kind: str) -> tuple[str, bytes]:
@@ -76,7 +82,7 @@ def saved(card: Card, kind: str) -> tuple[str, bytes]:
     name = f"{'synthetic-' if card.synthetic else ''}{safe_name(card.key)}.{kind}"
     if kind == "csv":
         return name, tables.csv_text(*card.content.table()).encode()
-    return name, picture(card, synthetic=card.synthetic, dots_per_inch=300, kind=kind)
+    return name, picture(card, synthetic=card.synthetic, dots_per_inch=300, kind=kind, trimmed=True)
 
 
 class CardActions(JSComponent):
@@ -105,7 +111,7 @@ class CardActions(JSComponent):
         kinds = "".join(f'<button name="{kind}">{kind.upper()}</button>' for kind in (*KINDS, "csv"))
         return (
             f'<div class="actions" data-owner="{self.owner}" data-card="{escape(card.key)}">'
-            f'<button name="enlarge"{" data-map=1" if isinstance(card.content, Map) else ""}>Enlarge</button>'
+            f'<button name="enlarge" data-shape="{type(card.content).__name__}">Enlarge</button>'
             f'<button name="save" aria-expanded="false">Save</button>{kinds}</div>'
         )
 

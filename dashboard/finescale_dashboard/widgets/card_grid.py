@@ -9,7 +9,7 @@ from bokeh.models import Div, InlineStyleSheet, Pane
 from finescale_dashboard.plots.cards import PENDING, Card
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
-from finescale_dashboard.widgets.card_actions import ACTIONS_STYLE, SHOWN_ON_HOVER, CardActions
+from finescale_dashboard.widgets.card_actions import ACTIONS_STYLE, CARD_STATES, CardActions
 from finescale_dashboard.widgets.helpers import STYLESHEET
 from finescale_dashboard.widgets.live_figure import LiveFigure, OnTap, SharedZoom, isolated_pane
 
@@ -42,7 +42,7 @@ class _CardView:
             Div(disable_math=True, margin=0, stylesheets=[stylesheet], sizing_mode="stretch_width") for _ in range(3)
         )
         self.figure: LiveFigure | None = None
-        self.model = Pane(stylesheets=[SHOWN_ON_HOVER])
+        self.model = Pane(stylesheets=[CARD_STATES])
 
     def must_draw(self, card: Card) -> bool:
         return isinstance(card.content, Chart | Map) and not (self.figure and self.figure.accepts(card.content))

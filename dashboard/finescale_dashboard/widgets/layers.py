@@ -57,7 +57,7 @@ class Layer:
         renderer = handles["glyph_renderer"]
         self._source = renderer.data_source
         self._mapper: Any = handles.get("color_mapper") or handles.get("color_color_mapper")
-        looks = _LOOKS.get(type(element), {})
+        looks = next((_LOOKS[kind] for kind in type(element).__mro__ if kind in _LOOKS), {})
         renderer.glyph.update(**{look: field(name) for look, name in looks.items() if name in element.vdims})
         if isinstance(element, hv.Points) and "value" in element.vdims:
             renderer.glyph.fill_color = field("value", self._mapper)

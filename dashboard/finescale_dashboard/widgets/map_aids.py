@@ -15,13 +15,13 @@ from bokeh.models import (
     LinearAxis,
     NoOverlap,
     PanTool,
+    Range1d,
     ScaleBar,
     TileRenderer,
     WheelZoomTool,
     ZoomInTool,
     ZoomOutTool,
 )
-from bokeh.models.annotations.dimensional import CustomDimensional
 
 from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.plots.relief import Relief
@@ -46,6 +46,7 @@ const written = (axis, value, digits) => {
 """
 _ON_EDGE = "const onEdge = place => axis ? at(1, xs.start, place) : at(0, place, ys.start)\n"
 _TICKS = """
+width.end = xs.span * ground.data.true_scale[0]  // here, as ticks are found anew for each zoom and each map
 const places = Array.from({length: 33}, (_, i) => cb_data.start + i / 32 * (cb_data.end - cb_data.start))
 const edge = places.map(onEdge), shares = [0, 0.5, 1]
 const seen = shares.flatMap(u => shares.map(v => at(axis, xs.start + u * xs.span, ys.start + v * ys.span)))
@@ -72,13 +73,18 @@ return text.replace("-", "−")
 """
 
 
+def _tooltip(rows: list[tuple[str, str]]) -> str:
+    lines = "".join(f'<div><span style="opacity:0.7">{name}</span> {value}</div>' for name, value in rows)
+    return f'<div style="font:12px/1.35 Roboto,sans-serif;color:#1c252e;white-space:nowrap">{lines}</div>'
+
+
 class MapAids:
     """Adds the aids to a figure whose layers are drawn, and keeps them true to the map that it shows."""
 
     def __init__(self, figure: Any, plot: Map | Relief) -> None:
         self._figure, self._shown = figure, b""
         self._ground = ColumnDataSource()
-        self._units = CustomDimensional(basis={}, ticks=[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000])
+        self._width = Range1d(0, 1000, syncable=False)  # of the map on the ground, in metres
         figure.update(background_fill_alpha=0, border_fill_alpha=0, min_border_left=BORDER, min_border_bottom=BORDER)
         self._add_labels()
         self._add_scale_bar()
@@ -93,13 +99,13 @@ class MapAids:
         unit = plot.scale.unit if isinstance(plot, Map) else ""
         if (shown := sheet.nodes.tobytes() + heights.tobytes() + unit.encode()) != self._shown:
             self._shown = shown
-            self._units.basis = {"map": (sheet.true_scale, "map"), "m": (1.0, "m"), "km": (1000.0, "km")}
             self._ground.data = {
                 "nodes": [sheet.nodes.ravel()],
                 "box": [np.array(sheet.box)],
                 "heights": [heights.astype(np.float32).ravel()],
                 "bounds": [np.array([*bounds, heights.shape[1]])],
                 "unit": [unit],
+                "true_scale": [sheet.true_scale],
             }
 
     def _add_labels(self) -> None:
@@ -108,7 +114,8 @@ class MapAids:
         for axis, side in enumerate(("below", "left")):
             given = {"ground": self._ground, "axis": axis, "xs": figure.x_range, "ys": figure.y_range}
             ticker = CustomJSTicker(
-                args=given | {"steps": list(STEPS), "most": MOST_LINES}, major_code=_POSITION + _ON_EDGE + _TICKS
+                args=given | {"steps": list(STEPS), "most": MOST_LINES, "width": self._width},
+                major_code=_POSITION + _ON_EDGE + _TICKS,
             )
             labels = LinearAxis(
                 ticker=ticker,
@@ -122,8 +129,7 @@ class MapAids:
 
     def _add_scale_bar(self) -> None:
         bar = ScaleBar(
-            unit="map",
-            dimensional=self._units,
+            range=self._width,
             bar_length=0.11,
             location="bottom_left",
             margin=3,
@@ -148,7 +154,7 @@ class MapAids:
         formatters = {"$x": place, "@image": number, "@value": number, "@height": number}
         rows = [("Position", "$x{position}"), ("Height", "$x{height}")]
         if isinstance(plot, Relief):
-            hovers = [("ImageRGBA", rows, "below"), ("MultiPolygons", "@name", "above")]
+            hovers = [("ImageRGBA", rows, "below"), ("MultiPolygons", [("", "<b>@name</b>")], "above")]
         elif plot.cells.grid is None:
             rows = [("Station", "@name"), ("Position", "$x{station}"), ("Height", "@height{height}")]
             hovers = [("Scatter", [*rows, ("Value", "@value{value}")], "vertical")]
@@ -160,13 +166,13 @@ class MapAids:
             *(
                 HoverTool(
                     renderers=[drawn[glyph]],
-                    tooltips=tooltips,
+                    tooltips=_tooltip(rows),
                     formatters=formatters,
                     attachment=side,
                     point_policy="snap_to_data" if glyph == "Scatter" else "follow_mouse",
                     visible=False,
                 )
-                for glyph, tooltips, side in hovers
+                for glyph, rows, side in hovers
                 if glyph in drawn
             ),
         ]

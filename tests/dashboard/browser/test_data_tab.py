@@ -82,7 +82,7 @@ def test_upload_draw_and_fit_then_a_bad_file_leaves_the_result(arrive, tmp_path)
     assert "12 × 8 cells of 0.5°" in visitor.text("dd")
 
     def pixel(lon, lat):
-        return visitor.pixel("sketch", lon * np.cos(np.radians(-18)), lat)
+        return visitor.pixel("sketch", 111319.5 * lon * np.cos(np.radians(-18)), 111319.5 * lat)
 
     mouse = visitor.page.mouse
     visitor.page.wait_for_timeout(500)
