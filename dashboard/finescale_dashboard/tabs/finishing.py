@@ -25,13 +25,14 @@ def _heights(view: View, plot: Map) -> np.ndarray | None:
     return np.where(cells.index[found] == plot.cells.index, metres[found], np.nan)
 
 
-def finished(view: View, cards: list[Card]) -> list[Card]:
-    """The cards as the page shows them. For a worker thread."""
+def finished(view: View, cards: list[Card], *, fitted: bool = True) -> list[Card]:
+    """The cards as the page shows them, in a worker thread. Data that are only previewed aren't read for heights."""
 
     def finish(card: Card) -> Card:
         content = card.content
         if isinstance(content, Map):
-            content = replace(content, heights=_heights(view, content), tiled=base_map.wanted(view.choices))
+            heights = _heights(view, content) if fitted else None
+            content = replace(content, heights=heights, tiled=base_map.wanted(view.choices))
             content.sheet.graticule  # noqa: B018 - worked out here, so that the event loop doesn't wait for it
         return replace(card, content=content, synthetic=view.synthetic)
 

@@ -158,12 +158,12 @@ def norway_projections(
     """
     from finescale.data.download.norway_projections import NorwayRun
     from finescale.study.config.study_file import load_study
-    from finescale.study.inputs.model_downloads import add_model, norway_projection
+    from finescale.study.inputs.model_downloads import ALREADY_ADJUSTED, add_model, norway_projection
 
     run = NorwayRun(model, scenario, adjustment)
     with progress():
         name, table = norway_projection(
             load_study(study), study.parent, run, reference=reference, years=years, service=service, announce=say
         )
-    add_model(study, name, table, "Already bias-adjusted to seNorge, so its agreement with it is no evidence of skill.")
+    add_model(study, name, table, ALREADY_ADJUSTED)
     say(f"{study} has the model {name}." + (" Add as-given to its methods to compare with it." if reference else ""))

@@ -7,8 +7,9 @@ the default addresses are out of reach, also for child processes.
 import json
 import os
 import socket
+import sqlite3
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, unquote, urlsplit
@@ -162,6 +163,16 @@ class Met(Server):
         return dataset
 
 
+def _matches(where, number, name):
+    """Whether a station meets a query's condition, which is SQL."""
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.create_function("UPPER", 1, str.upper)
+        found = database.execute(
+            f"SELECT 1 FROM (SELECT ? AS stasjonnr, ? AS stasjonnavn) WHERE {where}", (number, name)
+        )
+        return found.fetchone() is not None
+
+
 class Nve(Server):
     """`stations` maps a number to its outlines, each (name, milliseconds since 1970, polygon in UTM zone 33)."""
 
@@ -178,12 +189,13 @@ class Nve(Server):
         features = [
             {
                 "type": "Feature",
-                "properties": {"stasjonnr": number, "stasjonnavn": name, "oppdateringsdato": updated},
-                "geometry": polygon.__geo_interface__,
+                "properties": {"stasjonnr": number, "stasjonnavn": name, "oppdateringsdato": updated}
+                | {"nedborfeltaareal_km2": polygon.area / 1e6},
+                "geometry": None if query.get("returnGeometry") == "false" else polygon.__geo_interface__,
             }
             for number, outlines in self.stations.items()
-            if query["where"] == f"stasjonnr in ('{number}')"
             for name, updated, polygon in outlines
+            if _matches(query["where"], number, name)
         ]
         crs = {"type": "name", "properties": {"name": "EPSG:25833"}}
         return 200, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}).encode()

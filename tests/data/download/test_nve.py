@@ -4,6 +4,7 @@ from pyproj import Transformer
 
 from finescale.common.errors import InputError
 from finescale.data.download import fetch_catchment
+from finescale.data.download.nve import find_stations
 from tests.data.download.servers import outline
 
 
@@ -60,3 +61,19 @@ def test_the_address_given_overrules_the_environment(nve, met, monkeypatch):
     assert not met.requests
     with pytest.raises(InputError, match="is no address"):
         fetch_catchment("Trangen", service="somewhere")
+
+
+def test_stations_are_found_by_part_of_a_name_or_number(nve):
+    square = nve.stations["122.9.0"][0][2]
+    nve.stations |= {"2.1.0": [("Øvre Gaula", 1, square)] * 2, "122.91.0": [("Eggafoss", 1, square)]}
+    assert find_stations(" gaul") == [("122.9.0", "Gaulfoss", 100), ("2.1.0", "Øvre Gaula", 100)]
+    assert [one.name for one in find_stations("122.9")] == ["Gaulfoss", "Eggafoss"]
+    assert [one.number for one in find_stations("øvre")] == ["2.1.0"]
+    assert find_stations("Thames") == []
+
+
+@pytest.mark.parametrize("text", ["", "a", "O'Hara", "10%", "a_b"])
+def test_a_search_that_is_no_name_is_not_sent(nve, text):
+    with pytest.raises(InputError, match="can't be searched for"):
+        find_stations(text)
+    assert nve.requests == []

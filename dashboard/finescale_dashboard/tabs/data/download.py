@@ -1,7 +1,6 @@
 """The form for a download of seNorge, and the download itself."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -11,11 +10,13 @@ from pathlib import Path
 import panel as pn
 
 from finescale.study.analysis import InputError
-from finescale.study.analysis.fetching import FIRST_YEAR, STATIONS, fetch_catchment, fetch_senorge
+from finescale.study.analysis.fetching import FIRST_YEAR, fetch_catchment, fetch_senorge
 from finescale.study.analysis.studies import Catchments, read_catchments
 from finescale_dashboard.server.allowed_files import AllowedFiles
 from finescale_dashboard.server.fair_queue import FairQueue
-from finescale_dashboard.tabs.data.file_picker import row, text_field
+from finescale_dashboard.tabs.data.file_picker import row
+from finescale_dashboard.tabs.data.projection_download import ProjectionFields, ProjectionOrder
+from finescale_dashboard.tabs.data.station_search import StationSearch
 from finescale_dashboard.widgets.helpers import html, paragraphs
 from finescale_dashboard.widgets.option_widgets import select, whole_number
 
@@ -38,6 +39,7 @@ class DownloadOrder:
     stations: tuple[str, ...]
     variables: tuple[str, ...]
     years: tuple[int, int]
+    projection: ProjectionOrder | None = None
 
     def fetch(self, outlines: Catchments | None, allowed: AllowedFiles, announce: Callable[[str], None]) -> list[Path]:
         """Download, in a worker thread, and return a study file for each variable.
@@ -46,6 +48,8 @@ class DownloadOrder:
         """
         if not (self.stations or outlines):
             raise InputError("No area was given for the download. Name a catchment, or draw or upload one.")
+        if self.projection:
+            self.projection.check(self.years)
         catchments = list({found.name: found for found in map(fetch_catchment, self.stations)}.values())
         if outlines and outlines.file:
             catchments += read_catchments(Path(outlines.file), name_field=outlines.name_field, crs=outlines.crs)
@@ -67,7 +71,7 @@ class DownloadForm(pn.viewable.Viewer):
     def __init__(self, allowed: AllowedFiles) -> None:
         super().__init__()
         margin, last = (10, 0, 0, 0), date.today().year - 1
-        self._stations = text_field("Catchments or NVE station numbers", lambda _: None, placeholder="Gaulfoss, 2.11.0")
+        self._stations, self._projection = StationSearch(), ProjectionFields()
         self._variables = select("Variables", _VARIABLES, margin=margin, min_width=130)
         self._years = [
             whole_number(label, 1, 9999, margin=margin, min_width=90, format="0")
@@ -82,7 +86,6 @@ class DownloadForm(pn.viewable.Viewer):
         )
         self._layout = pn.Column(
             self._stations,
-            html(paragraphs("help", [f"Any NVE number, or {', '.join(STATIONS)}. Or draw the area."]), margin=(4, 0)),
             row(self._variables, *self._years),
             html(
                 paragraphs(
@@ -94,17 +97,17 @@ class DownloadForm(pn.viewable.Viewer):
                 ),
                 margin=(8, 0, 0, 0),
             ),
+            self._projection,
             margin=0,
             sizing_mode="stretch_width",
         )
 
     @property
     def order(self) -> DownloadOrder:
-        # A button can be pressed before the field has given up its text.
-        text = self._stations.value_input or self._stations.value
-        names = [name.strip() for name in re.split(r"[,;]|(?<=\d)\s+|\s+(?=\d)", text) if name.strip()]
         first, last = (year.value or 0 for year in self._years)
-        return DownloadOrder(tuple(names), tuple(self._variables.value.split()), (first, last))
+        return DownloadOrder(
+            self._stations.names, tuple(self._variables.value.split()), (first, last), self._projection.order
+        )
 
     def __panel__(self) -> pn.Column:
         return self._layout

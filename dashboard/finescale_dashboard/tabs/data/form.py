@@ -50,7 +50,7 @@ _OVERVIEW = (
     "<p><b>Demo</b>: synthetic data to learn on.</p>"
     "<p><b>Study file</b>: data and settings that were saved earlier.</p>"
     "<p><b>Your files</b>: grids, stations or series from anywhere.</p>"
-    "<p><b>Get seNorge</b>: 1 km observations for any catchment in Norway.</p>"
+    "<p><b>Get seNorge</b>: 1 km observations and projections for any catchment in Norway.</p>"
 )
 
 
@@ -127,6 +127,10 @@ class DataForm(pn.viewable.Viewer):
     @property
     def source(self) -> str:
         return str(self._source.value)
+
+    def choose_download(self) -> None:
+        """Go to the download, as a click on its button does."""
+        self._source.value = DOWNLOAD
 
     def request(self, current: StudyToOpen) -> DataRequest:
         """What the fields say now. `current` is the study in use."""

@@ -13,6 +13,7 @@ import param
 
 from finescale.study.analysis import QUANTITIES, InputError, collecting, geography
 from finescale.study.analysis.preview import check_inputs, preview
+from finescale_dashboard.plots import base_map, style
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.plots.relief import Relief
 from finescale_dashboard.server.allowed_files import AllowedFiles
@@ -32,8 +33,9 @@ from finescale_dashboard.tabs.data.request import (
     with_catchments,
 )
 from finescale_dashboard.tabs.data.summary import summary_cards
+from finescale_dashboard.tabs.finishing import finished
 from finescale_dashboard.widgets.card_grid import CardGrid
-from finescale_dashboard.widgets.catchment_picker import relief
+from finescale_dashboard.widgets.catchment_picker import FIND, relief
 from finescale_dashboard.widgets.helpers import html, paragraphs
 
 _IN_USE = "These data are now in use; the Compare tab shows the fit."
@@ -70,7 +72,19 @@ class DataPanel(pn.viewable.Viewer):
         for work in (self._work, self._download):
             work.param.watch(self._show_work, ["busy", "progress", "error"])
         state.param.watch(self._follow, ["study", "tab"])
+        state.param.watch(self._follow_choices, "choices")
         self._preview()
+        if FIND in state.choices:
+            pn.state.curdoc.add_next_tick_callback(self._follow_choices)  # once the page has placed this panel
+
+    def _follow_choices(self, *_: Any) -> None:
+        """Follow the sidebar's base map switch, and its button that leads to the download."""
+        choices = self._state.choices
+        if FIND in choices:
+            self._form.choose_download()
+            self._state.choices = {key: value for key, value in choices.items() if key != FIND}
+        elif base_map.wanted(choices) != base_map.wanted(self._choices):
+            self._preview(self._news)
 
     def _follow(self, *events: Any) -> None:
         if any(event.name == "study" for event in events):
@@ -86,6 +100,7 @@ class DataPanel(pn.viewable.Viewer):
         self._error, self._news, self._ready = "", news, False
         if not self._download.busy:
             self._download.error = ""
+        self._choices = self._state.choices
         self._work.start(partial(self._preview_steps, self._request()))
         self._show_work()  # if it was busy already, nothing else would show the news
 
@@ -110,16 +125,18 @@ class DataPanel(pn.viewable.Viewer):
                 yield partial(self._describe, [], "")
                 raise
             texts = dict.fromkeys(map(allowed.without_paths, (*(notice.text for notice in notices), *seen.notices)))
-            cards = summary_cards(View(chosen.study), replace(seen, notices=tuple(texts)))
+            view = View(chosen.study, choices=self._choices)
+            cards = finished(view, summary_cards(view, replace(seen, notices=tuple(texts))), fitted=False)
             yield partial(self._describe, cards, allowed.without_paths(seen.refusal or ""))
 
-    @staticmethod
-    def _background_map(request: DataRequest, data: StudyToOpen | None, chosen: StudyToOpen | None) -> Relief | None:
+    def _background_map(
+        self, request: DataRequest, data: StudyToOpen | None, chosen: StudyToOpen | None
+    ) -> Relief | None:
         """The map to draw on. A drawing leaves it as it is, zoom included."""
         if request.source == DOWNLOAD:
-            return Relief(geography.region(NORWAY, aspect=ASPECT), [], ())
+            return Relief(geography.region(NORWAY, aspect=ASPECT, mercator=base_map.wanted(self._choices)), [], ())
         shown = chosen if request.drawn is None else data
-        return relief(View(shown.study), aspect=ASPECT, whole=True) if shown else None
+        return relief(View(shown.study, choices=self._choices), aspect=ASPECT, whole=True) if shown else None
 
     def _describe(self, cards: list[Card], refusal: str) -> None:
         self._cards.show(cards)
@@ -149,22 +166,28 @@ class DataPanel(pn.viewable.Viewer):
         with allowed.hiding_paths(), collecting() as notices:
             outlines = request.catchments(allowed, allowed.listing())
             studies = order.fetch(outlines, allowed, partial(setattr, self, "_size"))
+            size, model = self._size.replace("Downloading", "Downloaded"), None
+            if order.projection:
+                model = order.projection.fetch(studies, allowed, partial(setattr, self, "_size"))
+                size += f" For the projection, set the target years to {style.years(order.projection.years)}."
         path = studies[-1]  # that of all the variables
         if not QUANTITIES.keys() & order.variables:  # Temperature | Precipitation stays as it is
             in_view = request.current.study.quantity.variable
             path = next((path for path in studies if path.stem.startswith(in_view)), studies[0])
-        news = " ".join([self._size.replace("Downloading", "Downloaded"), *(notice.text for notice in notices)])
-        yield partial(self._work.start, partial(self._open_steps, path, allowed.without_paths(news)))
+        news = " ".join([size, *(notice.text for notice in notices)])
+        yield partial(self._work.start, partial(self._open_steps, path, allowed.without_paths(news), model))
 
-    def _open_steps(self, path: Path, news: str) -> Iterator[Update]:
+    def _open_steps(self, path: Path, news: str, model: str | None) -> Iterator[Update]:
         with self._allowed.hiding_paths(), collecting():
-            chosen = open_study_file(path, self._allowed)
+            chosen = replace(open_study_file(path, self._allowed), model=model)
             check_inputs(chosen.study)
         yield partial(self._open, chosen, f"{news} {_IN_USE}")
 
     def _open(self, chosen: StudyToOpen, news: str) -> None:
         self._form.mark_in_use()
-        self._state.open(chosen.study, chosen.origin, chosen.other)
+        with param.parameterized.batch_call_watchers(self._state):
+            self._state.open(chosen.study, chosen.origin, chosen.other)
+            self._state.model = chosen.model
         self._preview(news)
 
     def _refused(self, text: str) -> None:

@@ -28,11 +28,13 @@ DRAWN = "Drawn area"
 
 @dataclass(frozen=True)
 class StudyToOpen:
-    """The arguments of `State.open`: a study, how a link names it, and its study of the other variable."""
+    """What `VisitorState.open` takes: a study, how a link names it, and its study of the other variable."""
 
     study: Study
     origin: str | None
     other: Study | None = None
+    model: str | None = None
+    """The climate model to show, if not the first."""
 
 
 def open_study_file(path: Path, allowed: AllowedFiles) -> StudyToOpen:

@@ -15,7 +15,7 @@ from finescale.data.download.year_files import PendingFile, download_all, whole_
 
 ADDRESS = "https://thredds.met.no/thredds/dodsC/KSS/Klima_i_Norge/utgave2025/DailyTimeSeries"
 ADJUSTMENTS = ("eqm", "3dbc-eqm")
-_FIRST_YEAR, _LAST_HISTORICAL, _LAST_YEAR = 1971, 2020, 2100
+FIRST_PROJECTED_YEAR, _LAST_HISTORICAL, _LAST_YEAR = 1971, 2020, 2100
 _CMIP5 = (
     "cnrm-r1i1p1-aladin", "ecearth-r12i1p1-cclm", "ecearth-r12i1p1-rca", "ecearth-r3i1p1-hirham", "hadgem-r1i1p1-rca",
     "hadgem-r1i1p1-remo", "mpi-r1i1p1-cclm", "mpi-r2i1p1-remo", "noresm-r1i1p1-rca", "noresm-r1i1p1-remo",
@@ -71,10 +71,10 @@ def fetch_norway_projections(
 ) -> None:
     """Fetch the files that `folder` still lacks, as VARIABLE_YEAR.nc, with their values unchanged."""
     period: Period = min(years), max(years)
-    if period[0] < _FIRST_YEAR or period[1] > run.last_year:
+    if period[0] < FIRST_PROJECTED_YEAR or period[1] > run.last_year:
         raise InputError(
-            f"{run.model} has the years {_FIRST_YEAR} to {run.last_year}, and {period[0]} to {period[1]} are wanted. "
-            "Choose the study's periods, or --years, within those."
+            f"{run.model} has the years {FIRST_PROJECTED_YEAR} to {run.last_year}, and {period[0]} to "
+            f"{period[1]} are wanted. Choose the study's periods, or --years, within those."
         )
     area = RequestedArea.around(catchments)
     refuse_another_area(folder, area.marker)

@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from finescale.common.errors import InputError, suggest
@@ -30,14 +31,50 @@ STATIONS = {
 """The nine catchments of the papers, and their station numbers."""
 
 
+class Station(NamedTuple):
+    """A gauging station whose catchment NVE has, with that catchment's area if it is given."""
+
+    number: str
+    name: str
+    km2: float | None
+
+
+def _query(service: str | None, **asked: str) -> list[Feature]:
+    nve = Service.at("NVE's map service", service, "FINESCALE_NVE_URL", ADDRESS)
+    path = "" if nve.address.endswith("/query") else "/query"
+    return nve.get(f"{path}?{urlencode({**asked, 'outSR': 25833, 'f': 'geojson'})}", _features)
+
+
+def find_stations(text: str, *, service: str | None = None) -> list[Station]:
+    """The stations whose number begins with `text` or whose name holds it, the best matches first."""
+    text = text.strip()
+    if not re.fullmatch(r"(?:[^\W_]|[ .()/-]){2,60}", text):  # nothing that means something in a query
+        raise InputError(f"'{text}' can't be searched for. Type at least two letters of a name, or a station number.")
+    text = STATIONS.get(text.title(), text)  # the papers spell some names without Norwegian letters
+    where = f"stasjonnr LIKE '{text}%'" if text[0].isdigit() else f"UPPER(stasjonnavn) LIKE '%{text.upper()}%'"
+    with activity("Searching NVE's catchments"):
+        features = _query(service, where=where, outFields="*", returnGeometry="false")
+    found = {}
+    for about in (feature.properties for feature in sorted(features, key=_updated)):
+        if number := str(about.get("stasjonnr") or ""):
+            km2 = about.get("nedborfeltaareal_km2")
+            name = str(about.get("stasjonnavn") or number)
+            found[number] = Station(number, name, km2 if isinstance(km2, int | float) else None)
+    return sorted(
+        found.values(),
+        key=lambda one: (
+            one.number not in (text, f"{text}.0"),
+            not one.name.upper().startswith(text.upper()),
+            one.name,
+        ),
+    )
+
+
 def fetch_catchment(station_or_name: str, *, service: str | None = None) -> Catchment:
     """The newest outline for a station number such as 122.9.0, or for one of the names in `STATIONS`."""
     number = _station_number(station_or_name)
-    nve = Service.at("NVE's map service", service, "FINESCALE_NVE_URL", ADDRESS)
-    query = urlencode({"where": f"stasjonnr in ('{number}')", "outFields": "*", "outSR": 25833, "f": "geojson"})
-    path = "" if nve.address.endswith("/query") else "/query"
     with activity(f"Fetching catchment {number}"):
-        features = nve.get(f"{path}?{query}", _features)
+        features = _query(service, where=f"stasjonnr in ('{number}')", outFields="*")
     features = [feature for feature in features if feature.geometry and feature.properties.get("stasjonnr") == number]
     if not features:
         raise InputError(f"NVE has no catchment for station {number}. Look the number up at sildre.nve.no.")

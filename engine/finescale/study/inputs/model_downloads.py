@@ -20,6 +20,8 @@ from finescale.study.config.study_file import load_study, parse_study, parse_tom
 from finescale.study.execution.cache import evaluate
 from finescale.study.inputs import sources
 
+ALREADY_ADJUSTED = "Already bias-adjusted to seNorge, so its agreement with it is no evidence of skill."
+"""The comment on one of Norway's projections in a study file."""
 MODEL_CELL = 12
 """Kilometres: the side of a cell of the regional models behind Norway's projections."""
 
