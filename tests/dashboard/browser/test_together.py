@@ -2,7 +2,8 @@
 
 
 def test_turning_the_link_off_makes_its_score_worse(demo_server, visit):
-    visitor = visit(demo_server, "?v=2&train=[1957,1968]&target=[1969,1976]")
+    visitor = visit(demo_server, "?v=2&train=[1957,1964]&target=[1965,1969]&arma=[1,1]&tab=learn")
+    visitor.page.set_default_timeout(240_000)  # the first fit of three variables may also compile
     visitor.click("Together")
     score = visitor.page.get_by_role("group", name="Link", exact=True)
     before, contrast = float(score.locator("b").text_content().split()[0]), visitor.numbers("wet-less-dry-tasmax")

@@ -24,6 +24,8 @@ from finescale.study.execution.method_run import MethodRun
 METRIC = "link_error"
 REALIZATIONS = 8
 """How often a generator is run on a few cells to find its link."""
+_FOR_A_BAND = 20
+"""The fewest realizations that give a band. One of several variables costs too much to draw more."""
 _MONTHS = [(month,) for month in range(1, 13)]
 
 
@@ -144,7 +146,7 @@ def _monthly_table(sums: LinkSums) -> np.ndarray:
     return np.array(list(sums.indices(_MONTHS).values()))
 
 
-def monthly_bands(run: MethodRun, realizations: int | None = None) -> dict[Key, bands.Band]:
+def monthly_bands(run: MethodRun, realizations: int = _FOR_A_BAND) -> dict[Key, bands.Band]:
     """The band of each index through the 12 months. The run must give two or more variables."""
     members, observed = bands.realizations_together(_leading(run), realizations=realizations)
     sums = [Stage(link_sums, member) for member in members]
@@ -159,7 +161,7 @@ def temperature_edges(run: MethodRun, months: tuple[int, ...]) -> Stage[np.ndarr
 
 
 def density_band(
-    run: MethodRun, months: tuple[int, ...], edges: Stage[np.ndarray], realizations: int | None = None
+    run: MethodRun, months: tuple[int, ...], edges: Stage[np.ndarray], realizations: int = _FOR_A_BAND
 ) -> bands.Band:
     """The band of `joint_density.density_table`. The run must give a temperature and precipitation."""
     statistic = joint_density.density_table
