@@ -28,28 +28,21 @@ from finescale_dashboard.widgets.catchment_picker import CatchmentPicker, relief
 from finescale_dashboard.widgets.controls import Controls
 from finescale_dashboard.widgets.header import Header, data_name
 from finescale_dashboard.widgets.headline import headline
-from finescale_dashboard.widgets.helpers import counted, on_change, paragraphs, set_silently, show_only
+from finescale_dashboard.widgets.helpers import counted, paragraphs, show_only
 from finescale_dashboard.widgets.lesson_banner import LessonBanner
 from finescale_dashboard.widgets.live_figure import PLOT_THEME
+from finescale_dashboard.widgets.tab_strip import tab_strip, tabs_markup
+from finescale_dashboard.widgets.theme import MATERIAL_THEMES, themed
 from finescale_dashboard.widgets.toolbar import Dropdown, Toolbar, dropdowns
+from finescale_dashboard.words import in_page_words
 
 ALL_TABS = (RESULT_TABS[0], days.TAB, *RESULT_TABS[1:], data.TAB, learn.TAB, export.TAB)
 
-_THEME = {
-    "palette": {"primary": {"main": "#16507a"}, "background": {"paper": "#ffffff"}},
-    "shape": {"borderRadius": 6},
-    # Fading menus and ripples keep the browser busy just when it should be drawing the new plots.
-    "components": {
-        "MuiMenu": {"defaultProps": {"transitionDuration": 0}},
-        "MuiButtonBase": {"defaultProps": {"disableTouchRipple": True}},
-    },
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
-}
 _LOOK = {
-    "& .MuiAppBar-root": {"backgroundColor": "#16324a", "boxShadow": "none"},
+    "& .MuiAppBar-root": {"background": "#16324a", "color": "white", "boxShadow": "none"},
     "& .MuiToolbar-root": {"minHeight": "48px !important"},
     "& .title": {"fontSize": "20px", "fontWeight": 700},
-    "& main": {"backgroundColor": "#f3f5f7"},
+    "& main": {"backgroundColor": themed("#f3f5f7")},
 }
 
 
@@ -60,6 +53,7 @@ class Page:
         state = self.state = VisitorState(server)
         pn.state.curdoc.theme = PLOT_THEME
         self._location = pn.state.location
+        self._theme = self._location.query_params.get("theme")
         links.follow(state, self._location.search)
         self._linked = state.study if self._location.search and not state.message else None
         self._was_scored = "v=" not in self._location.search  # a link from the page says for itself which tab it means
@@ -68,15 +62,7 @@ class Page:
         self._picker, self._controls, self._toolbar = CatchmentPicker(state), Controls(state), Toolbar(state)
         self._headline, self._messages, self._notices = ButtonHtml(min_height=70), ButtonHtml(), ButtonHtml()
         self._headline_markup = ""
-        self._tabs = ui.TabMenu(
-            margin=(4, 0, 0, 0),
-            sizing_mode="stretch_width",
-            sx={
-                "& .MuiTab-root": {"minHeight": "38px", "minWidth": 0, "fontSize": "13.5px", "padding": "6px 14px"},
-                "minHeight": "38px",
-            },
-        )
-        on_change(self._tabs, lambda active: state.param.update(tab=self._offered()[active].key), "active")
+        self._tabs = tab_strip(self._choose_tab)
         self._grids: dict[str, CardGrid] = {}
         self._bodies: dict[str, pn.Column] = {}
         self._body = pn.Column(margin=0, sizing_mode="stretch_width")
@@ -99,9 +85,8 @@ class Page:
             main=[main],
             sidebar_width=336,
             theme_toggle=False,
-            dark_theme=False,
             busy_indicator=None,
-            theme_config=_THEME,
+            theme_config=MATERIAL_THEMES,
             sx=_LOOK,
         )
         # Cuts the page's tie to the server's busy flag, which would have every visitor's click update every page.
@@ -118,12 +103,23 @@ class Page:
     def _offered(self) -> list[Tab]:
         return [tab for tab in ALL_TABS if tab.offered(self.state.study)]
 
+    def _choose_tab(self, key: str) -> None:
+        if any(tab.key == key for tab in self._offered()):
+            self.state.tab = key
+
+    def _address(self) -> str:
+        """The link to this view, with the theme if the visitor came asking for one."""
+        link = links.link(self.state)
+        if self._theme not in ("dark", "default"):
+            return link
+        return f"{link}{'&' if link else '?'}theme={self._theme}"
+
     def _refresh(self, *_: Any) -> None:
         """Show the chosen tab dimmed, and start computing its new content."""
         state, offered = self.state, self._offered()
         tab = next((tab for tab in offered if tab.key == state.tab), offered[0])
         with pn.io.hold():
-            set_silently(self._tabs, items=[each.title for each in offered], active=offered.index(tab))
+            self._tabs.markup = tabs_markup(offered, tab)
             if tab.key not in self._bodies:
                 grid = self._grids[tab.key] = CardGrid(
                     lambda lon, lat, _: state.param.update(place=(round(lon, 5), round(lat, 5)))
@@ -140,7 +136,7 @@ class Page:
                 self._toolbar.show(tab, [])
             self._grids[tab.key].dim(True)
             self._headline.markup = f'<div class="stale">{self._headline_markup}</div>'
-            self._location.search = links.link(state)
+            self._location.search = self._address()
             self._work.start(partial(self._steps, tab, state.view()))
 
     def _steps(self, tab: Tab, view: View) -> Iterator[Update]:
@@ -188,7 +184,7 @@ class Page:
         self.state.notices = tuple(notices)
         beside_controls = self._controls.applicable_keys()
         pressing = needing_attention(notices)
-        general = [notice.text for notice in pressing if notice.topic not in beside_controls]
+        general = [in_page_words(notice.text) for notice in pressing if notice.topic not in beside_controls]
         facts = [notice.text for notice in notices if notice not in pressing]
         summary = f"{counted(len(general), 'notice')} on the data and methods" if general else "Notes on the data"
         told = paragraphs("notice", general) + paragraphs("help", facts)
@@ -199,4 +195,4 @@ class Page:
             # Some mistakes in a link, such as years outside the data, show only when the data are opened.
             self._linked = None
             links.refuse(self.state, self._work.error)
-        self._messages.markup = paragraphs("error", [self.state.message, self._work.error])
+        self._messages.markup = paragraphs("error", map(in_page_words, [self.state.message, self._work.error]))

@@ -1,5 +1,6 @@
 """The page's words for the study's keys and values."""
 
+import re
 from typing import Any
 
 from finescale.study.analysis import MethodRun, Options, preset_values
@@ -47,6 +48,13 @@ _VALUES = {
     "path": "Yearly path",
     "auto": "Automatic",
 }
+_PERIODS = {"train": "training", "target": "target"}
+_PERIOD = re.compile(r"\b(train|target) = \[(\d+), (\d+)\]")
+# A key in quotes or within a file's name is the user's own text, and stays.
+_OPTION = re.compile(
+    rf"""(\b[Ss]et )?(?<![^\s(])(?:options\.)?({"|".join(Options.model_fields)})(?![\w/-]|\.\w)"""
+    r"""(?: = (true|false|"[^"]*"|'[^']*'|-?\d+(?:\.\d+)?))?"""
+)
 
 
 def key_label(key: str) -> str:
@@ -62,6 +70,21 @@ def value_label(value: Any) -> str:
         listed = ", ".join(map(value_label, value)) or "none"
         return f"({listed})" if value and isinstance(value[0], int) else listed
     return _VALUES.get(value, value.replace("-", " ").capitalize()) if isinstance(value, str) else str(value)
+
+
+def in_page_words(message: str) -> str:
+    """A message of the engine, with the page's controls in place of the study's keys."""
+    message = _PERIOD.sub(lambda found: f"the {_PERIODS[found[1]]} period {found[2]}–{found[3]}", message)
+    message = _OPTION.sub(_option_in_words, message)
+    return re.sub(r"(^|\. )the (?=\w+ period)", r"\1The ", message)
+
+
+def _option_in_words(found: re.Match[str]) -> str:
+    verb, key, value = found[1] or "", found[2], found[3]
+    if value is None:  # a plain word such as "trend" is no key unless it is given a value
+        return f"{verb}“{key_label(key)}”" if "_" in key else found[0]
+    value = {"true": "on", "false": "off"}.get(value) or (value_label(value[1:-1]) if value[0] in "\"'" else value)
+    return f"{verb}“{key_label(key)}” to {value}" if verb else f"“{key_label(key)}” set to {value}"
 
 
 def changes_in_words(changes: dict[str, Any]) -> str:

@@ -2,6 +2,8 @@
 
 import panel as pn
 
+from finescale_dashboard.widgets.theme import THEME_SCRIPT
+
 _SCRIPT = """<script>{
 let dropDown = document
 const noteDropDown = event => {
@@ -35,11 +37,20 @@ document.addEventListener("keydown", event => {
   event.preventDefault()
   event.stopPropagation()
 }, true)
-// Bokeh asks for a CSS variable before each stroke that it paints. This page sets none, so that is time lost.
+// Its sidebar folds only on a phone, and leaves too little room for the plots long before that.
+const narrow = matchMedia("(max-width: 1100px)")
+const fold = () => {
+  for (const model of Bokeh.documents[0].all_models) {
+    if (model.class_name == "Page") { model.data.sidebar_open = !narrow.matches }
+  }
+}
+narrow.addEventListener("change", fold)
+fold()
+// Bokeh asks for a CSS variable before each stroke that it paints. This page sets none of those, so that is time lost.
 Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 }</script>"""
 
 
 def browser_patches() -> pn.pane.HTML:
-    """An invisible pane that runs the workarounds."""
-    return pn.pane.HTML(_SCRIPT, margin=0, height=0)
+    """An invisible pane that chooses the theme and runs the workarounds."""
+    return pn.pane.HTML(THEME_SCRIPT + _SCRIPT, margin=0, height=0)

@@ -12,10 +12,11 @@ from finescale_dashboard.plots.maps import Map
 from finescale_dashboard.widgets.card_actions import ACTIONS_STYLE, CARD_STATES, CardActions
 from finescale_dashboard.widgets.helpers import STYLESHEET
 from finescale_dashboard.widgets.live_figure import LiveFigure, OnTap, SharedZoom, isolated_pane
+from finescale_dashboard.widgets.theme import CHART_FILTER, themed, themed_markup
 
 CARD = {
-    "background": "white",
-    "border": "1px solid #dfe4e9",
+    "background": themed("#ffffff"),
+    "border": themed("1px solid #dfe4e9"),
     "border-radius": "8px",
     "padding": "9px 12px 8px",
     "min-width": "0",
@@ -26,7 +27,16 @@ _GRID = {
     "gap": "10px",
     "grid-auto-flow": "dense",
     "width": "100%",
+    "container-type": "inline-size",
 }
+# By the grid's own width, which the sidebar changes too. Maps are compared side by side, so they widen last.
+_REFLOW = """
+@container (max-width: 860px) {
+  .span-2.chart, .span-2.table, .span-2.text { grid-column: span 3 !important; }
+  .span-4, .span-3.table { grid-column: span 6 !important; }
+}
+@container (max-width: 560px) { :host > .reflows { grid-column: span 6 !important; } }
+"""
 _ROWS = {"display": "grid", "grid-template": "subgrid / minmax(0, 1fr)", "grid-row": "span 3", "row-gap": "0"}
 """Titles, plots and captions line up across a row of cards."""
 _DIMMED = {"opacity": "0.4", "transition": "opacity 0s 0.25s"}
@@ -55,12 +65,15 @@ class _CardView:
         if isinstance(content, Chart | Map):
             if self.figure is None or not self.figure.accepts(content) or (zoom and zoom is not self.figure.zoom):
                 self.figure = LiveFigure(content, card.key, zoom=zoom, on_tap=self._on_tap)
+                if isinstance(content, Chart):
+                    self.figure.model.styles = dict(self.figure.model.styles) | {"filter": CHART_FILTER}
             else:
                 self.figure.show(content)
         else:
-            self.figure, self._body.text = None, content.html()
+            self.figure, self._body.text = None, themed_markup(content.html())
         self._header.text, self._footer.text = card.header() + buttons, card.footer()
         self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
+        self.model.css_classes = ["reflows", f"span-{card.span}", type(content).__name__.lower()]
         self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}", "opacity": "1"}
 
 
@@ -73,7 +86,7 @@ class CardGrid(pn.viewable.Viewer):
         self._cards: dict[str, _CardView] = {}
         self._zooms: list[SharedZoom] = []
         self._stylesheet = InlineStyleSheet(css=STYLESHEET + _TEXT + ACTIONS_STYLE)
-        self._grid = Pane(name="board", styles=_GRID)
+        self._grid = Pane(name="board", styles=_GRID, stylesheets=[_REFLOW])
         self._actions = CardActions()
         self._layout = pn.Column(self._actions, isolated_pane(self._grid), margin=0, sizing_mode="stretch_width")
 

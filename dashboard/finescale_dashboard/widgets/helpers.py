@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from finescale_dashboard.plots.cards import STYLE
+from finescale_dashboard.widgets.theme import CHART_FILTER, themed
 
 _PAGE_STYLE = """
 :host { font-size: 13px; color: #1c252e; }
@@ -19,14 +20,15 @@ _PAGE_STYLE = """
 .error { background: #fdecea; border-left: 3px solid #c62828; color: #7a1212; font-size: 13px; padding: 8px 12px; }
 summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 .folded summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; font-size: 11.5px; }
-.tiles { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, auto); gap: 10px; }
-.tiles > div { min-width: 0; }
-.tiles > div + div { border-left: 1px solid #d5dce2; padding-left: 12px; }
+/* Tiles wrap. Each has a rule on its left, which for the first of a row lies outside and is clipped. */
+.tiles { display: flex; flex-wrap: wrap; gap: 6px 0; margin-left: -11px; clip-path: inset(0 0 0 2px); }
+.tiles > div { flex: auto; min-width: 0; border-left: 1px solid #d5dce2; padding: 0 8px 0 10px; }
 .tiles b, .tiles span { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .tiles b { font-size: 19px; line-height: 1.25; color: #16324a; }
 .tiles em { font-size: 12.5px; font-style: normal; color: #59636e; }
 .tiles span { font-size: 11.5px; color: #59636e; line-height: 1.3; }
 .tiles .better { color: #00714f; } .tiles .worse { color: #b34700; font-weight: 700; }
+td[style*="background"] { color: black; } /* a tinted cell is light in both themes */
 .hint { font-size: 12px; line-height: 1.3; margin: 2px 0 0; color: #8a3700; }
 .bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
 .bar em {
@@ -37,7 +39,7 @@ summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 """
 
 
-STYLESHEET = STYLE + _PAGE_STYLE
+STYLESHEET = themed(STYLE + _PAGE_STYLE) + f".legend i {{ filter: {CHART_FILTER}; }}"
 GRID_ITEMS_ONLY = ".scroll-button { display: none; }"
 """For a Column that is laid out as a grid, where its hidden scroll button would take the first place."""
 

@@ -10,6 +10,7 @@ from finescale_dashboard.state.lesson_files import LESSON_CHOICE, Lesson, lesson
 from finescale_dashboard.state.visitor import VisitorState
 from finescale_dashboard.widgets.button_html import ButtonHtml, button
 from finescale_dashboard.widgets.helpers import paragraphs
+from finescale_dashboard.widgets.theme import themed
 
 _STICKY = {"position": "sticky", "top": "0", "z-index": "20"}
 _STYLE = """
@@ -33,7 +34,9 @@ def _markup(lesson: Lesson, answered: bool) -> str:
     # The answer takes the place of the steps, so that the plots that it speaks of stay in sight.
     body = paragraphs("news", lesson.answer.split("\n\n")) if answered else f"<ol>{steps}</ol>"
     question = f"<p><span>{escape(lesson.title)}:</span> {escape(lesson.question)}</p>"
-    return f'<section class="lesson" aria-label="Lesson"><header>{question}{buttons}</header>{body}</section>'
+    # The button that started the lesson is hidden with its tab, so the focus comes here.
+    focus = f'tabindex="-1" data-takes-focus="{escape(lesson.title)}"'
+    return f'<section class="lesson" aria-label="Lesson" {focus}><header>{question}{buttons}</header>{body}</section>'
 
 
 class LessonBanner(pn.viewable.Viewer):
@@ -45,7 +48,7 @@ class LessonBanner(pn.viewable.Viewer):
         self._key: str | None = None
         self._lesson: Lesson | None = None
         self._answered = False
-        self._actions = ButtonHtml(self._pressed, styles=_STICKY, stylesheets=[_STYLE])
+        self._actions = ButtonHtml(self._pressed, styles=_STICKY, stylesheets=[themed(_STYLE)])
         state.param.watch(self._follow, ["choices", "study"])
         self._follow()
 

@@ -131,7 +131,7 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
     assert changes(visitor, "qq", lambda: type_year("2081"))
     assert "target 2081–2088" in visitor.text(".tiles") and "Change in the mean" in visitor.text(".tiles")
     type_year("2150")
-    assert "target = [2150, 2157] is not covered" in visitor.text(".error")
+    assert "target period 2150–2157 is not covered" in visitor.text(".error")
     assert visitor.numbers("qq")
 
 
