@@ -42,21 +42,14 @@ class AmountRatios:
         return 2 * (self.total - self.count - self.log_total)
 
 
-def summarize_ratios(
-    values: Table, dates: Dates, log_mean: LinearPredictor, offset: np.ndarray | None = None
-) -> AmountRatios:
-    """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps.
-
-    A (day,) `offset` is added to the log mean.
-    """
+def summarize_ratios(values: Table, dates: Dates, log_mean: LinearPredictor) -> AmountRatios:
+    """Summarize (day, cell) amounts in mm relative to their fitted mean, in one pass that skips dry days and gaps."""
 
     def block(rows: slice) -> np.ndarray:
         amounts = values[rows]
         wet = np.flatnonzero(amounts > 0)
         log_amounts = np.log(amounts.take(wet))
         logs = log_amounts - log_mean.at(dates, rows).take(wet)
-        if offset is not None:
-            logs -= offset[rows][wet // amounts.shape[1]]
         ratios = np.exp(logs)
         histogram = np.bincount(np.clip(logs / _BIN + _BINS / 2, 0, _BINS - 1).astype(np.intp), minlength=_BINS)
         sums = [part.sum(dtype=float) for part in (ratios, logs, np.square(ratios - 1), log_amounts)]

@@ -83,15 +83,12 @@ def _spacings(histograms: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return quantiles[:, 1:] - quantiles[:, :-1]
 
 
-def fit_local_amounts(
-    values: Table, dates: Dates, log_mean: LinearPredictor, offset: np.ndarray | None = None
-) -> LocalAmounts:
+def fit_local_amounts(values: Table, dates: Dates, log_mean: LinearPredictor) -> LocalAmounts:
     """Fit each season's and cell's own quantiles to (day, cell) amounts in mm, pulled towards the area's.
 
     What is pulled is the step in log ratio between neighbouring quantiles, with the weight n / (n + 20) for a step
     that spans n wet days. So a cell has its own body and the area's far tail, and its quantiles stay in order. A
-    cell's season is pulled towards the area's step plus the departures of that season and of that cell. A (day,)
-    `offset` is added to the log mean.
+    cell's season is pulled towards the area's step plus the departures of that season and of that cell.
     """
     cells, levels, seasons = values.shape[1], ndtr(SCORES), season_of(dates.month)
     histograms = np.zeros((4, cells, _BINS), np.uint16)
@@ -103,8 +100,6 @@ def fit_local_amounts(
                 amounts = values[rows]
                 log_ratios = np.log(np.fmax(amounts, np.float32(1e-6)))
                 log_ratios -= log_mean.at(dates, rows)
-                if offset is not None:
-                    log_ratios -= offset[rows, None]
                 least = min(least, _count(amounts, log_ratios, histograms[season]))
         return least
 

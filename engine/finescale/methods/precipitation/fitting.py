@@ -17,13 +17,10 @@ from finescale.methods.designs import Surface, build_design, coefficient_rows, l
 from finescale.methods.options import Options
 from finescale.methods.precipitation.occurrence_field import (
     Persistence,
-    correlogram_beside,
     estimate_correlogram,
     fit_persistence,
     fit_yearly_share,
-    persistence_beside,
 )
-from finescale.methods.precipitation.offsets import DayOffsets, amount_beside, occurrence_beside
 from finescale.methods.precipitation.refinements import Refinements, local_amounts, refinement_rows, refinements_of
 from finescale.methods.precipitation.sample import sample_rain
 from finescale.methods.space import (
@@ -111,12 +108,10 @@ def _pooled(part: Part, field: Field, own: RainGlmFit, covariates: Covariates) -
         return pool_rain_glm(LINKS[part], field.values, field.days, own, covariates, lacking_a_month(field))
 
 
-def summarize_ratios(field: Field, amount: RainGlmFit, offsets: DayOffsets | None = None) -> AmountRatios:
+def summarize_ratios(field: Field, amount: RainGlmFit) -> AmountRatios:
     """Summarize the wet-day amounts over their fitted means, from which their distribution is fitted."""
     with activity("Fitting the spread of amounts"):
-        return amounts.summarize_ratios(
-            field.values, field.days, amount.predictor, offsets.log_mean if offsets else None
-        )
+        return amounts.summarize_ratios(field.values, field.days, amount.predictor)
 
 
 def fit_distribution(ratios: AmountRatios, amount: RainGlmFit, kind: str) -> Amounts:
@@ -152,11 +147,8 @@ def persistence_of(field: Stage[Field], options: Options) -> Stage[Persistence]:
     return Stage(fit_persistence, field, censored=options.latent_correlation != "kendall")
 
 
-def fit_stages(case: Case, offsets: Stage[DayOffsets] | None = None) -> RainStages:
-    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet.
-
-    With `offsets` on the training days, every stage describes rain given those terms.
-    """
+def fit_stages(case: Case) -> RainStages:
+    """Chain the stages that fit the generator to a case's training years. Nothing is computed yet."""
     options, field = case.options, case.observed
     largest = Stage(checked_largest_amount, field, "The observations")
     record = Stage(condensed, field, largest)
@@ -171,25 +163,20 @@ def fit_stages(case: Case, offsets: Stage[DayOffsets] | None = None) -> RainStag
         return {"cell": own, "pooled": Stage(_pooled, part, field, own, case.covariates)}.get(options.climate, shared)
 
     occurrence, amount = link("occurrence", "smooth" if surfaces else "linear"), link("amount", options.amount_surface)
-    days, cells = field.pick("days"), field.pick("cells")
+    cells = field.pick("cells")
     persistence, correlogram = (
         persistence_of(field, options),
         Stage(estimate_correlogram, field, options.latent_correlation),
     )
-    if offsets:
-        occurrence = Stage(occurrence_beside, occurrence, days, offsets)
-        amount = Stage(amount_beside, amount, occurrence, days, offsets)
-        persistence = Stage(persistence_beside, persistence, days, offsets)
-        correlogram = Stage(correlogram_beside, correlogram, days, offsets)
-    ratios = Stage(summarize_ratios, field, amount, offsets)
+    ratios = Stage(summarize_ratios, field, amount)
     distribution = Stage(fit_distribution, ratios, amount, options.amount_distribution)
-    local = Stage(local_amounts, field, amount, offsets) if options.local_amounts else None
+    local = Stage(local_amounts, field, amount) if options.local_amounts else None
     space = Stage(
         fit_covariance, correlogram, cells,
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
     )  # fmt: skip
     predictors = occurrence.pick("predictor"), amount.pick("predictor")
-    sample = Stage(sample_rain, field, *predictors, distribution, local, offsets, keep_trend=options.extrapolate_trend)
+    sample = Stage(sample_rain, field, *predictors, distribution, local, keep_trend=options.extrapolate_trend)
     refinements = refinements_of(options, sample, cells, persistence.pick("daily"), space)
     yearly_share: Stage[float] | float = 0.0
     if refinements:
@@ -219,9 +206,9 @@ def _parameter_rows(
     ]
 
 
-def parameters(case: Case, offsets: Stage[DayOffsets] | None = None) -> Stage[list[Parameter]]:
+def parameters(case: Case) -> Stage[list[Parameter]]:
     """The stage that lists every parameter of the fine-scale fit, for parameters.csv."""
-    stages = fit_stages(case, offsets)
+    stages = fit_stages(case)
     return Stage(
         _parameter_rows, stages.occurrence, stages.amount, stages.ratios, stages.distribution, stages.persistence,
         stages.yearly_share, stages.space, stages.refinements, case.training.pick("months"),

@@ -22,7 +22,6 @@ from finescale.methods.precipitation import fitting, signal
 from finescale.methods.precipitation.fitting import Part
 from finescale.methods.precipitation.latent_field import LARGEST_PERSISTENCE, LatentField, LatentSeries
 from finescale.methods.precipitation.occurrence_field import Persistence
-from finescale.methods.precipitation.offsets import DayOffsets
 from finescale.methods.precipitation.options import RainOptions
 from finescale.methods.precipitation.signal import LinkChange
 from finescale.methods.space import FieldSampler, field_sampler
@@ -69,8 +68,8 @@ class RainGenerator:
     def _quantiles(self) -> np.ndarray:
         return quantile_table(self.distribution, self.local_amounts, len(self.space.cells))
 
-    def simulate(self, seed: Seed, offsets: DayOffsets | None = None) -> Field:
-        """One realization of the target days, (day, cell) in mm/day. `offsets` are on those days."""
+    def simulate(self, seed: Seed) -> Field:
+        """One realization of the target days, (day, cell) in mm/day."""
         days, cells = self.days, self.space.cells
         fields = [field for field in (self.occurrence_field, self.amount_field) if field]
         for field in fields:
@@ -86,22 +85,15 @@ class RainGenerator:
                 first, *second = (one.next_year(year, noise) for one, noise in zip(series, drawn, strict=True))
                 for part in slices(len(first), len(cells)):
                     rows = slice(year.start + part.start, year.start + part.stop)
-                    values[rows] = self.to_rain(first[part], days, rows, second[0][part] if second else None, offsets)
+                    values[rows] = self.to_rain(first[part], days, rows, second[0][part] if second else None)
         return Field("precipitation", values, days, cells)
 
-    def to_rain(
-        self, latent: np.ndarray, days: Days, rows: slice, second: np.ndarray | None = None,
-        offsets: DayOffsets | None = None,
-    ) -> np.ndarray:  # fmt: skip
+    def to_rain(self, latent: np.ndarray, days: Days, rows: slice, second: np.ndarray | None = None) -> np.ndarray:
         """Turn a (day, cell) standard normal field on some rows of `days` into mm/day.
 
         `second` is the amount field. Without it the first decides alone, which gives each cell the same distribution.
-        `offsets` are on all of `days`.
         """
         occurrence, log_mean = self.occurrence.at(days, rows), self.amount.at(days, rows)
-        if offsets is not None:
-            occurrence += offsets.occurrence[rows, None].astype(np.float32)
-            log_mean += offsets.log_mean[rows, None].astype(np.float32)
         np.minimum(log_mean, np.float32(np.log(self.largest_mean)), out=log_mean)
         if self.change is not None:
             occurrence += self.change.shift(days[rows])
@@ -126,10 +118,10 @@ class RainGenerator:
             )  # fmt: skip
         return log_mean
 
-    def draw_days(self, days: Days, normals: Normals, offsets: DayOffsets | None = None) -> Field:
+    def draw_days(self, days: Days, normals: Normals) -> Field:
         """A draw from each cell's distribution on each of these days: see `WeatherGenerator`."""
         latent = np.repeat(normals()[:, None].astype(np.float32), len(self.space.cells), axis=1)
-        return Field("precipitation", self.to_rain(latent, days, slice(None), None, offsets), days, self.space.cells)
+        return Field("precipitation", self.to_rain(latent, days, slice(None)), days, self.space.cells)
 
     def at_cells(self, chosen: Cells) -> "RainGenerator":
         """The same generator on some of its cells. Every array that runs over cells has to be cut here."""
@@ -202,24 +194,21 @@ def shifted_persistence(own: Persistence, past: Persistence, future: Persistence
     return np.clip(own.daily + future.daily - past.daily, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE)
 
 
-def fit(case: Case, *, parts: tuple[Part, ...] = (), offsets: Stage[DayOffsets] | None = None) -> Stage[Fitted]:
-    """The stage of a fitted precipitation generator. `parts` is what may change with the climate model.
-
-    One that is fitted with `offsets` on the training days must be given like ones on the target days to simulate.
-    """
+def fit(case: Case, *, parts: tuple[Part, ...] = ()) -> Stage[Fitted]:
+    """The stage of a fitted precipitation generator. `parts` is what may change with the climate model."""
     if not parts:
-        return _fit_with_regressions(case, parts, offsets)
+        return _fit_with_regressions(case, parts)
     if not change_stages.takes_path(case):
-        return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts, offsets)
+        return _fit_with_regressions(replace(case, target=change_stages.regression_target(case)), parts)
     steady = replace(case, options=case.options.model_copy(update={"extrapolate_trend": False}))
-    unchanged = _fit_with_regressions(steady, (), offsets)
+    unchanged = _fit_with_regressions(steady, ())
     change = change_stages.imposed_rain(case, unchanged, occurrence="occurrence" in parts)
     return Stage(replace, unchanged, change=change)
 
 
-def _fit_with_regressions(case: Case, parts: tuple[Part, ...], offsets: Stage[DayOffsets] | None) -> Stage[Fitted]:
+def _fit_with_regressions(case: Case, parts: tuple[Part, ...]) -> Stage[Fitted]:
     """The generator with the papers' change in `parts`, of which the option `signal` says how much is taken."""
-    stages, options = fitting.fit_stages(case, offsets), case.options
+    stages, options = fitting.fit_stages(case), case.options
     model_signal = signal.model_signal(case) if parts else None
 
     def projected(part: Part, link: Stage[RainGlmFit]) -> Stage[LinearPredictor]:

@@ -8,10 +8,8 @@ from scipy.special import ndtr
 from finescale.common.blocks import map_blocks
 from finescale.common.notices import notify
 from finescale.common.progress import activity
-from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.precipitation.latent_field import LARGEST_PERSISTENCE
-from finescale.methods.precipitation.offsets import DayOffsets
 from finescale.methods.space import lag_edges
 from finescale.stats import latent
 from finescale.stats.rain_regression import RainGlmFit
@@ -82,25 +80,3 @@ def fit_yearly_share(field: Field, occurrence: RainGlmFit, persistence: Persiste
     latent_variance = max(float(np.mean((series[1:] * series[:-1])[days.follows[1:]])) / rho, 1e-9)
     autocovariance = np.append(series.var(), latent_variance * rho ** np.arange(1, 365))
     return min(yearly_excess(series, days, autocovariance) / latent_variance, 0.3)
-
-
-def persistence_beside(total: Persistence, days: Days, offsets: DayOffsets) -> Persistence:
-    """The lag-1 correlation that the field needs if an offset brings memory of its own.
-
-    What was estimated is that of field plus offset, (ρ + c) / (1 + v), with v and c the offset's variance and lag-1
-    covariance.
-    """
-    variance, covariance = (offsets.occurrence_covariance(days, lag) for lag in (0, 1))
-    monthly = total.monthly * (1 + variance) - covariance
-    if np.isnan(monthly).all():
-        return total
-    return Persistence(monthly, np.clip(smooth_months(monthly), -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE))
-
-
-def correlogram_beside(total: Semivariogram | None, days: Days, offsets: DayOffsets) -> Semivariogram | None:
-    """The same in space: an offset of variance v that all cells share divides the semivariance by 1 + v."""
-    if total is None:
-        return None
-    return replace(
-        total, halved_squares=total.halved_squares * (1 + offsets.occurrence_covariance(days, 0))[:, None, None]
-    )

@@ -14,7 +14,6 @@ from finescale.methods.precipitation import memory
 from finescale.methods.precipitation.amount_field import AmountFieldFit, fit_amount_field
 from finescale.methods.precipitation.latent_field import LatentField
 from finescale.methods.precipitation.memory import SEASON_OF_DAY, Memory
-from finescale.methods.precipitation.offsets import DayOffsets
 from finescale.methods.precipitation.sample import RainSample
 from finescale.methods.space import FieldSampler
 from finescale.stats.local_amounts import LocalAmounts, fit_local_amounts
@@ -23,10 +22,10 @@ from finescale.stats.seasons import SEASONS
 from finescale.stats.variogram_fit import VariogramFit
 
 
-def local_amounts(field: Field, amount: RainGlmFit, offsets: DayOffsets | None) -> LocalAmounts:
+def local_amounts(field: Field, amount: RainGlmFit) -> LocalAmounts:
     """Fit how the distribution of amounts differs between cells and seasons."""
     with activity("Fitting each cell's spread of amounts"):
-        return fit_local_amounts(field.values, field.days, amount.predictor, offsets.log_mean if offsets else None)
+        return fit_local_amounts(field.values, field.days, amount.predictor)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from finescale.common.blocks import map_blocks, seeded_sample
 from finescale.common.progress import activity
 from finescale.data.days import Days
 from finescale.data.field import Field
-from finescale.methods.precipitation.offsets import DayOffsets
 from finescale.stats.amounts import Amounts
 from finescale.stats.local_amounts import PROBABILITIES, LocalAmounts, quantile_table
 from finescale.stats.rain_correlation import RainExpansion
@@ -92,7 +91,7 @@ def _departures(differences: np.ndarray, variance: np.ndarray, days: Days) -> De
 
 def sample_rain(
     field: Field, occurrence: LinearPredictor, amount: LinearPredictor, distribution: Amounts,
-    local: LocalAmounts | None, offsets: DayOffsets | None, *, keep_trend: bool,
+    local: LocalAmounts | None, *, keep_trend: bool,
 ) -> RainSample:  # fmt: skip
     """Compare up to 120 cells with the fitted regressions.
 
@@ -109,8 +108,6 @@ def sample_rain(
     with activity("Sampling the cells"):
         values = np.concatenate(list(map_blocks(lambda rows: field.values[rows, cells], days.year_blocks)))
     probit, log_mean = at_cells(occurrence), at_cells(amount)
-    if offsets is not None:
-        probit, log_mean = probit + offsets.occurrence[:, None], log_mean + offsets.log_mean[:, None]
     probit = np.clip(probit, -4, 4)
     chance, mean = ndtr(probit), np.exp(np.clip(log_mean, -5, np.log(max(np.nanmax(values, initial=0), 1))))
     quantiles = quantile_table(distribution, local and local.at_cells(cells), len(cells))
