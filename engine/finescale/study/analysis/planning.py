@@ -166,9 +166,10 @@ def _refitted(run: MethodRun, number: int) -> Yearly:
 
     def case_of(one: MethodRun) -> Case:
         case = thinned_case(one.cases[0], _sample(one))
-        quick = (
-            {"arma": (1, 1)} if case.options.arma == "auto" else {}
-        )  # choosing the order would take most of the time
+        # The indices are of single cells. Choosing an order or a shape in space would take most of the time.
+        quick: dict[str, object] = {"variogram": "exponential", "anisotropy": False}
+        if case.options.arma == "auto":
+            quick["arma"] = 1, 1
         options = case.options.model_copy(update=quick)
         return replace(case, observed=Stage(_resampled_years, case.observed, number), options=options)
 
