@@ -10,7 +10,7 @@ import shutil
 from contextlib import chdir
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from uuid import uuid4
 
 from finescale.common.folders import cache_folder
@@ -18,7 +18,7 @@ from finescale.common.folders import cache_folder
 ONLY_ASCII_PATHS = os.name == "nt"
 
 
-def open_netcdf(path: Path, mode: str = "r") -> Any:
+def open_netcdf(path: Path, mode: Literal["r", "w", "a", "r+"] = "r") -> Any:
     """A `netCDF4.Dataset`. The caller holds the lock on the library, and a file to be written has an ASCII name."""
     import netCDF4
 

@@ -49,8 +49,9 @@ def _assess(
         for year, amount in zip(years.tolist(), added.tolist(), strict=True):
             by_year[year] = by_year.get(year, 0.0) + amount
     noise = chance_from.influences() if chance_from else influences[0 if generated else 1]
-    squares, chance = np.square(found - seen).mean(axis=0), np.sqrt(chance_squares(noise, variances)).tolist()
-    return Assessment(float(np.sqrt(squares.sum())), *chance, {}, 2, by_year, len(observed.years)), squares
+    squares = np.square(found - seen).mean(axis=0)
+    typical, limit = np.sqrt(chance_squares(noise, variances)).tolist()
+    return Assessment(float(np.sqrt(squares.sum())), typical, limit, {}, 2, by_year, len(observed.years)), squares
 
 
 def measure_dependence(pooled: Sequence[Field], observed: Field) -> dict[str, YearlySums]:

@@ -69,7 +69,8 @@ def _summary(field: Field) -> tuple[float, float, float]:
             total = values.sum()
         return values.min(initial=np.inf), values.max(initial=-np.inf), total, values.size
 
-    low, high, total, count = np.array([block(rows) for rows in slices(*field.values.shape, 200_000)], float).T
+    blocks = slices(len(field.days), len(field.cells), 200_000)
+    low, high, total, count = np.array([block(rows) for rows in blocks], np.float64).T
     return low.min(), total.sum() / count.sum(), high.max()
 
 

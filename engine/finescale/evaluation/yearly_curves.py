@@ -80,7 +80,7 @@ def _lag_sums(series: np.ndarray, known: np.ndarray, number: np.ndarray, edges: 
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _dot(first: np.ndarray, second: np.ndarray) -> float:
+def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
     total = np.float32(0)
     for place in range(min(len(first), len(second))):
         total += first[place] * second[place]

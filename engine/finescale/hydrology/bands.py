@@ -92,7 +92,9 @@ class BandWeather:
         usual = monthly.filled(values.mean())[self.days.month - 1]
         if QUANTITIES[name].intermittent:
             guess = np.where(
-                values.mask.all(axis=1, keepdims=True), usual, values.mean(axis=1, keepdims=True).filled(0)
+                np.ma.getmaskarray(values).all(axis=1, keepdims=True),
+                usual,
+                values.mean(axis=1, keepdims=True).filled(0),
             )
         else:
             guess = usual + (values - usual).mean(axis=1, keepdims=True).filled(0)

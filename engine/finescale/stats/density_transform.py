@@ -4,6 +4,8 @@ The variables are rotated at random, each rotated axis is corrected by quantile 
 until the joint distribution is the observed one. Distributions are histograms here, so that no step has to sort.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -18,7 +20,7 @@ def random_rotations(count: int, size: int, rng: np.random.Generator) -> np.ndar
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _project(sample: np.ndarray, axis: np.ndarray, places: np.ndarray, cdf: np.ndarray) -> tuple[float, float]:
+def _project(sample: np.ndarray, axis: np.ndarray, places: np.ndarray, cdf: np.ndarray) -> tuple[float, Any]:
     """Project a (variable, day) sample on an axis, and return the lowest value and the width of a bin.
 
     Fills `places` with each day's position counted in bins, and `cdf` with the share below each edge of a bin.

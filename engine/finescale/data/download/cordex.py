@@ -142,7 +142,9 @@ def _cut(answer: Path, variable: str, area: Catchment, to: Path, attributes: dic
     source = open_source(files, variable=variable)
     west, south, east, north = area.outline.bounds
     lon, lat = np.meshgrid(np.linspace(west, east, 30), np.linspace(south, north, 30))
-    index = source.layout.around(lon.ravel(), lat.ravel(), _MARGIN_CELLS) if isinstance(source.layout, Grid) else []
+    index = np.empty(0, int)
+    if isinstance(source.layout, Grid):
+        index = source.layout.around(lon.ravel(), lat.ravel(), _MARGIN_CELLS)
     if len(index) == 0:
         raise InputError("The study's area lies outside the European domain of CORDEX. Download its run by hand.")
     field = source.load(Cells(source.layout, np.asarray(index)), source.days)

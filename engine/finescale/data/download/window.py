@@ -75,7 +75,8 @@ def _axes(store: RemoteStore, array: Array) -> list[tuple[str, np.ndarray]]:
     to_utm = Transformer.from_crs(LONLAT, _UTM_33, always_xy=True).transform
     by_role = {}
     for dimension, line in zip(lon.dimensions, ((slice(None), slice(1)), (slice(1), slice(None))), strict=True):
-        x, y = to_utm(*(one.decode(store.stored(one.name, line)).ravel() for one in (lon, lat)))
+        east, north = (one.decode(store.stored(one.name, line)).ravel() for one in (lon, lat))
+        x, y = to_utm(east, north)
         role, metres = ("x", x) if np.ptp(x) > np.ptp(y) else ("y", y)
         by_role[role] = dimension, 500 + 1000 * np.floor(metres / 1000)  # the cells' centres
     return [by_role["y"], by_role["x"]]

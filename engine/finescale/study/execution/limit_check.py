@@ -85,7 +85,7 @@ class _Excess:
         self._cells.update(cells.tolist())
         for rows in slices(*field.values.shape):
             values = field.values[rows].take(cells, axis=1)
-            self._count += np.count_nonzero((values < ends[0, cells]) | (values > ends[1, cells]))
+            self._count += int(np.count_nonzero((values < ends[0, cells]) | (values > ends[1, cells])))
         for end, outwards in enumerate(np.where(beyond, found * _OUTWARDS, -np.inf)):
             cell = int(outwards.argmax())
             if outwards[cell] > self._worst.get(end, (-np.inf, ""))[0]:

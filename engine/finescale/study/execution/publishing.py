@@ -106,7 +106,7 @@ def publish(finished: Iterable[Path], out: Path, staging: Path) -> tuple[list[Pa
                     (out / folder).rmdir()
     with replacing(out / _LIST) as path:
         path.write_text(json.dumps(plan["new"], indent=0), encoding="utf-8")
-    for name, path in new.items():
-        if not (out / name).exists():
-            _move(path, out / name)
+    for relative, path in new.items():
+        if not (out / relative).exists():
+            _move(path, out / relative)
     return [out / text for text in plan["new"]], out / plan["aside"] if plan["old"] else None
