@@ -22,6 +22,8 @@ def contact_sheet(page):
     sheet = Image.new("RGB", (sum(width + _GAP for width, _ in SIZES), 2 * row_height), "grey")
     for row, scheme in enumerate(("light", "dark")):
         page.emulate_media(color_scheme=scheme)
+        page.locator(f".mui-{scheme}:has(> header)").wait_for()
+        page.wait_for_timeout(700)  # the controls follow one by one
         left = 0
         for width, height in SIZES:
             page.set_viewport_size({"width": width, "height": height})

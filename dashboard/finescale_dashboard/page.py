@@ -41,7 +41,7 @@ ALL_TABS = (RESULT_TABS[0], days.TAB, *RESULT_TABS[1:], data.TAB, learn.TAB, exp
 _LOOK = {
     "& .MuiAppBar-root": {"background": "#16324a", "color": "white", "boxShadow": "none"},
     "& .MuiToolbar-root": {"minHeight": "48px !important"},
-    "& .title": {"fontSize": "20px", "fontWeight": 700},
+    "& .title": {"fontSize": "20px", "fontWeight": 700, "@media (max-width: 1000px)": {"display": "none"}},
     "& main": {"backgroundColor": themed("#f3f5f7")},
 }
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from finescale.study.analysis import CATALOGUE, Stage, diagnostics, evaluate
+from finescale.study.analysis import CATALOGUE, Stage, Study, diagnostics, evaluate
 from finescale.study.analysis.signals import upscaled_training
 from finescale_dashboard.plots import style
 from finescale_dashboard.plots.cards import Card, message
@@ -87,4 +87,8 @@ def cards(view: View) -> list[Card]:
     ]
 
 
-TAB = Tab("correction", "Bias correction", cards, (SEASON,), compares=False)
+def _offered(study: Study) -> bool:
+    return bool(study.models_for("raw"))
+
+
+TAB = Tab("correction", "Bias correction", cards, (SEASON,), _offered, compares=False)

@@ -9,7 +9,7 @@ from finescale_dashboard.tabs import signal_delivered, signal_rain
 from finescale_dashboard.tabs.base import Tab
 from finescale_dashboard.tabs.signal_parts import OBSERVED, imposed_map, seasonal_card, shown_changes
 
-NO_MODEL = "This study has no climate model. Add one on the Data tab, or under [models] in the study file."
+NO_MODEL = "This study has no climate model. Add one on the Data tab."
 _WHAT_IF = "Or open What if in the controls."
 
 
@@ -68,4 +68,4 @@ def cards(view: View) -> list[Card]:
     return [*delivered, *(signal_rain.cards(view, model) if view.quantity.intermittent else _temperature(view, model))]
 
 
-TAB = Tab("signal", "Climate signal", cards)
+TAB = Tab("signal", "Climate signal", cards, offered=lambda study: bool(study.models))

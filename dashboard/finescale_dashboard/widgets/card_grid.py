@@ -29,10 +29,12 @@ _GRID = {
     "width": "100%",
     "container-type": "inline-size",
 }
-# By the grid's own width, which the sidebar changes too. Maps are compared side by side, so they widen last.
+# By the grid's own width, which the sidebar changes too. Three maps in a row are compared, so they part last.
 _REFLOW = """
 @container (max-width: 860px) {
-  .span-2.chart, .span-2.table, .span-2.text { grid-column: span 3 !important; }
+  .span-2:where(:not(.map:has(+ .map + .map), .map + .map:has(+ .map), .map + .map + .map)) {
+    grid-column: span 3 !important;
+  }
   .span-4, .span-3.table { grid-column: span 6 !important; }
 }
 @container (max-width: 560px) { :host > .reflows { grid-column: span 6 !important; } }

@@ -106,7 +106,7 @@ class Controls(pn.viewable.Viewer):
         )
         look = {
             "& .MuiCardHeader-root": {"padding": "2px 10px 2px 12px", "minHeight": 0},
-            "& .MuiCardHeader-root .MuiTypography-root": {"fontSize": "13.5px", "fontWeight": 700, "color": "#16324a"},
+            "& .MuiCardHeader-root .MuiTypography-root": {"fontSize": "13.5px", "fontWeight": 700},
             "& .MuiCardContent-root": {"padding": "0 12px 10px !important"},
         }
         self._sections = {

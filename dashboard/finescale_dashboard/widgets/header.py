@@ -20,9 +20,10 @@ ON_DARK = {"color": "white", "borderColor": "rgba(255,255,255,0.45)", "textTrans
 def data_name(study: Study) -> str:
     """The markup that names the observations. It opens them, so it is for a worker thread."""
     source = evaluate(sources.observations(study))
-    name = "Trøndelag demo" if study.observations.demo else source.label
+    name = "Trøndelag demo" if study.observations.demo else study.observations.label
+    name = name or f"Observed: {source.label}"  # which may be no more than a file's name
     badge = "<em>synthetic</em>" if source.synthetic else ""
-    return f'<div class="bar">{escape(name[:40])}{badge}</div>'
+    return f'<div class="bar"><span class="name">{escape(name[:50])}</span>{badge}</div>'
 
 
 class Header(pn.viewable.Viewer):
@@ -39,8 +40,9 @@ class Header(pn.viewable.Viewer):
             size="small", sx={"& .MuiToggleButton-root": buttons, "& .Mui-selected": chosen}, **centred
         )
         on_change(self._variable, state.switch)
-        self._status = ButtonHtml(styles={"display": "flex", "justify-content": "flex-end"}, **centred)
-        self._cancel = ButtonHtml(lambda _: work.cancel(), sizing_mode=None, width=70, **centred)
+        at_the_right = {"display": "flex", "justify-content": "flex-end", "min-width": "0", "overflow": "hidden"}
+        self._status = ButtonHtml(styles=at_the_right, **centred)
+        self._cancel = ButtonHtml(lambda _: work.cancel(), sizing_mode=None, **centred)
         self._pin = ui.Button(
             label="Pin this model",
             icon="push_pin",

@@ -29,8 +29,10 @@ summary { cursor: pointer; font-size: 12px; color: #5c4300; }
 .tiles span { font-size: 11.5px; color: #59636e; line-height: 1.3; }
 .tiles .better { color: #00714f; } .tiles .worse { color: #b34700; font-weight: 700; }
 td[style*="background"] { color: black; } /* a tinted cell is light in both themes */
+span.worse { color: #b34700; }
 .hint { font-size: 12px; line-height: 1.3; margin: 2px 0 0; color: #8a3700; }
 .bar { color: white; font-size: 13px; white-space: nowrap; display: flex; align-items: center; gap: 10px; }
+.bar .name { max-width: 24vw; overflow: hidden; text-overflow: ellipsis; }
 .bar em {
   font-style: normal; font-size: 11px; font-weight: 700; background: #ffd47a; color: #4a3500;
   padding: 1px 8px; border-radius: 9px;

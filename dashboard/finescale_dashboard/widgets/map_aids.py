@@ -123,6 +123,7 @@ class MapAids:
                 major_label_policy=NoOverlap(min_distance=4),
                 major_label_orientation="parallel",
                 major_label_text_font_size="9.5px",
+                major_label_text_color="#78828c",  # legible in both themes
                 major_label_standoff=2,
             )
             figure.add_layout(labels, side)

@@ -86,7 +86,7 @@ def checkboxes(
 
     for box in boxes.values():
         on_change(box, lambda _: handle([name for name, box in boxes.items() if box.value]))
-    title = ui.Typography(label, variant="caption", margin=0, sx={"color": "#59636e"})
+    title = ui.Typography(label, variant="caption", margin=0, sx={"color": "text.secondary"})
     grid = pn.Column(
         *boxes.values(),
         margin=0,

@@ -8,7 +8,7 @@ from finescale_dashboard.widgets.button_html import ButtonHtml
 from finescale_dashboard.widgets.theme import themed
 
 GROUPS = {
-    "How good is it?": ("compare", "fit", "together", "validation"),
+    "How good is it?": ("compare", "fit", "days", "together", "validation"),
     "Which method?": ("ranking", "correction", "predictors"),
     "What follows from it?": ("projection", "signal", "change", "river"),
     "Your work": ("data", "learn", "export"),

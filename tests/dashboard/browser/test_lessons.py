@@ -18,6 +18,7 @@ def test_a_student_starts_a_lesson_and_reveals_the_answer(serve, visit, tmp_path
     assert not page.get_by_label("Elevation", exact=True).is_checked()
     assert page.get_by_role("tab", selected=True).text_content() == "Fit"
     assert lesson.steps[0] in banner.text_content() and lesson.answer not in banner.text_content()
+    assert banner.evaluate("banner => banner.matches(':focus')")
 
     page.get_by_role("heading", name="Coefficients").scroll_into_view_if_needed()
     assert 0 < banner.bounding_box()["y"] < 150

@@ -13,6 +13,7 @@ from finescale_dashboard.server.allowed_files import AllowedFiles, upload_name
 
 UPLOADS_IN_ALL = 10
 """A visitor may keep this many times the largest upload."""
+from finescale_dashboard.widgets.theme import themed
 
 _SCRIPT = """
 const PIECE = 2_000_000
@@ -53,7 +54,7 @@ export function render({model, el}) {
 }
 """
 _STYLE = """
-button { width: 76px; height: 37px; font: inherit; font-size: 13px; color: #16507a; background: white; cursor: pointer;
+button { width: 76px; height: 37px; font: inherit; font-size: 13px; color: #16507a; background: none; cursor: pointer;
   border: 1px solid #8aa7bc; border-radius: 6px; }
 button:hover { background: #eef4f8; }
 """
@@ -124,7 +125,7 @@ class Upload(JSComponent):
     what = param.String()
     several = param.Boolean()
     _esm = _SCRIPT
-    _stylesheets: ClassVar = [_STYLE]
+    _stylesheets: ClassVar = [themed(_STYLE)]
 
     def __init__(
         self,

@@ -1,6 +1,7 @@
 """Which control to try when a score is off."""
 
 from finescale.evaluation.chance import Assessment
+from finescale.methods.options import Options
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun
 
@@ -19,10 +20,22 @@ def _for_distribution(run: MethodRun, own: Assessment) -> list[Hint]:
         hints.append(("covariates", "Try other covariates, or let each cell have its own climate."))
     if options.amount_distribution != "empirical":
         hints.append(("amount_distribution", "Try the empirical distribution of amounts."))
+    if not options.local_amounts:
+        hints.append(("local_amounts", "Try local amounts, whose spread differs between cells and seasons."))
     if options.marginal == "gaussian":
         hints.append(("marginal", "Try the split normal marginal."))
     if options.harmonics < 4:
         hints.append(("harmonics", "Try more harmonics."))
+    return hints
+
+
+def _for_rain(options: Options) -> list[Hint]:
+    """What helps the rain's dependence both in time and in space."""
+    hints = []
+    if options.latent_correlation == "kendall":
+        hints.append(("latent_correlation", "Try the tetrachoric latent correlation."))
+    if not options.amount_field:
+        hints.append(("amount_field", "Try the amount field, which lets amounts vary apart from wet days."))
     return hints
 
 
@@ -32,17 +45,19 @@ def _for_time(run: MethodRun, own: Assessment) -> list[Hint]:
         hints.append(("field_persistence", "The cells forget too soon. Let local anomalies persist."))
     if options.arma != "auto":
         hints.append(("arma", "Try another ARMA order, or the automatic one."))
-    if options.latent_correlation == "kendall":
-        hints.append(("latent_correlation", "Try the matched latent correlation."))
+    hints += _for_rain(options)
+    if not options.slow_variation:
+        hints.append(("slow_variation", "Try slow variation, which adds wet and dry weeks."))
+    if not options.local_persistence:
+        hints.append(("local_persistence", "Try local persistence, so that rain lasts longer in some cells."))
     if not options.yearly_variability:
         hints.append(("yearly_variability", "Try adding yearly variability."))
     return [*hints, ("arma", "The memory may differ between seasons, which no ARMA order follows.")]
 
 
 def _for_space(run: MethodRun, own: Assessment) -> list[Hint]:
-    options, hints = run.study.options, []
-    if options.latent_correlation == "kendall":
-        hints.append(("latent_correlation", "Try the matched latent correlation."))
+    options = run.study.options
+    hints = _for_rain(options)
     if options.variogram != "matern":
         hints.append(("variogram", "Try another semivariogram model; the Matérn is the most flexible."))
     return [*hints, ("patterns", "Try more patterns."), ("nugget", "Try switching the nugget or the anisotropy.")]
