@@ -10,10 +10,10 @@ from panel.custom import JSComponent
 from finescale.study.analysis import InputError
 from finescale.study.analysis.resources import limits, remove
 from finescale_dashboard.server.allowed_files import AllowedFiles, upload_name
+from finescale_dashboard.widgets.theme import themed
 
 UPLOADS_IN_ALL = 10
 """A visitor may keep this many times the largest upload."""
-from finescale_dashboard.widgets.theme import themed
 
 _SCRIPT = """
 const PIECE = 2_000_000
