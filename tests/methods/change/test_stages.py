@@ -162,8 +162,6 @@ def test_every_method_follows_a_long_target(name, variable):
     wanted = thirty_year_means([world.future])
     if variable == "temperature":
         np.testing.assert_allclose(found, wanted, atol=0.2)
-    elif name == "wg-amount":  # it leaves out the rise in the wet days
-        assert found[-1] > 1.2 * found[0]
     else:
         np.testing.assert_allclose(found / found.mean(), wanted / wanted.mean(), atol=0.06)
 

@@ -95,18 +95,14 @@ class ImposedRain:
     """At the nodes of `weights`."""
     weights: NodeWeights
     climate: RainClimate
-    occurrence: bool
-    """If False the wet days stay as they are, and the amounts change as those of the model's wet days do."""
     tails: bool
     """If False all amounts of a month change by one factor."""
 
     @classmethod
-    def of(
-        cls, path: ChangePath, change_map: ChangeMap, climate: RainClimate, *, occurrence: bool, tails: bool
-    ) -> "ImposedRain":
+    def of(cls, path: ChangePath, change_map: ChangeMap, climate: RainClimate, *, tails: bool) -> "ImposedRain":
         """Lay a change on the model's cells over the fine ones."""
         at_nodes = replace(path, mean=change_map.at_nodes(path.mean), shape=change_map.at_nodes(path.shape))
-        return cls(at_nodes, change_map.weights, climate, occurrence, tails)
+        return cls(at_nodes, change_map.weights, climate, tails)
 
     def at_cells(self, cells: np.ndarray) -> "ImposedRain":
         """The change in some of the fine cells."""
@@ -150,7 +146,7 @@ class ImposedRain:
             tilt = np.clip((heavy / source * share - 1) / reach, *_TILT_BOUNDS)
             tilt *= climate.heavy >= _LEAST_HEAVY
         light = level * (1 - tilt * climate.ramp_mean)
-        return np.array([shift if self.occurrence else np.zeros_like(shift), light, level * tilt], np.float32)
+        return np.array([shift, light, level * tilt], np.float32)
 
 
 _monthly_terms = lru_cache(maxsize=8)(ImposedRain.monthly_terms)

@@ -87,10 +87,10 @@ def warmed(case: Case, unchanged: Stage[Any], *, variance: bool) -> Stage[Fitted
 
 def imposed_rain(case: Case, unchanged: Stage[Fitted], *, occurrence: bool) -> Stage[ImposedRain]:
     """The change for an `unchanged` rain generator: in the amounts, and with `occurrence` in the wet days too."""
-    parts = case.options.change_parts if occurrence else (*case.options.change_parts, "wet-share")
+    parts = tuple(part for part in case.options.change_parts if occurrence or part != "wet-share")
     climate = Stage(rain_climate, unchanged, case.target, case.observed.pick("cells"))
     inputs = path_stage(case, parts), map_stage(case, parts), climate
-    return Stage(ImposedRain.of, *inputs, occurrence=occurrence, tails="tails" in parts and case.what_if is None)
+    return Stage(ImposedRain.of, *inputs, tails="tails" in parts and case.what_if is None)
 
 
 def _rows(path: ChangePath, on_map: ChangeMap, intermittent: bool) -> list[Parameter]:
