@@ -35,6 +35,10 @@ class Stage(Generic[Result]):
         """A stage whose result is one attribute of this one's."""
         return Stage(getattr, self, attribute)
 
+    def mentions(self, text: str) -> bool:
+        """Whether one of its own plain arguments, such as the path of a file, holds this text."""
+        return repr(text)[1:-1] in repr(_described((self.arguments, self.settings)))
+
     def call(self, evaluate: Callable[["Stage[Any]"], Any]) -> Result:
         """Do the work, with `evaluate` giving the results of the stages before."""
 
