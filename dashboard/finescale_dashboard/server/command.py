@@ -94,6 +94,10 @@ def _serve(arguments: argparse.Namespace) -> None:
     gc.disable()  # imports make no garbage, and looking for it took a quarter of their time
     port, settings = _port(arguments.port, address), _settings(arguments)
 
+    from finescale.study.analysis.resources import keep_stages_on_disk
+
+    keep_stages_on_disk(Path(__file__).parents[1])
+
     from finescale_dashboard.server.warm_up import warm_up
 
     threading.Thread(target=warm_up, args=(settings,), daemon=True).start()

@@ -7,4 +7,4 @@ from finescale.common.files import remove, replacing, safe_name, stays_within
 from finescale.common.folders import cache_folder
 from finescale.common.limits import DOWNLOAD_VALUES, LIVE_VALUES, REALIZATIONS, UPLOAD_BYTES, refuse_beyond
 from finescale.common.progress import Cancelled, activity, watching
-from finescale.study.execution.cache import WAITING
+from finescale.study.execution.cache import WAITING, keep_stages_on_disk

@@ -41,7 +41,7 @@ class Outcome:
 
 def _fingerprint(study: Study) -> str:
     """A digest of everything that decides the results, so that only the same run is resumed."""
-    identities = [sources.identity(name) for name in paths_of(study)]
+    identities = [sources.identity(name)[:3] for name in paths_of(study)]  # restoring a backup is no change
     return hashlib.sha256(repr((__version__, study_text(study), identities)).encode()).hexdigest()[:16]
 
 

@@ -20,7 +20,7 @@ from finescale.study.config.study import Study
 from finescale.study.config.tables import DataFiles
 from finescale.study.inputs.alignment import on_shared_layout
 
-Identity = tuple[str, int, int]
+Identity = tuple[str, int, int, int]
 
 _COMPANIONS = {".shp": (".dbf", ".prj", ".cpg"), ".asc": (".prj",)}
 
@@ -42,14 +42,18 @@ def _stand_in(name: str) -> Stage[Any] | None:
 
 
 def identity(name: str) -> Identity:
-    """The path, size and time of change of a file, with the other parts of a shapefile, or of a folder's files."""
+    """The path, size and time of change of a file, with the other parts of a shapefile, or of a folder's files.
+
+    The last number is the time of the last change of status, which also tells of a copy that kept the other two.
+    """
     path = Path(name)
     parts = map(path.with_suffix, _COMPANIONS.get(path.suffix.lower(), ()))
     try:
         found = [file.stat() for file in (path, *(path.rglob("*") if path.is_dir() else filter(Path.is_file, parts)))]
     except OSError as error:
         raise InputError(f"{path.name} can't be read: {error.strerror}. Check that it is still there.") from None
-    return name, sum(status.st_size for status in found), max(status.st_mtime_ns for status in found)
+    size, changed = sum(status.st_size for status in found), max(status.st_mtime_ns for status in found)
+    return name, size, changed, max(status.st_ctime_ns for status in found)
 
 
 def _paths(files: Sequence[Identity]) -> list[Path]:
