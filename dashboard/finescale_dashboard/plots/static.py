@@ -62,16 +62,15 @@ def _chart(axes: Any, chart: Chart) -> None:
 
 
 def _scale_bar(axes: Any, sheet: Sheet) -> None:
-    from matplotlib.patheffects import withStroke  # slow to import
-
     left, bottom, right, top = sheet.box
     most = (right - left) * sheet.true_scale / 5000
     power = 10 ** np.floor(np.log10(most))
     km = max(step * power for step in (1, 2, 5) if step * power <= most)
     x, y = left + 0.03 * (right - left) + np.array([0, 1000 * km / sheet.true_scale]), bottom + 0.04 * (top - bottom)
-    halo = [withStroke(linewidth=3, foreground="white")]
-    axes.plot(x, [y, y], color="black", linewidth=1.2, marker="|", path_effects=halo, zorder=5)
-    axes.text(x.mean(), y + 0.02 * (top - bottom), f"{km:g} km", ha="center", size=8, path_effects=halo, zorder=5)
+    axes.plot(x, [y, y], color="white", linewidth=3, zorder=5)
+    axes.plot(x, [y, y], color="black", linewidth=1.2, marker="|", markersize=4, zorder=5)
+    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+    axes.text(x.mean(), y + 0.03 * (top - bottom), f"{km:g} km", ha="center", size=8, bbox=backing, zorder=5)
 
 
 def _map(axes: Any, plot: Map) -> None:
@@ -103,9 +102,10 @@ def picture(
 
     A `trimmed` picture has no empty margins, and so no fixed size.
     """
+    from matplotlib import rc_context
     from matplotlib.figure import Figure  # slow to import
 
-    with _DRAWING:
+    with _DRAWING, rc_context({"pdf.fonttype": 42}):  # TrueType, since many journals refuse Type 3 fonts
         figure = Figure(figsize=(2.6 + 1.2 * card.span, 3.7), layout="constrained")
         if isinstance(card.content, Chart):
             _chart(figure.subplots(), card.content)

@@ -23,7 +23,9 @@ def assert_sound(place, land, sea):
         assert distance.min() < 0.5 and place.land.flat[distance.argmin()] == dry
     left, bottom, right, top = frame.box
     x, y = np.concatenate([place.coast, place.borders]).T
-    in_view = (y[1:] > max(bottom, -90 * frame.plane.scales[1]) if frame.plane.grid is None else y[1:] > bottom) & (y[1:] < top)
+    in_view = (y[1:] > max(bottom, -90 * frame.plane.scales[1]) if frame.plane.grid is None else y[1:] > bottom) & (
+        y[1:] < top
+    )
     assert np.nanmax(np.abs(np.diff(x))[in_view]) < (right - left) / 2
 
 
