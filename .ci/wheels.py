@@ -40,7 +40,7 @@ def _compile(*arguments: str, **variables: str) -> subprocess.CompletedProcess[s
         "--no-header",
         "--no-annotate",
     ]
-    extras = [f"--extra={name}" for name in ("launch", "test", "lint")]
+    extras = [f"--extra={name}" for name in ("launch", "test", "lint", "docs")]
     environment = os.environ | variables
     return subprocess.run([*command, *extras, *arguments], cwd=ROOT, env=environment, capture_output=True, text=True)
 

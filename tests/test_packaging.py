@@ -48,7 +48,7 @@ def test_constraints_are_versions_only():
 def test_every_dependency_has_one_pin_that_it_allows(python, platform):
     machine = {"python_full_version": python, "sys_platform": platform, "platform_machine": "x86_64"}
     pins = [pin for pin in map(Requirement, PINS) if pin.marker is None or pin.marker.evaluate(machine)]
-    extras = [one for extra in ("launch", "test", "lint") for one in PROJECT["optional-dependencies"][extra]]
+    extras = [one for extra in ("launch", "test", "lint", "docs") for one in PROJECT["optional-dependencies"][extra]]
     for name, allowed in by_name([*PROJECT["dependencies"], *extras]).items():
         versions = [one.version for pin in pins if pin.name == name for one in pin.specifier]
         assert len(versions) == 1 and versions[0] in allowed, f"{name}: renew constraints.txt as its header says"
