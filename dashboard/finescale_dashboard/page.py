@@ -12,6 +12,7 @@ from finescale.study.analysis import Notice, collecting, credibility, evaluate, 
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import BackgroundRunner, Update
+from finescale_dashboard.server.fair_queue import unhurried
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
@@ -153,11 +154,12 @@ class Page:
                 cards = finished(view, tab.cards(view))
             yield partial(self._show_cards, tab, dropdowns(tab, view), cards)
             yield partial(self._show_headline, headline(view), len(evaluate(view.area.cells)) == 1)
-            for run in (view.subject, view.reference):
-                evaluate(credibility.checks(run))
+            with unhurried():
+                for run in (view.subject, view.reference):
+                    evaluate(credibility.checks(run))
         yield partial(self._show_notices, notices)
         if waiting:
-            with collecting():  # the same notices again
+            with collecting(), unhurried():  # the same notices again
                 cards = finished(view, tab.cards(view))
             yield partial(self._grids[tab.key].show, cards)
 
