@@ -5,15 +5,15 @@ import base64
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 
 from finescale.study.analysis import InputError, MethodRun, collecting, credibility, evaluate, needing_attention
 from finescale.study.analysis.exports import __version__
 from finescale.study.analysis.resources import activity, replacing
-from finescale.study.analysis.scores import TITLES, in_words
 from finescale.study.analysis.studies import layout_in_words, load_study, study_text
-from finescale.study.analysis.validation import all_scores
+from finescale_dashboard.exports import report_scores
 from finescale_dashboard.plots.cards import STYLE, Card, Table
 from finescale_dashboard.plots.charts import Chart
 from finescale_dashboard.plots.maps import Map
@@ -28,19 +28,16 @@ body {
   margin: 2em auto; padding: 0 1em;
 }
 h1, h2 { color: #16324a; } h2 { border-bottom: 1px solid #c9d1d9; margin-top: 1.8em; }
-.cards { display: grid; grid-template-columns: repeat(6, minmax(0, 1fr)); gap: 20px; grid-auto-flow: dense; }
+.cards { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 24px; grid-auto-flow: dense; }
+.wide { grid-column: 1 / -1; } .summary { font-size: 15.5px; max-width: 52em; } .summary p { margin: 0.6em 0; }
 figure { margin: 0; break-inside: avoid; } img { width: 100%; } .scroll { max-height: none; }
+.caption { margin-bottom: 1.2em; } summary { cursor: pointer; color: #16324a; }
+@media (max-width: 700px) { .cards { grid-template-columns: minmax(0, 1fr); } }
 pre { background: #f3f5f7; padding: 1em; white-space: pre-wrap; columns: 2; }
 .synthetic { background: #ffd47a; padding: 6px 12px; border-radius: 5px; }
 """
-_VERDICTS = (
-    "Lower is better. A score is off if a perfect model would do better in nine of ten records of this length. They "
-    "are iqd_expected, time_error and space_error below."
-)
-_SCORES = (
-    "The names are those of scores.csv. iqd is the integrated quadratic distance, and lag1 the correlation from one "
-    "day to the next. An IQD, a bias or an error is at best 0, and a ratio at best 1."
-)
+_HALF_PAGE = 3
+"""The span at which every figure is drawn, whatever its width on the dashboard."""
 
 
 def sections(view: View) -> Iterator[tuple[str, list[Card]]]:
@@ -59,14 +56,13 @@ def study_runs(view: View) -> list[MethodRun]:
 
 
 def _figure(card: Card, synthetic: bool) -> str:
-    if isinstance(card.content, Chart | Map):
-        with activity("Drawing"):
-            encoded = base64.b64encode(picture(card, synthetic=synthetic, dots_per_inch=110)).decode()
-        body = f'<img alt="{escape(card.title)}" src="data:image/png;base64,{encoded}">'
-    else:
-        body = card.header() + card.content.html()
-    caption = escape(re.sub(r" Click [^.]*\.", "", card.caption))
-    return f'<figure style="grid-column:span {card.span}">{body}<p class="caption">{caption}</p></figure>'
+    caption = f'<p class="caption">{escape(re.sub(r" Click [^.]*[.]", "", card.caption))}</p>'
+    if not isinstance(card.content, Chart | Map):
+        return f'<figure class="wide">{card.header()}{card.content.html()}{caption}</figure>'
+    with activity("Drawing"):
+        drawn = picture(replace(card, span=_HALF_PAGE), synthetic=synthetic, dots_per_inch=110)
+    source = f"data:image/png;base64,{base64.b64encode(drawn).decode()}"
+    return f'<figure><img alt="{escape(card.title)}" src="{source}">{caption}</figure>'
 
 
 def _data(view: View) -> str:
@@ -81,48 +77,42 @@ def _data(view: View) -> str:
     return Table(["", "Name", "From", "Years", "Where"], rows).html()
 
 
-def _scores(view: View) -> str:
-    if not view.scored:
-        return "<p>The observations don't cover the target period.</p>"
-    found = {
-        " ".join(filter(None, [run.method.title, run.model])): evaluate(all_scores(run)) for run in study_runs(view)
-    }
-    metrics = dict.fromkeys(metric for scores in found.values() for metric in scores)
-    verdicts = [[name, *(in_words(own, metric) or "–" for metric in TITLES)] for name, own in found.items()]
-    return (
-        Table(["Method", *TITLES.values()], verdicts).html()
-        + f'<p class="caption">{_VERDICTS}</p>'
-        + Table(
-            ["Metric", *found],
-            [[metric, *(own[metric].value if metric in own else "–" for own in found.values())] for metric in metrics],
-        ).html()
-        + f'<p class="caption">{_SCORES}</p>'
-    )
-
-
 def _chapters(view: View) -> dict[str, str]:
-    """The markup of one variable by heading: its data, its scores and its tabs."""
+    """The markup of one variable by heading: its scores, its data and its tabs."""
     for run in study_runs(view):
         evaluate(credibility.checks(run))
-    chapters = {"Data": _data(view), "Scores": _scores(view)}
+    chapters = {"Scores": report_scores.scores(view, study_runs(view))} if view.scored else {}
+    chapters["Data"] = _data(view)
     for title, cards in sections(view):
         chapters[title] = f'<div class="cards">{"".join(_figure(card, view.synthetic) for card in cards)}</div>'
     return chapters
 
 
+def _title(views: Sequence[View]) -> str:
+    """The variables, and the catchment if the study has any."""
+    names = [each.quantity.title.lower() for each in views]
+    subject = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    if views[0].area.outline is None:
+        return f"Downscaled {subject}"
+    return f"Downscaled {subject} in {views[0].area.name}"
+
+
 def report(view: View) -> str:
-    """The HTML page of the catchment in focus: each variable in turn, then the notices, citations and settings."""
+    """The HTML page of the catchment in focus: a summary, each variable in turn, notices, citations and settings."""
     views = view.each_variable()
-    parts: dict[str, str] = {}
+    parts = {"Summary": ""}
     notes: list[str] = []
     facts: list[str] = []
     for each in views:
         prefix = f"{each.quantity.title}: " if len(views) > 1 else ""
         with collecting() as notices:
+            parts["Summary"] += f'<div class="summary">{report_scores.summary(each)}</div>'
             parts |= {prefix + heading: body for heading, body in _chapters(each).items()}
         pressing = needing_attention(notices)
         notes += [prefix + notice.text for notice in pressing]
         facts += [prefix + notice.text for notice in notices if notice not in pressing]
+    if notes:
+        parts["Summary"] += '<p class="summary">Read the notices near the end before you use these results.</p>'
     citations = sorted({f"{run.method.title}: {run.method.citation}" for each in views for run in study_runs(each)})
     citations += ["IQD: Thorarinsdottir et al. (2013)", f"Software: Finescale {__version__}"]
     for title, items in (
@@ -132,10 +122,11 @@ def report(view: View) -> str:
     ):
         parts[title] = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
     parts["Settings"] = f"<pre>{escape(study_text(view.portable_study))}</pre>"
-    title = escape(f"{', '.join(each.quantity.title for each in views).capitalize()} in {view.area.name}")
+    title = escape(_title(views))
     label = '<p class="synthetic">Everything here comes from synthetic data.</p>' if view.synthetic else ""
     return (
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<style>{STYLE}{_STYLE}</style><h1>{title}</h1>{label}"
         + "".join(f"<h2>{escape(heading)}</h2>{body}" for heading, body in parts.items())
         + "</html>"

@@ -138,7 +138,7 @@ class View:
     @lazy
     def observed(self) -> PlottedData:
         """The observations of the target years where there are any, else of the training years."""
-        label = evaluate(self.area.observations).label
+        label = self.study.observations.label or ("Synthetic observations" if self.synthetic else "Observed")
         if self.scored:
             return PlottedData(Series(label, style.OBSERVED), self.subject.observed)
         return PlottedData(Series(f"{label}, {style.years(self.study.train)}", style.OBSERVED), self.area.training)
