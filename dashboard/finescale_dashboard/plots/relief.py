@@ -8,7 +8,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import shapely
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from finescale.study.analysis import Catchment, MapPlane
 from finescale.study.analysis.geography import Box, Surroundings
@@ -27,9 +27,10 @@ def shaded(surroundings: Surroundings) -> np.ndarray:
     """The terrain as RGB bytes, top row first: tints by height, lit from the north-west."""
     colours = np.where(surroundings.land[..., None], _PLAIN, _SEA).astype(float)
     if (known := surroundings.land & np.isfinite(surroundings.metres)).any():
-        height = gaussian_filter(
-            np.where(known, surroundings.metres, 0) / max(np.quantile(surroundings.metres[known], 0.995), 1), 1.0
-        )
+        # Land of unknown height takes that of the nearest, or the edge of the data would be shaded as a cliff.
+        nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+        metres = np.where(surroundings.land, surroundings.metres[tuple(nearest)], 0)
+        height = gaussian_filter(metres / max(np.quantile(metres[known], 0.995), 1), 1.0)
         northward, eastward = np.gradient(height)
         light = eastward - northward
         light = 1 + 0.2 * np.tanh(light / max(2 * light[known].std(), 1e-9))

@@ -19,7 +19,7 @@ from finescale_dashboard.widgets.option_widgets import CHIPS
 
 FIND = "find"
 """The key of the choice that has the Data tab open on its download."""
-_POINTER = f'<div style="text-align:right;font-size:12px">{button("find", "Find a real catchment")}</div>'
+
 
 
 def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | None:
@@ -46,7 +46,7 @@ class CatchmentPicker(pn.viewable.Viewer):
         self._help = html(paragraphs("help", ["Click one on the map; Shift-click or use the list for several."]))
         self._switch = ui.Switch(label="Base map", size="small", margin=0, sx={"& span": {"fontSize": "12px"}})
         on_change(self._switch, lambda on: state.choose(base_map.CHOICE, base_map.ON if on else "off"))
-        self._pointer = ButtonHtml(self._to_download, markup=_POINTER, align="center")
+        self._pointer = ButtonHtml(self._to_download, align="center")
         self._beneath = pn.Row(self._switch, self._pointer, margin=0, sizing_mode="stretch_width")
         self._layout = pn.Column(margin=(10, 12, 4, 12), sizing_mode="stretch_width")
 
@@ -69,6 +69,8 @@ class CatchmentPicker(pn.viewable.Viewer):
         if plot.catchments:
             set_silently(self._list, options=[catchment.name for catchment in plot.catchments], value=list(plot.chosen))
         set_silently(self._switch, value=plot.base_map is not None)
+        words = "Find a real catchment" if self._state.study.observations.demo else "Find a catchment in Norway"
+        self._pointer.markup = f'<div style="text-align:right;font-size:12px">{button("find", words)}</div>'
         listed = [self._list, self._help] if plot.catchments else []
         show_only(self._layout, [self._figure.pane, self._beneath, *listed])
 

@@ -91,7 +91,8 @@ class MapAids:
         self._add_tools(plot)
         for tiles in figure.select(TileRenderer):
             assert plot.base_map is not None
-            tiles.tile_source.update(attribution=plot.base_map.credit, max_zoom=18)
+            credit = f'<span style="color:#1c252e">{plot.base_map.credit}</span>'  # on white in both themes
+            tiles.tile_source.update(attribution=credit, max_zoom=18)
 
     def show(self, plot: Map | Relief) -> None:
         """Follow a new map, if its place, heights or unit are others."""

@@ -105,7 +105,7 @@ def test_hover_enlarge_save_play_and_base_map(site, visit):
 def test_from_the_opening_page_by_a_search_to_a_projection(site, visit):
     visitor = visit(site.server)
     page = visitor.page
-    button(visitor, "Find a real catchment").click()
+    button(visitor, "Find a catchment in Norway").click()
     page.get_by_label("Catchments or NVE").fill("gaul")
     button(visitor, "Search NVE").click()
     button(visitor, "Gaulfoss · 122.9.0 · 100 km²").click()
