@@ -73,10 +73,12 @@ class DataPanel(pn.viewable.Viewer):
             work.param.watch(self._show_work, ["busy", "progress", "error"])
         state.param.watch(self._follow, ["study", "tab"])
         state.param.watch(self._follow_choices, "choices")
-        self._preview()
         if FIND in state.choices:
-            pn.state.curdoc.add_next_tick_callback(self._follow_choices)  # once the page has placed this panel
+            self._form.choose_download()
+            pn.state.curdoc.add_next_tick_callback(self._follow_choices)  # to drop the choice once the page is drawn
+        self._preview()
 
+    @pn.io.hold()
     def _follow_choices(self, *_: Any) -> None:
         """Follow the sidebar's base map switch, and its button that leads to the download."""
         choices = self._state.choices
