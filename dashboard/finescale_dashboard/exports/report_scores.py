@@ -49,20 +49,22 @@ def _listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
-def _verdicts_in_words(run: MethodRun) -> str:
+def _verdicts_in_words(run: MethodRun, called: str) -> str:
     """One or two sentences on what a run gets right and wrong."""
     scores = evaluate(all_scores(run))
     by_verdict: dict[str, list[str]] = {}
     for metric, subject in _JUDGED.items():
-        if metric in scores and f"{metric}_perfect" in scores:
-            by_verdict.setdefault(verdict(scores[metric].value, scores[f"{metric}_perfect"].upper), []).append(subject)
+        if metric in scores:
+            perfect = scores.get(f"{metric}_perfect")
+            words = verdict(scores[metric].value, perfect.upper) if perfect else "too few years"
+            by_verdict.setdefault(words, []).append(subject)
     clauses = {
         "within chance": "is within chance of the observations in",
         "off": "is off in",
-        "too few years": "has too few observed years for a verdict on",
+        "too few years": "can't be judged on so few years in",
     }
     told = [f"{clause} {_listed(by_verdict[key])}." for key, clause in clauses.items() if key in by_verdict]
-    return f"{_name(run)} {' It '.join(told or ['has no verdict.'])}"
+    return f"{called} {' It '.join(told)}"
 
 
 def _mean_in_words(view: View) -> str:
@@ -90,8 +92,8 @@ def summary(view: View) -> str:
     if not view.scored:
         return Text((opening, _mean_in_words(view))).html()
     advice = [f"{own.title}: {own.hint}" for own in three_scores(view.subject).values() if own.hint]
-    paragraphs = [opening, f"{_verdicts_in_words(view.subject)} {_mean_in_words(view)}"]
-    paragraphs.append(f"For comparison, {_verdicts_in_words(view.reference)}")
+    paragraphs = [opening, f"{_verdicts_in_words(view.subject, _name(view.subject))} {_mean_in_words(view)}"]
+    paragraphs.append(f"The reference is {_name(view.reference)}. {_verdicts_in_words(view.reference, 'It')}")
     items = "".join(f"<li>{escape(line)}</li>" for line in advice)
     markup = f"<p>Where {escape(_name(view.subject))} is off:</p><ul>{items}</ul>" if advice else ""
     return Text(tuple(paragraphs), markup).html()
