@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from docs.tools import reference
 from finescale.cli import main
 from finescale.methods.catalogue import CATALOGUE
+from finescale.methods.options import Options
 from finescale.study.config.study_file import parse_study
 from finescale.study.inputs.demo import demo_study
 from tests.studies import first_run, result
@@ -47,7 +49,26 @@ def test_the_example_method_can_be_added(monkeypatch):
     assert 1 < result(run.simulated)[0].values.mean() - result(run.area.training)[0].values.mean() < 8
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]), ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_is_that_of_the_code():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), "Run: python -m docs.tools.reference"
+
+
+def test_the_reference_has_every_option():
+    assert set(re.findall(r"^\| `(\w+)`", reference.page(), re.MULTILINE)) == set(Options.model_fields)
+
+
+def test_the_readme_lists_every_page():
+    table = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The manual")[2]
+    assert set(re.findall(r"\(docs/([\w-]+\.md)\)", table)) == {page.name for page in ROOT.glob("docs/*.md")}
+
+
+def test_the_worked_examples_studies_are_valid():
+    check, what_if, rehearsal = blocks("docs/worked-example.md", "toml")
+    assert parse_study(check + what_if, "future").models_for("wg-joint") == ["warmer"]
+    assert parse_study(rehearsal, "rehearsal").runoff.demo

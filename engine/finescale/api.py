@@ -107,8 +107,9 @@ class FittedModel:
 
         Returns
         -------
-        A DataArray, `tas` in °C or `pr` in mm/day, or for a study with `variables` a Dataset that has each under its
-        name. The dimensions are time, realization and then space.
+        DataArray or Dataset
+            `tas` in °C or `pr` in mm/day, or for a study with `variables` a Dataset that has each under its name. The
+            dimensions are time, realization and then space.
 
         Examples
         --------

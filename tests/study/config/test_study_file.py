@@ -92,6 +92,6 @@ def test_folds_are_blocks_that_use_every_year_once(count):
 
 def test_the_manual_lists_every_key():
     manual = (Path(__file__).parents[3] / "docs/study-file.md").read_text(encoding="utf-8")
-    every = (study.Study, tables.Observations, tables.ClimateModel, tables.Catchments, Options)
+    every = (study.Study, tables.Observations, tables.ClimateModel, tables.Catchments, tables.PredictorFiles)
     keys = {key for table in every for key, field in table.model_fields.items() if not field.exclude}
     assert {key for key in keys if f"`{key}`" not in manual and f"[{key}" not in manual} == set()
