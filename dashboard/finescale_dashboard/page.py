@@ -33,7 +33,7 @@ from finescale_dashboard.widgets.helpers import counted, paragraphs, show_only
 from finescale_dashboard.widgets.lesson_banner import LessonBanner
 from finescale_dashboard.widgets.live_figure import PLOT_THEME
 from finescale_dashboard.widgets.tab_strip import tab_strip, tabs_markup
-from finescale_dashboard.widgets.theme import MATERIAL_THEMES, themed
+from finescale_dashboard.widgets.theme import MATERIAL_THEMES, PAGE_TEMPLATE, themed
 from finescale_dashboard.widgets.toolbar import Dropdown, Toolbar, dropdowns
 from finescale_dashboard.words import in_page_words
 
@@ -43,7 +43,8 @@ _LOOK = {
     "& .MuiAppBar-root": {"background": "#16324a", "color": "white", "boxShadow": "none"},
     "& .MuiToolbar-root": {"minHeight": "48px !important"},
     "& .title": {"fontSize": "20px", "fontWeight": 700, "@media (max-width: 1000px)": {"display": "none"}},
-    "& main": {"backgroundColor": themed("#f3f5f7")},
+    # A sliding sidebar would have every plot drawn again at each step.
+    "& main": {"backgroundColor": themed("#f3f5f7"), "transition": "none"},
 }
 
 
@@ -88,6 +89,7 @@ class Page:
             theme_toggle=False,
             busy_indicator=None,
             theme_config=MATERIAL_THEMES,
+            template=PAGE_TEMPLATE,
             sx=_LOOK,
         )
         # Cuts the page's tie to the server's busy flag, which would have every visitor's click update every page.

@@ -41,10 +41,10 @@ _HEADINGS = {
 }  # fmt: skip
 _STYLE = """<style>
 .card + .card { margin-top: 8px; }
-.card { table-layout: fixed; min-width: 780px; font-size: 12px; }
+.card { table-layout: fixed; min-width: 740px; font-size: 12px; }
 .card th, .card td { text-align: center; padding: 2px 0; border: 0; }
 .card th { font-size: 10.5px; line-height: 1.2; }
-.card tr + tr td { border: 1px solid white; }
+.card tr + tr td { border: 1px solid #ffffff; }
 .card tr > .name { text-align: left; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .card .group { color: #16324a; font-weight: 700; font-size: 11px; }
 .card .group span { display: block; margin: 0 3px; border-bottom: 1px solid #c9d1d9; }

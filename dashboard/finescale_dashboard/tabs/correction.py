@@ -29,7 +29,7 @@ def _scores(view: View, shown: list[PlottedData]) -> Card:
         for each in shown
         if each.run
     ]
-    chart = interval_chart(scores, [f"Model {name}" for name in models], f"IQD ({view.unit})", log=False)
+    chart = interval_chart(scores, models, f"IQD ({view.unit})", log=False)
     caption = "Against the upscaled observations; lower is better."
     if len(shown) > 1:
         caption += " Simple shifts the region, LocalSimple each cell, and Corr mends seasons and spread too."

@@ -40,12 +40,13 @@ document.addEventListener("keydown", event => {
 // Its sidebar folds only on a phone, and leaves too little room for the plots long before that.
 const narrow = matchMedia("(max-width: 1100px)")
 const fold = () => {
-  for (const model of Bokeh.documents[0].all_models) {
-    if (model.class_name == "Page") { model.data.sidebar_open = !narrow.matches }
-  }
+  const page = [...Bokeh.documents[0].all_models].find(model => model.class_name == "Page")
+  const button = Bokeh.index.find_one(page)?.container?.querySelector("button[aria-label$=' drawer']")
+  if (!button) { setTimeout(fold, 100) }
+  else if (narrow.matches == (button.getAttribute("aria-label") == "Close drawer")) { button.click() }
 }
 narrow.addEventListener("change", fold)
-fold()
+if (narrow.matches) { fold() }
 // Bokeh asks for a CSS variable before each stroke that it paints. This page sets none of those, so that is time lost.
 Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 }</script>"""
@@ -53,4 +54,5 @@ Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value =
 
 def browser_patches() -> pn.pane.HTML:
     """An invisible pane that chooses the theme and runs the workarounds."""
+    # Behind the page's own password form the page is not the root, and its template is not used.
     return pn.pane.HTML(THEME_SCRIPT + _SCRIPT, margin=0, height=0)

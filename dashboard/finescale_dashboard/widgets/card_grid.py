@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from itertools import groupby
 
 import panel as pn
 from bokeh.models import Div, InlineStyleSheet, Pane
@@ -29,20 +30,32 @@ _GRID = {
     "width": "100%",
     "container-type": "inline-size",
 }
-# By the grid's own width, which the sidebar changes too. Three maps in a row are compared, so they part last.
+# By the grid's own width, which the sidebar changes too.
 _REFLOW = """
 @container (max-width: 860px) {
-  .span-2:where(:not(.map:has(+ .map + .map), .map + .map:has(+ .map), .map + .map + .map)) {
-    grid-column: span 3 !important;
-  }
-  .span-4, .span-3.table { grid-column: span 6 !important; }
+  .narrow-3 { grid-column: span 3 !important; }
+  .narrow-6 { grid-column: span 6 !important; }
 }
-@container (max-width: 560px) { :host > .reflows { grid-column: span 6 !important; } }
+@container (max-width: 560px) { .reflows { grid-column: span 6 !important; } }
 """
 _ROWS = {"display": "grid", "grid-template": "subgrid / minmax(0, 1fr)", "grid-row": "span 3", "row-gap": "0"}
 """Titles, plots and captions line up across a row of cards."""
 _DIMMED = {"opacity": "0.4", "transition": "opacity 0s 0.25s"}
 _TEXT = ":host { font-family: Roboto, Helvetica, sans-serif; } .bk-clearfix { display: block !important; }"
+
+
+def narrow_spans(cards: Sequence[Card]) -> list[int]:
+    """Each card's width in sixths where room is short: two in a row, but maps that come in threes stay side by side."""
+    spans: list[int] = []
+    for are_maps, run in groupby(cards, lambda card: card.span == 2 and isinstance(card.content, Map)):
+        widths = [card.span for card in run]
+        spans += widths if are_maps and len(widths) % 3 == 0 else [3 if width <= 3 else 6 for width in widths]
+    filled = 0
+    for place, card in enumerate(cards):
+        filled = (filled + spans[place]) % 6
+        if filled == 3 and spans[place + 1 : place + 2] != [3]:  # alone in its row
+            spans[place], filled = 3 if isinstance(card.content, Map) else 6, 0
+    return spans
 
 
 class _CardView:
@@ -75,7 +88,6 @@ class _CardView:
             self.figure, self._body.text = None, themed_markup(content.html())
         self._header.text, self._footer.text = card.header() + buttons, card.footer()
         self.model.elements = [self._header, self._body if self.figure is None else self.figure.model, self._footer]
-        self.model.css_classes = ["reflows", f"span-{card.span}", type(content).__name__.lower()]
         self.model.styles = CARD | _ROWS | {"grid-column": f"span {card.span}", "opacity": "1"}
 
 
@@ -111,6 +123,8 @@ class CardGrid(pn.viewable.Viewer):
             for card in cards:
                 zoom = self._zooms[extents.index(card.content.box)] if isinstance(card.content, Map) else None
                 self._cards[card.key].show(card, zoom, self._actions.buttons(card))
+            for card, span in zip(cards, narrow_spans(cards), strict=True):
+                self._cards[card.key].model.css_classes = ["reflows", f"narrow-{span}"]
             self._grid.elements = [view.model for view in self._cards.values()]
         self.dim(False)
 

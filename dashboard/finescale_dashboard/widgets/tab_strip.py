@@ -25,6 +25,10 @@ _STYLE = """
 }
 .groups button[role=tab]:hover { background: #eaf3fa; }
 .groups button[aria-selected=true] { color: #16507a; border-color: #16507a; }
+@media (max-width: 900px) {
+  .groups { column-gap: 8px; }
+  .groups small, .groups button[role=tab] { padding-inline: 5px; }
+}
 """
 
 

@@ -50,12 +50,17 @@ const follow = () => {
   const dark = asked == "dark" || (asked != "default" && system.matches)
   // panel-material-ui watches data-theme, and light-dark() follows color-scheme.
   root.dataset.theme = root.style.colorScheme = dark ? "dark" : "light"
+  root.style.scrollbarColor = dark ? "#59636e #1f1f1f" : "auto"
   // Inverting by 88% turns a chart's white into the colour of a dark card.
   root.style.setProperty("--chart-filter", dark ? "invert(0.88) hue-rotate(180deg) saturate(1.3)" : "none")
 }
 system.addEventListener("change", follow)
 follow()
 }</script>"""
+PAGE_TEMPLATE = (
+    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}' + THEME_SCRIPT + "{% endraw %}{% endblock %}"
+)
+"""Runs the script before anything is drawn, so that a dark page doesn't begin light."""
 
 
 def themed(css: str) -> str:
@@ -72,9 +77,9 @@ def themed_markup(markup: str) -> str:
     return _STYLES_IN_MARKUP.sub(lambda found: themed(found[0]), markup)
 
 
-def _material(primary: str, paper: str) -> dict[str, Any]:
+def _material(primary: str, paper: str, icons: str) -> dict[str, Any]:
     return {
-        "palette": {"primary": {"main": primary}, "background": {"paper": paper}},
+        "palette": {"primary": {"main": primary}, "background": {"paper": paper}, "default": {"dark": icons}},
         "shape": {"borderRadius": 6},
         "components": {
             # Fading menus and ripples keep the browser busy just when it should be drawing the new plots.
@@ -88,5 +93,8 @@ def _material(primary: str, paper: str) -> dict[str, Any]:
     }
 
 
-MATERIAL_THEMES = {"light": _material("#16507a", "#ffffff"), "dark": _material(_DARK["#16507a"], _DARK_CARD)}
+MATERIAL_THEMES = {
+    "light": _material("#16507a", "#ffffff", "#757575"),
+    "dark": _material(_DARK["#16507a"], _DARK_CARD, _DARK["#59636e"]),
+}
 """For the controls, which come from panel-material-ui."""

@@ -75,7 +75,7 @@ class Toolbar(pn.viewable.Viewer):
             ]
         for key, label, options, value in offered:
             if key not in self._choices:
-                width = max(100, min(46 + 6.4 * max(map(len, options.values())), 230))
+                width = max(100, min(56 + 6.6 * max(map(len, options.values())), 230))
                 widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
                 self._choices[key] = on_change(widget, partial(self._choose, key))
             set_silently(
