@@ -5,6 +5,7 @@ follows the seasons: above zero it adds slow variation and below zero it takes s
 distribution of a day is untouched, and a series without memory gains next to none.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cache
 
@@ -157,6 +158,12 @@ class SwingFilter:
         unshared = np.sqrt(np.maximum(slow - shared**2, 0))
         self._weights = np.column_stack([own, gain * own, shared, unshared]).astype(np.float32)
         self._running = np.zeros(columns, np.float32)
+
+    def restarted(self) -> "SwingFilter":
+        """The same filter for another realization, which spares working out its weights again."""
+        other = copy(self)
+        other._running = np.zeros_like(self._running)
+        return other
 
     def apply(self, series: np.ndarray, day_of_year: np.ndarray, follows: np.ndarray, fresh: np.ndarray) -> None:
         """Change the next (day, column) block in place.

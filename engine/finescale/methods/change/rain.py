@@ -24,6 +24,7 @@ from finescale.methods.change.path import (
 from finescale.methods.change.seasons import SEASON_OF_MONTH, season_of
 from finescale.methods.change.space import ChangeMap, NodeWeights
 from finescale.methods.expectation import stratified_field
+from finescale.stats.dense_fields import FEW_POINTS
 from finescale.stats.quantiles import quantiles, sorted_samples
 from finescale.stats.samples import quotient
 
@@ -112,16 +113,19 @@ class ImposedRain:
         """What to add to the probit of a wet day, as (day, cell)."""
         found = np.empty((len(days), len(self.weights.nodes)), np.float32)
         for rows in constant_runs(days.year):
-            found[rows] = _monthly_terms(self, int(days.year[rows.start]))[0][days.month[rows] - 1]
+            found[rows] = self._remembered_terms(int(days.year[rows.start]))[0][days.month[rows] - 1]
         return found
 
     def rescaled(self, amounts: np.ndarray, days: Days) -> np.ndarray:
         """The changed (day, cell) amounts in mm, of rain that was drawn with `shift`. A dry day stays dry."""
         found, heavy = np.array(amounts, np.float32), np.maximum(self.climate.heavy, np.float32(_LEAST_HEAVY))
         for rows in constant_runs(days.year):
-            _, light, tilt = _monthly_terms(self, int(days.year[rows.start]))
+            _, light, tilt = self._remembered_terms(int(days.year[rows.start]))
             _rescale(found[rows], days.month[rows] - 1, light, tilt, heavy, TRACE)
         return found
+
+    def _remembered_terms(self, year: int) -> np.ndarray:
+        return (_terms_of_few if len(self.weights.nodes) <= FEW_POINTS else _monthly_terms)(self, year)
 
     def monthly_terms(self, year: int) -> np.ndarray:
         """(3, 12, cell): the shift of the probit, the factor on the lightest rain, and what heavy rain gets on top."""
@@ -151,6 +155,8 @@ class ImposedRain:
 
 _monthly_terms = lru_cache(maxsize=8)(ImposedRain.monthly_terms)
 """A year is simulated in several blocks of days, each of which asks twice."""
+_terms_of_few = lru_cache(maxsize=512)(ImposedRain.monthly_terms)
+"""On a few cells, dozens of realizations ask for the same years."""
 
 
 @njit(nogil=True, cache=True)

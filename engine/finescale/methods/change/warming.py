@@ -1,6 +1,7 @@
 """The change in temperature that a fitted generator holds, and adds to its values last of all."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -11,6 +12,7 @@ from finescale.data.days import Days
 from finescale.methods.change.path import KNOTS, ChangePath
 from finescale.methods.change.seasons import days_from_months
 from finescale.methods.change.space import ChangeMap, NodeWeights
+from finescale.stats.dense_fields import FEW_POINTS
 
 _MOST_NARROWING = 0.7
 """The largest share of the observed distance between two quantiles that a change may remove."""
@@ -43,8 +45,11 @@ class ImposedWarming:
         daily = days_from_months(tuple(self.path.months.tolist()))[days.day_of_year - 1]
         found = np.empty((len(days), len(self.weights.nodes)), np.float32)
         for rows in constant_runs(days.year):
-            found[rows] = daily[rows] @ self.weights.on_fine_cells(self.path.mean_in(days.year[rows.start]))
+            found[rows] = daily[rows] @ self._monthly_mean(int(days.year[rows.start]))
         return found
+
+    def _monthly_mean(self, year: int) -> np.ndarray:
+        return (_mean_of_few if len(self.weights.nodes) <= FEW_POINTS else _mean_in)(self, year)
 
     def added(self, anomaly: np.ndarray, sd: np.ndarray, days: Days) -> np.ndarray:
         """All that is to be added to (day, cell) values whose `anomaly` has the standard deviation `sd`; all in °C."""
@@ -61,6 +66,14 @@ class ImposedWarming:
             run = np.searchsorted(starts, np.arange(len(month)), side="right") - 1
             _add_by_score(found[rows], anomaly[rows] / sd[rows], run, rises, _STARTS, _WIDTHS, _PASSED)
         return found
+
+
+def _mean_in(change: ImposedWarming, year: int) -> np.ndarray:
+    return change.weights.on_fine_cells(change.path.mean_in(year))
+
+
+_mean_of_few = lru_cache(maxsize=512)(_mean_in)
+"""On a few cells, dozens of realizations ask for the same years."""
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

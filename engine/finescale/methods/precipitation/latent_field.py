@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numba import njit
 
 from finescale.common.blocks import constant_runs
 from finescale.common.lazy import lazy
@@ -18,6 +19,8 @@ _SLOW_PERSISTENCE = float(np.exp(-365 / _SLOW_STEPS / _SLOW_DAYS))
 _SLOW_CORRELATION = np.interp(
     np.arange(365) * _SLOW_STEPS / 365, np.arange(_SLOW_STEPS + 1), _SLOW_PERSISTENCE ** np.arange(_SLOW_STEPS + 1)
 )
+_STEP_OF_DAY = np.arange(365) * _SLOW_STEPS // 365
+_STEPS_OF_YEAR = constant_runs(_STEP_OF_DAY)
 
 
 def _daily_persistence(total: np.ndarray, slow: np.ndarray | None, yearly: float) -> np.ndarray:
@@ -66,7 +69,9 @@ class LatentField:
 
     def slow_steps(self, day_of_year: np.ndarray) -> list[slice]:
         """The stretches of one year's days over which the slow part stays the same; none if there is no such part."""
-        return [] if self.slow_share is None else constant_runs((day_of_year - 1) * _SLOW_STEPS // 365)
+        if self.slow_share is None:
+            return []
+        return _STEPS_OF_YEAR if len(day_of_year) == 365 else constant_runs(_STEP_OF_DAY[day_of_year - 1])
 
     def draw(self, day_of_year: np.ndarray, rng: np.random.Generator, *, tabulated: bool = False) -> np.ndarray:
         """Independent fields for the days of one year, then one for the year and one for each slow step."""
@@ -81,6 +86,17 @@ class LatentField:
         return drawn
 
 
+@njit(nogil=True, cache=True)
+def _add_slow_parts(
+    latent: np.ndarray, weights: np.ndarray, slow: np.ndarray, starts: np.ndarray, of_year: np.ndarray
+) -> None:
+    """`weights` is (2, day): of the daily and the slow part. `starts` is the first day of each row of `slow`."""
+    for day in range(len(latent)):
+        today, of_step = latent[day], slow[np.searchsorted(starts, day, side="right") - 1]
+        for cell in range(len(today)):
+            today[cell] = today[cell] * weights[0, day] + (weights[1, day] * of_step[cell] + of_year[cell])
+
+
 class LatentSeries:
     """Turns the draws of a latent field into its values, a year at a time and in order."""
 
@@ -88,11 +104,13 @@ class LatentSeries:
         self._field, self._days = field, days
         self._last_daily: np.ndarray | None = None
         self._last_slow: np.ndarray | None = None
+        self._of_whole_year: tuple[np.ndarray, np.ndarray | None] | None = None
 
-    def next_year(self, rows: slice, drawn: np.ndarray) -> np.ndarray:
-        """The (day, cell) field on one of the `year_blocks`, made in place from what `LatentField.draw` gave."""
-        field, day, follows = self._field, self._days.day_of_year[rows], self._days.follows[rows]
-        latent, of_year, slow = drawn[: len(day)], drawn[len(day)], drawn[len(day) + 1 :]
+    def _terms(self, day: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """The daily part's persistence on some days of one year, and its and any slow part's (2, day) weights."""
+        if len(day) == 365 and self._of_whole_year is not None:
+            return self._of_whole_year
+        field = self._field
         slow_share = None if field.slow_share is None else field.slow_share[day - 1]
         persistence = _daily_persistence(field.persistence[day - 1], slow_share, field.yearly_share)
         daily_share = 1 - field.yearly_share - (np.zeros(len(day)) if slow_share is None else slow_share)
@@ -100,21 +118,26 @@ class LatentSeries:
             own = field.cell_persistence.astype(np.float32) / np.float32(daily_share.mean())
             persistence = persistence.astype(np.float32)[:, None] + own
             np.clip(persistence, -LARGEST_PERSISTENCE, LARGEST_PERSISTENCE, out=persistence)
+        terms = persistence, None if slow_share is None else np.sqrt([daily_share, slow_share]).astype(np.float32)
+        if len(day) == 365:
+            self._of_whole_year = terms
+        return terms
+
+    def next_year(self, rows: slice, drawn: np.ndarray) -> np.ndarray:
+        """The (day, cell) field on one of the `year_blocks`, made in place from what `LatentField.draw` gave."""
+        field, day, follows = self._field, self._days.day_of_year[rows], self._days.follows[rows]
+        latent, of_year, slow = drawn[: len(day)], drawn[len(day)], drawn[len(day) + 1 :]
+        persistence, weights = self._terms(day)
         apply_ar1(latent, persistence, follows, self._last_daily)
         self._last_daily = latent[-1].copy()
-        if slow_share is None:
+        if weights is None:
             if field.yearly_share:
                 latent *= (1 - field.yearly_share) ** 0.5
                 latent += field.yearly_share**0.5 * of_year
             return latent
-        steps = field.slow_steps(day)
-        apply_ar1(
-            slow, np.full(len(steps), _SLOW_PERSISTENCE), follows[[step.start for step in steps]], self._last_slow
-        )
+        starts = np.array([step.start for step in field.slow_steps(day)])
+        apply_ar1(slow, np.full(len(starts), _SLOW_PERSISTENCE), follows[starts], self._last_slow)
         self._last_slow = slow[-1].copy()
-        daily_weight, slow_weight = np.sqrt([daily_share, slow_share]).astype(np.float32)[:, :, None]
         of_year *= field.yearly_share**0.5
-        for step, of_step in zip(steps, slow, strict=True):
-            latent[step] *= daily_weight[step]
-            latent[step] += slow_weight[step] * of_step + of_year
+        _add_slow_parts(latent, weights, slow, starts, of_year)
         return latent

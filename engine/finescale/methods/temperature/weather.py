@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from finescale.common.blocks import map_blocks
+from finescale.common.lazy import lazy
 from finescale.data.days import Days
 from finescale.methods.base import Normals, Seed, seeded_rng
 from finescale.methods.space import FieldSampler
@@ -21,11 +22,11 @@ _AREAL, _YEARS, _PATTERNS, _FIELDS, _SERIES_BEFORE, _FIELDS_BEFORE = range(6)
 """A stream of random numbers for each part of the residual."""
 
 
-def _add_swings(series: np.ndarray, gain: np.ndarray, memory: np.ndarray, days: Days, rng: np.random.Generator) -> None:
-    """Give a whole (day,) series of unit variance, whose autocorrelation is `memory`, its slow swings in place."""
+def _add_swings(series: np.ndarray, swings: SwingFilter, days: Days, rng: np.random.Generator) -> None:
+    """Give a whole (day,) series of unit variance its slow swings in place."""
     fresh = rng.standard_normal((np.count_nonzero(~days.follows), 1), np.float32)
     column = series[:, None].astype(np.float32)
-    SwingFilter(gain, memory, 1).apply(column, days.day_of_year, days.follows, fresh)
+    swings.restarted().apply(column, days.day_of_year, days.follows, fresh)
     series[:] = column[:, 0]
 
 
@@ -47,14 +48,23 @@ class ResidualSampler:
     swings: SlowSwings | None = None
     shapes: SiteShapes | None = None
 
+    @lazy
+    def _filters(self) -> tuple[SwingFilter, list[SwingFilter], SwingFilter]:
+        """What gives slow swings to the areal mean, to each pattern and to the local field."""
+        assert self.swings is not None
+        memories = map(ar1_autocorrelation, self.patterns.persistence)
+        return (
+            SwingFilter(self.swings.areal, self.arma.autocorrelation(LAGS), 1),
+            [SwingFilter(gain, memory, 1) for gain, memory in zip(self.swings.patterns, memories, strict=True)],
+            SwingFilter(self.swings.local, ar1_autocorrelation(self.persistence), len(self.space.cells)),
+        )
+
     def scores(self, days: Days, seed: Seed) -> np.ndarray:
         """Simulate the normal scores U of the areal mean, an ARMA series of unit variance (eq. 10); shape (day,)."""
         years = np.unique(days.year, return_inverse=True)[1]
         daily = self.arma.simulate(days.follows, seeded_rng(seed, _AREAL))
         if self.swings is not None:
-            _add_swings(
-                daily, self.swings.areal, self.arma.autocorrelation(LAGS), days, seeded_rng(seed, _SERIES_BEFORE)
-            )
+            _add_swings(daily, self._filters[0], days, seeded_rng(seed, _SERIES_BEFORE))
         scores = np.sqrt(1 - self.yearly_share) * daily
         scores += np.sqrt(self.yearly_share) * seeded_rng(seed, _YEARS).standard_normal(years.max() + 1)[years]
         return scores
@@ -66,9 +76,8 @@ class ResidualSampler:
         if len(patterns.maps):
             apply_ar1(noise, patterns.persistence.T[day], days.follows, None)
         if self.swings is not None:
-            for number, gain in enumerate(self.swings.patterns):
-                memory = ar1_autocorrelation(patterns.persistence[number])
-                _add_swings(noise[:, number], gain, memory, days, seeded_rng(seed, _SERIES_BEFORE, number))
+            for number, swings in enumerate(self._filters[1]):
+                _add_swings(noise[:, number], swings, days, seeded_rng(seed, _SERIES_BEFORE, number))
         return (patterns.slope.T[day] * areal[:, None] + patterns.sd.T[day] * noise).astype(np.float32)
 
     def _fields(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -85,15 +94,18 @@ class ResidualSampler:
 
         previous, swings = None, None
         if self.swings is not None and self.swings.local.any():
-            swings = SwingFilter(self.swings.local, ar1_autocorrelation(self.persistence), len(self.space.cells))
+            swings = self._filters[2].restarted()
         for rows, fields in zip(days.year_blocks, map_blocks(independent_days, days.year_blocks), strict=True):
             day_of_year, follows = days.day_of_year[rows], days.follows[rows]
             if self.persistence.any():
                 apply_ar1(fields, self.persistence[day_of_year - 1], follows, previous)
                 previous = fields[-1].copy()
             if swings is not None:
-                rng = seeded_rng(seed, _FIELDS_BEFORE, int(days.year[rows.start]))
-                swings.apply(fields, day_of_year, follows, self._fields(day_of_year[~follows], rng))
+                fresh = fields[:0]
+                if not follows.all():
+                    rng = seeded_rng(seed, _FIELDS_BEFORE, int(days.year[rows.start]))
+                    fresh = self._fields(day_of_year[~follows], rng)
+                swings.apply(fields, day_of_year, follows, fresh)
             yield fields
 
     def residuals(self, days: Days, scores: np.ndarray, seed: Seed) -> Iterator[tuple[slice, np.ndarray]]:
