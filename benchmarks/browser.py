@@ -1,6 +1,9 @@
 """The dashboard in Chromium, which shares the machine with the server: python benchmarks/browser.py [start|changes]
 
-A time runs from the click, or from the start of the server, to the frame in which the browser shows all of the tab's
+Add `quick` to `start` to keep the compiled code, so that the first start only has to fit. Add Krinsvatn (936 cells) or
+Gaulfoss (5,477), and temperature or precipitation, to `changes` to time only those.
+
+A time runs from the click, or from the start of the server, to the frame in which the browser shows all of Compare's
 new plots undimmed; or in which it shows the new scores; or the bands, which come last. The page keeps the
 time itself, since searching it from outside would take a core.
 """
@@ -53,13 +56,15 @@ def timed(visitor: Visitor, work: str, label: str, *options: str) -> Iterator[tu
 
 
 def start(browser: Any, cache: str) -> float:
-    began = time.perf_counter()
-    with serving(env=os.environ | {"NUMBA_CACHE_DIR": cache, "FINESCALE_CACHE": cache}) as server:
+    began, compiled = time.perf_counter(), {} if "quick" in sys.argv else {"NUMBA_CACHE_DIR": cache}
+    with serving(env=os.environ | compiled | {"FINESCALE_CACHE": cache}) as server:
         visitor = Visitor(browser, server.address, wait=False)
         visitor.page.wait_for_function(PAINTED, polling=100)
         taken = time.perf_counter() - began
         visitor.settle()
         visitor.page.close()
+        while psutil.Process(server.process.pid).cpu_percent(1.5) > 3:  # it writes its stages after the page is done
+            pass
     return taken
 
 
@@ -85,29 +90,31 @@ def changes(browser: Any, server: Server, name: str, variable: str) -> Iterator[
     visitor = Visitor(browser, f"{server.address}?v=2&catchments={name}&variable={variable}")
     visitor.page.evaluate(CLOCK)
     visitor.section("Mean and spread")
-    where, tab = f"{name}, {variable}", "Fit" if name == "Gaulfoss" else "Compare"
-    if name == "Gaulfoss":
-        yield f"{where}: Cancel", [cancelled(visitor, server, "0", 1.0), cancelled(visitor, server, "1", 1.8)]
-    yield from timed(
-        visitor, f"{where}: harmonics, to Compare", "Harmonics", "3", "4", "0" if name == "Gaulfoss" else "1"
-    )
+    where = f"{name}, {variable}"
+    yield from timed(visitor, f"{where}: harmonics", "Harmonics", "3", "4", "0")
     yield from timed(visitor, f"{where}: back to settings already seen", "Harmonics", "3", "4", "2")
-    if tab == "Fit":
-        visitor.tab(tab)
     families = FAMILIES if variable == "temperature" else ("Exponential", *FAMILIES[:2])
-    yield from timed(visitor, f"{where}: semivariogram model, to {tab}", "Semivariogram model", *families)
+    yield from timed(visitor, f"{where}: semivariogram model", "Semivariogram model", *families)
     if variable == "temperature":
-        yield from timed(visitor, f"{where}: ARMA order, to {tab}", "ARMA order", *ORDERS)
+        yield from timed(visitor, f"{where}: ARMA order", "ARMA order", *ORDERS)
+    if name == "Gaulfoss":
+        yield f"{where}: Cancel", [cancelled(visitor, server, "1", 1.0)]
     visitor.page.close()
+
+
+def asked(*choices: str) -> list[str]:
+    """Those that the command names, or else all."""
+    return [choice for choice in choices if choice in sys.argv] or list(choices)
 
 
 def rows(browser: Any) -> Iterator[tuple[str, list[float]]]:
     if "changes" not in sys.argv:
         yield from starts(browser)
     if "start" not in sys.argv:
-        with serving() as server:
-            for name in ("Krinsvatn", "Gaulfoss"):
-                for variable in ("temperature", "precipitation"):
+        # An empty cache folder, or a second run would only read what the first had fitted.
+        with tempfile.TemporaryDirectory() as cache, serving(env=os.environ | {"FINESCALE_CACHE": cache}) as server:
+            for name in asked("Krinsvatn", "Gaulfoss"):
+                for variable in asked("temperature", "precipitation"):
                     yield from changes(browser, server, name, variable)
 
 

@@ -1,15 +1,20 @@
-"""A class on one server, on loopback: python benchmarks/visitors.py
+"""A class on one server, on loopback: python benchmarks/visitors.py [class|pages] [quick]
 
 Twenty visitors each change a control every 15 s for two minutes, on the demo's small catchments. Then 100 pages are
 opened and closed. Visitors speak Bokeh's protocol directly, since twenty browsers would take the cores from the server.
+With `quick`, each makes three changes instead of eight.
 """
 
 import asyncio
 import json
+import os
 import random
 import re
 import sys
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -19,7 +24,7 @@ from measuring import answer_help, print_machine, print_table
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-VISITORS, CHANGES, PAUSE, PAGES = 20, 8, 15.0, 100
+VISITORS, CHANGES, PAUSE, PAGES = 20, 3 if "quick" in sys.argv else 8, 15.0, 100
 CATCHMENTS = ("Kjeldstad", "Aamot", "Krinsvatn", "Oeyungen", "Veravatn")
 CONTROLS = ("Latitude", "Longitude", "Elevation", "Coast distance", "Valley height", "Trend")
 
@@ -30,6 +35,8 @@ class Visitor:
     def __init__(self) -> None:
         self.switches: dict[str, tuple[str, bool]] = {}
         self.errors = 0
+        self.scored = 0.0
+        """When the scores last came. The plots come before them, and the bands after."""
         self.inbox: asyncio.Queue[Any] = asyncio.Queue()
 
     async def open(self, address: str, query: str) -> None:
@@ -66,11 +73,14 @@ class Visitor:
                     if '"roots"' in message:
                         await self.send("PATCH-DOC", {"events": [READY]})
                 self.errors += r"class=\"error" in message
+                if r'"<div class=\"tiles' in message:
+                    self.scored = time.perf_counter()
                 if r"data-busy=\"0" in message:
                     return
         raise ConnectionError("The server closed the connection")
 
-    async def change(self, label: str) -> float:
+    async def change(self, label: str) -> tuple[float, float]:
+        """The waits for the plots and scores, and for the bands."""
         model, value = self.switches[label]
         self.switches[label], began = (model, not value), time.perf_counter()
         await self.send(
@@ -78,7 +88,8 @@ class Visitor:
             {"events": [{"kind": "ModelChanged", "model": {"id": model}, "attr": "value", "new": not value}]},
         )
         await self.redrawn()
-        return time.perf_counter() - began
+        self.errors += self.scored < began
+        return self.scored - began, time.perf_counter() - began
 
 
 READY = {
@@ -93,20 +104,20 @@ async def lesson(server: Server) -> list[Any]:
     for number, visitor in enumerate(visitors):
         await visitor.open(server.address, f"?catchments={CATCHMENTS[number % len(CATCHMENTS)]}")
 
-    async def work(number: int, visitor: Visitor) -> list[float]:
+    async def work(number: int, visitor: Visitor) -> list[tuple[float, float]]:
         nonlocal peak
         chance, waits = random.Random(number), []
         await asyncio.sleep(chance.uniform(0, PAUSE))
         for _ in range(CHANGES):
             waits.append(await visitor.change(chance.choice(CONTROLS)))
             peak = max(peak, process.memory_info().rss)
-            await asyncio.sleep(PAUSE - waits[-1])
+            await asyncio.sleep(PAUSE - waits[-1][1])
         visitor.socket.close()
         return waits
 
-    waits = np.ravel(await asyncio.gather(*(work(*pair) for pair in enumerate(visitors))))
+    waits = np.concatenate(await asyncio.gather(*(work(*pair) for pair in enumerate(visitors))))
     errors = sum(visitor.errors for visitor in visitors) + server.log.count("Traceback")
-    return [len(waits), errors, *map(float, np.quantile(waits, [0.5, 0.95])), peak / 1e9]
+    return [len(waits), errors, *map(float, np.quantile(waits, [0.5, 0.95], axis=0).T.ravel()), peak / 1e9]
 
 
 async def pages(server: Server) -> list[list[Any]]:
@@ -121,15 +132,22 @@ async def pages(server: Server) -> list[list[Any]]:
     return rows
 
 
+@contextmanager
+def fresh_server() -> Iterator[Server]:
+    """With an empty cache folder, or a second run would only read what the first had fitted."""
+    with tempfile.TemporaryDirectory() as cache, serving(env=os.environ | {"FINESCALE_CACHE": cache}) as server:
+        yield server
+
+
 if __name__ == "__main__":
     answer_help(__doc__)
     print_machine()
     if "pages" not in sys.argv:
-        with serving() as running:
+        with fresh_server() as running:
             print_table(
-                ["Changes", "Errors", "Median wait (s)", "95th percentile (s)", "Peak (GB)"],
+                ["Changes", "Errors", "Scores: median (s)", "95% (s)", "Bands: median (s)", "95% (s)", "Peak (GB)"],
                 [asyncio.run(lesson(running))],
             )
     if "class" not in sys.argv:
-        with serving() as running:
+        with fresh_server() as running:
             print_table(["Pages opened and closed", "Memory (GB)"], asyncio.run(pages(running)))
