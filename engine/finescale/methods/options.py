@@ -69,6 +69,7 @@ class Options(JointOptions, RainOptions, TemperatureOptions, ChangeOptions, Prog
     anisotropy: bool = Field(False, description="Lets the range depend on direction.")
     centre_field: bool = Field(False, description="Keeps the random field from adding to the areal mean a second time.")
     field_persistence: bool = Field(False, description="Lets local anomalies last from one day to the next.")
+    close_pairs: bool = Field(False, description="Close cells count for more in the fit of the semivariogram.")
     patterns: int = Field(0, ge=0, le=12, description="Recurring maps, such as inversions, learnt from the data.")
 
     model_area: Literal["covered", "catchment"] = Field(
@@ -102,6 +103,8 @@ def preset_values(preset: str, variable: str) -> dict[str, Any]:
             "centre_field": True,
             "field_persistence": True,
             "patterns": 4,
+            "net_patterns": True,
+            "close_pairs": True,
             "site_shapes": True,
             "thin_days": True,
             "bounded_tails": True,

@@ -1,6 +1,6 @@
 """The generators' dependence between cells: the fit of a covariance function, and random fields drawn from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -41,10 +41,12 @@ def fit_covariance(
     nugget: bool,
     anisotropy: bool,
     unit_sill: bool = False,
+    close_pairs: bool = False,
 ) -> VariogramFit | None:
     """Fit a covariance function to each month's semivariogram; None for a lone cell, which has none.
 
-    The range is held to ten times the area's diameter. With `unit_sill` the result is a correlation function.
+    The range is held to ten times the area's diameter. With `unit_sill` the result is a correlation function. With
+    `close_pairs` the classes of small semivariance weigh more.
     """
     if variogram is None:
         return None
@@ -57,7 +59,8 @@ def fit_covariance(
         inform("Fewer than 20 cells can't show a direction, so the range is the same in all.")
         anisotropy = False
     with activity("Fitting the semivariogram"):
-        fit = fit_variogram(variogram, family, rules, anisotropy=anisotropy)
+        weighted = variogram.favouring_close_pairs() if close_pairs else variogram
+        fit = replace(fit_variogram(weighted, family, rules, anisotropy=anisotropy), empirical=variogram)
     if len(fit.at_bound):
         inform(
             f"No sill is reached in {month_list(fit.at_bound)}: "

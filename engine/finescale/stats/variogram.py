@@ -1,7 +1,7 @@
 """Empirical semivariograms over all pairs of cells (Yuan et al. 2019, equation 14), by direction and distance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -65,6 +65,16 @@ class Semivariogram:
         pairs, squares, distances = (sums[groups].reshape(-1, sums.shape[2]).sum(axis=0) for sums in tables)
         filled = pairs > 0
         return distances[filled] / pairs[filled], squares[filled] / pairs[filled], pairs[filled]
+
+    def favouring_close_pairs(self) -> "Semivariogram":
+        """The same curves, with each distance class's pairs counted in inverse proportion to its yearly semivariance.
+
+        Least squares then works on about the scale of √γ, so a small semivariance can't be missed several times over.
+        """
+        yearly = self.halved_squares.sum(axis=(0, 1)) / np.maximum(self.pairs.sum(axis=(0, 1)), 1e-9)
+        weights = 1 / (yearly / max(yearly.max(), 1e-300) + 0.005)
+        pairs, squares, distances = (sums * weights for sums in (self.pairs, self.halved_squares, self.distances))
+        return replace(self, pairs=pairs, halved_squares=squares, distances=distances)
 
 
 class _FourierPairSums:

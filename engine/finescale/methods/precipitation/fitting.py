@@ -174,6 +174,7 @@ def fit_stages(case: Case) -> RainStages:
     space = Stage(
         fit_covariance, correlogram, cells,
         family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy, unit_sill=True,
+        close_pairs=options.close_pairs,
     )  # fmt: skip
     predictors = occurrence.pick("predictor"), amount.pick("predictor")
     sample = Stage(sample_rain, field, *predictors, distribution, local, keep_trend=options.extrapolate_trend)

@@ -247,7 +247,8 @@ def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
 
 _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "amount_surface", "amount_distribution",
-    "latent_correlation", "yearly_variability", "variogram", "nugget", "anisotropy", "extrapolate_trend",
+    "latent_correlation", "yearly_variability", "variogram", "nugget", "anisotropy", "close_pairs",
+    "extrapolate_trend",
     *RainOptions.model_fields,
 )  # fmt: skip
 _entry = partial(

@@ -16,31 +16,19 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.methods.base import Case, Covariates, Parameter, Size
 from finescale.methods.designs import build_design, coefficient_rows, lacking_a_month
-from finescale.methods.space import (
-    SEASONAL_TERMS,
-    covariance_parameter_count,
-    covariance_rows,
-    fit_covariance,
-    lag_edges,
-)
+from finescale.methods.space import SEASONAL_TERMS, covariance_parameter_count, covariance_rows
+from finescale.methods.temperature.space import space_stages
 from finescale.stats import moments as gaussian
 from finescale.stats.arma import Arma, Order, fit_order, lowest_aic, nested_orders
 from finescale.stats.moments import DailySums, MomentFit
+from finescale.stats.pattern_overlap import Overlap
 from finescale.stats.pooling import pool_moments
-from finescale.stats.residuals import (
-    Decomposition,
-    decompose,
-    leading_patterns,
-    remove_mean_and_patterns,
-    yearly_excess,
-)
+from finescale.stats.residuals import Decomposition, decompose, leading_patterns, yearly_excess
 from finescale.stats.seasons import harmonic_names, supported_harmonics
 from finescale.stats.split_normal import SplitNormal, fit_split_normal
-from finescale.stats.variogram import Semivariogram, monthly_semivariogram
 from finescale.stats.variogram_fit import VariogramFit
 
 LARGEST_AUTOMATIC_ORDER = (3, 3)
-_ENOUGH_VALUES = 15_000_000
 
 
 def _sums(field: Field) -> DailySums:
@@ -139,27 +127,6 @@ def _yearly_share(field: Field, scores: np.ndarray, arma: Arma) -> float:
     return min(yearly_excess(scores, field.days, arma.autocorrelation(364) * scores.var()), 0.3)
 
 
-def _semivariogram(field: Field, fit: MomentFit, residuals: Decomposition, *, thin: bool) -> Semivariogram | None:
-    """The monthly semivariogram of the local residual ν (eq. 14); None for a lone cell.
-
-    With `thin`, a large record gives only every second or third day, since a day's field is much like the last.
-    """
-    if len(field.cells) == 1:
-        return None
-
-    standardized = fit.moments.standardizer(field.values, field.days)
-    step = int(np.clip(len(field.days) * len(field.cells) // _ENOUGH_VALUES, 1, 3)) if thin else 1
-
-    def remainder(rows: np.ndarray) -> np.ndarray:
-        fields = standardized(step * rows)
-        remove_mean_and_patterns(fields, residuals.patterns.maps)
-        return fields
-
-    cells, edges, month = field.cells, lag_edges(field.cells), field.days.month[::step]
-    with activity("Estimating the semivariogram"):
-        return monthly_semivariogram(remainder, month, cells.positions, lattice=cells.lattice, edges=edges)
-
-
 @dataclass(frozen=True)
 class TemperatureStages:
     """The stages of one temperature fit. Each is cached on its own settings and those before it."""
@@ -174,6 +141,7 @@ class TemperatureStages:
     arma: Stage[Arma]
     yearly_share: Stage[float] | float
     space: Stage[VariogramFit | None]
+    overlap: Stage[Overlap | None] | None
 
 
 def fit_stages(case: Case) -> TemperatureStages:
@@ -189,13 +157,10 @@ def fit_stages(case: Case) -> TemperatureStages:
     arma = (
         best if options.arma == "auto" else Stage(_noting_bound, _arma_stages(days, scores, options.arma)[options.arma])
     )
-    space = Stage(
-        fit_covariance, Stage(_semivariogram, field, moments, residuals, thin=options.thin_days), field.pick("cells"),
-        family=options.variogram, nugget=options.nugget, anisotropy=options.anisotropy,
-    )  # fmt: skip
+    space, overlap = space_stages(options, field, moments, residuals)
     reference = best if options.seasonal_variability else arma
     yearly_share = Stage(_yearly_share, field, scores, reference) if options.yearly_variability else 0.0
-    return TemperatureStages(moments, residuals, marginal, scores, orders, best, arma, yearly_share, space)
+    return TemperatureStages(moments, residuals, marginal, scores, orders, best, arma, yearly_share, space, overlap)
 
 
 def moment_rows(field: Field, fit: MomentFit, *, prefix: str = "") -> list[Parameter]:

@@ -133,6 +133,8 @@ def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitt
     days = case.observed.pick("days")
     if options.seasonal_variability:
         weather = Stage(refining.with_slow_swings, weather, days, stages.residuals, stages.best_arma)
+    if stages.overlap is not None:
+        weather = Stage(refining.with_net_patterns, weather, stages.overlap)
     if options.site_shapes and options.marginal == "split-normal":
         counts = Stage(refining.histograms, case.observed, stages.moments)
         weather = Stage(refining.with_site_shapes, weather, days, counts)
@@ -158,7 +160,7 @@ def _parameters_at_both_scales(case: Case) -> Stage[list[Parameter]]:
 _OPTIONS = (
     "preset", "covariates", "harmonics", "trend", "climate", "marginal", "arma", "yearly_variability",
     "variogram", "nugget", "anisotropy", "centre_field", "field_persistence", "patterns", "site_shapes",
-    "seasonal_variability", "thin_days",
+    "seasonal_variability", "thin_days", "net_patterns", "close_pairs",
 )  # fmt: skip
 _entry = partial(
     Method,

@@ -12,6 +12,9 @@ class TemperatureOptions(BaseModel):
     seasonal_variability: bool = Field(
         False, description="Slow swings make each season differ between years as much as observed."
     )
+    net_patterns: bool = Field(
+        False, description="The patterns keep only what the random field doesn't explain, so nothing counts twice."
+    )
     thin_days: bool = Field(
         False, description="Quicker on a large area: the semivariogram is taken from every second or third day."
     )

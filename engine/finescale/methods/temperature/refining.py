@@ -1,4 +1,4 @@
-"""The temperature generator's last two stages: slow swings by season, and each site's own skewness and tails."""
+"""The temperature generator's last stages: slow swings by season, net patterns, and each site's skewness and tails."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from finescale.methods.temperature.weather import ResidualSampler
 from finescale.stats import site_shapes, slow_swings
 from finescale.stats.arma import Arma
 from finescale.stats.moments import MomentFit
+from finescale.stats.pattern_overlap import Overlap
 from finescale.stats.residuals import Decomposition
 from finescale.stats.seasons import EVERY_DAY, MID_MONTH
 
@@ -41,6 +42,13 @@ def with_slow_swings(weather: ResidualSampler, days: Days, residuals: Decomposit
         patterns=replace(weather.patterns, persistence=persistence[:-1]),
         persistence=persistence[-1],
     )
+
+
+def with_net_patterns(weather: ResidualSampler, overlap: Overlap | None) -> ResidualSampler:
+    """Leave each pattern the variance that the random field doesn't already have along it."""
+    if overlap is None:
+        return weather
+    return replace(weather, patterns=replace(weather.patterns, sd=weather.patterns.sd * np.sqrt(1 - overlap.share)))
 
 
 def histograms(field: Field, fit: MomentFit) -> np.ndarray:
