@@ -16,6 +16,8 @@ _KEYS = {
     "centre_field": "Centred field",
     "field_persistence": "Persistent field",
     "patterns": "Leading patterns",
+    "net_patterns": "Count patterns once",
+    "close_pairs": "Favour close cells",
     "extrapolate_trend": "Carry the trend on",
     "model_change": "The model's change",
     "change_parts": "Parts of the change",

@@ -30,6 +30,8 @@ SECTIONS: dict[str, tuple[str, ...]] = {
         "centre_field",
         "field_persistence",
         "patterns",
+        "net_patterns",
+        "close_pairs",
         "thin_days",
     ),
     "Together": ("link",),
