@@ -6,6 +6,7 @@ from finescale.data.days import Days
 from finescale.stats.pattern_overlap import fit_overlap
 from finescale.stats.residuals import decompose, leading_patterns, remove_mean_and_patterns
 from finescale.stats.variogram import default_edges, monthly_semivariogram
+from finescale.stats.variogram_fit import VariogramConstraints, fit_variogram
 
 POSITIONS = 2.0 * np.mgrid[:8, :8].reshape(2, -1).T
 DAYS = Days.of_years(range(2001, 2021))
@@ -17,7 +18,7 @@ def semivariogram(values, month):
 
 
 @pytest.mark.parametrize("valley_sd", [0, 1])
-def test_an_exponential_field_is_recovered_and_a_pattern_keeps_what_is_its_own(valley_sd):
+def test_a_pattern_keeps_what_is_its_own_and_the_parts_add_up(valley_sd):
     rng = np.random.default_rng(0)
     valley = rng.permutation(np.repeat([-1, 1], 32))
     values = rng.standard_normal((len(DAYS), 64)) @ ROOT.T + valley_sd * rng.standard_normal((len(DAYS), 1)) * valley
@@ -29,9 +30,12 @@ def test_an_exponential_field_is_recovered_and_a_pattern_keeps_what_is_its_own(v
 
     found = fit_overlap(remainder, of_maps, patterns, POSITIONS, family="exponential", nugget=True, close_pairs=True)
 
-    distance, semivariance, _ = found.semivariogram.curve()
-    truth = 1 - np.exp(-distance / 4)
-    assert remainder.curve()[1][-1] < 0.8 * truth[-1]  # the patterns took the large scales
-    np.testing.assert_allclose(semivariance, truth, rtol=0.05)
     kept = (patterns.sd**2 * (1 - found.share)).mean(axis=1)
     np.testing.assert_allclose(kept, [valley_sd**2, 0, 0, 0], atol=0.02 + 0.05 * valley_sd)
+    # A principal component takes a little of the field along, so only the sum of the two is the truth's.
+    distance, without_patterns, _ = remainder.curve()
+    field = fit_variogram(found.semivariogram, "exponential", VariogramConstraints(200)).daily.semivariance(distance)
+    whole = field.mean(axis=0) + kept @ [of_maps.curve(number)[1] for number in range(4)]
+    of_valley = semivariogram(valley[None].astype(np.float32), np.array([1])).curve()[1]
+    np.testing.assert_allclose(whole, 1 - np.exp(-distance / 4) + valley_sd**2 * of_valley, rtol=0.04)
+    assert without_patterns[-1] < 0.85 * field.mean(axis=0)[-1]

@@ -3,7 +3,7 @@ import pytest
 
 from finescale.stats.covariance import Covariance, CovarianceShape
 from finescale.stats.random_fields import RandomFields
-from finescale.stats.variogram import default_edges
+from finescale.stats.variogram import Semivariogram, default_edges
 from finescale.stats.variogram_fit import EmpiricalCurve, VariogramConstraints, fit_variogram
 from tests.stats.samples import january, lattice
 
@@ -58,3 +58,18 @@ def test_a_curve_with_no_sill_stops_at_the_bound_and_keeps_its_slope():
     )
     assert found.at_bound.tolist() == [1]
     assert found.daily.semivariance(np.array([5.0]))[0, 0] == pytest.approx(2.5 + 0.25**2 / 2, rel=0.03)
+
+
+def test_favouring_close_pairs_brings_neighbours_nearer_to_their_semivariance():
+    distance = np.geomspace(1, 100, 12)
+    observed = 0.1 * (1 - np.exp(-((distance / 10) ** 1.7))) + 0.002 * distance  # of no family
+    pairs = np.tile(distance**2, (12, 1, 1))
+    variogram = Semivariogram(pairs, pairs * observed, pairs * distance, np.zeros((1, 12)))
+    favoured = variogram.favouring_close_pairs()
+    np.testing.assert_allclose(favoured.curve()[:2], [distance, observed])
+    plain, close = (
+        np.log(fit_variogram(own, "matern", VariogramConstraints(1000)).daily.semivariance(distance)[0] / observed)
+        for own in (variogram, favoured)
+    )
+    assert abs(close[0]) < abs(plain[0])
+    assert np.std(close) < np.std(plain)
