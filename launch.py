@@ -184,11 +184,12 @@ class Environment:
     def install(self, extras: Sequence[str]) -> bool:
         """With uv, which is many times quicker, or else with pip, which knows more of a user's network.
 
-        Only wheels are taken: compiling needs tools that few laptops have, and fails late and obscurely.
+        Only wheels are taken: compiling needs tools that few laptops have, and fails late and obscurely. The project
+        itself compiles nothing, but uv must be told that it may build it.
         """
         wheels, pins = ("--only-binary", ":all:"), ("-c", "constraints.txt")
         pip = ("-m", "pip", "--disable-pip-version-check", "install", *wheels)
-        uv = ("-m", "uv", "pip", "install", "-p", str(self.python), *wheels)
+        uv = ("-m", "uv", "pip", "install", "-p", str(self.python), *wheels, "--no-binary", "finescale")
         project = ("-e", f".[{','.join(extras)}]" if extras else ".")
         say("[1/3] Getting the installer")
         if not self._ask("-m", "pip", "--version") and not self._ask("-m", "ensurepip", "--default-pip"):

@@ -221,6 +221,7 @@ def test_only_wheels_are_installed_and_a_failure_names_its_true_cause(root, answ
             if "-e" not in arguments:
                 return True
             assert "--only-binary" in arguments
+            assert "uv" not in arguments or arguments[arguments.index("--no-binary") + 1] == "finescale"
             pinned.append("constraints.txt" in arguments)
             self._said = left.pop(0) if left else ""
             return not self._said
