@@ -1,19 +1,29 @@
 """Fitting the first page while the browser is still starting."""
 
+import time
 from contextlib import suppress
 
 from finescale.study.analysis import InputError, collecting
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state.view import View
 from finescale_dashboard.tabs import RESULT_TABS
+from finescale_dashboard.tabs.later import postponing
 from finescale_dashboard.widgets.catchment_picker import relief
 from finescale_dashboard.widgets.headline import headline
 
+_DRAWING_SECONDS = 5.0
+"""How long the cores are left to the first page, once its numbers are ready."""
+
 
 def warm_up(server: ServerSettings) -> None:
-    """Compute what the opening page shows, so that the first visitor finds it in the cache."""
+    """Compute what the opening page shows first, so that its visitor finds it in the cache."""
     with collecting(), suppress(InputError):  # the page will meet the same error, and show it
         view = View(server.open(""))
         relief(view)
-        RESULT_TABS[0].cards(view)
+        view.check_size()
+        with postponing():
+            RESULT_TABS[0].cards(view)
         headline(view)
+        # A page that was read from disk has loaded no compiled code, and the first change shouldn't wait for that.
+        time.sleep(_DRAWING_SECONDS)
+        view.subject.simulate(0)

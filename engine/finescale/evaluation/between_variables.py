@@ -10,7 +10,6 @@ from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
-from scipy.stats import rankdata
 
 from finescale.common.blocks import constant_runs
 from finescale.data.days import Days
@@ -183,6 +182,8 @@ def _link_curve(keys: Sequence[Key], stacked: np.ndarray) -> np.ndarray:
 
 def rank_correlations(fields: Fields, groups: Sequence[Sequence[int]]) -> dict[Key, np.ndarray]:
     """Spearman's correlation of each pair's daily values in each group of months, as (group,)."""
+    from scipy.stats import rankdata  # slow to import
+
     values, month = aligned_values(fields), next(iter(fields.values())).days.month
     found: dict[Key, np.ndarray] = {
         ("rank_correlation", *pair): np.full(len(groups), np.nan) for pair in combinations(values, 2)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.stats import binom
 
 from finescale.data.days import MONTH_NAMES, MONTH_OF_DAY, MONTH_STARTS
 from finescale.hydrology.hbv import Flow
@@ -132,6 +131,8 @@ def return_levels(maxima: np.ndarray, periods: np.ndarray) -> Estimate:
     The k-th largest of n has the return period (n + 1)/k. The number of years below the true level is binomial, which
     gives the interval. Whatever lies beyond the largest or the smallest year is NaN.
     """
+    from scipy.stats import binom  # slow to import
+
     ordered = np.sort(maxima[~np.isnan(maxima)])
     count, chance = len(ordered), 1 - 1 / np.asarray(periods, float)
     if count == 0:

@@ -1,7 +1,6 @@
 """The demo's synthetic discharge. It is made otherwise than by the runoff model, so that calibration has work to do."""
 
 import numpy as np
-from scipy.signal import lfilter
 from scipy.special import expit
 
 from finescale.data.days import Days
@@ -15,6 +14,8 @@ def synthetic_runoff(days: Days, temperature: np.ndarray, precipitation: np.ndar
     Snow melts faster under a high sun and as its cover thins out more slowly. All water then passes one store whose
     outflow grows with the square of its content, and a slow one.
     """
+    from scipy.signal import lfilter  # slow to import
+
     sun = (1 - np.cos(2 * np.pi * (days.day_of_year + 10) / 365))[:, None] / 2
     snowfall = precipitation * expit(1.5 * (0.8 - temperature))
     melting = (1.5 + 3 * sun) * np.logaddexp(0, 2 * temperature) / 2
