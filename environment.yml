@@ -10,6 +10,7 @@ dependencies:
   - cartopy>=0.24,<0.27
   - cdsapi>=0.7.5
   - cftime>=1.6
+  - contourpy>=1.3
   - cyclopts>=4
   - dask-core>=2025.1
   - distributed>=2025.1

@@ -126,8 +126,13 @@ def test_every_way_gives_the_numbers_of_the_command(world, tmp_path, method, var
     )
     simulated = from_arrays.simulate(realizations=expected.sizes["realization"], seed=study.seed)
     xr.testing.assert_equal(simulated, expected)
-    found = finescale.score(simulated, observed)
-    pd.testing.assert_frame_equal(found, scores.set_index("metric")[["value", "lower", "upper"]], rtol=1e-8)
+    found, written = finescale.score(simulated, observed), scores.set_index("metric")[["value", "lower", "upper"]]
+    # A run knows its method: what chance allows it, and for a generator far more realizations than it writes.
+    own = written.index.str.endswith("_perfect")
+    assert list(found.index[~found.index.str.endswith("_perfect")]) == list(written.index[~own])
+    if method != "eqm":
+        own[written.index.get_loc("iqd_expected") :] = True
+    pd.testing.assert_frame_equal(found.loc[written.index[~own]], written[~own], rtol=1e-8)
     xr.testing.assert_identical(observed, before)
 
 

@@ -37,7 +37,8 @@ def contents(folder):
 def test_observations_alone_give_the_contracts_files(shared, reference, tmp_path):
     study = iberia(shared, "tasmax", methods=["xstar"], realizations=2, options=PUBLISHED)
     out = run(study, tmp_path)
-    assert set(contents(out)) == {"all/xstar.nc", "scores.csv", "parameters.csv", "study.toml", "notices.txt"}
+    shown = set(contents(out)) - {".finescale-files.json"}
+    assert shown == {"all/xstar.nc", "scores.csv", "parameters.csv", "study.toml", "notices.txt"}
     assert load_study(out / "study.toml") == study
 
     written = xr.load_dataset(out / "all/xstar.nc")

@@ -100,7 +100,8 @@ class DayPlayer(pn.viewable.Viewer):
         self._player = ui.Player(
             start=0, end=364, interval=500, loop_policy="loop", show_value=False, show_loop_controls=False,
             visible_buttons=["slower", "previous", "pause", "play", "next", "faster"],
-            width=None, sizing_mode="stretch_width", margin=(0, 8), sx={"& .MuiIconButton-root": {"color": "primary.main"}},
+            width=None, sizing_mode="stretch_width", margin=(0, 8),
+            sx={"& .MuiIconButton-root": {"color": "primary.main"}},
         )  # fmt: skip
         on_change(self._player, self._show_day)
         state.param.watch(self._follow, list(VisitorState.VIEWED))

@@ -21,7 +21,6 @@ FIND = "find"
 """The key of the choice that has the Data tab open on its download."""
 
 
-
 def relief(view: View, *, aspect: float = 1.0, whole: bool = False) -> Relief | None:
     """The terrain map with the catchments, or None for data with no position. For a worker thread."""
     study = view.study

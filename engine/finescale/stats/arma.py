@@ -134,8 +134,9 @@ def _least_squares(residuals: Callable[[np.ndarray], np.ndarray], free: np.ndarr
         curvature, gradient, before = jacobian @ jacobian.T, jacobian @ found, found @ found
         for _attempt in range(12):
             step = np.linalg.solve(curvature + (damping * before + 1e-300) * np.eye(len(free)), -gradient)
-            if (candidate := residuals(free + step)) @ candidate < before:
-                break
+            with np.errstate(over="ignore"):  # a step that makes the filter explode is simply refused
+                if (candidate := residuals(free + step)) @ candidate < before:
+                    break
             damping *= 8
         else:
             break

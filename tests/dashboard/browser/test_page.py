@@ -128,11 +128,13 @@ def test_real_winter_files_for_a_test_period_and_the_far_future(shared, serve, v
             visitor.page.keyboard.press("Control+A")
             visitor.page.keyboard.type(f"{year}\n")
 
-    assert changes(visitor, "qq", lambda: type_year("2081"))
+    type_year("2081")
+    visitor.page.get_by_role("heading", name=re.compile("to 2100")).wait_for()
+    visitor.settle()
     assert "target 2081–2088" in visitor.text(".tiles") and "Change in the mean" in visitor.text(".tiles")
     type_year("2150")
     assert "target period 2150–2157 is not covered" in visitor.text(".error")
-    assert visitor.numbers("qq")
+    assert visitor.numbers("plume")
 
 
 @pytest.mark.parametrize("query", ["?harmonics=9", "?train=[1800,1850]"])
@@ -157,9 +159,9 @@ def test_the_keyboard_reaches_a_cell_a_control_and_another_tab(small_server, vis
     visitor = visit(small_server())
     keyboard = visitor.page.keyboard
 
-    def tab_to(target):
+    def tab_to(target, key="Tab"):
         for _ in range(60):
-            keyboard.press("Tab")
+            keyboard.press(key)
             if target.evaluate("element => element.matches(':focus')"):
                 return
         pytest.fail(f"Tab never reaches {target}")
@@ -175,7 +177,7 @@ def test_the_keyboard_reaches_a_cell_a_control_and_another_tab(small_server, vis
     tab_to(visitor.page.get_by_role("combobox").filter(has_text="Whole area"))
     assert changes(visitor, "qq", lambda: press("Enter", "ArrowDown", "Enter"))
     assert re.search(r"QQ plot, 6\d\.\d+°N", visitor.text("h3"))
-    tab_to(visitor.page.get_by_role("tab", name="Compare"))
+    tab_to(visitor.page.get_by_role("tab", name="Compare"), "Shift+Tab")
     press("ArrowRight", "Enter")
     assert "The model in equations" in visitor.text("h3")
 

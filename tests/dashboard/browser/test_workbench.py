@@ -36,7 +36,7 @@ def choose(visitor, label, title):
 
 def test_two_corrections_side_by_side_and_their_change_signal(study, serve, visit, tmp_path):
     (tmp_path / "lez.toml").write_text(study_text(study), encoding="utf-8")
-    visitor = visit(serve("--study", tmp_path / "lez.toml"))
+    visitor = visit(serve("--study", tmp_path / "lez.toml"), "?v=2")
     assert visitor.page.get_by_role("tab", name="Effect on change").count() == 0
 
     choose(visitor, "Method", "Variance correction")

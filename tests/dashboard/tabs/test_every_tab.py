@@ -67,7 +67,7 @@ def test_every_tab_has_cards_on_small_data(tmp_path, variable):
     view = View(small_study(tmp_path, variable, methods=["eqm"], options={"arma": [1, 0]}))
     with collecting():
         found = {tab.key: tab.cards(view) for tab in RESULT_TABS if tab.offered(view.study) and not tab.panel}
-    assert set(found) == {"compare", "fit", "signal", "correction", "change", "validation"}
+    assert set(found) == {"compare", "fit", "projection", "signal", "correction", "change", "validation"}
     for cards in found.values():
         plots = [card.content for card in cards if isinstance(card.content, Chart | Map)]
         assert plots and all(plot.table()[1] for plot in plots)

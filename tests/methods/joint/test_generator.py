@@ -94,7 +94,7 @@ def test_the_order_holds_without_repair_even_where_the_observations_break_it(tmp
 
 def test_the_shortcuts_agree_with_full_simulations(linked_file):
     fit = fitted(study_of(linked_file, ["tasmin", "tasmax", "pr"]))
-    full, part = simulated(fit), simulated(fit.at_cells(fit.simulate((0,))["pr"].cells[::2]))
+    full, part = simulated(fit, 16), simulated(fit.at_cells(fit.simulate((0,))["pr"].cells[::2]))
     contrasts = [wet_less_dry(side["tasmin"], side["pr"], WINTER).mean() for side in (part, full)]
     assert contrasts[0] == pytest.approx(contrasts[1], abs=0.5)
     drawn = stratified_field(OneVariable(fit, "tasmax"), Days.of_years([YEARS[0]]), (0,)).values

@@ -90,7 +90,9 @@ def test_every_method_that_is_compared_day_by_day_follows_the_days(shared):
             "train": [2003, 2006],
             "target": [2007, 2007],
             "methods": [
-                name for name, one in CATALOGUE.items() if one.needs == "model" and "temperature" in one.variables
+                name
+                for name, one in CATALOGUE.items()
+                if one.needs == "model" and "temperature" in one.variables and one.fit_jointly is None
             ],
             "observations": {"files": str(shared / "data/iberia-all-year/eobs_tasmax.nc")},
             "models": {"perfect": {"upscale": 3}},

@@ -120,7 +120,9 @@ def test_patterns_bring_inversions_on_cold_days(tmp_path):
     given = {"variable": "temperature", "train": [1961, 1990], "target": [1991, 2000], "observations": observations}
 
     def lapse_against_mean(patterns):
-        field = simulated(Study.of(given | {"options": {"climate": "shared", "covariates": [], "patterns": patterns}}))
+        # A spread for each cell would bring the inversions by itself, and site shapes give all cells the shared one.
+        options = {"climate": "shared", "site_shapes": False, "covariates": [], "patterns": patterns}
+        field = simulated(Study.of(given | {"options": options}))
         return np.corrcoef(pairing.areal_mean(field), field.values @ height)[0, 1]
 
     assert lapse_against_mean(2) < -0.9

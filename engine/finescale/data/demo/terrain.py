@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.interpolate import RBFInterpolator
 
+from finescale.common.errors import InputError
 from finescale.common.files import replacing
 from finescale.common.folders import cache_folder
 from finescale.common.notices import notify
@@ -177,6 +178,8 @@ def load_or_build() -> Terrain:
     try:
         with replacing(cache_folder() / name) as temporary, temporary.open("wb") as output:
             np.savez(output, elevation=built.elevation, basin=built.basin)
+    except InputError as error:
+        notify("data", f"The demo's terrain can't be cached. {error}")
     except OSError as error:
         notify("data", f"The demo's terrain can't be cached ({error}). Set FINESCALE_CACHE to a writable folder.")
     return built

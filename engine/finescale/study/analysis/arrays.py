@@ -24,8 +24,10 @@ from finescale.data.reading.netcdf import NETCDF_LOCK
 from finescale.data.reading.placement import same_layout
 from finescale.data.source import Source
 from finescale.evaluation.assessment import assess_fields, assessment_scores
+from finescale.evaluation.cell_sample import spread_sample
 from finescale.evaluation.pairing import pool
-from finescale.evaluation.scores import Scores
+from finescale.evaluation.scores import Scores, merge_scores
+from finescale.study.analysis.temperature_extremes import scores_of_pooled
 from finescale.study.config.study import Study
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import score_stage
@@ -204,4 +206,6 @@ def scores_of(simulated: DataArray, observed: DataArray, interval: str) -> Score
         return Field(first.variable, values[:].take(order, axis=1), first.days, test.cells)
 
     pooled = pool(map(field, members), len(members), test)
-    return evaluate(score_stage(study, _given(pooled), _given(test))) | assessment_scores(assess_fields(pooled, test))
+    found = evaluate(score_stage(study, _given(pooled), _given(test)))
+    extremes = {} if test.quantity.intermittent else scores_of_pooled(pooled, test, spread_sample(test.cells))
+    return merge_scores(found, assessment_scores(assess_fields(pooled, test)), extremes)

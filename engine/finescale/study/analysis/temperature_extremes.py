@@ -17,7 +17,8 @@ from finescale.study.execution.method_run import MethodRun
 _REALIZATIONS = 20
 
 
-def _of_pooled(simulated: Field, observed: Field, cells: Cells) -> Scores:
+def scores_of_pooled(simulated: Field, observed: Field, cells: Cells) -> Scores:
+    """The rows on temperature's extremes in some cells, from realizations that lie end to end."""
     found = np.array([cell_statistics(record) for record in records(on_cells(simulated, cells))])
     return extreme_scores(found, cell_statistics(on_cells(observed, cells)))
 
@@ -30,6 +31,6 @@ def temperature_scores(run: MethodRun, simulated: Stage[Field] | None = None) ->
     if run.study.quantity.intermittent:
         return Stage(dict)
     if not ensembles.has_shortcut(run):
-        return Stage(_of_pooled, simulated or run.simulated, run.observed, ensembles.sample_of(run))
+        return Stage(scores_of_pooled, simulated or run.simulated, run.observed, ensembles.sample_of(run))
     band = bands.band(run, cell_statistics, realizations=_REALIZATIONS)
     return Stage(extreme_scores, band.pick("members"), band.pick("observed"))
