@@ -1,7 +1,10 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
-from finescale.common.blocks import constant_runs, map_blocks, slices
+from finescale.common.blocks import constant_runs, map_blocks, single_threaded_blas, slices
 
 
 def test_slices_cover_every_item_once():
@@ -16,3 +19,20 @@ def test_a_run_ends_where_the_label_changes():
 def test_results_come_in_order(threads, monkeypatch):
     monkeypatch.setenv("FINESCALE_THREADS", threads)
     assert list(map_blocks(abs, range(-20, 0))) == list(range(20, 0, -1))
+
+
+def test_any_thread_can_hold_blas_to_one_thread_and_another_can_lift_that():
+    def blas_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with single_threaded_blas():
+        pass
+    before, first, second = blas_threads(), single_threaded_blas(), single_threaded_blas()
+    with ThreadPoolExecutor(1) as other:
+        other.submit(first.__enter__).result()
+        assert blas_threads() == {1}
+        second.__enter__()
+        other.submit(first.__exit__, None, None, None).result()
+        assert blas_threads() == {1}
+        second.__exit__(None, None, None)
+        assert blas_threads() == before

@@ -96,15 +96,24 @@ _limit_lock = threading.Lock()
 _limits: list[Any] = []
 
 
+def _release_control() -> None:
+    """threadpoolctl 3.8 ignores all threads but the one that last set a limit, until that one leaves a `with` block."""
+    with _libraries().limit():
+        pass
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
     """Hold BLAS to one thread: its own threads would fight those of `map_blocks` and change the last digits."""
     # The limit is process-wide, so the first to enter sets it and the last to leave lifts it.
     with _limit_lock:
         _limits.append(None if _limits else _libraries().limit(limits=1, user_api="blas"))
+        if len(_limits) == 1:
+            _release_control()
     try:
         yield
     finally:
         with _limit_lock:
             if limit := _limits.pop():
                 limit.restore_original_limits()
+                _release_control()
