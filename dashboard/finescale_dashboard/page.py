@@ -11,7 +11,7 @@ from panel.util import edit_readonly
 from finescale.study.analysis import Notice, collecting, credibility, evaluate, needing_attention
 from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
-from finescale_dashboard.server.background import BackgroundRunner, Update
+from finescale_dashboard.server.background import BackgroundRunner, Update, send_now
 from finescale_dashboard.server.fair_queue import unhurried
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
@@ -163,6 +163,7 @@ class Page:
         if waiting:
             with collecting(), unhurried():  # the same notices again
                 cards = finished(view, tab.cards(view))
+            yield send_now
             yield partial(self._grids[tab.key].show, cards)
 
     def _leads_to_projection(self, tab: Tab, view: View) -> bool:

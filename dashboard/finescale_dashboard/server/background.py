@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -15,7 +16,12 @@ from finescale.study.analysis.resources import Cancelled, watching
 from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, QueuedTask
 
 Update = Callable[[], None]
+_BATCH_SECONDS, _PAUSE_MILLISECONDS = 0.15, 20
 _log = logging.getLogger("finescale")
+
+
+def send_now() -> None:
+    """An update that does nothing, but lets the browser draw the earlier ones before the next is begun."""
 
 
 class BackgroundRunner(param.Parameterized):
@@ -31,6 +37,7 @@ class BackgroundRunner(param.Parameterized):
         self._document = pn.state.curdoc
         self._task: QueuedTask | None = None
         self._updates: deque[tuple[QueuedTask, Update]] = deque()
+        self._pausing = False
         pn.state.on_session_destroyed(lambda _: self._stop())
 
     def start(self, steps: Callable[[], Iterable[Update]]) -> None:
@@ -77,8 +84,21 @@ class BackgroundRunner(param.Parameterized):
             self._document.add_next_tick_callback(self._apply)
 
     def _apply(self) -> None:
+        """Run the waiting updates, up to a slow one or `send_now`. The rest wait until those have been sent."""
+        if self._pausing:
+            return
+        until = time.monotonic() + _BATCH_SECONDS
         with set_curdoc(self._document), pn.io.hold(self._document):
-            while self._updates:
+            while self._updates and time.monotonic() < until:
                 task, update = self._updates.popleft()
+                if update is send_now:
+                    break
                 if not task.cancelled.is_set():
                     update()
+        if self._updates:
+            self._pausing = True
+            self._document.add_timeout_callback(self._resume, _PAUSE_MILLISECONDS)
+
+    def _resume(self) -> None:
+        self._pausing = False
+        self._apply()

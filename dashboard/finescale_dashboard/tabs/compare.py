@@ -125,7 +125,7 @@ def cards(view: View) -> list[Card]:
         found += compare_rain.cards(view)
     else:
         found += compare_temperature.cards(view, _where(view))
-    return [*found, plain, _years(view), *later_cards(lambda: [_sample_year(view)], "sample-year")]
+    return found + later_cards(lambda: [plain, _years(view), _sample_year(view)], "qq", "years", "sample-year")
 
 
 TAB = Tab("compare", "Compare", cards, (SEASON, STATISTIC, MODE), by_place=True)

@@ -114,7 +114,7 @@ def cards(view: View) -> list[Card]:
         )
         return [message("unscored", "No scores", text), *([_models(view)] if view.pinned else [])]
     found = later_cards(lambda: [_models(view), _by_part(view)], "models", "iqd")
-    found += [_by_cell(view)] if view.mappable else []
+    found += later_cards(lambda: [_by_cell(view)], "iqd-map") if view.mappable else []
     if len(view.catchments) > 1:
         found += later_cards(lambda: _by_catchment(view), *(f"catchments-{part}" for part in _IQD_PARTS), "catchments")
     return found

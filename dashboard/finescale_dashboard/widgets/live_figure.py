@@ -112,6 +112,7 @@ class LiveFigure:
         kinds: tuple[str, ...] = ("Overlay", "Path", "Contours", "Polygons", "Points", "Image", "RGB", "Labels")
         if not isinstance(plot, Chart):
             tools["projection"] = plot.sheet.projection
+            tools["show_bounds"] = False
             kinds += ("WMTS",)
         drawn = drawn.opts(*plot.options(), frame, *(hv.Options(kind, **tools) for kind in kinds))
         left, bottom, right, top = plot.box
