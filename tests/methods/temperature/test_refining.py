@@ -53,9 +53,3 @@ def test_no_memory_stays_no_memory_and_leaves_each_sites_distribution(unlike):
     assert dependence.temporal_diagnostics(white).autocorrelation[1] < 0.15
     levels = [0.01, 0.1, 0.5, 0.9, 0.99]
     np.testing.assert_allclose(*(np.quantile(field.values, levels, axis=0) for field in (best, white)), atol=0.35)
-
-
-def test_the_areal_scores_can_be_supplied(unlike):
-    model = fitted(unlike[0].changed(target=[2021, 2022]))
-    cold, warm = (model.simulate_from(np.full(len(model.days), score), (1,)).values for score in (-1.0, 1.0))
-    assert (warm > cold).all()

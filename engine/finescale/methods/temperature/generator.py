@@ -45,14 +45,10 @@ class TemperatureGenerator:
 
     def simulate(self, seed: Seed) -> Field:
         """One realization of the target days, (day, cell) in °C."""
-        return self.simulate_from(self.weather.scores(self.days, seed), seed)
-
-    def simulate_from(self, scores: np.ndarray, seed: Seed) -> Field:
-        """The realization whose areal mean has these (day,) normal scores, such as `weather.scores` draws."""
         days, cells = self.days, self.weather.space.prepared().cells
         values = allocate(len(days), len(cells))
         with activity("Simulating"):
-            for rows, z in self.weather.residuals(days, scores, seed):
+            for rows, z in self.weather.residuals(days, seed):
                 values[rows] = self.to_temperature(z, days, rows)
         return Field("temperature", values, days, cells)
 

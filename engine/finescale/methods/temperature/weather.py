@@ -108,9 +108,9 @@ class ResidualSampler:
                 swings.apply(fields, day_of_year, follows, fresh)
             yield fields
 
-    def residuals(self, days: Days, scores: np.ndarray, seed: Seed) -> Iterator[tuple[slice, np.ndarray]]:
-        """Each year's rows and (day, cell) residuals Z, whose areal mean is η = F⁻¹(Φ(`scores`)) (eq. 9)."""
-        areal = self.marginal.from_normal(scores, days.day_of_year)
+    def residuals(self, days: Days, seed: Seed) -> Iterator[tuple[slice, np.ndarray]]:
+        """Each year's rows and (day, cell) residuals Z, whose areal mean is η = F⁻¹(Φ(U)) (eq. 9)."""
+        areal = self.marginal.from_normal(self.scores(days, seed), days.day_of_year)
         amplitudes = self.amplitudes(days, areal, seed)
         for rows, z in zip(days.year_blocks, self.local(days, seed), strict=True):
             z += areal[rows, None].astype(np.float32)
