@@ -10,6 +10,7 @@ from functools import partial
 import panel as pn
 import param
 from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
 
 from finescale.study.analysis import InputError
 from finescale.study.analysis.resources import Cancelled, watching
@@ -34,7 +35,7 @@ class BackgroundRunner(param.Parameterized):
     def __init__(self, queue: FairQueue = QUEUE) -> None:
         super().__init__()
         self._queue = queue
-        self._document = pn.state.curdoc
+        self._document, self._loop = pn.state.curdoc, IOLoop.current()
         self._task: QueuedTask | None = None
         self._updates: deque[tuple[QueuedTask, Update]] = deque()
         self._pausing = False
@@ -81,6 +82,11 @@ class BackgroundRunner(param.Parameterized):
         """Have the event loop run `update`. It passes through a deque because Bokeh reorders its callbacks."""
         if not task.cancelled.is_set():
             self._updates.append((task, update))
+            # Bokeh may lose a callback that a thread adds while the event loop is ending a hold, and the page hangs.
+            self._loop.add_callback(self._schedule, task)
+
+    def _schedule(self, task: QueuedTask) -> None:
+        if not task.cancelled.is_set():
             self._document.add_next_tick_callback(self._apply)
 
     def _apply(self) -> None:

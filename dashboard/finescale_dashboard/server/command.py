@@ -60,11 +60,17 @@ def _password(arguments: argparse.Namespace) -> str | None:
     return arguments.password or os.environ.get("FINESCALE_PASSWORD")
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """A visitor who closes the page while it is being sent to is no fault, but Panel leaves that to be logged."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__ == "WebSocketClosedError")
+
+
 def page_from_arguments() -> Any:
     """One visitor's page, for `panel serve dashboard/app.py --args --study STUDY.toml`."""
     from finescale_dashboard.page import Page
     from finescale_dashboard.server.login import behind_password
 
+    logging.getLogger("asyncio").addFilter(_is_news)
     arguments = _parser().parse_known_args()[0]
     settings, password = _settings(arguments), _password(arguments)
     return behind_password(password, lambda: Page(settings).layout) if password else Page(settings).layout
@@ -140,6 +146,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted. A mistake in the input gives status 2 and one message."""
     logging.basicConfig(level=logging.WARNING)
+    logging.getLogger("asyncio").addFilter(_is_news)
     try:
         _serve(_parser().parse_args(arguments))
     except InputError as error:
