@@ -12,7 +12,7 @@ from finescale.study.analysis import outlook, planning
 from finescale.study.analysis.paths import ALL_MONTHS
 from finescale.study.analysis.projection_table import study_projection_rows
 from finescale.study.config.study_file import study_text
-from tests.studies import first_run
+from tests.studies import first_run, winter
 from tests.study.futures import WARMING, WETTING, future_study
 
 
@@ -62,6 +62,18 @@ def test_rain_changes_in_per_cent(wetting):
     rows = {(row.index.key, row.return_period): row for row in planning.index_rows(wetting, "delta")}
     assert rows["total", None].changes == pytest.approx(WETTING, abs=1.5)
     assert rows["largest_5_days", 50].changes == pytest.approx(WETTING, abs=3)
+
+
+def test_a_generators_change_has_no_luck_in_it(tmp_path):
+    study = future_study(tmp_path, "precipitation", models={"wetter": {"change": {"precipitation": 15}}})
+    rows = [row for row in planning.index_rows(first_run(study).area, "wg-full") if row.index.relative]
+    assert [row.changes["wetter"] for row in rows] == pytest.approx([15] * 13, abs=0.3)
+
+
+def test_the_weathers_chance_is_found_for_winters_alone(shared):
+    area = first_run(winter(shared, "tas", options={"arma": [1, 0]})).area
+    found = planning.spread_by_source(area, ["eqm"])
+    assert 0.1 < next(np.sqrt(parts[2]) for index, parts in found.items() if index.key == "mean") < 0.4
 
 
 def test_the_spread_of_the_mean_is_the_models(warming):

@@ -17,6 +17,7 @@ from finescale.evaluation import planning_indices
 from finescale.evaluation.cell_sample import on_cells, spread_sample
 from finescale.evaluation.planning_indices import GROWING_SEASON, PLANNING_INDICES, PlanningIndex, known_mean
 from finescale.methods.base import Case, Fields, JointFit, Seed, seeded_rng
+from finescale.methods.change.stages import takes_path
 from finescale.methods.correction.record import rows_by_date
 from finescale.methods.several import offers
 from finescale.stats.variance_parts import variance_parts
@@ -100,7 +101,14 @@ def _future(run: MethodRun) -> Yearly:
     return _yearly(run, lambda one: _cheap(one, one.cases[0]), run.area.target_years)
 
 
+def _unchanged(run: MethodRun) -> Case:
+    return replace(run.cases[0], nearby=None, scale=None, what_if=(0.0,) * 12)
+
+
 def _past(run: MethodRun) -> Yearly:
+    """A generator gives the training years' climate with the target's own random numbers, so no luck is in a change."""
+    if run.method.family == "Generators" and all(takes_path(one.cases[0]) for one in run.linked):
+        return _yearly(run, _unchanged, run.area.target_years)
     return _yearly(run, lambda one: _cheap(one, training_case(one)), run.area.training_years)
 
 
@@ -184,7 +192,7 @@ def _chance(values: np.ndarray) -> float:
     if len(values) > 2:
         return float(np.var([known_mean(one) for one in values], ddof=1))
     years = np.array([known_mean(year) for one in values for year in one])
-    return float(np.mean(np.diff(years) ** 2) / 2 / values.shape[1]) if len(years) > 1 else np.nan
+    return known_mean(np.diff(years) ** 2) / 2 / values.shape[1]
 
 
 def spread_by_source(area: Area, methods: Sequence[str]) -> dict[PlanningIndex, np.ndarray]:
