@@ -77,7 +77,7 @@ def run(
     for sentence in outcome.about_the_folder:
         say(sentence)
     if rivers := [row[:7] for row in outcome.scores if row[3] in ("kge", "flood_ratio")]:
-        print_table(("catchment", "method", "model", "river", "value", "5%", "95%"), rivers)
+        print_table(("catchment", "method", "model", "river score", "value", "5%", "95%"), rivers)
     say(f"Wrote {len(outcome.files)} files to {out}")
 
 

@@ -1,11 +1,14 @@
 """`finescale floods`: rare floods from a long simulation."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
 from finescale.cli.terminal import print_table, progress, say
+
+_HEADINGS = ("catchment", "method", "model", "return period (years)", "flood (mm/day)", "5%", "95%", "flood (m³/s)")
 
 
 def floods(
@@ -31,7 +34,9 @@ def floods(
 
     with progress() as on_step:
         rows = simulate_floods(load_study(study), years, out, on_step)
-    print_table(LEVEL_COLUMNS, rows)
+    print_table(_HEADINGS, rows)
+    if any(math.isnan(row[LEVEL_COLUMNS.index("upper")]) for row in rows):
+        say("An empty bound lies beyond the simulated floods. It takes about three times the return period in years.")
     for line in (out / "floods-notices.txt").read_text(encoding="utf-8").splitlines():
         say(f"Notice: {line}")
     say(f"Wrote the floods of {years:,} years to {out}")

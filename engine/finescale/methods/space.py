@@ -63,8 +63,8 @@ def fit_covariance(
         fit = replace(fit_variogram(weighted, family, rules, anisotropy=anisotropy), empirical=variogram)
     if len(fit.at_bound):
         inform(
-            f"No sill is reached in {month_list(fit.at_bound)}: "
-            f"the range stops at its bound of {rules.longest_range:,.0f} km.",
+            f"The semivariogram is still rising at the largest distance in {month_list(fit.at_bound)}, so "
+            f"its range stops at its bound of {rules.longest_range:,.0f} km.",
         )
     return fit
 

@@ -34,7 +34,7 @@ def rare_flood_warning(study: Study) -> str:
     return (
         f"Rare floods rest on {len(study.training_years)} training years, on the tails that the generator assumes, and "
         "on a simple runoff model taken far beyond any flood that it has seen. The interval covers only the chance in "
-        "the simulation. Don't use them for design without a flood study of their own."
+        "the simulation. Don't use these floods for design without a separate flood study."
     )
 
 
