@@ -3,7 +3,7 @@
     python launch.py [--port N] [--no-browser] [--study STUDY.toml] ...   the dashboard
     python launch.py run|inspect|fetch|demo ...                           the `finescale` command
     python launch.py install EXTRA...                                     optional packages, ahead of need
-    python launch.py test ...                                             the tests
+    python launch.py test [--all] ...                                     the tests; with --all the slow ones too
 
 Delete .venv to start afresh.
 """
@@ -251,7 +251,9 @@ def plan(arguments: Sequence[str], root: Path) -> tuple[Sequence[str], list[str]
     # pytest finds the tests by itself only from the root.
     tests, paths = root / "tests", [Path(argument.partition("::")[0]).resolve() for argument in rest if argument]
     found = Path.cwd() == root or any(path.is_relative_to(tests) and path.exists() for path in paths)
-    return TOOLS, ["pytest", "-c", str(root / "pyproject.toml"), *([] if found else [str(tests)]), *rest]
+    # Each worker loads all the tests, which pays only for the whole suite. A file's tests share their fits and servers.
+    workers = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"] if set(rest) <= {"--all"} else []
+    return TOOLS, ["pytest", "-c", str(root / "pyproject.toml"), *workers, *([] if found else [str(tests)]), *rest]
 
 
 def hand_over(python: Path, module: Sequence[str]) -> int:

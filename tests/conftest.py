@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the rule that CI skips nothing."""
+"""Fixtures for every test, the choice of the slow ones, and the rule that CI skips nothing."""
 
 import json
 import os
@@ -12,6 +12,19 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("finescale", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("finescale")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the slow tests, most of which drive a browser")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless all are asked for or some are picked by path, name or marker."""
+    whole_suite = [Path(argument).resolve() for argument in config.args] == [Path(__file__).resolve().parent]
+    if whole_suite and not (config.option.all or config.option.keyword or config.option.markexpr):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -229,6 +229,7 @@ def test_the_manual_runs(tmp_path, monkeypatch):
     assert made["table"].loc["iqd", "value"] > 0
 
 
+@pytest.mark.slow
 def test_the_notebook_runs(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "assets" / "example.ipynb", as_version=4)
     nbformat.validate(notebook)

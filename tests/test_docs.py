@@ -27,6 +27,7 @@ def commands(page):
     return [line for line in lines if line and line[0] in ("demo", "inspect", "run")]
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_run_and_hold_the_readmes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert [main(command) for command in commands("docs/tutorial.md")] == [0, 0, 0]

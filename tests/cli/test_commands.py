@@ -194,6 +194,7 @@ def ensemble(small, tmp_path):
     return ["run", str(tmp_path / "whole/study.toml"), "--out", str(tmp_path / "again")], contents(out)
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_result_and_resumes_to_the_same_files(ensemble, tmp_path, capsys):
     (arguments, expected), out = ensemble, tmp_path / "again"
     process = subprocess.Popen([sys.executable, "-m", "finescale", *arguments])
@@ -206,12 +207,14 @@ def test_a_killed_run_leaves_no_result_and_resumes_to_the_same_files(ensemble, t
     assert contents(out) == expected
 
 
+@pytest.mark.slow
 def test_local_workers_write_the_same_files(ensemble, tmp_path):
     arguments, expected = ensemble
     subprocess.run([sys.executable, "-m", "finescale", *arguments, "--workers", "2"], check=True)
     assert contents(tmp_path / "again") == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_writes_the_same_files(ensemble, tmp_path):
     (arguments, expected), out, started = ensemble, tmp_path / "again", []
 
@@ -296,6 +299,7 @@ def test_the_demo_is_written_on_a_real_terrain_and_stays_labelled(shared, tmp_pa
         path.unlink()
 
 
+@pytest.mark.slow
 def test_search_prints_and_writes_a_ranking(small, tmp_path, capsys):
     small.write_text(small.read_text().replace("1961, 1964", "1961, 1966"))
     assert main(["search", str(small), "--out", str(tmp_path / "ranking.csv")]) == 0

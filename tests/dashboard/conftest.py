@@ -6,10 +6,13 @@ from tests.dashboard.driver import Visitor, chromium, find_chromium, serving
 from tests.dashboard.uploads import allowed_files
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("browser")
+            if not item.get_closest_marker("always"):
+                item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -247,6 +247,7 @@ CHECKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", sorted(BUILT_IN.keys() | CHECKS.keys()))
 def test_the_answer_is_true_on_the_demo(key):
     assert key in CHECKS, "Each lesson needs a check of its answer."

@@ -41,6 +41,7 @@ def tile(visitor, name):
     return visitor.page.locator(".tiles").get_by_role("group", name=name)
 
 
+@pytest.mark.always
 def test_on_a_projector_a_model_without_memory_is_seen_to_be_worse_in_time(demo_server, visit):
     visitor = visit(demo_server, size=(1280, 720))
     page = visitor.page

@@ -1,9 +1,13 @@
 """Together, in the browser."""
 
+from finescale.study.config.study_file import study_text
+from tests.methods.joint.world import study_of
 
-def test_turning_the_link_off_makes_its_score_worse(demo_server, visit):
-    visitor = visit(demo_server, "?v=2&train=[1957,1964]&target=[1965,1969]&arma=[1,1]&tab=learn")
-    visitor.page.set_default_timeout(240_000)  # the first fit of three variables may also compile
+
+def test_turning_the_link_off_makes_its_score_worse(linked_file, serve, visit, tmp_path):
+    study = study_of(linked_file, ["tasmax", "pr"], train=[2001, 2007], target=[2008, 2012])
+    (tmp_path / "study.toml").write_text(study_text(study), encoding="utf-8")
+    visitor = visit(serve("--study", tmp_path / "study.toml"), "?v=2&tab=learn")
     visitor.click("Together")
     score = visitor.page.get_by_role("group", name="Link", exact=True)
     before, contrast = float(score.locator("b").text_content().split()[0]), visitor.numbers("wet-less-dry-tasmax")

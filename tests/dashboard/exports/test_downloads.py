@@ -46,6 +46,7 @@ def test_the_downloads_repeat_a_run_of_the_downloaded_study(download, tmp_path):
     assert set((tmp_path / "out/scores.csv").read_text().splitlines()) <= scores
 
 
+@pytest.mark.slow
 def test_the_plots_have_a_folder_for_each_variable(download, monkeypatch):
     monkeypatch.setattr(downloads, "picture", lambda *_, **__: b"")  # drawing is slow, and tested elsewhere
     names = zipfile.ZipFile(io.BytesIO(download("plots.zip").read_bytes())).namelist()

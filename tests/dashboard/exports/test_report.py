@@ -4,6 +4,7 @@ import base64
 import re
 
 import numpy as np
+import pytest
 
 from finescale.cli import main
 from finescale.study.config.study import Study
@@ -14,6 +15,7 @@ from tests.dashboard.several import write_study
 from tests.studies import square, stored
 
 
+@pytest.mark.slow
 def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     observations = stored(
         tmp_path / "observed.nc", "temperature", np.random.default_rng(1).normal(5, 3, (365 * 6, 9)), square(3)
@@ -39,6 +41,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     assert all(words in page for words in ("synthetic", "log σ =", "Yuan et al. (2019)"))
 
 
+@pytest.mark.slow
 def test_the_report_covers_every_variable(tmp_path, monkeypatch):
     monkeypatch.setattr(report, "picture", lambda *_, **__: b"")  # drawing is slow, and tested above
     assert report.main([str(write_study(tmp_path)), "--out", str(tmp_path / "report.html")]) == 0

@@ -45,6 +45,7 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_tab_has_numbers_on_every_plot(shared, name):
     study = STUDIES[name](shared)

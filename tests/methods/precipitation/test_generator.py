@@ -61,6 +61,7 @@ def test_cells_and_months_that_never_rain_and_a_drier_model(observed, tmp_path, 
     assert field.values.mean() == pytest.approx(values.mean(), rel=0.3)
 
 
+@pytest.mark.slow
 def test_refined_meets_its_targets_on_iberia(shared):
     def scores(method, **keys):
         found = result(first_run(iberia(shared, "pr", methods=[method], realizations=20, **keys)).scores())[0]
