@@ -45,10 +45,24 @@ def with_slow_swings(weather: ResidualSampler, days: Days, residuals: Decomposit
 
 
 def with_net_patterns(weather: ResidualSampler, overlap: Overlap | None) -> ResidualSampler:
-    """Leave each pattern the variance that the random field doesn't already have along it."""
+    """Leave each pattern the variance that the random field doesn't already have along it.
+
+    Patterns last longer than the rest, so a persistent field also takes on their memory, by its share of each.
+    """
     if overlap is None:
         return weather
-    return replace(weather, patterns=replace(weather.patterns, sd=weather.patterns.sd * np.sqrt(1 - overlap.share)))
+    patterns, swings = weather.patterns, weather.swings
+    net = replace(weather, patterns=replace(patterns, sd=patterns.sd * np.sqrt(1 - overlap.share)))
+    if not weather.persistence.any():
+        return net
+    taken = patterns.sd**2 * overlap.share
+    shares = taken / np.maximum(weather.space.centred_variance.mean(axis=1), taken.sum(axis=0) + 1e-12)
+
+    def mixed(of_field: np.ndarray, of_patterns: np.ndarray) -> np.ndarray:
+        return of_field + np.sum(shares * (of_patterns - of_field), axis=0)
+
+    swings = swings and replace(swings, local=mixed(swings.local, swings.patterns))
+    return replace(net, persistence=mixed(weather.persistence, patterns.persistence), swings=swings)
 
 
 def histograms(field: Field, fit: MomentFit) -> np.ndarray:
