@@ -27,7 +27,7 @@ def contact_sheet(page):
         left = 0
         for width, height in SIZES:
             page.set_viewport_size({"width": width, "height": height})
-            page.wait_for_timeout(700)  # the sidebar slides, and the plots follow
+            page.wait_for_timeout(1200)  # the sidebar slides, and the plots follow
             sheet.paste(Image.open(BytesIO(page.screenshot())), (left, row * row_height))
             left += width + _GAP
     return sheet

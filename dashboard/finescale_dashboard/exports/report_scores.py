@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from finescale.study.analysis import MethodRun, evaluate
-from finescale.study.analysis.scores import TITLES, in_words, three_scores, verdict
+from finescale.study.analysis.scores import TITLES, expected_map, in_words, three_scores, verdict
 from finescale.study.analysis.validation import all_scores
 from finescale_dashboard.plots.cards import Table, Text
 from finescale_dashboard.plots.style import number, years
@@ -18,7 +18,7 @@ _JUDGED = {
 }
 _TITLES = TITLES | {"link_error": "Link"}
 _MEASURES = {
-    "bias": "Mean bias ({unit})",
+    "bias": "Mean bias of the realizations drawn ({unit})",
     "iqd_upper": "Distance from the observed distribution in the highest 5% ({unit})",
     "iqd_lower": "Distance from the observed distribution in the lowest 5% ({unit})",
     "hottest_day_error": "Error in the hottest day of a year ({unit})",
@@ -68,9 +68,10 @@ def _verdicts_in_words(run: MethodRun, called: str) -> str:
 
 
 def _mean_in_words(view: View) -> str:
-    observed, simulated = (
-        view.statistic(each.field, "mean", view.seasons["All year"]).mean() for each in view.everything[:2]
-    )
+    """The simulated mean is the expected one, without the luck of a realization."""
+    months = view.seasons["All year"]
+    observed = view.statistic(view.observed.field, "mean", months).mean()
+    simulated = evaluate(expected_map(view.subject, months)).mean()
     both = f"{simulated:.2f} {view.unit} over all cells and days, against {observed:.2f} {view.unit}"
     if view.scored:
         return f"Its mean is {both} observed."

@@ -30,7 +30,9 @@ def shaded(surroundings: Surroundings) -> np.ndarray:
         # Land of unknown height takes that of the nearest, or the edge of the data would be shaded as a cliff.
         nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
         metres = np.where(surroundings.land, surroundings.metres[tuple(nearest)], 0)
-        height = gaussian_filter(metres / max(np.quantile(metres[known], 0.995), 1), 1.0)
+        # A coarse grid's cells are several pixels wide, and their steps would be shaded as terraces.
+        cell_pixels = 1 / max(np.mean((np.diff(metres) != 0)[known[:, 1:]]), 0.05) if known[:, 1:].any() else 1
+        height = gaussian_filter(metres / max(np.quantile(metres[known], 0.995), 1), max(cell_pixels / 2, 1))
         northward, eastward = np.gradient(height)
         light = eastward - northward
         light = 1 + 0.2 * np.tanh(light / max(2 * light[known].std(), 1e-9))
@@ -139,5 +141,5 @@ class Relief:
             hv.opts.Polygons(
                 line_color="#16324a", line_width=1, hover_fill_color=SIMULATED, hover_fill_alpha=0.55, show_legend=False
             ),
-            hv.opts.Labels(text_font_size="10px", text_color="#10222f", text_font_style="bold"),
+            hv.opts.Labels(text_font="Roboto", text_font_size="10px", text_color="#10222f", text_font_style="bold"),
         ]

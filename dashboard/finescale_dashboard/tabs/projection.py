@@ -65,7 +65,7 @@ def _maps(view: View, future: Area) -> list[Card]:
     cards = [
         Card(
             f"projection-map-{number}",
-            f"{title}, {view.when}",
+            f"{title}, {view.when}: {style.signed(round(float(np.nanmean(own)), 1), 2)} {view.quantity.bias_units}",
             Map(cells, own, scale, view.outline, stippled=found.disputed if own is found.mean else None),
             caption,
         )
@@ -125,7 +125,7 @@ def cards(view: View) -> list[Card]:
     if not outlook.covering_models(future):
         return [message("no-projection", "No projection", "No climate model covers these years. Choose others.")]
     periods = f"{style.years(view.study.train)} to {style.years(chosen_period(view))}"
-    found = [*_paths(view, future, periods), *(_maps(view, future) if view.mappable else [])]
+    found = [*_paths(view, future, periods), *(_maps(view, future) if view.mappable and future.models else [])]
     if not (methods := projecting_methods(future, methods_in_view(view))):
         text = "The chosen methods take no climate model. Choose one that does, above, for indices and return levels."
         return [*found, message("planning-indices", "Indices to plan by", text)]

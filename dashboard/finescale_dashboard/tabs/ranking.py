@@ -43,7 +43,7 @@ def _described(row: RankingRow, method: str) -> str:
 
 
 def _score(value: float, worse: bool) -> str:
-    return f'<span class="worse" title="Clearly worse">▲ {number(value)}</span>' if worse else number(value)
+    return f'<span class="worse" title="Clearly worse">▲&nbsp;{number(value)}</span>' if worse else number(value)
 
 
 def _table(rows: list[RankingRow], method: str, study: Study, area: str) -> str:

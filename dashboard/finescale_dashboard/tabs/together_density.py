@@ -30,7 +30,7 @@ def _density(view: View, key: str, title: str, shares: np.ndarray, edges: np.nda
     ticks = ((0.5, "dry"), *((float(place), f"{edge:.3g}") for place, edge in enumerate(together.AMOUNT_EDGES[1:], 2)))
     limits = (0.0, float(amounts)), (float(edges[0]), float(edges[-1]))
     chart = Chart([*marks, *freezing], "Precipitation (mm)", "Mean temperature (°C)", ticks, *limits)
-    caption = f"The share of days, {view.when}: each darker shade holds three times as many, from 0.01% to over 10%."
+    caption = f"The share of days, {view.when}: each stronger shade holds three times as many, from 0.01% to over 10%."
     return Card(key, title, chart, caption)
 
 

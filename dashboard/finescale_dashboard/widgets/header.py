@@ -35,7 +35,8 @@ class Header(pn.viewable.Viewer):
         centred: dict[str, Any] = {"align": "center", "margin": (0, 8)}
         self.data = html(sizing_mode=None, **centred)
         chosen = {"color": "#16324a !important", "backgroundColor": "white !important"}
-        buttons = ON_DARK | {"padding": "3px 14px", "whiteSpace": "nowrap"}
+        narrow = {"padding": "3px 7px", "whiteSpace": "normal", "maxWidth": "88px", "lineHeight": 1.1, "fontSize": 12}
+        buttons = ON_DARK | {"padding": "3px 14px", "whiteSpace": "nowrap", "@media (max-width: 1100px)": narrow}
         self._variable = ui.RadioButtonGroup(
             size="small", sx={"& .MuiToggleButton-root": buttons, "& .Mui-selected": chosen}, **centred
         )

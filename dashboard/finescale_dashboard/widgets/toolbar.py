@@ -53,7 +53,7 @@ class Toolbar(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._methods = [
-            select(label, {}, width=190, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
+            select(label, {}, width=172, sizing_mode="fixed", margin=_MARGIN) for label in ("Method", "Reference")
         ]
         for widget in self._methods:
             on_change(widget, lambda _: state.compare(*(each.value for each in self._methods)))
@@ -75,7 +75,7 @@ class Toolbar(pn.viewable.Viewer):
             ]
         for key, label, options, value in offered:
             if key not in self._choices:
-                width = max(100, min(56 + 6.6 * max(map(len, options.values())), 230))
+                width = max(92, min(72 + 5.4 * max(map(len, options.values())), 210))
                 widget = select(label, {}, width=round(width), sizing_mode="fixed", margin=_MARGIN)
                 self._choices[key] = on_change(widget, partial(self._choose, key))
             set_silently(

@@ -25,3 +25,8 @@ def test_each_family_has_its_own_curve_and_the_one_in_use_is_among_them(runs):
     own = families[fit.options.variogram]
     assert own.semivariance == pytest.approx(fit.variogram_curves((1, 2), own.distance[-1])[1][1])
     assert 0 < own.error < 0.2
+    distance, observed, pairs = fit.variogram().empirical.curve(np.array([0, 1]))
+    for one in families.values():  # the error in the legend is that of the curve against the dots that are drawn
+        misfit = np.interp(distance, one.distance, one.semivariance) - observed
+        squares = [np.average(each**2, weights=pairs / distance**2) for each in (misfit, observed)]
+        assert one.error == pytest.approx(np.sqrt(squares[0] / squares[1]))

@@ -70,14 +70,20 @@ class GeneratorFit(ABC):
         return fit_checks.fitted_curves(evaluate(self._stages.space), months, longest)
 
     def variogram_families(self, months: Months) -> dict[str, FamilyFit]:
-        """Each family of semivariograms, fitted with the other options as they are. The data must have an extent."""
+        """Each family of semivariograms, fitted with the other options as they are. The data must have an extent.
+
+        With `net_patterns` each family leaves another part to the patterns. That difference is added to its curve, so
+        that all belong to the empirical semivariogram of the family in use.
+        """
+        distance, observed, pairs = evaluate(self._stages.space).empirical.curve(np.array(months) - 1)
         found = {}
         for family in get_args(Family):
             case = replace(self._case, options=self.options.model_copy(update={"variogram": family}))
             with collecting():  # a notice on a family that is not in use would only mislead
                 fit = evaluate(self._fitting.fit_stages(case).space)
-            distance, observed, pairs = fit.empirical.curve(np.array(months) - 1)
+            to_patterns = observed - fit.empirical.curve(np.array(months) - 1)[1]
             lags, (_, fitted, _) = fit_checks.fitted_curves(fit, months, distance.max() * 1.03)
+            fitted = fitted + np.interp(lags, np.r_[0, distance], np.r_[0, to_patterns])
             misfit, weights = np.interp(distance, lags, fitted) - observed, pairs / distance**2
             error = np.sqrt(misfit**2 @ weights / max(observed**2 @ weights, 1e-300))
             found[family] = FamilyFit(lags, fitted, float(error))
