@@ -81,7 +81,8 @@ def _placement(layout: Any, index: bytes, mercator: bool) -> _Placement:
     plane = MapPlane.of(cells, mercator=mercator)
     points = np.column_stack(plane.from_lonlat(*cells.lonlat))
     if cells.grid is None:
-        box = padded(*np.concatenate([points - 30_000, points + 30_000]).T, ASPECT, 0.1)
+        x, y = np.concatenate([points - 30_000, points + 30_000]).T
+        box = padded(x, y, ASPECT, 0.1)
         return _Placement(Sheet(plane, box), points, np.full((1, 1), -1), box)
     pixels, bounds = plane.pixels(cells)
     x, y = np.reshape(bounds, (2, 2)).T

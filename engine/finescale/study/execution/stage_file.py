@@ -79,9 +79,9 @@ class Encoded:
         if isinstance(value, shapely.Geometry):
             return ["geometry", value.wkb_hex]
         if kind is Quantity:
-            if QUANTITIES.get(value.name) is not value:
+            if QUANTITIES.get(name := value.name) is not value:
                 raise NotStorable(kind)
-            return ["quantity", value.name]
+            return ["quantity", name]
         members = [self._add(getattr(value, name)) for name in _record_fields(kind)]
         return ["record", kind.__module__, kind.__name__, *members]
 
@@ -97,7 +97,7 @@ class Encoded:
     def write(self, file: BinaryIO) -> None:
         header = json.dumps({"nodes": self.nodes, "blocks": [block.nbytes for block in self.blocks]}).encode() + b"\n"
         checksum = 0
-        for part in (header, *(block.data for block in self.blocks)):
+        for part in [memoryview(header), *(block.data for block in self.blocks)]:
             file.write(part)
             checksum = zlib.crc32(part, checksum)
         file.write(checksum.to_bytes(4, "big"))
