@@ -22,7 +22,7 @@ from finescale.study.analysis import ensembles
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.method_run import MethodRun
-from finescale.study.execution.realizations import realize_together
+from finescale.study.execution.realizations import Realization, realize_together
 
 Place = tuple[float, float]
 _YEARS, _FEWEST, _MOST = 700, 20, 60
@@ -122,9 +122,14 @@ def _observed_together(observed: dict[str, Field | None], cells: Cells) -> Field
     return {name: field.select(days=np.isin(field.days.number, shared)) for name, field in fields.items()}
 
 
-def _together(fits: Sequence[JointFit], cells: Cells, observed: Fields | None, seed: Seed, number: int) -> Fields:
-    fields = realize_together(fits, seed, number).fields
+def _paired(realization: Realization, cells: Cells, observed: Fields | None) -> Fields:
+    fields = realization.fields
     return {name: pool([on_cells(own, cells)], 1, observed[name] if observed else None) for name, own in fields.items()}
+
+
+def _together(fits: Sequence[JointFit], cells: Cells, observed: Fields | None, seed: Seed, number: int) -> Fields:
+    """In one stage, so that the cache doesn't keep the realization on all cells."""
+    return _paired(realize_together(fits, seed, number), cells, observed)
 
 
 def realizations_together(
@@ -133,13 +138,13 @@ def realizations_together(
     """The realizations behind a band, each with all the study's variables; and the observations on the same cells."""
     joint, sample = JointRun.of(run), _cells(run, cells, place)
     observed = Stage(_observed_together, {name: own.observed for name, own in joint.runs.items()}, sample)
-    fits, count = joint.fits, min(realizations or _MOST, ensembles.averaged_count(run))
-    with collecting():
-        if run.method.random and offers(evaluate(fits[0]), "at_cells"):
-            fits, count = [Stage(ensembles.restricted, fit, sample) for fit in fits], realizations or _count(run)
     seed, dated = ensembles.stream_seed(ensembles.STREAM), observed if run.method.dated else None
-    simulated = [Stage(_together, fits, sample, dated, seed, number) for number in range(count)]
-    return simulated, observed
+    with collecting():
+        if run.method.random and offers(evaluate(joint.fits[0]), "at_cells"):
+            small = ensembles.small_joint_realizations(run, sample, realizations or _count(run))
+            return [Stage(_paired, one, sample, dated) for one in small], observed
+    count = min(realizations or _MOST, ensembles.averaged_count(run))
+    return [Stage(_together, joint.fits, sample, dated, seed, number) for number in range(count)], observed
 
 
 def band_of(statistic: Callable[..., Any], simulated: Sequence[Any], observed: Any, *arguments: Any) -> Stage[Band]:

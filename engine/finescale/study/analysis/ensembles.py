@@ -19,8 +19,9 @@ from finescale.methods.base import Fitted, Seed, WeatherGenerator
 from finescale.methods.expectation import LEAST_DRAWS, stratified_field
 from finescale.methods.several import offers
 from finescale.study.execution.cache import evaluate
+from finescale.study.execution.joint_run import JointRun
 from finescale.study.execution.method_run import MethodRun, pooled
-from finescale.study.execution.realizations import realize
+from finescale.study.execution.realizations import Realization, realize, realize_together
 
 STREAM = 0
 """Of the random numbers behind scores and bands. It is apart from the study's seed; any other gives nearly the same."""
@@ -88,7 +89,9 @@ def expected(run: MethodRun, simulated: Stage[Field] | None = None, stream: int 
 
 def sample_of(run: MethodRun, most: int = SAMPLE_SIZE) -> Stage[Cells]:
     """The cells on which the run's dependence is measured, at its own scale."""
-    cells = run.area.cells if run.method.scale == "fine" else run.first.pick("cells")
+    # Variables that are simulated together have the same cells, and with one stage of them also the same realizations.
+    area = run.linked[0].area if run.method.fit_jointly else run.area
+    cells = area.cells if run.method.scale == "fine" else run.first.pick("cells")
     return Stage(spread_sample, cells, most)
 
 
@@ -106,7 +109,23 @@ def _realization(fits: Sequence[Fitted], observed: Field | None, seed: Seed, num
     return pool([realize(fits, seed, number)], 1, observed)
 
 
+def _of_variable(realization: Realization, name: str, observed: Field | None) -> Field:
+    return pool([realization.fields[name]], 1, observed)
+
+
+def small_joint_realizations(
+    run: MethodRun, cells: Stage[Cells], count: int, stream: int = STREAM
+) -> list[Stage[Realization]]:
+    """A generator's realizations on a few cells, each with all of the variables that it gives."""
+    fits = [Stage(restricted, fit, cells) for fit in JointRun.of(run).fits]
+    return [Stage(realize_together, fits, stream_seed(stream), number) for number in range(count)]
+
+
 def small_realizations(run: MethodRun, cells: Stage[Cells], count: int, stream: int = STREAM) -> list[Stage[Field]]:
     """A generator's realizations on a few cells, each with the days and the gaps of the observations."""
-    fits, observed = [Stage(restricted, fit, cells) for fit in run.fits], Stage(observed_on, run.observed, cells)
+    observed = Stage(observed_on, run.observed, cells)
+    if run.method.fit_jointly and len(run.linked) > 1:  # the variables and their link then share the realizations
+        joint = small_joint_realizations(run, cells, count, stream)
+        return [Stage(_of_variable, one, run.study.quantity.name, observed) for one in joint]
+    fits = [Stage(restricted, fit, cells) for fit in run.fits]
     return [Stage(_realization, fits, observed, stream_seed(stream), number) for number in range(count)]
