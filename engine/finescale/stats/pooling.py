@@ -137,13 +137,15 @@ def pool_moments(
 ) -> MomentFit:
     """Pool the mean and the log standard deviation that `fit_by_cell` has given each cell."""
     moments, standardized = own.moments, own.moments.standardizer(values, dates)
+    calendar, first = np.unique(dates.day_of_year, return_index=True)
+    inverse_sd = 1 / moments.sd(dates, first)
 
     def scores(rows: slice) -> list[tuple[np.ndarray, np.ndarray]]:
-        z = standardized(rows)
-        gaps = np.isnan(z)
-        z[gaps] = 0
-        known = (~gaps).astype(np.float32)
-        scale = known / moments.sd(dates, rows)
+        z, scale = standardized(rows), inverse_sd[np.searchsorted(calendar, dates.day_of_year[rows])]
+        known = np.ones_like(z)
+        if np.isnan(np.vdot(z, z)):
+            gaps = np.isnan(z)
+            z[gaps] = known[gaps] = scale[gaps] = 0
         return [(z * scale, scale * scale), (z * z - known, 2 * known)]
 
     of_mean, of_sd = gather_evidence(scores, dates, values.shape[1], moments.mean.harmonics)
