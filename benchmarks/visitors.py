@@ -26,7 +26,7 @@ from tornado.websocket import websocket_connect
 
 VISITORS, CHANGES, PAUSE, PAGES = 20, 3 if "quick" in sys.argv else 8, 15.0, 100
 CATCHMENTS = ("Kjeldstad", "Aamot", "Krinsvatn", "Oeyungen", "Veravatn")
-CONTROLS = ("Latitude", "Longitude", "Elevation", "Coast distance", "Valley height", "Trend")
+CONTROLS = ("Latitude", "Longitude", "Elevation", "Coast distance", "Valley height")
 
 
 class Visitor:
