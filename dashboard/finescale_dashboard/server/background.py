@@ -10,14 +10,13 @@ from functools import partial
 import panel as pn
 import param
 from panel.io.state import set_curdoc
-from tornado.ioloop import IOLoop
 
 from finescale.study.analysis import InputError
 from finescale.study.analysis.resources import Cancelled, watching
 from finescale_dashboard.server.fair_queue import QUEUE, FairQueue, QueuedTask
 
 Update = Callable[[], None]
-_BATCH_SECONDS, _PAUSE_MILLISECONDS = 0.15, 20
+_BATCH_SECONDS, _PAUSE_SECONDS, _REMINDER_SECONDS = 0.15, 0.02, 0.5
 _log = logging.getLogger("finescale")
 
 
@@ -35,10 +34,10 @@ class BackgroundRunner(param.Parameterized):
     def __init__(self, queue: FairQueue = QUEUE) -> None:
         super().__init__()
         self._queue = queue
-        self._document, self._loop = pn.state.curdoc, IOLoop.current()
+        self._document = pn.state.curdoc
         self._task: QueuedTask | None = None
         self._updates: deque[tuple[QueuedTask, Update]] = deque()
-        self._pausing = False
+        self._paused_until = 0.0
         pn.state.on_session_destroyed(lambda _: self._stop())
 
     def start(self, steps: Callable[[], Iterable[Update]]) -> None:
@@ -77,21 +76,19 @@ class BackgroundRunner(param.Parameterized):
         finally:
             task.release()
         self._send(task, partial(self.param.update, busy=False, error=error))
+        # Bokeh may lose a callback that a thread adds while a hold is ending, which would leave the page busy for ever.
+        while not task.cancelled.wait(_REMINDER_SECONDS) and self._updates:
+            self._document.add_next_tick_callback(self._apply)
 
     def _send(self, task: QueuedTask, update: Update) -> None:
         """Have the event loop run `update`. It passes through a deque because Bokeh reorders its callbacks."""
         if not task.cancelled.is_set():
             self._updates.append((task, update))
-            # Bokeh may lose a callback that a thread adds while the event loop is ending a hold, and the page hangs.
-            self._loop.add_callback(self._schedule, task)
-
-    def _schedule(self, task: QueuedTask) -> None:
-        if not task.cancelled.is_set():
             self._document.add_next_tick_callback(self._apply)
 
     def _apply(self) -> None:
         """Run the waiting updates, up to a slow one or `send_now`. The rest wait until those have been sent."""
-        if self._pausing:
+        if time.monotonic() < self._paused_until:
             return
         until = time.monotonic() + _BATCH_SECONDS
         with set_curdoc(self._document), pn.io.hold(self._document):
@@ -102,9 +99,5 @@ class BackgroundRunner(param.Parameterized):
                 if not task.cancelled.is_set():
                     update()
         if self._updates:
-            self._pausing = True
-            self._document.add_timeout_callback(self._resume, _PAUSE_MILLISECONDS)
-
-    def _resume(self) -> None:
-        self._pausing = False
-        self._apply()
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            self._document.add_timeout_callback(self._apply, round(1000 * _PAUSE_SECONDS) + 5)
