@@ -32,7 +32,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     opening = page[: page.index("<details>")]
     assert "fitted to the observations of 1961–1964 and simulated for 1965–1966" in opening
     assert "The reference is Training years. It can&#x27;t be judged on so few years" in opening
-    assert "Mean bias (°C)" in opening and "iqd_" not in opening
+    assert "Mean bias of the realizations drawn (°C)" in opening and "iqd_" not in opening
     sizes = {base64.b64decode(start)[16:24] for start in re.findall("base64,(.{32})", page)}  # a PNG's width and height
     assert len(sizes) == 1
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
