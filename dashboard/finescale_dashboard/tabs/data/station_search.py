@@ -68,7 +68,8 @@ class StationSearch(pn.viewable.Viewer):
     def _picked(self, number: str) -> None:
         for station in (station for station in self._found if station.number == number):
             text = ", ".join([*self.names[:-1], number])
-            self._field.param.update(value=text, value_input=text)
+            self._field.value = ""  # only a new value replaces what has been typed
+            self._field.value = text
             self._found, self._news = [], f"Chosen: {_label(station)}. Add a comma to search for one more."
         self._show()
 
