@@ -1,7 +1,8 @@
 """A class on one server, on loopback: python benchmarks/visitors.py [class|pages] [quick]
 
-Twenty visitors each change a control every 15 s for two minutes, on the demo's small catchments. Then 100 pages are
-opened and closed. Visitors speak Bokeh's protocol directly, since twenty browsers would take the cores from the server.
+Twenty visitors each change a control every 15 s for two minutes, on the demo's small catchments. They wait for the
+scores, but not for the bands. Then 100 pages are opened and closed.
+Visitors speak Bokeh's protocol directly, since twenty browsers would take the cores from the server.
 With `quick`, each makes three changes instead of eight.
 """
 
@@ -14,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,8 @@ class Visitor:
     def __init__(self) -> None:
         self.switches: dict[str, tuple[str, bool]] = {}
         self.errors = 0
-        self.scored = 0.0
-        """When the scores last came. The plots come before them, and the bands after."""
+        self.scored = self.finished = 0.0
+        """When the scores last came, which is after the plots; and when the bands did."""
         self.inbox: asyncio.Queue[Any] = asyncio.Queue()
 
     async def open(self, address: str, query: str) -> None:
@@ -65,7 +66,7 @@ class Visitor:
         for item in value if isinstance(value, list) else ():
             self.notice_switches(item)
 
-    async def redrawn(self) -> None:
+    async def redrawn(self, *, scores_only: bool = False) -> None:
         while (message := await asyncio.wait_for(self.inbox.get(), 300)) is not None:
             if isinstance(message, str):
                 if '"Latitude"' in message:
@@ -76,20 +77,29 @@ class Visitor:
                 if r'"<div class=\"tiles' in message:
                     self.scored = time.perf_counter()
                 if r"data-busy=\"0" in message:
+                    self.finished = time.perf_counter()
+                    return
+                if scores_only and r'"<div class=\"tiles' in message:
                     return
         raise ConnectionError("The server closed the connection")
 
     async def change(self, label: str) -> tuple[float, float]:
-        """The waits for the plots and scores, and for the bands."""
+        """The waits for the plots and scores, and for the bands; NaN if the next change was due before those came."""
         model, value = self.switches[label]
         self.switches[label], began = (model, not value), time.perf_counter()
         await self.send(
             "PATCH-DOC",
             {"events": [{"kind": "ModelChanged", "model": {"id": model}, "attr": "value", "new": not value}]},
         )
-        await self.redrawn()
-        self.errors += self.scored < began
-        return self.scored - began, time.perf_counter() - began
+        while self.scored < began:
+            await self.redrawn(scores_only=True)
+        with suppress(TimeoutError):
+            if self.finished < self.scored:
+                await asyncio.wait_for(self.redrawn(), began + PAUSE - time.perf_counter())
+        await asyncio.sleep(began + PAUSE - time.perf_counter())
+        while not self.inbox.empty():  # they belong to this change
+            self.inbox.get_nowait()
+        return self.scored - began, self.finished - began if self.finished >= self.scored else np.nan
 
 
 READY = {
@@ -111,13 +121,13 @@ async def lesson(server: Server) -> list[Any]:
         for _ in range(CHANGES):
             waits.append(await visitor.change(chance.choice(CONTROLS)))
             peak = max(peak, process.memory_info().rss)
-            await asyncio.sleep(PAUSE - waits[-1][1])
         visitor.socket.close()
         return waits
 
     waits = np.concatenate(await asyncio.gather(*(work(*pair) for pair in enumerate(visitors))))
     errors = sum(visitor.errors for visitor in visitors) + server.log.count("Traceback")
-    return [len(waits), errors, *map(float, np.quantile(waits, [0.5, 0.95], axis=0).T.ravel()), peak / 1e9]
+    scores, bands = waits.T
+    return [len(waits), errors, *np.quantile(scores, [0.5, 0.95]).tolist(), f"{np.mean(bands > 0):.0%}", peak / 1e9]
 
 
 async def pages(server: Server) -> list[list[Any]]:
@@ -145,7 +155,7 @@ if __name__ == "__main__":
     if "pages" not in sys.argv:
         with fresh_server() as running:
             print_table(
-                ["Changes", "Errors", "Scores: median (s)", "95% (s)", "Bands: median (s)", "95% (s)", "Peak (GB)"],
+                ["Changes", "Errors", "Scores: median (s)", "95% (s)", "Bands in time", "Peak (GB)"],
                 [asyncio.run(lesson(running))],
             )
     if "class" not in sys.argv:

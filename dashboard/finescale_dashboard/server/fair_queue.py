@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from finescale.study.analysis.resources import WAITING, Cancelled, sharing_cores, thread_count
 
 TURN_SECONDS = 3.0
-PATIENCE_SECONDS = 10.0
+PATIENCE_SECONDS = 30.0
 """How long unhurried work lets others go first."""
 
 _unhurried: ContextVar[bool] = ContextVar("unhurried", default=False)
