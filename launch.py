@@ -252,7 +252,8 @@ def plan(arguments: Sequence[str], root: Path) -> tuple[Sequence[str], list[str]
     tests, paths = root / "tests", [Path(argument.partition("::")[0]).resolve() for argument in rest if argument]
     found = Path.cwd() == root or any(path.is_relative_to(tests) and path.exists() for path in paths)
     # Each worker loads all the tests, which pays only for the whole suite. A file's tests share their fits and servers.
-    workers = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"] if set(rest) <= {"--all"} else []
+    whole_suite = set(rest) <= {"--all", "-q", "-v", "-x"}
+    workers = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"] if whole_suite else []
     return TOOLS, ["pytest", "-c", str(root / "pyproject.toml"), *workers, *([] if found else [str(tests)]), *rest]
 
 
