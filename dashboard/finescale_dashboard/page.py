@@ -13,6 +13,7 @@ from finescale.study.analysis.studies import sources
 from finescale_dashboard.plots.cards import Card
 from finescale_dashboard.server.background import BackgroundRunner, Update, send_now
 from finescale_dashboard.server.fair_queue import unhurried
+from finescale_dashboard.server.panel_patches import deliver_queued_messages
 from finescale_dashboard.server.settings import ServerSettings
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
@@ -52,6 +53,7 @@ class Page:
     """Lays out the header, controls and tabs, and keeps them and the address bar in step with the state."""
 
     def __init__(self, server: ServerSettings) -> None:
+        deliver_queued_messages()
         state = self.state = VisitorState(server)
         pn.state.curdoc.theme = PLOT_THEME
         self._location = pn.state.location
