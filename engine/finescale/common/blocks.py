@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 BLOCK_VALUES = 2_000_000
 
 _working: set[object] = set()
+_thread = threading.local()
 
 
 def thread_count() -> int:
@@ -53,12 +54,12 @@ def map_blocks(function: Callable[[Block], Result], blocks: Iterable[Block]) -> 
     blocks = list(blocks)
     # Work that runs side by side shares the cores: more threads than cores only fight over Python's lock.
     workers = min(thread_count() // max(len(_working), 1), len(blocks))
-    if workers <= 1:
+    if workers <= 1 or getattr(_thread, "is_worker", False):  # a block's own blocks find the cores taken
         for done, block in enumerate(blocks):
             report_progress(done / len(blocks))
             yield function(block)
         return
-    pool = ThreadPoolExecutor(workers)
+    pool = ThreadPoolExecutor(workers, initializer=lambda: setattr(_thread, "is_worker", True))
     try:
         waiting: deque[Future[Result]] = deque(pool.submit(function, block) for block in blocks[:workers])
         for done in range(len(blocks)):

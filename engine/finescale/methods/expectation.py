@@ -5,8 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from finescale.common.blocks import slices
-from finescale.common.progress import report_progress
+from finescale.common.blocks import each_block, slices
 from finescale.common.storage import allocate
 from finescale.data.days import Days
 from finescale.data.field import Field
@@ -33,7 +32,9 @@ def stratified_field(fit: WeatherGenerator, days: Days, seed: Seed, least: int =
 
     first = draw(slice(1))
     values = allocate(len(repeated), len(first.cells))
-    for rows in slices(*values.shape):
-        report_progress(rows.start / len(repeated))
+
+    def fill(rows: slice) -> None:
         values[rows] = draw(rows).values[:]
+
+    each_block(fill, slices(*values.shape))
     return Field(first.variable, values, repeated, first.cells)

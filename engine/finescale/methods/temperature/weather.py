@@ -129,12 +129,17 @@ class ResidualSampler:
             variance = (covariance.nugget + covariance.sill)[day, None]
         return 1 + patterns.slope.T[day] @ patterns.maps, variance + patterns.sd.T[day] ** 2 @ patterns.maps**2
 
+    @lazy
+    def _daily_slope_and_sd(self) -> tuple[np.ndarray, np.ndarray]:
+        slope, variance = self.given_areal(EVERY_DAY)
+        return slope.astype(np.float32), np.sqrt(variance, dtype=np.float32)
+
     def draw_days(self, days: Days, normals: Normals) -> np.ndarray:
         """(day, cell) draws of Z with each cell's distribution."""
-        day, (slope, variance) = days.day_of_year - 1, self.given_areal(EVERY_DAY)
+        day, (slope, sd) = days.day_of_year - 1, self._daily_slope_and_sd
         areal = self.marginal.from_normal(normals(), days.day_of_year)
-        z = slope.astype(np.float32)[day] * areal[:, None].astype(np.float32)
-        z += np.sqrt(variance, dtype=np.float32)[day] * normals()[:, None].astype(np.float32)
+        z = slope[day] * areal[:, None].astype(np.float32)
+        z += sd[day] * normals()[:, None].astype(np.float32)
         if self.shapes is not None:
             self.shapes.apply(z, days.month)
         return z
