@@ -1,3 +1,4 @@
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -36,3 +37,13 @@ def test_any_thread_can_hold_blas_to_one_thread_and_another_can_lift_that():
         assert blas_threads() == {1}
         second.__exit__(None, None, None)
         assert blas_threads() == before
+
+
+def test_a_blocks_own_blocks_start_no_further_threads(monkeypatch):
+    monkeypatch.setenv("FINESCALE_THREADS", "3")
+
+    def threads(_):
+        return threading.get_ident(), set(map_blocks(lambda _: threading.get_ident(), range(5)))
+
+    for outer, inner in map_blocks(threads, range(4)):
+        assert inner == {outer} != {threading.get_ident()}

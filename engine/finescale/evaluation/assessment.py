@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from finescale.common.blocks import seeded_sample
+from finescale.common.blocks import map_blocks, seeded_sample
 from finescale.common.progress import activity
 from finescale.data.field import Field
 from finescale.evaluation.cell_sample import on_cells, records, spread_sample
@@ -58,7 +58,8 @@ def measure_dependence(pooled: Sequence[Field], observed: Field) -> dict[str, Ye
     """The yearly sums of time and space, over all the records in some fields that lie on the cells of `observed`."""
     months, in_space = observed.days.months, spans_space(observed)
     with activity("Measuring dependence"):
-        each = [dependence_sums(record, months, in_space=in_space) for field in pooled for record in records(field)]
+        every = [record for field in pooled for record in records(field)]
+        each = list(map_blocks(lambda record: dependence_sums(record, months, in_space=in_space), every))
     return {metric: joined_sums([sums[metric] for sums in each]) for metric in each[0]}
 
 

@@ -161,6 +161,8 @@ class Method:
     """One short sentence for someone who doesn't know the name."""
     fit_jointly: Callable[[dict[str, Case]], Stage[JointFit]] | None = None
     """For a method that links variables: from a case for each quantity. `fit` is then what it does to one alone."""
+    fit_distribution: Callable[[Case], Stage[Fitted]] | None = None
+    """A generator with the same distribution in each cell as `fit`'s, whose stage fewer of the options change."""
     takes_what_if: bool = False
     """Whether a change given in numbers can stand in for the climate model; not if it needs the model's days."""
     own_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)

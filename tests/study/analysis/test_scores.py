@@ -4,7 +4,8 @@ import pytest
 from benchmarks.selection import first_run, planted, study_of
 from finescale.common.notices import collecting
 from finescale.evaluation.distance import iqd_by_cell
-from finescale.study.analysis import evaluate, scores
+from finescale.methods.expectation import stratified_field
+from finescale.study.analysis import ensembles, evaluate, scores
 from finescale.study.analysis.validation import all_scores
 from finescale.study.execution.method_run import pooled
 
@@ -38,6 +39,21 @@ def test_the_expected_iqd_is_that_of_many_realizations(study):
     judged = scores.three_scores(run)["iqd_expected"]
     assert (judged.verdict, judged.control) == ("off", "covariates")
     assert judged.parts["shape"] > 0.9 * judged.value == pytest.approx(0.9 * sum(judged.parts.values()))
+
+
+def test_a_new_arma_order_keeps_the_distribution_that_the_whole_fit_has(study):
+    run, other = first_run(study), first_run(study, arma=(2, 1))
+    assert ensembles.expected(other).key == ensembles.expected(run).key
+    whole, stand_in = evaluate(other.fits[0]), evaluate(other.distribution_fits[0])
+    assert whole.weather.arma.order == (2, 1)
+    np.testing.assert_array_equal(*(stratified_field(fit, whole.days, (0,)).values for fit in (whole, stand_in)))
+
+
+def test_small_realizations_differ_and_do_not_depend_on_how_many_are_asked_for(study):
+    run = first_run(study)
+    few, many = (ensembles.small_realizations(run, ensembles.sample_of(run), count) for count in (3, 10))
+    assert [one.key for one in few] == [one.key for one in many[:3]]
+    assert len({evaluate(one).values.tobytes() for one in many}) == 10
 
 
 def test_each_control_moves_its_own_score(study):

@@ -79,14 +79,15 @@ class TemperatureGenerator:
 
 
 def _residual_weather(
-    space: FieldSampler, residuals: Decomposition, marginal: SplitNormal, arma: Arma, yearly_share: float,
+    space: FieldSampler, residuals: Decomposition, marginal: SplitNormal, yearly_share: float,
     *, centred: bool, persistent: bool,
 ) -> ResidualSampler:  # fmt: skip
     patterns, persistence = residuals.patterns, residuals.persistence
     if not persistent:
         patterns = replace(patterns, persistence=np.zeros_like(patterns.persistence))
         persistence = np.zeros_like(persistence)
-    return ResidualSampler(space, marginal, arma, yearly_share, patterns, persistence, centred)
+    white_noise = Arma(np.zeros(0), np.zeros(0))
+    return ResidualSampler(space, marginal, white_noise, yearly_share, patterns, persistence, centred)
 
 
 def _stationary(weather: ResidualSampler, fit: MomentFit, training: Days, target: Days) -> TemperatureGenerator:
@@ -118,12 +119,21 @@ def _with_signal(
     return replace(stationary, climate=climate, spread_ratio=ratio, parent_model_cell=parent_model_cell)
 
 
+def _with_arma(generator: TemperatureGenerator, arma: Arma) -> TemperatureGenerator:
+    return replace(generator, weather=replace(generator.weather, arma=arma))
+
+
 def fit(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitted]:
     """The stage of a fitted temperature generator. `mean` and `variance` say which changes come from the model."""
+    return Stage(_with_arma, fit_without_arma(case, mean=mean, variance=variance), fitting.fit_stages(case).arma)
+
+
+def fit_without_arma(case: Case, *, mean: bool = False, variance: bool = False) -> Stage[Fitted]:
+    """The generator with white noise for its ARMA, which changes no cell's distribution. A new order leaves it be."""
     stages, options = fitting.fit_stages(case), case.options
     space = Stage(field_sampler, case.observed.pick("cells"), stages.space)
     weather = Stage(
-        _residual_weather, space, stages.residuals, stages.marginal, stages.arma, stages.yearly_share,
+        _residual_weather, space, stages.residuals, stages.marginal, stages.yearly_share,
         centred=options.centre_field, persistent=options.field_persistence,
     )  # fmt: skip
     days = case.observed.pick("days")
@@ -177,6 +187,7 @@ METHODS = (
         "xstar",
         "Xstar",
         fit=fit,
+        fit_distribution=fit_without_arma,
         needs="observations",
         options=_OPTIONS,
         parameters=fitting.parameters,
@@ -186,12 +197,14 @@ METHODS = (
         "xstar-trend",
         "XstarTrend",
         fit=partial(fit, mean=True),
+        fit_distribution=partial(fit_without_arma, mean=True),
         summary="Random weather, with the model's change in the mean.",
     ),
     _with_model(
         "xstar-trend-var",
         "XstarTrendVar",
         fit=partial(fit, mean=True, variance=True),
+        fit_distribution=partial(fit_without_arma, mean=True, variance=True),
         summary="Random weather, with the model's change in mean and spread.",
     ),
 )

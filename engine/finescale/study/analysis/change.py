@@ -233,7 +233,7 @@ def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateCha
     with collecting():
         generator = not quick and run.method.random and offers(evaluate(run.fits[0]), "draw_days")
     if generator:
-        pairs = (hindcast(run), training_case(run).target), (run.fits[0], run.cases[0].target)
+        pairs = (hindcast(run), training_case(run).target), (run.distribution_fits[0], run.cases[0].target)
         return Stage(
             change_signal.change, *(Stage(_expected_climate, fit, run.area.cells, days) for fit, days in pairs)
         )

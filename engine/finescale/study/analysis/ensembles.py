@@ -1,11 +1,12 @@
 """What stands for a method when one realization won't do: its distribution, and many realizations on a few cells."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import getitem
 from typing import Any
 
 import numpy as np
 
-from finescale.common.blocks import slices
+from finescale.common.blocks import map_blocks, slices
 from finescale.common.notices import collecting
 from finescale.common.progress import activity
 from finescale.common.stages import Stage
@@ -15,7 +16,7 @@ from finescale.data.days import Days
 from finescale.data.field import Field
 from finescale.evaluation.cell_sample import SAMPLE_SIZE, on_cells, spread_sample
 from finescale.evaluation.pairing import pool
-from finescale.methods.base import Fitted, Seed, WeatherGenerator
+from finescale.methods.base import Fitted, JointFit, Seed, WeatherGenerator
 from finescale.methods.expectation import LEAST_DRAWS, stratified_field
 from finescale.methods.several import offers
 from finescale.study.execution.cache import evaluate
@@ -26,6 +27,8 @@ from finescale.study.execution.realizations import Realization, realize, realize
 STREAM = 0
 """Of the random numbers behind scores and bands. It is apart from the study's seed; any other gives nearly the same."""
 _VALUES_TO_AVERAGE, _MOST_TO_AVERAGE = 30_000_000, 20
+_BATCH = 4
+"""How many small realizations are one stage, so that they can be made side by side."""
 
 
 def stream_seed(stream: int) -> Seed:
@@ -84,7 +87,8 @@ def expected(run: MethodRun, simulated: Stage[Field] | None = None, stream: int 
     """
     if not has_shortcut(run, "draw_days"):
         return averaged(run, simulated, stream)
-    return Stage(_stratified, run.fits, [case.target for case in run.cases], run.observed, stream_seed(stream))
+    targets = [case.target for case in run.cases]
+    return Stage(_stratified, run.distribution_fits, targets, run.observed, stream_seed(stream))
 
 
 def sample_of(run: MethodRun, most: int = SAMPLE_SIZE) -> Stage[Cells]:
@@ -105,8 +109,21 @@ def restricted(fit: Any, cells: Cells) -> Any:
     return fit.at_cells(cells)
 
 
-def _realization(fits: Sequence[Fitted], observed: Field | None, seed: Seed, number: int) -> Field:
-    return pool([realize(fits, seed, number)], 1, observed)
+def _batch(fits: Sequence[Fitted], observed: Field | None, seed: Seed, first: int) -> list[Field]:
+    numbers = range(first, first + _BATCH)
+    with activity("Simulating"):
+        return list(map_blocks(lambda number: pool([realize(fits, seed, number)], 1, observed), numbers))
+
+
+def _joint_batch(fits: Sequence[JointFit], seed: Seed, first: int) -> list[Realization]:
+    with activity("Simulating"):
+        return list(map_blocks(lambda number: realize_together(fits, seed, number), range(first, first + _BATCH)))
+
+
+def _each_of_batches(batch: Callable[..., Any], count: int, *arguments: Any) -> list[Stage[Any]]:
+    """A stage for each of `count` realizations. `batch` takes the `arguments` and the number of its first."""
+    batches = [Stage(batch, *arguments, first) for first in range(0, count, _BATCH)]
+    return [Stage(getitem, batches[number // _BATCH], number % _BATCH) for number in range(count)]
 
 
 def _of_variable(realization: Realization, name: str, observed: Field | None) -> Field:
@@ -118,7 +135,7 @@ def small_joint_realizations(
 ) -> list[Stage[Realization]]:
     """A generator's realizations on a few cells, each with all of the variables that it gives."""
     fits = [Stage(restricted, fit, cells) for fit in JointRun.of(run).fits]
-    return [Stage(realize_together, fits, stream_seed(stream), number) for number in range(count)]
+    return _each_of_batches(_joint_batch, count, fits, stream_seed(stream))
 
 
 def small_realizations(run: MethodRun, cells: Stage[Cells], count: int, stream: int = STREAM) -> list[Stage[Field]]:
@@ -128,4 +145,4 @@ def small_realizations(run: MethodRun, cells: Stage[Cells], count: int, stream: 
         joint = small_joint_realizations(run, cells, count, stream)
         return [Stage(_of_variable, one, run.study.quantity.name, observed) for one in joint]
     fits = [Stage(restricted, fit, cells) for fit in run.fits]
-    return [Stage(_realization, fits, observed, stream_seed(stream), number) for number in range(count)]
+    return _each_of_batches(_batch, count, fits, observed, stream_seed(stream))

@@ -121,6 +121,13 @@ class MethodRun:
         """One for each fold."""
         return [self.fit_to(partial(_fold_case, fold)) for fold in range(len(self.cases))]
 
+    @lazy
+    def distribution_fits(self) -> list[Stage[Fitted]]:
+        """Stand-ins for `fits` where only each cell's distribution matters, and not the order of the days."""
+        if self.method.fit_distribution is None or self.study.variables is not None:
+            return self.fits
+        return [self.method.fit_distribution(case) for case in self.cases]
+
     def tell_independence(self) -> None:
         """Raise a notice if the study has several variables and the method draws each by itself."""
         names = self.study.variables or ()
