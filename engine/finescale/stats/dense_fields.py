@@ -10,10 +10,14 @@ FEW_POINTS = 64
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _correlate(factors: np.ndarray, day: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    fields = np.empty_like(noise)
-    for row in range(len(noise)):
-        fields[row] = np.dot(factors[day[row]], noise[row])
+def _draw(factors: np.ndarray, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A field for each of the `chosen` upper Cholesky factors. Compiled, NumPy's normal numbers come twice as fast."""
+    noise = rng.standard_normal((len(chosen), factors.shape[1]), np.float32)
+    fields, start = np.empty_like(noise), 0
+    for stop in range(1, len(chosen) + 1):
+        if stop == len(chosen) or chosen[stop] != chosen[start]:
+            np.dot(noise[start:stop], factors[chosen[start]], fields[start:stop])
+            start = stop
     return fields
 
 
@@ -27,9 +31,8 @@ class DenseFields:
         unit = covariance.shape.unit(distances / ranges[:, 0])[:, place.reshape(identity.shape)]
         # Smooth families make neighbours collinear, which a trace of white noise cures.
         matrices = sill * (1 - unit) + (nugget + 1e-9 * sill + 1e-20) * identity
-        self._factors = np.linalg.cholesky(matrices).astype(np.float32)
+        self._factors = np.linalg.cholesky(matrices).mT.astype(np.float32, order="C")
 
     def draw(self, day_of_year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Draw one field for each calendar day given, independent of the others, as float32 (day, point)."""
-        noise = rng.standard_normal((len(day_of_year), self._factors.shape[1]), np.float32)
-        return _correlate(self._factors, (day_of_year - 1) // 5, noise)
+        return _draw(self._factors, (day_of_year - 1) // 5, rng)

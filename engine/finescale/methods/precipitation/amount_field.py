@@ -92,8 +92,13 @@ class _Pairs:
     def correlation(self, left: np.ndarray, right: np.ndarray, known: np.ndarray) -> np.ndarray:
         """Each pair's correlation of two (day, cell) arrays over the days that both cells have, averaged both ways."""
         with np.errstate(invalid="ignore", divide="ignore"):
-            found = left.T @ right / np.sqrt((np.square(left).T @ known) * (known.T @ np.square(right)))
-        found[known.T @ known < _FEWEST_SHARED_DAYS] = np.nan
+            if known.all():
+                shared = np.full((self._cells, self._cells), len(known))
+                squares = np.outer(np.square(left).sum(axis=0), np.square(right).sum(axis=0))
+            else:
+                shared, squares = known.T @ known, (np.square(left).T @ known) * (known.T @ np.square(right))
+            found = left.T @ right / np.sqrt(squares)
+        found[shared < _FEWEST_SHARED_DAYS] = np.nan
         return (found[self.first, self.second] + found[self.second, self.first]) / 2
 
 

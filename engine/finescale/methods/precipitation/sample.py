@@ -80,13 +80,11 @@ def _chosen_cells(positions: np.ndarray) -> np.ndarray:
 
 def _departures(differences: np.ndarray, variance: np.ndarray, days: Days) -> Departures:
     """Each cell's monthly mean is taken out too, or a misfit of the regressions would pass for memory."""
-    known = ~np.isnan(differences)
-    values = np.where(known, differences, 0).astype(float)
-    for month in days.months:
-        rows = days.month == month
-        values[rows] -= known[rows] * values[rows].sum(axis=0) / np.maximum(known[rows].sum(axis=0), 1)
-    sd = np.sqrt(np.square(values).sum(axis=0) / np.maximum(known.sum(axis=0), 1))
-    return Departures(values / np.maximum(sd, 1e-9), np.sqrt((variance / variance.mean(axis=0)).mean(axis=1)))
+    known, in_month = ~np.isnan(differences), np.eye(12)[days.month - 1].T
+    values, counts = np.where(known, differences, 0.0), in_month @ known
+    np.subtract(values, (in_month @ values / np.maximum(counts, 1))[days.month - 1], out=values, where=known)
+    values /= np.maximum(np.sqrt(np.einsum("tc,tc->c", values, values) / np.maximum(counts.sum(axis=0), 1)), 1e-9)
+    return Departures(values, np.sqrt(variance @ (1 / variance.mean(axis=0)) / variance.shape[1]))
 
 
 def sample_rain(
