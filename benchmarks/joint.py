@@ -19,12 +19,13 @@ from finescale.common.notices import collecting
 from finescale.common.stages import Stage
 from finescale.methods.base import Fields
 from finescale.stats.seasons import harmonic_terms
+from finescale.study.analysis.scores import assessments
 from finescale.study.execution.cache import CACHE, evaluate
 from finescale.study.execution.joint_run import JointRun, joint_runs
 from finescale.study.inputs.combining import study_together
 from finescale.study.inputs.demo import demo_study
 
-DATA = ("gaulfoss", "tagus", "iberia-all-year", "lez", "stations")
+DATA = ("gaulfoss", "tagus", "iberia-all-year", "lez", "stations", "vineyard", "germany")
 SEASONS = ((12, 1, 2), (3, 4, 5), (6, 7, 8), (9, 10, 11))
 CELLS = 60
 """About so many evenly spread cells are measured."""
@@ -86,6 +87,12 @@ def measured(data: str, shared: Path, method: str, count: int) -> list[tuple[Fig
     ]
 
 
+def space_error(data: str, shared: Path, method: str, name: str) -> float:
+    study = in_training_years(data, shared, REAL_DATA[data].quantities, methods=[method])
+    score = evaluate(assessments(JointRun(study, "all", method, None).runs[name])).get("space_error")
+    return score.value if score else np.nan
+
+
 def accuracy(shared: Path, names: list[str]) -> None:
     links, alone, count = [], [], int(os.environ.get("REALIZATIONS", 20))
     for data in names:
@@ -96,13 +103,15 @@ def accuracy(shared: Path, names: list[str]) -> None:
         links.append([data, *(worst.get(key, "") for key in ("mean", "range", "tasmin", "tasmax")), *pairs])
         for name, truth in seen.items():
             errors = [np.append(side[name][:3] - truth[:3], side[name][3] / truth[3]) for side in (own, xstar)]
+            errors = np.column_stack([errors, [space_error(data, shared, one, name) for one in ("wg-joint", "xstar")]])
             alone.append([data, name, *(f"{first:.2f} ({second:.2f})" for first, second in zip(*errors, strict=True))])
         CACHE.clear()
     contrasts = ["Wet less dry, worst season: mean (°C)", "Range", "Minimum", "Maximum"]
     print_table(
         ["Data", *contrasts, "Winter's share below 0 °C: observed; simulated (%)", "Rain under −10 °C (mm)"], links
     )
-    print_table(["Data", "Variable", "Hottest day (xstar)", "Coldest day", "Skewness", "Seasons' spread, ratio"], alone)
+    columns = ["Hottest day (xstar)", "Coldest day", "Skewness", "Seasons' spread, ratio", "Space score"]
+    print_table(["Data", "Variable", *columns], alone)
 
 
 def speed() -> None:

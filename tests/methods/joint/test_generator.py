@@ -2,11 +2,16 @@
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 import finescale
+from benchmarks.real_studies import vineyard
+from finescale.common.notices import collecting
 from finescale.data.days import Days
 from finescale.methods.expectation import stratified_field
 from finescale.methods.several import OneVariable, put_in_order
+from finescale.study.execution.cache import evaluate
+from finescale.study.execution.joint_run import JointRun
 from tests.methods.joint.world import (
     NAMES,
     SUMMER,
@@ -105,3 +110,17 @@ def test_a_saved_model_gives_the_same_weather(linked_file, tmp_path):
     model = finescale.fit(study_of(linked_file, ["tasmin", "tasmax", "pr"]))
     model.save(tmp_path / "joint.nc")
     assert finescale.load_model(tmp_path / "joint.nc").simulate().equals(model.simulate())
+
+
+@pytest.mark.parametrize("name", ["tasmin", "tasmax"])
+def test_neighbours_on_a_real_1_km_grid_differ_about_as_much_as_observed(shared, name):
+    """A slope for each cell on its departure from its region would make them differ four times as much."""
+    study = vineyard(shared, ["tasmin", "tasmax"], train=[1999, 2008], target=[1999, 2008])
+    with collecting():
+        observed = evaluate(JointRun(study, "all", "wg-joint", None).runs[name].area.training)
+    neighbour = KDTree(observed.cells.positions).query(observed.cells.positions, 2)[1][:, 1]
+    found, seen = (
+        np.nanvar(values - values[:, neighbour], axis=0).mean()
+        for values in (simulated(fitted(study), 1)[name], observed.values)
+    )
+    assert 0.6 < found / seen < 1.7

@@ -160,6 +160,25 @@ def _fit_regions(means: np.ndarray, drivers: list[Driver], days: Days) -> Link:
     return Link(by_series(slopes[:split], fine), by_series(slopes[split:], coarse), by_series(spreads, coarse), None)
 
 
+def _slopes(products: np.ndarray) -> np.ndarray:
+    """The (term, cell) slopes of the last term on the others, from their (term, term, cell) products."""
+    ridge = np.full((len(products) - 1, 1), _RIDGE)
+    return cell_step(products[-1, :-1], products[:-1, :-1], 0 * products[-1, :-1], ridge)
+
+
+def _shared_slopes(products: np.ndarray) -> np.ndarray:
+    """Like `_slopes`, but only the first is a cell's own, and all cells share the others.
+
+    On a dense grid a cell departs so little from its region that its own slope on that departure is mostly chance.
+    Such slopes would print their differences on every simulated map.
+    """
+    on_first = products[0, 1:] / (products[0, 0] + _RIDGE)
+    left = products[1:, 1:] - on_first[:, None] * products[0, 1:]
+    shared = _slopes(left.sum(axis=2, keepdims=True))
+    own = on_first[-1] - (on_first[:-1] * shared).sum(axis=0)
+    return np.vstack([own, np.tile(shared, len(own))])
+
+
 def _fit_cells(
     anomalies: Table, regional: np.ndarray, drivers: list[Driver], regions: Regions, days: Days
 ) -> np.ndarray:
@@ -185,8 +204,8 @@ def _fit_cells(
 
     monthly = np.array(list(map_blocks(month_sums, range(1, 13))))
     pooled = monthly + (np.roll(monthly, 1, axis=0) + np.roll(monthly, -1, axis=0)) / 2
-    ridge = np.full((pooled.shape[1] - 1, 1), _RIDGE)
-    return np.array([cell_step(own[-1, :-1], own[:-1, :-1], 0 * own[-1, :-1], ridge) for own in pooled], np.float32)
+    shared = not regions.sparse and any(driver.local for driver in drivers)
+    return np.array([_shared_slopes(own) if shared else _slopes(own) for own in pooled], np.float32)
 
 
 def fit_link(anomalies: Table, drivers: list[Driver], regions: Regions, days: Days) -> Link:
