@@ -14,6 +14,7 @@ from finescale.data.field import Field
 from finescale.methods.joint.drivers import Driver, rain_driver, temperature_driver
 from finescale.methods.joint.link import Link
 from finescale.methods.joint.regions import Regions
+from finescale.methods.joint.variance import rest_ratio, seasonal_variances
 from finescale.methods.precipitation.generator import RainGenerator
 from finescale.stats.seasons import season_of
 
@@ -72,24 +73,58 @@ def _with_cycle(scores: np.ndarray, part: ObservedPart, days: Days) -> np.ndarra
     return scores + (_CYCLE_WEIGHT * part.cycle[days.day_of_year - 1, None]).astype(np.float32)
 
 
+@dataclass(frozen=True, eq=False)
+class Adjustments:
+    """What the link needs in order to work on simulated rain."""
+
+    slopes: list[np.ndarray]
+    """For each part, the (season, 2, region) slopes on the rain driver's `regional` series."""
+    centre_ratio: np.ndarray
+    """The (season, region) factor on the variance of the centre's rest."""
+
+
+def slopes_effect(slopes: np.ndarray, rain: Driver, days: Days, rows: slice) -> np.ndarray:
+    """The (day, region) effect of one part's `Adjustments.slopes` on some rows."""
+    return np.sum(slopes[season_of(days.month[rows])] * np.stack([own[rows] for own in rain.regional], axis=1), axis=1)
+
+
+def _link_mean(link: Link, drivers: list[Driver], rain: Field, regions: Regions) -> np.ndarray:
+    mean = np.zeros(rain.values.shape, np.float32)
+    link.apply(mean, drivers, regions, rain.days)
+    return mean
+
+
+def _centre_ratio(
+    link: Link, scores: np.ndarray, slopes: np.ndarray, observed: Field, simulated: Sequence[Field], regions: Regions
+) -> np.ndarray:
+    def variance_of_mean(rain: Field, slopes: np.ndarray) -> np.ndarray:
+        driver = rain_driver(rain, regions)
+        added = regions.to_cells(slopes_effect(slopes, driver, rain.days, slice(None)))
+        return seasonal_variances(_link_mean(link, [driver], rain, regions) + added, rain.days, regions)
+
+    return rest_ratio(
+        seasonal_variances(scores, observed.days, regions),
+        variance_of_mean(observed, 0 * slopes),
+        np.mean([variance_of_mean(rain, slopes) for rain in simulated], axis=0),
+    )
+
+
 def fit_adjustments(
     parts: Sequence[ObservedPart], observed: Field, generator: RainGenerator, regions: Regions
-) -> list[np.ndarray]:
-    """For each part, the (season, 2, region) slopes on the rain driver's `regional` series.
+) -> Adjustments:
+    """`parts` begin with the centre, and `generator` gives the rain of the training years.
 
-    `generator` gives the rain of the training years. The rest e is left out, since it adds only noise.
+    The rest e is left out of the runs, since it adds only noise.
     """
     kept = calibration_cells(len(observed.cells))
     observed, regions = observed.select(cells=kept), regions.at_cells(kept)
     generator, days = generator.at_cells(observed.cells), generator.days
-    found = []
-    for number in range(-(-_YEARS // len(days.year_blocks))):
-        rain = generator.simulate((number,))
+    runs, found = [generator.simulate((number,)) for number in range(-(-_YEARS // len(days.year_blocks)))], []
+    for rain in runs:
         drivers: list[Driver] = [rain_driver(rain, regions)]
         series = [regions.to_cells(own) for own in drivers[0].regional]
         for part in parts:
-            mean = np.zeros(rain.values.shape, np.float32)
-            part.link.at_cells(kept).apply(mean, drivers, regions, days)
+            mean = _link_mean(part.link.at_cells(kept), drivers, rain, regions)
             series.append(_with_cycle(mean, part, days))
             if part is not parts[-1]:
                 drivers.append(temperature_driver(mean, days, regions))
@@ -98,5 +133,6 @@ def fit_adjustments(
     seen = _covariances([_with_cycle(part.scores, part, observed.days) for part in parts], observed, regions)
     # The floor leaves a season alone in which it hardly rains.
     ridge = _RIDGE * np.trace(effects, axis1=2, axis2=3)[..., None, None] + 0.0005
-    slopes = np.linalg.solve(effects + ridge * np.eye(2), seen - simulated)
-    return list(slopes.transpose(3, 0, 2, 1).astype(np.float32))
+    slopes = np.linalg.solve(effects + ridge * np.eye(2), seen - simulated).transpose(3, 0, 2, 1).astype(np.float32)
+    ratio = _centre_ratio(parts[0].link.at_cells(kept), parts[0].scores, slopes[0], observed, runs, regions)
+    return Adjustments(list(slopes), ratio)

@@ -21,6 +21,7 @@ from finescale.methods.joint.memory import restore_memory
 from finescale.methods.joint.normal_scores import to_normal_scores
 from finescale.methods.joint.order import TemperatureOrder, order_of
 from finescale.methods.joint.regions import Regions, regions_of
+from finescale.methods.joint.variance import rescaled
 from finescale.methods.precipitation import generator as precipitation
 from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.several import SeparateFits, ordered_names
@@ -99,7 +100,7 @@ def _fit_links(
 def _adjustments(
     links: list[LinkFit], climates: list[Moments], order: TemperatureOrder, rain: Field, generator: RainGenerator,
     regions: Regions,
-) -> list[np.ndarray]:  # fmt: skip
+) -> calibration.Adjustments:  # fmt: skip
     parts = []
     for fit, (mean, scale) in zip(links, part_climates(order, *calendar_of(climates)), strict=True):
         assert fit.link is not None
@@ -137,7 +138,9 @@ def fit_jointly(cases: dict[str, Case], own: dict[str, Stage[Fitted]]) -> Stage[
     for number, (name, case) in enumerate(by_part.items()):
         fit, options = Stage(getitem, links, number), case.options.model_copy(update={"trend": False})
         rest = temperature.fit(replace(case, observed=fit.pick("rest"), options=options))
-        adjustment = adjustments and Stage(getitem, adjustments, number)
+        adjustment = adjustments and Stage(getitem, adjustments.pick("slopes"), number)
+        if adjustments and name == centre:
+            rest = Stage(rescaled, rest, adjustments.pick("centre_ratio"), regions)
         parts[name] = Stage(LinkedPart, fit.pick("link"), rest, fit.pick("shapes"), adjustment)
     temperatures = {name: own[name] for name in names}
     return Stage(

@@ -12,6 +12,7 @@ from finescale.common.storage import Table
 from finescale.data.cells import Cells
 from finescale.data.days import Days
 from finescale.methods.base import Fields, Normals, Seed
+from finescale.methods.joint.calibration import slopes_effect
 from finescale.methods.joint.drivers import Driver, rain_driver, small_blocks, temperature_driver
 from finescale.methods.joint.link import Link
 from finescale.methods.joint.order import TemperatureOrder
@@ -20,7 +21,6 @@ from finescale.methods.precipitation.generator import RainGenerator
 from finescale.methods.several import variable_seed
 from finescale.methods.temperature.generator import TemperatureGenerator
 from finescale.stats.moments import Moments
-from finescale.stats.seasons import season_of
 from finescale.stats.site_shapes import SiteShapes
 
 _GAP_SPREAD = 1.5
@@ -59,10 +59,7 @@ class LinkedPart:
         """Adjust some rows of a (day, cell) table and give them each cell's own shape, in place."""
         block = scores[rows]
         if self.adjustment is not None:
-            slopes = self.adjustment[season_of(days.month[rows])]
-            block += regions.to_cells(
-                np.sum(slopes * np.stack([own[rows] for own in drivers[0].regional], axis=1), axis=1)
-            )
+            block += regions.to_cells(slopes_effect(self.adjustment, drivers[0], days, rows))
         if self.shapes is not None:
             self.shapes.apply(block, days.month[rows])
         scores[rows] = block
