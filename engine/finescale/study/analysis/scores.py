@@ -25,8 +25,10 @@ TITLES = dict(zip(THREE_SCORES, ("Distribution", "Time", "Space"), strict=True))
 REALIZATIONS = 24
 """How often a generator is run on a few cells to find its dependence; so its own luck is a fifth of the record's."""
 _INHERITED = {"iqd_expected": 1.0, "time_error": 0.45, "space_error": 0.9}
-"""The share of its training years' luck that a fitted generator keeps. It is least in time, where few parameters
-can't follow each season's luck. benchmarks/selection.py checks the verdicts that result."""
+"""The share of its training years' luck that a fitted generator keeps. It is least in time, where one ARMA can't
+follow each season's luck. benchmarks/selection.py checks the verdicts that result."""
+_INHERITED_BY_AMOUNTS = {"iqd_expected": 1.0, "time_error": 0.9, "space_error": 1.0}
+"""The same for rain, whose memory is fitted for each season and cell."""
 
 Splits = Sequence[tuple[Years, Years]]
 Verdict = Literal["within chance", "off", "too few years"]
@@ -43,13 +45,16 @@ def folds_of(splits: Splits, dated: bool) -> list[Fold]:
     return [Fold(test if dated else training, test) for training, test in splits]
 
 
-def _variances(splits: Splits, *, generated: bool, dated: bool, free_model: bool) -> dict[str, np.ndarray]:
+def _variances(
+    splits: Splits, observed: Field, *, generated: bool, dated: bool, free_model: bool
+) -> dict[str, np.ndarray]:
     """By metric, the variances of the errors that a perfect method of this kind can't avoid.
 
     A climate model that runs free has its own luck in both periods, which goes into the change. A method that isn't a
     generator has the dependence of one record, with that record's luck.
     """
-    found = {metric: split_variances(splits, share if generated else 1.0) for metric, share in _INHERITED.items()}
+    shares = _INHERITED_BY_AMOUNTS if observed.quantity.intermittent else _INHERITED
+    found = {metric: split_variances(splits, share if generated else 1.0) for metric, share in shares.items()}
     if free_model:
         found["iqd_expected"] *= 2
     if dated and not generated:
@@ -61,7 +66,7 @@ def _assessed(
     iqds: np.ndarray, expected: Field, observed: Field, realizations: Sequence[Field], sums: Sequence[dict],
     splits: Splits, **kind: bool,
 ) -> dict[str, Assessment]:  # fmt: skip
-    folds, variances = folds_of(splits, kind["dated"]), _variances(splits, **kind)
+    folds, variances = folds_of(splits, kind["dated"]), _variances(splits, observed, **kind)
     first = assessment.assess_distribution(iqds, expected, observed, folds, variances["iqd_expected"], realizations)
     others = assessment.assess_dependence(sums[0], sums[1], folds, variances, generated=kind["generated"])
     return {"iqd_expected": first, **others}
