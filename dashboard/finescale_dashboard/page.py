@@ -15,6 +15,7 @@ from finescale_dashboard.server.background import BackgroundRunner, Update, send
 from finescale_dashboard.server.fair_queue import unhurried
 from finescale_dashboard.server.panel_patches import deliver_queued_messages
 from finescale_dashboard.server.settings import ServerSettings
+from finescale_dashboard.server.warm_up import FIRST_PAGE_DRAWN
 from finescale_dashboard.state import links
 from finescale_dashboard.state.view import View
 from finescale_dashboard.state.visitor import VisitorState
@@ -162,6 +163,7 @@ class Page:
                 for run in (view.subject, view.reference):
                     evaluate(credibility.checks(run))
         yield partial(self._show_notices, notices)
+        yield FIRST_PAGE_DRAWN.set
         if waiting:
             with collecting(), unhurried():  # the same notices again
                 cards = finished(view, tab.cards(view))

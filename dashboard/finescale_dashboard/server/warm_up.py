@@ -1,6 +1,6 @@
 """Fitting the first page while the browser is still starting."""
 
-import time
+import threading
 from contextlib import suppress
 
 from finescale.study.analysis import InputError, collecting
@@ -11,8 +11,9 @@ from finescale_dashboard.tabs.later import postponing
 from finescale_dashboard.widgets.catchment_picker import relief
 from finescale_dashboard.widgets.headline import headline
 
-_DRAWING_SECONDS = 5.0
-"""How long the cores are left to the first page, once its numbers are ready."""
+FIRST_PAGE_DRAWN = threading.Event()
+_PATIENCE_SECONDS = 15.0
+"""The longest that the cores are left to the first page, which nobody may open."""
 
 
 def warm_up(server: ServerSettings) -> None:
@@ -25,5 +26,5 @@ def warm_up(server: ServerSettings) -> None:
             RESULT_TABS[0].cards(view)
         headline(view)
         # A page that was read from disk has loaded no compiled code, and the first change shouldn't wait for that.
-        time.sleep(_DRAWING_SECONDS)
+        FIRST_PAGE_DRAWN.wait(_PATIENCE_SECONDS)
         view.subject.simulate(0)
