@@ -8,6 +8,7 @@ from finescale.methods.expectation import stratified_field
 from finescale.study.analysis import ensembles, evaluate, scores
 from finescale.study.analysis.validation import all_scores
 from finescale.study.execution.method_run import pooled
+from finescale.study.inputs.demo import demo_study
 
 
 @pytest.fixture(autouse=True)
@@ -81,3 +82,10 @@ def test_a_lone_series_has_no_score_in_space_and_two_years_no_verdict(tmp_path):
     assert {name: own.verdict for name, own in judged.items()} == dict.fromkeys(
         scores.THREE_SCORES[:2], "too few years"
     )
+
+
+def test_a_correction_that_is_off_in_space_is_told_to_shuffle_which_helps():
+    study = demo_study("precipitation").changed(methods=["qdm"])
+    plain, shuffled = (scores.three_scores(first_run(study, shuffle=own))["space_error"] for own in (False, True))
+    assert (plain.verdict, plain.control) == ("off", "shuffle")
+    assert shuffled.value < plain.value / 2 and shuffled.control != "shuffle"

@@ -39,8 +39,14 @@ def _for_rain(options: Options) -> list[Hint]:
     return hints
 
 
+def _for_corrections(options: Options) -> list[Hint]:
+    """A bias correction has the climate model's dependence, unless it is given the observed."""
+    return [] if options.shuffle else [("shuffle", "Try the shuffle, which gives the days the observed order.")]
+
+
 def _for_time(run: MethodRun, own: Assessment) -> list[Hint]:
-    options, hints = run.study.options, []
+    options = run.study.options
+    hints = _for_corrections(options)
     if not options.field_persistence and own.parts["cells"] > own.parts["area"]:
         hints.append(("field_persistence", "The cells forget too soon. Let local anomalies persist."))
     if options.arma != "auto":
@@ -57,7 +63,7 @@ def _for_time(run: MethodRun, own: Assessment) -> list[Hint]:
 
 def _for_space(run: MethodRun, own: Assessment) -> list[Hint]:
     options = run.study.options
-    hints = _for_rain(options)
+    hints = _for_corrections(options) + _for_rain(options)
     if options.variogram != "matern":
         hints.append(("variogram", "Try another semivariogram model; the Matérn is the most flexible."))
     return [*hints, ("patterns", "Try more patterns."), ("nugget", "Try switching the nugget or the anisotropy.")]
