@@ -199,7 +199,7 @@ class Map:
         look = {"cmap": palette(self.scale.colours), "framewise": True}
         return [
             hv.opts.Image(alpha=0.7 if self.tiled else 1, **look),
-            hv.opts.Points(color="value", size=13, line_color="#333", **look),
+            hv.opts.Points(color="value", size=13, line_color="#78828c", **look),
             hv.opts.Path("Faint", color="#6b7580", line_width=0.7, alpha=0.8),
             hv.opts.Path("Strong", color="black", line_width=1.4),
             hv.opts.Path("Graticule", **GRATICULE),

@@ -17,6 +17,7 @@ from finescale.study.analysis import (
     scores,
     together,
 )
+from finescale.study.analysis.change import baseline
 from finescale_dashboard.plots.style import number, signed, years
 from finescale_dashboard.state.view import View
 from finescale_dashboard.widgets.helpers import counted, paragraphs
@@ -126,9 +127,9 @@ def _left_out(view: View) -> list[Tile]:
 def _change(view: View) -> list[Tile]:
     """What the method and its reference make of the mean, since there is nothing to score."""
     months, tiles = view.seasons["All year"], []
-    before = np.nanmean(view.statistic(view.area.training, "mean", months))
     for run in (view.subject, view.reference):
         if run.method.dated:
+            before = np.nanmean(view.statistic(baseline(run), "mean", months))
             after = np.nanmean(evaluate(scores.expected_map(run, months)))
             change = float(diagnostics.bias(after, before, relative=view.quantity.intermittent))
             details = f"from {years(view.study.train)}", f"model {run.model}" if run.model else "no climate model"

@@ -81,3 +81,19 @@ def test_a_model_that_ends_too_soon_is_left_out_of_the_ensemble(shared):
         )
     assert list(found.models) == ["ipsl"]
     assert any("leaves out mohc" in notice.text for notice in notices)
+
+
+def test_a_methods_own_bias_is_no_part_of_the_change_from_its_baseline(tmp_path, study):
+    """`as-given` passes on a model that is 3 °C too warm, in a world that warms by 1 °C."""
+    days = Days(np.concatenate([TRAINING.number, TARGET.number]))
+    model = changed(truth("temperature")[1], lambda values: np.vstack([values + 3, values + 4]), days)
+    write_series(tmp_path / "warm.nc", model, attributes={})
+    biased = Study.of(
+        study.model_dump(exclude_defaults=True)
+        | {"models": {"warm": {"files": str(tmp_path / "warm.nc")}}, "methods": ["as-given"]}
+    )
+    run = method_runs(biased)[0]
+    after, before, observed = (
+        evaluate(stage).values.mean() for stage in (run.first, change.baseline(run), run.area.training)
+    )
+    assert after - before == pytest.approx(1, abs=0.01) and after - observed > 3.5

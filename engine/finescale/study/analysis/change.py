@@ -149,6 +149,16 @@ def first_hindcast(run: MethodRun) -> Stage[Field]:
     return Stage(realize, [hindcast(run)], run.seed, 0)
 
 
+def baseline(run: MethodRun) -> Stage[Field]:
+    """The training years from which the run's change is counted, so that the method's own bias is no part of it.
+
+    A generator is fitted to the observed mean, which has less luck in it than a realization.
+    """
+    with collecting():
+        generator = run.method.random and offers(evaluate(run.fits[0]), "draw_days")
+    return run.area.training if generator or run.model is None else first_hindcast(run)
+
+
 def _sample(count: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, _MOST_CELLS)).round().astype(int)
 
