@@ -8,6 +8,7 @@ import secrets
 import socket
 import sys
 import threading
+import traceback
 import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
@@ -61,8 +62,21 @@ def _password(arguments: argparse.Namespace) -> str | None:
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """A visitor who closes the page while it is being sent to is no fault, but Panel leaves that to be logged."""
-    return not (record.exc_info and type(record.exc_info[1]).__name__ == "WebSocketClosedError")
+    """A visitor who closes the page while it is being sent to is no fault, but Panel leaves that to be logged.
+
+    Bokeh may then also close the connection a second time, and stumble over the session that it has let go.
+    """
+    if not record.exc_info:
+        return True
+    _, error, trace = record.exc_info
+    last_calls = [frame.f_code.co_name for frame, _ in traceback.walk_tb(trace)][-2:]
+    closed_twice = isinstance(error, AssertionError) and last_calls == ["on_close", "session"]
+    return not (closed_twice or type(error).__name__ == "WebSocketClosedError")
+
+
+def _hide_closed_pages() -> None:
+    for name in ("asyncio", "tornado.application"):
+        logging.getLogger(name).addFilter(_is_news)
 
 
 def page_from_arguments() -> Any:
@@ -70,7 +84,7 @@ def page_from_arguments() -> Any:
     from finescale_dashboard.page import Page
     from finescale_dashboard.server.login import behind_password
 
-    logging.getLogger("asyncio").addFilter(_is_news)
+    _hide_closed_pages()
     arguments = _parser().parse_known_args()[0]
     settings, password = _settings(arguments), _password(arguments)
     return behind_password(password, lambda: Page(settings).layout) if password else Page(settings).layout
@@ -146,7 +160,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted. A mistake in the input gives status 2 and one message."""
     logging.basicConfig(level=logging.WARNING)
-    logging.getLogger("asyncio").addFilter(_is_news)
+    _hide_closed_pages()
     try:
         _serve(_parser().parse_args(arguments))
     except InputError as error:
