@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from finescale.common.errors import InputError
-from finescale.common.notices import collecting, notify
+from finescale.common.notices import notify
 from finescale.common.stages import Stage
 from finescale.data.cells import Cells
 from finescale.data.days import Days
@@ -18,7 +18,7 @@ from finescale.methods.base import Case, Fitted, Seed, TwoPeriods, WeatherGenera
 from finescale.methods.correction.cellwise import CorrectionInputs, at_model_scale
 from finescale.methods.correction.quantile_mapping import empirical
 from finescale.methods.expectation import LEAST_DRAWS, stratified_field
-from finescale.methods.several import offers
+from finescale.study.analysis.ensembles import has_shortcut
 from finescale.study.execution.cache import evaluate
 from finescale.study.execution.method_run import MethodRun, realize
 from finescale.study.inputs import loading, upscaling
@@ -154,9 +154,7 @@ def baseline(run: MethodRun) -> Stage[Field]:
 
     A generator is fitted to the observed mean, which has less luck in it than a realization.
     """
-    with collecting():
-        generator = run.method.random and offers(evaluate(run.fits[0]), "draw_days")
-    return run.area.training if generator or run.model is None else first_hindcast(run)
+    return run.area.training if has_shortcut(run, "draw_days") or run.model is None else first_hindcast(run)
 
 
 def _sample(count: int) -> np.ndarray:
@@ -240,9 +238,7 @@ def processed_change(run: MethodRun, *, quick: bool = False) -> Stage[ClimateCha
     one realization against the observations.
     """
     require_change(run.area, run.model, what_if=True)
-    with collecting():
-        generator = not quick and run.method.random and offers(evaluate(run.fits[0]), "draw_days")
-    if generator:
+    if not quick and has_shortcut(run, "draw_days"):
         pairs = (hindcast(run), training_case(run).target), (run.distribution_fits[0], run.cases[0].target)
         return Stage(
             change_signal.change, *(Stage(_expected_climate, fit, run.area.cells, days) for fit, days in pairs)
